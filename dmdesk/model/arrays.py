@@ -1,0 +1,53 @@
+"""Names for the arrays and indices that the rest of the package passes around."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Ints: TypeAlias = NDArray[np.int32]
+Floats: TypeAlias = NDArray[np.float64]
+Flags: TypeAlias = NDArray[np.bool_]
+
+# Rows of an instance's tables. They never change, so they can be stored.
+StationId: TypeAlias = int
+TrainId: TypeAlias = int
+CallId: TypeAlias = int
+GroupId: TypeAlias = int
+# Positions in the derived network. Store the calls they stand for instead.
+EventId: TypeAlias = int
+ConnectionId: TypeAlias = int
+
+NONE = -1
+"""In place of an index or a time that does not exist."""
+
+
+def ints(values: ArrayLike) -> Ints:
+    return np.ascontiguousarray(values, dtype=np.int32)
+
+
+def floats(values: ArrayLike) -> Floats:
+    return np.ascontiguousarray(values, dtype=np.float64)
+
+
+def flags(values: ArrayLike) -> Flags:
+    return np.ascontiguousarray(values, dtype=np.bool_)
+
+
+def offsets(keys: ArrayLike, size: int) -> Ints:
+    """Where each key's rows begin once the rows are sorted by key, with the row count at the end."""
+    return ints(np.concatenate([[0], np.cumsum(np.bincount(ints(keys), minlength=size))]))
+
+
+def bucket(keys: Ints, size: int) -> tuple[Ints, Ints]:
+    """Index rows by key: `rows[start[k]:start[k + 1]]` have key k. Rows whose key is NONE are left out."""
+    rows = np.flatnonzero(keys != NONE)
+    return offsets(keys[rows], size), ints(rows[np.argsort(keys[rows], kind="stable")])
+
+
+def spread(first: ArrayLike, stop: ArrayLike) -> tuple[Ints, Ints]:
+    """Every pair (i, j) with `first[i] <= j < stop[i]`, as two columns."""
+    first = np.asarray(first, dtype=np.int64)
+    count = np.maximum(np.asarray(stop) - first, 0)
+    owner = np.repeat(np.arange(len(first), dtype=np.int32), count)
+    return owner, ints(np.arange(len(owner)) + (first - np.cumsum(count) + count)[owner])

@@ -1,0 +1,168 @@
+"""The event-activity network of the paper's section 2."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dmdesk.model.arrays import NONE, CallId, ConnectionId, EventId, Flags, Ints, ints, offsets
+from dmdesk.model.clock import clock_text
+from dmdesk.model.errors import InputError
+from dmdesk.model.timetable import Calls, Connections, EventKind, Links, Stations, Trains
+
+
+class ActivityKind(IntEnum):
+    """The first three are the values of `LinkKind`."""
+
+    THROUGH = 0
+    TURNAROUND = 1
+    HEADWAY = 2
+    RUN = 3
+    DWELL = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Activities:
+    """Activities that always hold: `time[head] >= time[tail] + duration`."""
+
+    tail: Ints
+    head: Ints
+    duration: Ints
+    kind: Ints
+
+    def __len__(self) -> int:
+        return len(self.tail)
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Events are numbered in planned order, and every activity and connection leads to a higher number."""
+
+    # Per event.
+    planned: Ints
+    call: Ints
+    train: Ints
+    station: Ints
+    is_departure: Flags
+    # Per call; NONE where the call has no such event.
+    arrival_of: Ints
+    departure_of: Ints
+    # Per connection, sorted by departure and then by feeder. Both are events.
+    feeder: Ints
+    departure: Ints
+    min_transfer: Ints
+
+    activities: Activities
+
+    @property
+    def event_count(self) -> int:
+        return len(self.planned)
+
+    @property
+    def connection_count(self) -> int:
+        return len(self.feeder)
+
+    @cached_property
+    def first_connection(self) -> Ints:
+        """Per event, the first connection into it, with the number of connections at the end."""
+        return offsets(self.departure, self.event_count)
+
+    @cached_property
+    def next_arrival(self) -> Ints:
+        """Per departure, the arrival that ends its run. NONE for other events."""
+        runs = self.activities.kind == ActivityKind.RUN
+        arrival = np.full(self.event_count, NONE, np.int32)
+        arrival[self.activities.tail[runs]] = self.activities.head[runs]
+        return arrival
+
+    def event(self, call: CallId, kind: EventKind) -> EventId:
+        return int((self.departure_of if kind == EventKind.DEPARTURE else self.arrival_of)[call])
+
+    def connections_into(self, departure: EventId) -> range:
+        return range(self.first_connection[departure], self.first_connection[departure + 1])
+
+    def calls_joined(self, connection: ConnectionId) -> tuple[CallId, CallId]:
+        """The feeder's call and the connecting train's: the form in which a connection is stored."""
+        return int(self.call[self.feeder[connection]]), int(self.call[self.departure[connection]])
+
+    def find_connections(self, feeder_call: ArrayLike, train_call: ArrayLike) -> Ints:
+        """The connection between each pair of calls, or NONE."""
+        feeder, departure = self.arrival_of[ints(feeder_call)], self.departure_of[ints(train_call)]
+        wanted = departure.astype(np.int64) * self.event_count + feeder
+        found = np.searchsorted(self._keys, wanted)
+        return ints(np.where((self._keys[found] == wanted) & (feeder != NONE), found, NONE))
+
+    @cached_property
+    def _keys(self) -> np.ndarray:
+        return np.append(self.departure.astype(np.int64) * self.event_count + self.feeder, np.iinfo(np.int64).max)
+
+
+def build_network(stations: Stations, trains: Trains, calls: Calls, connections: Connections, links: Links) -> Network:
+    # Until they are sorted, events are slots: 2 * call for the arrival, and one more for the departure.
+    time = np.column_stack([calls.arrival, calls.departure]).ravel()
+    runs = np.flatnonzero(calls.train[1:] == calls.train[:-1]) + 1
+    dwells = np.flatnonzero((calls.arrival != NONE) & (calls.departure != NONE))
+    tail = np.concatenate([2 * runs - 1, 2 * dwells, 2 * links.from_call + links.from_event])
+    head = np.concatenate([2 * runs, 2 * dwells + 1, 2 * links.to_call + links.to_event])
+    duration = np.concatenate([calls.min_run[runs], calls.min_dwell[dwells], links.duration])
+    kind = np.concatenate([np.full(len(runs), ActivityKind.RUN), np.full(len(dwells), ActivityKind.DWELL), links.kind])
+    feeder, departure = 2 * connections.feeder_call, 2 * connections.train_call + 1
+
+    tails, heads = np.concatenate([tail, feeder]), np.concatenate([head, departure])
+    instant = time[tails] == time[heads]
+    depth = _depth(len(time), tails[instant], heads[instant])
+    if depth is None:
+        raise InputError(_explain_cycle(stations, trains, calls, time, tails[instant], heads[instant]))
+
+    slots = np.flatnonzero(time != NONE)
+    slots = slots[np.lexsort((depth[slots], time[slots]))]
+    event = np.full(len(time), NONE, np.int32)
+    event[slots] = np.arange(len(slots))
+    call = ints(slots // 2)
+    order = np.argsort(event[departure].astype(np.int64) * len(slots) + event[feeder])
+    return Network(
+        planned=ints(time[slots]),
+        call=call,
+        train=calls.train[call],
+        station=calls.station[call],
+        is_departure=slots % 2 == 1,
+        arrival_of=ints(event[0::2]),
+        departure_of=ints(event[1::2]),
+        feeder=event[feeder[order]],
+        departure=event[departure[order]],
+        min_transfer=connections.min_transfer[order],
+        activities=Activities(event[tail], event[head], ints(duration), ints(kind)),
+    )
+
+
+def _depth(size: int, tail: np.ndarray, head: np.ndarray) -> np.ndarray | None:
+    """The longest chain of arcs into each node, or None if they form a cycle."""
+    depth = np.zeros(size, np.int32)
+    waiting = np.bincount(head, minlength=size)
+    while len(tail):
+        ready = waiting[tail] == 0
+        if not ready.any():
+            return None
+        np.maximum.at(depth, head[ready], depth[tail[ready]] + 1)
+        np.subtract.at(waiting, head[ready], 1)
+        tail, head = tail[~ready], head[~ready]
+    return depth
+
+
+def _explain_cycle(
+    stations: Stations, trains: Trains, calls: Calls, time: np.ndarray, tail: np.ndarray, head: np.ndarray
+) -> str:
+    import networkx as nx  # slow to import, and sound input never gets here
+
+    slots = [slot for slot, _ in nx.find_cycle(nx.DiGraph(zip(tail.tolist(), head.tolist(), strict=True)))]
+    steps = (
+        f"{trains.name[calls.train[slot // 2]]} {'leaves' if slot % 2 else 'reaches'} "
+        f"{stations.name[calls.station[slot // 2]]}"
+        for slot in slots
+    )
+    return (
+        f"at {clock_text(time[slots[0]])} these events each wait for the one before, in a circle: {', '.join(steps)}. "
+        "Give one of the runs, changes or links between them some time"
+    )

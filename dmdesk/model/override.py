@@ -1,0 +1,18 @@
+"""The controller's own decisions, which bind every method."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from dmdesk.model.arrays import CallId
+
+
+class Choice(StrEnum):
+    WAIT = "wait"
+    DEPART = "depart"
+
+
+@dataclass(frozen=True)
+class Override:
+    feeder_call: CallId
+    train_call: CallId
+    choice: Choice

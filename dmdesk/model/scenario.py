@@ -1,0 +1,66 @@
+"""What has gone wrong: source delays, disruptions, and the time it is now."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from dmdesk.model.arrays import CallId, StationId
+from dmdesk.model.timetable import EventKind
+
+
+@dataclass(frozen=True)
+class Delay:
+    """The d_e of the paper's (2): the event happens at least this long after its planned time."""
+
+    call: CallId
+    event: EventKind
+    seconds: int
+
+
+@dataclass(frozen=True)
+class Cancellation:
+    """A train does not run between two of its calls. It still arrives at the first, and leaves from the last."""
+
+    from_call: CallId
+    to_call: CallId
+
+
+@dataclass(frozen=True)
+class SkippedStop:
+    """Nobody boards or alights at this call. The train keeps its times, and carries its delay on."""
+
+    call: CallId
+
+
+@dataclass(frozen=True)
+class ExtraTime:
+    """Added to the minimum time of the run that ends in an arrival, or of the dwell that ends in a departure."""
+
+    call: CallId
+    event: EventKind
+    seconds: int
+
+
+@dataclass(frozen=True)
+class SlowSection:
+    """Added to the minimum running time of each train planned on a section, in one direction, during a period."""
+
+    from_station: StationId
+    to_station: StationId
+    start: int
+    end: int
+    seconds: int
+
+
+Disruption: TypeAlias = Cancellation | SkippedStop | ExtraTime | SlowSection
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str = ""
+    delays: tuple[Delay, ...] = ()
+    """Where an event has several, the largest counts."""
+    disruptions: tuple[Disruption, ...] = ()
+    now: int | None = None
+    """What left before this time is fixed. None plans the whole period ahead, as the paper does."""
+    past_holds: tuple[Delay, ...] = ()
+    """How long trains had already been held by `now`. They bind like delays, but are not source delays."""
