@@ -1,0 +1,86 @@
+"""Writing files so that a failure leaves what was there before."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from dmdesk.model.errors import SystemFault
+
+
+@contextmanager
+def replacing(path: Path | str) -> Iterator[Path]:
+    """Yield a path to write to, with the same suffix. It takes the place of `path` once the block has succeeded."""
+    with _explained(path):
+        target = Path(os.path.realpath(path))
+        if target.exists() and not target.is_file():
+            raise SystemFault(f"{path} could not be written: it is not a file")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise SystemFault(f"{path} could not be written: it is read-only")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        draft = target.with_name(_draft_name() + target.suffix)
+        try:
+            draft.touch()
+            yield draft
+            with draft.open("rb+") as file:
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            with suppress(OSError):
+                draft.unlink()
+
+
+@contextmanager
+def filling(folder: Path | str, superseded: Iterable[str] = ()) -> Iterator[Path]:
+    """Yield an empty folder to write to. Its files move into `folder` once the block has succeeded.
+
+    Files that `folder` already has are kept, unless they are written anew or named in `superseded`.
+    """
+    with _explained(folder):
+        target = Path(os.path.realpath(folder))
+        if target.exists() and not target.is_dir():
+            raise SystemFault(f"{folder} could not be written: it is not a folder")
+        draft = (target if target.exists() else target.parent) / _draft_name()
+        try:
+            draft.mkdir(parents=True)
+            yield draft
+            if target.exists():
+                _move_files(draft, target, superseded)
+            else:
+                draft.rename(target)
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+
+
+def _move_files(draft: Path, target: Path, superseded: Iterable[str]) -> None:
+    """Old files step aside first, and come back if one of the moves fails, as it does on a file that is locked."""
+    new = [file.relative_to(draft) for file in draft.rglob("*") if file.is_file()]
+    old = [name for name in {*new, *map(Path, superseded)} if (target / name).is_file()]
+    moves = [(target / name, draft / f".old-{number}") for number, name in enumerate(old)]
+    moves += [(draft / name, target / name) for name in new]
+    done = []
+    try:
+        for source, destination in moves:
+            destination.parent.mkdir(parents=True, exist_ok=True)
+            source.replace(destination)
+            done.append((source, destination))
+    except BaseException:
+        for source, destination in reversed(done):
+            destination.replace(source)
+        raise
+
+
+def _draft_name() -> str:
+    return f".draft-{secrets.token_hex(6)}"
+
+
+@contextmanager
+def _explained(path: Path | str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise SystemFault(f"{path} could not be written: {error.strerror or error}") from error

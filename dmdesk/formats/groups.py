@@ -1,0 +1,45 @@
+"""demand.csv: one row per group."""
+
+from collections.abc import Sequence
+
+from dmdesk.formats import limits
+from dmdesk.formats.names import station_names
+from dmdesk.formats.reader import Layout, read_table
+from dmdesk.formats.sources import Source
+from dmdesk.formats.writer import number_text, spelled
+from dmdesk.model.clock import clock_text
+from dmdesk.model.demand import Demand
+from dmdesk.model.timetable import Stations
+
+LAYOUT = Layout(
+    ("origin", "destination", "start", "passengers"),
+    synonyms={
+        "origin": ("from", "from station", "origin station", "entry", "entry station"),
+        "destination": ("to", "to station", "destination station", "dest", "exit", "exit station"),
+        "start": ("start time", "time", "departure", "departure time"),
+        "passengers": ("pax", "travellers", "travelers", "trips", "journeys", "riders", "ridership", "count", "demand"),
+    },
+)
+
+
+def read_groups(source: Source, stations: Stations) -> Demand:
+    table, named = read_table(source, LAYOUT), station_names(stations)
+    if len(table) > limits.GROUPS:
+        raise table.error(f"it has more than the limit of {limits.GROUPS:,} groups")
+    demand = Demand(
+        table.parse("origin", named),
+        table.parse("destination", named),
+        table.times("start"),
+        table.passengers("passengers"),
+    )
+    table.check()
+    return demand
+
+
+def group_columns(demand: Demand, stations: Stations) -> dict[str, Sequence[str]]:
+    return {
+        "origin": spelled(demand.origin, stations.code.__getitem__),
+        "destination": spelled(demand.destination, stations.code.__getitem__),
+        "start": spelled(demand.start, clock_text),
+        "passengers": spelled(demand.passengers, number_text),
+    }

@@ -1,0 +1,13 @@
+"""How much input is accepted. Past these, a reader refuses before it has spent the time or the memory."""
+
+UNPACKED_BYTES = 16 * 2**30
+"""Of one table."""
+WORKBOOK_BYTES = 2**29
+"""Of a workbook once unpacked. A workbook is read whole, unlike text."""
+ROWS = 100_000_000
+COLUMNS = 20_000
+EVENTS = 10_000_000
+CONNECTIONS = 50_000_000
+GROUPS = 10_000_000
+PASSENGERS = 1e9
+"""In one group."""

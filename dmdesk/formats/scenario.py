@@ -1,0 +1,191 @@
+"""Delay files. Each row's `event` says what it is: a source delay, a disruption, the time now, or a past hold."""
+
+from collections.abc import Callable, Iterator
+from enum import StrEnum
+from pathlib import Path
+
+import numpy as np
+
+from dmdesk.formats.call_names import ANY_EVENT, SYNONYMS, CallNames
+from dmdesk.formats.cells import duration_text, one_of
+from dmdesk.formats.reader import Layout, MissingColumns, collect, read_table
+from dmdesk.formats.sheets import sheets
+from dmdesk.formats.sources import Source, file_source, text_source
+from dmdesk.formats.table import Table
+from dmdesk.formats.writer import write_table
+from dmdesk.model.arrays import NONE, CallId, Ints, ints
+from dmdesk.model.clock import clock_text
+from dmdesk.model.instance import Instance
+from dmdesk.model.scenario import Cancellation, Delay, Disruption, ExtraTime, Scenario, SkippedStop, SlowSection
+from dmdesk.model.timetable import EventKind
+
+LAYOUT = Layout(
+    ("train", "station", "event", "delay"),
+    ("visit", "to_station", "to_visit", "start", "end"),
+    {**SYNONYMS, "event": ("event type", "type", "kind"), "delay": ("delay min", "delay minutes", "minutes", "late")},
+)
+
+
+class Entry(StrEnum):
+    """What the `event` column may say."""
+
+    ARRIVAL = "arrival"
+    DEPARTURE = "departure"
+    CANCELLED = "cancelled"
+    SKIPPED = "skipped"
+    EXTRA_RUN = "extra run"
+    EXTRA_DWELL = "extra dwell"
+    SLOW_SECTION = "slow section"
+    NOW = "now"
+    HELD = "held"
+    HELD_ARRIVAL = "held arrival"
+
+
+# Each pair is in the order of EventKind.
+_DELAYS = (Entry.ARRIVAL, Entry.DEPARTURE)
+_EXTRA_TIMES = (Entry.EXTRA_RUN, Entry.EXTRA_DWELL)
+_HOLDS = (Entry.HELD_ARRIVAL, Entry.HELD)
+
+_entry = one_of(
+    {entry.value: entry for entry in Entry},
+    **dict.fromkeys(("a", "arr", "arrive", "arrives"), "arrival"),
+    **dict.fromkeys(("d", "dep", "depart", "departs"), "departure"),
+    canceled="cancelled",
+)
+
+
+def read_scenario(path: Path | str, instance: Instance) -> Scenario:
+    """The scenario is named after the file."""
+    return _scenario(read_table(file_source(path), LAYOUT), instance, Path(path).stem)
+
+
+def parse_scenario(text: str, instance: Instance) -> Scenario:
+    """Rows pasted from a spreadsheet. Without a header, their columns are in the order of a delay file."""
+    source = text_source(text, "pasted text")
+    try:
+        table = read_table(source, LAYOUT)
+    except MissingColumns as error:
+        if error.faults[0].row and not _has_entries(source):
+            raise
+        table = _without_header(source)
+    return _scenario(table, instance, "")
+
+
+def _has_entries(source: Source) -> bool:
+    return any(cell.strip().lower() in _DELAYS for sheet in sheets(source) for row in sheet.top() for cell in row)
+
+
+def _without_header(source: Source) -> Table:
+    for sheet in sheets(source):
+        widths = [len(row) for row in sheet.top() if any(row)]
+        if widths and min(widths) >= len(LAYOUT.required):
+            return collect(source, sheet, {name: at for at, name in enumerate(LAYOUT.required)}, 0, max(widths))
+    raise source.error("each row needs four cells: train, station, event (arrival or departure) and delay in minutes")
+
+
+def _scenario(table: Table, instance: Instance, name: str) -> Scenario:
+    names = CallNames(instance.stations, instance.trains, instance.calls)
+    entry = table.parse("event", _entry, dtype=object)
+
+    def read(reader: Callable[[Table], list], *entries: Entry) -> dict:
+        """What the rows of these kinds say, by row."""
+        rows = np.flatnonzero([each in entries for each in entry])
+        return dict(zip(rows.tolist(), reader(table.take(rows)), strict=True)) if len(rows) else {}
+
+    def timed(make: type[Delay | ExtraTime], entries: tuple[Entry, Entry]) -> dict:
+        def reader(part: Table) -> list:
+            events = part.parse("event", lambda text: entries.index(_entry(text)))
+            calls, seconds = _calls(part, names, events), part.durations("delay")
+            if make is ExtraTime:
+                _check_extra_times(part, instance, calls, events)
+            return list(map(make, calls.tolist(), map(EventKind, events.tolist()), seconds.tolist()))
+
+        return read(reader, *entries)
+
+    delays, holds = timed(Delay, _DELAYS), timed(Delay, _HOLDS)
+    disruptions = timed(ExtraTime, _EXTRA_TIMES)
+    disruptions |= read(lambda part: _cancellations(part, names, instance), Entry.CANCELLED)
+    disruptions |= read(lambda part: list(map(SkippedStop, _calls(part, names, ANY_EVENT).tolist())), Entry.SKIPPED)
+    disruptions |= read(lambda part: _slow_sections(part, names), Entry.SLOW_SECTION)
+    now = read(lambda part: part.times("start").tolist(), Entry.NOW)
+    for row in list(now)[1:]:
+        table.fault(row, "an earlier row already says what time it is now")
+    table.check()
+    in_order = tuple(disruptions[row] for row in sorted(disruptions))
+    return Scenario(name, tuple(delays.values()), in_order, next(iter(now.values()), None), tuple(holds.values()))
+
+
+def _calls(table: Table, names: CallNames, event: Ints | int) -> Ints:
+    train, station = table.parse("train", names.train_named), table.parse("station", names.station_named)
+    return names.find(table, train, station, event)
+
+
+def _check_extra_times(table: Table, instance: Instance, calls: Ints, events: Ints) -> None:
+    no_run = (events == EventKind.ARRIVAL) & (calls == instance.first_call[instance.calls.train[calls]])
+    no_dwell = (events == EventKind.DEPARTURE) & (instance.calls.arrival[calls] == NONE)
+    table.reject(
+        (calls != NONE) & (no_run | no_dwell),
+        lambda row: f"{table['train'][row]} starts at {table['station'][row]}, so delay its departure instead",
+    )
+
+
+def _cancellations(table: Table, names: CallNames, instance: Instance) -> list[Cancellation]:
+    """A blank station stands for the train's first, and a blank to_station for its last."""
+    train = table.parse("train", names.train_named)
+    start = names.find(table, train, table.parse("station", names.station_named, NONE), EventKind.DEPARTURE)
+    end = names.find(table, train, table.parse("to_station", names.station_named, NONE), EventKind.ARRIVAL, "to_visit")
+    start = np.where(table.filled("station"), start, instance.first_call[train])
+    end = np.where(table.filled("to_station"), end, instance.first_call[train + 1] - 1)
+    table.reject(
+        (train != NONE) & (end != NONE) & (end <= start),
+        lambda row: (
+            f"{table['train'][row]} does not reach {instance.station_name(end[row])} after it leaves there"
+            if start[row] == end[row]
+            else f"{table['train'][row]} calls at {instance.station_name(end[row])} before {table['station'][row]}"
+        ),
+    )
+    return list(map(Cancellation, start.tolist(), end.tolist()))
+
+
+def _slow_sections(table: Table, names: CallNames) -> list[SlowSection]:
+    here, there = table.parse("station", names.station_named), table.parse("to_station", names.station_named)
+    start, end, seconds = table.times("start"), table.times("end"), table.durations("delay")
+    table.reject((end != NONE) & (end < start), lambda row: "the period ends before it starts")
+    table.reject((here != NONE) & (here == there), lambda row: "a section needs two different stations")
+    return list(map(SlowSection, *(column.tolist() for column in (here, there, start, end, seconds))))
+
+
+def write_scenario(scenario: Scenario, instance: Instance, path: Path | str) -> None:
+    rows = list(_rows(scenario, instance))
+    columns = {name: [row.get(name, "") for row in rows] for name in LAYOUT.required + LAYOUT.optional}
+    write_table(path, columns, LAYOUT.optional)
+
+
+def _rows(scenario: Scenario, instance: Instance) -> Iterator[dict[str, str]]:
+    visit = CallNames(instance.stations, instance.trains, instance.calls).visit_column(ints(range(len(instance.calls))))
+    codes = instance.stations.code
+
+    def at(call: CallId, entry: Entry) -> dict[str, str]:
+        train, station = instance.train_name(call), instance.station_code(call)
+        return {"train": train, "station": station, "event": entry, "visit": visit[call]}
+
+    def timed(item: Delay | ExtraTime, entries: tuple[Entry, Entry]) -> dict[str, str]:
+        return at(item.call, entries[item.event]) | {"delay": duration_text(item.seconds)}
+
+    def disrupted(item: Disruption) -> dict[str, str]:
+        match item:
+            case Cancellation(start, end):
+                return at(start, Entry.CANCELLED) | {"to_station": instance.station_code(end), "to_visit": visit[end]}
+            case SkippedStop(call):
+                return at(call, Entry.SKIPPED)
+            case ExtraTime():
+                return timed(item, _EXTRA_TIMES)
+            case SlowSection(here, there, start, end, seconds):
+                section = {"station": codes[here], "to_station": codes[there], "event": Entry.SLOW_SECTION}
+                return section | {"start": clock_text(start), "end": clock_text(end), "delay": duration_text(seconds)}
+
+    if scenario.now is not None:
+        yield {"event": Entry.NOW, "start": clock_text(scenario.now)}
+    yield from (timed(delay, _DELAYS) for delay in scenario.delays)
+    yield from map(disrupted, scenario.disruptions)
+    yield from (timed(hold, _HOLDS) for hold in scenario.past_holds)

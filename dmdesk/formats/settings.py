@@ -1,0 +1,81 @@
+"""settings.csv and facts.csv: what holds for an instance as a whole."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from dmdesk.formats.cells import between, duration, duration_text, one_of, yes_or_no
+from dmdesk.formats.reader import Layout, read_table
+from dmdesk.formats.slack import Slack
+from dmdesk.formats.sources import Source
+from dmdesk.model.clock import DAY, HOUR, MINUTE
+from dmdesk.model.connections import DEFAULT_WINDOW
+from dmdesk.model.instance import Instance
+
+
+@dataclass(frozen=True)
+class InstanceSettings:
+    """The fields are named as the file names them."""
+
+    name: str = ""
+    running_slack: float = Slack.running
+    min_dwell: int = Slack.min_dwell
+    connection_window: int = DEFAULT_WINDOW
+    connection_rule: bool = True
+    """Whether the rule gives the connections where none are listed."""
+    min_headway: int = 0
+    modelled_demand: bool = False
+
+
+def _up_to(longest: int) -> Callable[[str], int]:
+    in_minutes = between(0, longest / MINUTE, lambda text: duration(text) / MINUTE)
+    return lambda text: round(in_minutes(text) * MINUTE)
+
+
+_PARSERS: Mapping[str, Callable[[str], Any]] = {
+    "name": str,
+    "running_slack": lambda text: between(0, 50)(text.removesuffix("%").strip()),
+    "min_dwell": _up_to(DAY),
+    "connection_window": _up_to(DAY),
+    "connection_rule": yes_or_no,
+    "min_headway": _up_to(HOUR),
+    "modelled_demand": yes_or_no,
+}
+_setting = one_of({name: name for name in _PARSERS})
+
+
+def read_settings(source: Source) -> InstanceSettings:
+    table = read_table(source, Layout(("setting", "value")))
+    values = {}
+    for row, (key, text) in enumerate(zip(table["setting"].tolist(), table["value"].tolist(), strict=True)):
+        name = "setting"
+        try:
+            name = _setting(key)
+            if text:
+                values[name] = _PARSERS[name](text)
+        except ValueError as error:
+            table.fault(row, f"{name} {error}")
+    table.check()
+    return InstanceSettings(**values)
+
+
+def setting_columns(instance: Instance) -> dict[str, Sequence[str]]:
+    """The timetable is written with all its minimum times, so the settings that derive them are not."""
+    values = {
+        "name": instance.name,
+        "connection_window": duration_text(instance.connection_window),
+        "min_headway": duration_text(instance.min_headway),
+        "modelled_demand": "yes" if instance.demand.modelled else "no",
+    }
+    if instance.connections is not None and not len(instance.connections):
+        values["connection_rule"] = "no"
+    return {"setting": list(values), "value": list(values.values())}
+
+
+def read_facts(source: Source) -> dict[str, str]:
+    table = read_table(source, Layout(("fact", "value")))
+    return dict(zip(table["fact"].tolist(), table["value"].tolist(), strict=True))
+
+
+def fact_columns(facts: Mapping[str, str]) -> dict[str, Sequence[str]]:
+    return {"fact": list(facts), "value": list(facts.values())}
