@@ -23,15 +23,15 @@ NONE = -1
 
 
 def ints(values: ArrayLike) -> Ints:
-    return np.ascontiguousarray(values, dtype=np.int32)
+    return np.require(np.asarray(values), np.int32, ("C", "W"))
 
 
 def floats(values: ArrayLike) -> Floats:
-    return np.ascontiguousarray(values, dtype=np.float64)
+    return np.require(np.asarray(values), np.float64, ("C", "W"))
 
 
 def flags(values: ArrayLike) -> Flags:
-    return np.ascontiguousarray(values, dtype=np.bool_)
+    return np.require(np.asarray(values), np.bool_, ("C", "W"))
 
 
 def offsets(keys: ArrayLike, size: int) -> Ints:

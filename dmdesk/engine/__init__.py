@@ -1,0 +1,1 @@
+"""The one evaluator: propagate delays, route passengers, and add up the figures."""

@@ -1,0 +1,81 @@
+"""What a scenario does to the events and the fixed activities."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from dmdesk.model.arrays import NONE, Flags, Ints, ints
+from dmdesk.model.instance import Instance
+from dmdesk.model.network import Activities, ActivityKind, Network
+from dmdesk.model.scenario import Cancellation, Delay, ExtraTime, Scenario, SkippedStop, SlowSection
+
+
+def delay_per_event(network: Network, delays: Iterable[Delay]) -> Ints:
+    seconds = np.zeros(network.event_count, np.int32)
+    call, is_departure, length = ints([(each.call, each.event, each.seconds) for each in delays]).reshape(-1, 3).T
+    event = np.where(is_departure, network.departure_of[call], network.arrival_of[call])
+    np.maximum.at(seconds, event[event != NONE], length[event != NONE])
+    return seconds
+
+
+def cancelled_events(network: Network, scenario: Scenario) -> Flags:
+    cancelled = np.zeros(network.event_count, np.bool_)
+    for each in scenario.disruptions:
+        if isinstance(each, Cancellation):
+            cancelled[network.departure_of[each.from_call : each.to_call]] = True
+            cancelled[network.arrival_of[each.from_call + 1 : each.to_call + 1]] = True
+    return cancelled
+
+
+def skipped_events(network: Network, scenario: Scenario) -> Flags:
+    return np.isin(network.call, [each.call for each in scenario.disruptions if isinstance(each, SkippedStop)])
+
+
+def extra_per_event(instance: Instance, scenario: Scenario) -> Ints:
+    """What is added to the minimum time of the run or dwell that ends in each event."""
+    network = instance.network
+    extra = np.zeros(network.event_count, np.int32)
+    for each in scenario.disruptions:
+        if isinstance(each, ExtraTime) and (event := network.event(each.call, each.event)) != NONE:
+            extra[event] += each.seconds
+        elif isinstance(each, SlowSection):
+            extra[slowed_arrivals(instance, each)] += each.seconds
+    return extra
+
+
+def slowed_arrivals(instance: Instance, slow: SlowSection) -> Ints:
+    """The arrivals of the runs that a slow section lengthens."""
+    calls = instance.calls
+    ends = np.flatnonzero((calls.train[1:] == calls.train[:-1]) & (calls.station[1:] == slow.to_station)) + 1
+    ends = ends[calls.station[ends - 1] == slow.from_station]
+    during = (calls.departure[ends - 1] < slow.end) & (calls.arrival[ends] > slow.start)
+    return instance.network.arrival_of[ends[during]]
+
+
+def disrupted_activities(network: Network, cancelled: Flags, extra: Ints, min_headway: int) -> Activities:
+    """The fixed activities with their extra times and the headways, without those of cancelled events."""
+    listed = network.activities
+    own = (listed.kind == ActivityKind.RUN) | (listed.kind == ActivityKind.DWELL)
+    columns = [np.stack([listed.tail, listed.head, listed.duration + own * extra[listed.head], listed.kind])]
+    if min_headway:
+        columns.append(_headways(network, cancelled, min_headway))
+    table = np.concatenate(columns, axis=1)
+    return Activities(*(ints(column) for column in table[:, ~cancelled[table[0]] & ~cancelled[table[1]]]))
+
+
+def _headways(network: Network, cancelled: Flags, min_headway: int) -> np.ndarray:
+    """Trains that run straight between the same two stations leave the first, and reach the second, in planned order.
+
+    Their distance is the minimum headway, or the planned distance where that is less.
+    """
+    departure = np.flatnonzero((network.next_arrival != NONE) & ~cancelled)
+    arrival = network.next_arrival[departure]
+    section = network.station[departure].astype(np.int64) << 32 | network.station[arrival]
+    pairs = []
+    for event in (departure, arrival):
+        order = np.lexsort((event, section))
+        follows = section[order][1:] == section[order][:-1]
+        pairs.append(np.stack([event[order][:-1][follows], event[order][1:][follows]]))
+    ahead, behind = np.concatenate(pairs, axis=1)
+    distance = np.minimum(min_headway, network.planned[behind] - network.planned[ahead])
+    return np.stack([ahead, behind, distance, np.full(len(ahead), ActivityKind.HEADWAY)])

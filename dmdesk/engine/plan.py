@@ -1,0 +1,193 @@
+"""A decision and everything that follows from it."""
+
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+
+from dmdesk.engine.figures import Figures
+from dmdesk.engine.positions import Intentions
+from dmdesk.engine.problem import Problem
+from dmdesk.engine.propagation import propagate
+from dmdesk.engine.routes import Flows, Leg, Routes
+from dmdesk.engine.routing import arrivals
+from dmdesk.engine.tracing import trace
+from dmdesk.model.arrays import ConnectionId, Flags, GroupId, Ints, flags, ints
+from dmdesk.model.clock import MINUTE
+from dmdesk.model.override import Choice
+from dmdesk.model.scenario import Delay, Scenario
+from dmdesk.model.timetable import EventKind
+
+
+class ConnectionState(IntEnum):
+    SAFE = 0
+    """Passengers make it, and the train does not wait for them."""
+    HELD = 1
+    """The train waits for them."""
+    BROKEN = 2
+
+
+def evaluate(problem: Problem, held: Flags | None = None) -> "Plan":
+    """Hold these connections, as far as the overrides allow, and reroute every group. None holds nothing."""
+    held = problem.forced if held is None else problem.obey(flags(held))
+    time, unheld = propagate(problem.timing, held)
+    return Plan(problem, held, time, unheld, arrivals(problem.paths, problem.groups, problem.network.planned, time))
+
+
+def no_wait(problem: Problem) -> "Plan":
+    """The plan that all others are compared with: nothing is held, not even by override."""
+    return evaluate(problem.with_overrides(()) if problem.overrides else problem)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Made by `evaluate`. Read-only; what is derived is worked out when first asked for."""
+
+    problem: Problem
+    held: Flags
+    time: Ints
+    """The disposition timetable, per event."""
+    unheld_time: Ints
+    """Per event: when it would happen if it waited for no connection itself."""
+    arrival: Ints
+    """Per group; NO_ROUTE if it cannot arrive."""
+
+    def with_choice(self, connection: ConnectionId, choice: Choice | None) -> "Plan":
+        """The direct effect of an override: every other decision stays as it is."""
+        return evaluate(self.problem.with_choice(connection, choice), self.held)
+
+    # Trains.
+
+    @cached_property
+    def lateness(self) -> Ints:
+        """Per event, in seconds."""
+        return self.time - self.problem.network.planned
+
+    @cached_property
+    def hold(self) -> Ints:
+        """Per event: the seconds a departure waits for its feeders."""
+        return self.time - self.unheld_time
+
+    # Connections.
+
+    @cached_property
+    def ready(self) -> Ints:
+        """When each connection's passengers can leave."""
+        return self.time.take(self.problem.network.feeder) + self.problem.network.min_transfer
+
+    @cached_property
+    def usable(self) -> Flags:
+        return self.problem.exists & (self.ready <= self.time.take(self.problem.network.departure))
+
+    @cached_property
+    def wait_needed(self) -> Ints:
+        """How much later than it otherwise could the train must leave to keep each connection."""
+        return np.maximum(self.ready - self.unheld_time.take(self.problem.network.departure), 0)
+
+    @cached_property
+    def state(self) -> Ints:
+        """A `ConnectionState` per connection."""
+        waits = np.where(self.held & (self.wait_needed > 0), ConnectionState.HELD, ConnectionState.SAFE)
+        return ints(np.where(self.usable, waits, ConnectionState.BROKEN))
+
+    # Groups. One with no planned route has no delay and no flag.
+
+    @cached_property
+    def delay(self) -> Ints:
+        """In seconds, at most the give-up time. Negative for a group that gains by boarding a late train."""
+        groups = self.problem.groups
+        return np.minimum(self.arrival - groups.planned_arrival, groups.give_up) * self.problem.baseline.routed
+
+    @cached_property
+    def stranded(self) -> Flags:
+        return self.delay >= self.problem.groups.give_up
+
+    @cached_property
+    def missed(self) -> Flags:
+        """Whether a connection on the planned route is broken."""
+        group, connection = self.problem.baseline.routes.changes
+        missed = np.zeros(len(self.arrival), np.bool_)
+        missed[group[~self.usable.take(connection)]] = True
+        return missed
+
+    @cached_property
+    def keeps_route(self) -> Flags:
+        """Whether the planned route still works and nothing arrives earlier."""
+        baseline = self.problem.baseline
+        as_planned = np.append(self.time, 0).take(baseline.routes.last_event) <= self.arrival
+        return baseline.routed & as_planned & ~self.missed & ~self.problem.off_plan
+
+    @cached_property
+    def rerouted(self) -> Flags:
+        """Whether the group arrives by another route than planned, and is not stranded."""
+        return self.problem.baseline.routed & ~self.keeps_route & ~self.stranded
+
+    @cached_property
+    def routes(self) -> Routes:
+        """The routes really taken. A stranded group has its route if there is one, however late."""
+        return self._routes_of(self.problem.baseline.routed)
+
+    @cached_property
+    def flows(self) -> Flows:
+        return Flows(self.problem.network, self.routes, self.problem.groups.passengers)
+
+    def legs(self, group: GroupId) -> tuple[Leg, ...]:
+        """One group's route, without tracing the others'."""
+        if "routes" in self.__dict__:
+            return self.routes.legs(group)
+        return self._routes_of(np.arange(len(self.arrival)) == group).legs(group)
+
+    def _routes_of(self, wanted: Flags) -> Routes:
+        problem, planned = self.problem, self.problem.baseline.routes
+        others = wanted & ~self.keeps_route
+        traced = trace(problem.network, problem.paths, problem.groups, self.time, others)
+        if problem.travelled is not None:
+            traced = problem.travelled.where(others[problem.travelled.group]).followed_by(traced)
+        return planned.where((wanted & self.keeps_route)[planned.group]).followed_by(traced)
+
+    # Figures.
+
+    @cached_property
+    def total_delay(self) -> float:
+        """In passenger-minutes."""
+        return self._passengers(self.delay) / MINUTE
+
+    @cached_property
+    def figures(self) -> Figures:
+        problem, within = self.problem, self.problem.settings.punctual_within
+        everyone = float(problem.groups.passengers.sum())
+        arrives = ~problem.network.is_departure
+        late_arrivals = np.count_nonzero(arrives & ((self.lateness >= within) | problem.cancelled))
+        return Figures(
+            total_delay=self.total_delay,
+            passengers=everyone,
+            passenger_punctuality=1 - self._passengers((self.delay >= within) | self.stranded) / (everyone or 1),
+            train_punctuality=1 - int(late_arrivals) / (int(arrives.sum()) or 1),
+            passengers_missed=self._passengers(self.missed),
+            passengers_rerouted=self._passengers(self.rerouted),
+            passengers_stranded=self._passengers(self.stranded),
+            trains_held=len(set(problem.network.train[self.hold > 0].tolist())),
+            minutes_held=int(self.hold.sum()) / MINUTE,
+        )
+
+    def _passengers(self, per_group: Ints | Flags) -> float:
+        return float((self.problem.groups.passengers * per_group).sum())
+
+    # The clock.
+
+    @property
+    def intentions(self) -> Intentions:
+        """For a later problem in which passengers have been following this plan."""
+        return Intentions(self.routes, self.problem.departed)
+
+    def scenario_at(self, now: int) -> Scenario:
+        """The scenario once this plan has been carried out until `now`: holds up to then can no longer be undone."""
+        problem, network = self.problem, self.problem.network
+        until = np.where(problem.past_hold > 0, network.planned + problem.past_hold, 0)
+        until = np.minimum(np.maximum(until, self.time * ((self.hold > 0) & (self.unheld_time < now))), now)
+        past_holds = tuple(
+            Delay(int(network.call[event]), EventKind.DEPARTURE, int(until[event] - network.planned[event]))
+            for event in np.flatnonzero(until > network.planned)
+        )
+        return replace(problem.scenario, now=now, past_holds=past_holds)

@@ -1,0 +1,38 @@
+"""The methods that decide which connections to hold. `solve(problem, Exact())` runs one."""
+
+from dmdesk.methods.always_wait import AlwaysWait
+from dmdesk.methods.classical import Classical
+from dmdesk.methods.iterative import Iterative
+from dmdesk.methods.method import Method, Status
+from dmdesk.methods.no_wait import NoWait
+from dmdesk.methods.ratio import Ratio
+from dmdesk.methods.search import Search
+from dmdesk.methods.solving import Solution, solve, warm_up
+from dmdesk.methods.waiting_time import WaitingTime
+from dmdesk.methods.watch import Progress, Watch
+
+METHODS: dict[str, type[Method]] = {
+    method.name: method for method in (NoWait, AlwaysWait, WaitingTime, Ratio, Classical, Iterative, Search)
+}
+"""The command line, the window and the study offer what is listed here."""
+
+DEFAULT_METHOD: type[Method] = Search
+
+__all__ = [
+    "DEFAULT_METHOD",
+    "METHODS",
+    "AlwaysWait",
+    "Classical",
+    "Iterative",
+    "Method",
+    "NoWait",
+    "Progress",
+    "Ratio",
+    "Search",
+    "Solution",
+    "Status",
+    "WaitingTime",
+    "Watch",
+    "solve",
+    "warm_up",
+]

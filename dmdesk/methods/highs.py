@@ -1,0 +1,78 @@
+"""Running HiGHS so that it can be stopped, and so that "optimal" means proved."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+
+from dmdesk.methods.watch import Watch
+from dmdesk.model.arrays import Floats, floats
+
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,  # methods run several models side by side instead
+    "mip_rel_gap": 0.0,  # the default of 1e-4 is no proof
+    "mip_abs_gap": 1e-6,
+    # These cost more than they bring on models whose relaxation is nearly whole.
+    "mip_detect_symmetry": False,
+    "mip_heuristic_run_feasibility_jump": False,
+}
+_FEASIBLE = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    values: Floats | None
+    """The best solution, if one was found."""
+    bound: float
+    proved: bool
+
+
+def new_model(**options: Any) -> highspy.Highs:
+    model = highspy.Highs()
+    for name, value in {**_OPTIONS, **options}.items():
+        model.setOptionValue(name, value)
+    return model
+
+
+def run(model: highspy.Highs, watch: Watch, on_bound: Callable[[float], None] | None = None) -> Outcome:
+    """Minimise an integer program until it is solved or the watch stops."""
+    if watch.stopped:
+        return Outcome(None, -math.inf, proved=False)
+
+    def check(event: Any) -> None:
+        if on_bound:
+            on_bound(event.data_out.mip_dual_bound)
+        if watch.stopped:
+            event.interrupt()
+
+    model.setOptionValue("time_limit", watch.seconds_left)
+    model.cbMipInterrupt.subscribe(check)
+    model.run()
+    model.cbMipInterrupt.unsubscribe(check)
+    info = model.getInfo()
+    values = floats(model.getSolution().col_value) if info.primal_solution_status == _FEASIBLE else None
+    proved = model.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    if proved:
+        return Outcome(values, info.objective_function_value, proved)
+    return Outcome(values, info.mip_dual_bound if np.isfinite(info.mip_dual_bound) else -math.inf, proved)
+
+
+def solve_program(program: Any, watch: Watch) -> Outcome:
+    """Minimise a PuLP problem, and set its variables if there is a solution.
+
+    PuLP calls a model optimal after a time limit or a cancel, so it only builds the model here.
+    """
+    import pulp  # slow to import, and the dispatching rules do without it
+
+    program.solverModel = new_model()
+    pulp.HiGHS(msg=False).buildSolverModel(program)
+    program.solverModel.changeObjectiveOffset(program.objective.constant)
+    outcome = run(program.solverModel, watch)
+    if outcome.values is not None:
+        for variable in program.variables():
+            variable.varValue = outcome.values[variable.index]
+    return outcome

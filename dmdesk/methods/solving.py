@@ -1,0 +1,57 @@
+"""Run a method, and score its decision with the one evaluator."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from dmdesk.engine.plan import Plan, evaluate
+from dmdesk.engine.problem import Problem
+from dmdesk.methods.method import Method, Status
+from dmdesk.methods.sample import sample_problem
+from dmdesk.methods.watch import Watch
+from dmdesk.model.arrays import Flags
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    method: Method
+    plan: Plan
+    status: Status
+    lower_bound: float | None
+    seconds: float
+    details: Mapping[str, float | bool | str]
+
+    @property
+    def gap(self) -> float | None:
+        """How far the plan may be above the optimum, as a share of its total delay."""
+        if self.lower_bound is None:
+            return None
+        return 1 - self.lower_bound / self.plan.total_delay if self.plan.total_delay > 0 else 0.0
+
+
+def solve(problem: Problem, method: Method, watch: Watch | None = None, start: Flags | None = None) -> Solution:
+    """Decide which connections to hold. A cancelled method still returns its best plan.
+
+    `start` is the held connections of an earlier plan on this instance, for the methods that can improve on one.
+    The plan holds only connections that make a train wait, and those that an override forces.
+    """
+    began = time.perf_counter()
+    watch = watch or Watch()
+    decision = method.decide(problem, watch, start)
+    plan = evaluate(problem, decision.held)
+    plan = Plan(problem, problem.obey(plan.held & (plan.wait_needed > 0)), plan.time, plan.unheld_time, plan.arrival)
+    status, bound = decision.status, decision.lower_bound
+    if status == Status.OPTIMAL:
+        bound = plan.total_delay
+    elif watch.cancelled:
+        status = Status.CANCELLED
+    if bound is not None:
+        bound = min(bound, plan.total_delay)
+    return Solution(method, plan, status, bound, time.perf_counter() - began, decision.details)
+
+
+def warm_up(method: Method) -> None:
+    """Load the kernels a method needs, or on a first start compile them, so that this falls under no time limit."""
+    problem = sample_problem()
+    plan = solve(problem, type(method).from_values({"time_limit": 3_600})).plan
+    plan.legs(0)

@@ -1,0 +1,59 @@
+"""How a running method reports progress, and learns that it should stop."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from dmdesk.engine.plan import Plan
+
+
+@dataclass(frozen=True)
+class Progress:
+    stage: str
+    """What the method is doing, in a controller's words."""
+    share: float | None = None
+    """From 0 to 1, where that can be known."""
+    plan: Plan | None = None
+    """A plan better than any reported before."""
+    lower_bound: float | None = None
+
+
+class Watch:
+    """`cancel` may be called from any thread. `on_progress` is called from the method's threads."""
+
+    def __init__(self, on_progress: Callable[[Progress], None] | None = None) -> None:
+        self._on_progress = on_progress
+        self._cancel = threading.Event()
+        self._deadline = math.inf
+
+    def cancel(self) -> None:
+        self._cancel.set()
+
+    @property
+    def cancelled(self) -> bool:
+        return self._cancel.is_set()
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self._deadline - time.perf_counter(), 0.0)
+
+    @property
+    def stopped(self) -> bool:
+        """Cancelled, or out of time."""
+        return self.cancelled or self.seconds_left == 0
+
+    @property
+    def listening(self) -> bool:
+        return self._on_progress is not None
+
+    def report(self, progress: Progress) -> None:
+        if self._on_progress:
+            self._on_progress(progress)
+
+    def within(self, seconds: float, quiet: bool = False) -> "Watch":
+        """A watch for part of the work, which also stops after `seconds`. A quiet one reports nothing."""
+        part = Watch(None if quiet else self._on_progress)
+        part._cancel, part._deadline = self._cancel, min(self._deadline, time.perf_counter() + seconds)
+        return part
