@@ -57,7 +57,7 @@ def gravity_demand(instance: Instance, params: Gravity, sizes: Floats | None = N
     if not flows.any():
         return Demand(ints([]), ints([]), ints([]), floats([]), modelled=True)
 
-    departures = max(np.count_nonzero(calls.boarding & (calls.departure >= start) & (calls.departure <= end)), 1)
+    departures = max(int(np.count_nonzero(calls.boarding & (calls.departure >= start) & (calls.departure <= end))), 1)
     count = params.groups or min(GROUPS_PER_DEPARTURE * departures, MOST_GROUPS)
     # A flow four times as large gets twice the groups, each twice the size, so that thin flows appear too.
     random, root = np.random.default_rng(params.seed), np.sqrt(flows)

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dmdesk.formats import stations
 from dmdesk.formats.call_names import CHANGE_COLUMNS, CHANGE_DETAILS, SYNONYMS, CallNames
 from dmdesk.formats.cells import duration_text
+from dmdesk.formats.instance import stations
 from dmdesk.formats.reader import Layout, read_table
 from dmdesk.formats.sources import Source
 from dmdesk.formats.table import first_alike

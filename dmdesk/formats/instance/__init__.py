@@ -5,14 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from dmdesk.formats import connections, links, timetable
 from dmdesk.formats.call_names import CallNames
 from dmdesk.formats.files import filling
-from dmdesk.formats.groups import group_columns, read_groups
-from dmdesk.formats.settings import InstanceSettings, fact_columns, read_facts, read_settings, setting_columns
+from dmdesk.formats.instance import connections, links, timetable
+from dmdesk.formats.instance.groups import group_columns, read_groups
+from dmdesk.formats.instance.settings import InstanceSettings, fact_columns, read_facts, read_settings, setting_columns
+from dmdesk.formats.instance.stations import read_stations, station_columns
 from dmdesk.formats.slack import Slack
 from dmdesk.formats.sources import TABLE_SUFFIXES, Folder, Source
-from dmdesk.formats.stations import read_stations, station_columns
 from dmdesk.formats.writer import extra_columns, write_table
 from dmdesk.model.arrays import floats, ints
 from dmdesk.model.demand import Demand
