@@ -1,0 +1,21 @@
+"""`dmdesk` without a command: open the desk."""
+
+import argparse
+from importlib import import_module
+from pathlib import Path
+
+from dmdesk.model.errors import Fault, InputError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("path", nargs="?", type=Path, metavar="PATH", help="an instance or a hand-over file to open")
+    parser.add_argument("--db", type=Path, metavar="FILE", help="the database to use, in place of your own")
+
+
+def run(args: argparse.Namespace) -> int:
+    from dmdesk.cli.display import check_display
+
+    if args.path and not args.path.exists():
+        raise InputError(Fault("there is no such file or folder", str(args.path)))
+    check_display()
+    return import_module("dmdesk.ui.app").run(args.db, args.path)
