@@ -66,6 +66,12 @@ def toggle_costs(plan: Plan, connections: Iterable[ConnectionId]) -> Iterator[tu
             yield connection, trial.cost_of(connection, choice)
 
 
+def waiting_departures(plan: Plan) -> Ints:
+    """The departures that wait for a feeder, by the time at which they would otherwise leave."""
+    departures = np.flatnonzero(plan.hold > 0)
+    return ints(departures[np.argsort(plan.unheld_time[departures], kind="stable")])
+
+
 def rerouted_onto(plan: Plan) -> Floats:
     """Per connection: the passengers who take it although it is not on their planned route."""
     count = plan.problem.network.connection_count

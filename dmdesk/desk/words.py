@@ -88,10 +88,6 @@ def station_of(instance: Instance, event: EventId) -> str:
     return instance.stations.name[instance.network.station[event]]
 
 
-def terminus_of(instance: Instance, event: EventId) -> str:
-    return instance.station_name(instance.calls_of(instance.network.train[event])[-1])
-
-
 def event(plan: Plan, event: EventId) -> str:
     """`IC 204 leaves Utrecht Centraal at 19:45, 3 min late`."""
     problem = plan.problem
@@ -147,6 +143,16 @@ def decision(plan: Plan, connection: ConnectionId) -> str:
         return f"{waits} for {feeder}"
     other = connection_parts(problem.instance, awaited(plan, departure))[0]
     return f"{waits} for {other}, which also keeps the connection from {feeder}"
+
+
+def hold_order(plan: Plan, departure: EventId) -> str:
+    """What to tell the driver of a train that waits, naming every feeder it waits for that has passengers for it."""
+    instance, network = plan.problem.instance, plan.problem.network
+    last, into = awaited(plan, departure), ints(network.connections_into(departure))
+    kept = into[plan.usable[into] & (plan.wait_needed[into] > 0) & (plan.flows.on_connection[into] > 0)]
+    feeders = [train_of(instance, network.feeder[each]) for each in [last, *kept[kept != last]]]
+    waits = f"waits {duration(plan.hold[departure])} at {station_of(instance, departure)} for {listed(feeders, most=4)}"
+    return f"{train_of(instance, departure)} {waits}, and leaves at {clock_text(plan.time[departure])}."
 
 
 # Journeys.
@@ -298,6 +304,8 @@ class Figure(NamedTuple):
     change: str
     """Signed, and empty where there is none to speak of."""
     help: str
+    name: str
+    """Its field in `Figures`."""
 
 
 def headline(figures: Figures, no_wait: Figures, settings: Settings) -> list[Figure]:
@@ -325,5 +333,5 @@ def headline(figures: Figures, no_wait: Figures, settings: Settings) -> list[Fig
         value, base = getattr(figures, name), getattr(no_wait, name)
         size = (points if spell is percent else spell)(abs(value - base))
         change = f"{'+' if value > base else '-'}{size}" if size.split()[0].strip("0.") else ""
-        lines.append(Figure(label, spell(value), spell(base), change, explanation))
+        lines.append(Figure(label, spell(value), spell(base), change, explanation, name))
     return lines
