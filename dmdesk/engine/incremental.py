@@ -19,7 +19,7 @@ from dmdesk.model.arrays import NONE, ConnectionId, EventId, Flags, Floats, Grou
 # Journal entries end in (index, kind), after the old value: one number, or a row and its block.
 TIME, TOLL, ARRIVAL, ROW = range(4)
 # Counters.
-JOURNAL_END, FLIP_COUNT, JOURNAL_LOST, SEED_COUNT, MAX_DELAY, WORK = range(6)
+JOURNAL_END, FLIP_COUNT, JOURNAL_LOST, SEED_COUNT, MAX_DELAY, MOVED = range(6)
 COUNTERS = 6
 _ALL_LANES = (1 << LANES) - 1
 
@@ -38,13 +38,13 @@ class State(NamedTuple):
     total: Floats
     """One number: the total delay in passenger-seconds."""
     counter: NDArray[np.int64]
-    """WORK counts rows worked out: a measure of effort that is the same on every machine."""
     pending: NDArray[np.int64]
     """A bit per event that must be looked at again."""
     seeds: Ints
     """Events whose time or arcs changed, each once."""
     seeded: Flags
     moved: Ints
+    """The events that the last `settle` moved."""
     journal: Ints
     flips: Ints
 
@@ -121,7 +121,6 @@ def _price_at(state: State, rows: Ints, block: int, event: EventId, lanes: int) 
 def _redo_block(state: State, block: int) -> None:
     rows, groups = state.table[min(block, state.resident)], state.groups
     sweep(state.paths, state.time, state.toll, rows, block)
-    state.counter[WORK] += len(state.time) // 4
     for position in range(groups.first_in_block[block], groups.first_in_block[block + 1]):
         _price(state, rows, groups.in_block[position])
 
@@ -162,7 +161,6 @@ def _update_block(state: State, block: int) -> None:
         while pending[word]:
             event = word * 64 + highest_bit(pending[word])
             pending[word] ^= 1 << (event & 63)
-            state.counter[WORK] += 1
             old, new = load(rows, event * LANES), best_row(paths, state.time, state.toll, rows, block, event)
             changed = ~equal(old, new) & _ALL_LANES
             if changed:
@@ -200,8 +198,7 @@ def decide(state: State, connection: ConnectionId, hold: bool) -> None:
 def settle(state: State) -> float:
     """Bring times, routes and the total up to date with the decisions, and return the total."""
     paths = state.paths
-    moved = _retime(state)
-    state.counter[WORK] += 8 + moved
+    moved = state.counter[MOVED] = _retime(state)
     if moved == 0:
         return state.total[0]
     for position in range(moved):

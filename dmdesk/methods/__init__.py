@@ -2,6 +2,7 @@
 
 from dmdesk.methods.always_wait import AlwaysWait
 from dmdesk.methods.classical import Classical
+from dmdesk.methods.exact import Exact
 from dmdesk.methods.iterative import Iterative
 from dmdesk.methods.method import Method, Status
 from dmdesk.methods.no_wait import NoWait
@@ -12,7 +13,7 @@ from dmdesk.methods.waiting_time import WaitingTime
 from dmdesk.methods.watch import Progress, Watch
 
 METHODS: dict[str, type[Method]] = {
-    method.name: method for method in (NoWait, AlwaysWait, WaitingTime, Ratio, Classical, Iterative, Search)
+    method.name: method for method in (NoWait, AlwaysWait, WaitingTime, Ratio, Classical, Iterative, Exact, Search)
 }
 """The command line, the window and the study offer what is listed here."""
 
@@ -23,6 +24,7 @@ __all__ = [
     "METHODS",
     "AlwaysWait",
     "Classical",
+    "Exact",
     "Iterative",
     "Method",
     "NoWait",

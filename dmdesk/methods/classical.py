@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dmdesk.engine.problem import Problem
-from dmdesk.methods.classical_model import ClassicalModel
+from dmdesk.methods.classical_model import solve_classical
 from dmdesk.methods.method import Decision, Method, Parameter, Status, time_limit
 from dmdesk.methods.watch import Progress, Watch
 from dmdesk.model.arrays import Flags
@@ -26,5 +26,5 @@ class Classical(Method):
     def decide(self, problem: Problem, watch: Watch, start: Flags | None) -> Decision:
         watch.report(Progress("Solving the classical model"))
         penalty = np.full(len(problem.groups.passengers), self.penalty * MINUTE)
-        held, finished = ClassicalModel(problem).solve(penalty, watch.within(self.time_limit))
+        held, finished = solve_classical(problem, penalty, watch.within(self.time_limit))
         return Decision(held, Status.HEURISTIC if finished else Status.TIME_LIMIT)

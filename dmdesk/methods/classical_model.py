@@ -1,46 +1,106 @@
 """The classical delay management model: objective (14) under (2)-(4), with a penalty for each group."""
 
+from typing import Any
+
 import numpy as np
 
+from dmdesk.engine.graph import ALWAYS, NEVER
 from dmdesk.engine.problem import Problem
 from dmdesk.engine.propagation import propagate
 from dmdesk.methods.highs import solve_program
+from dmdesk.methods.level_model.ceiling import lowest_ceiling
+from dmdesk.methods.level_model.levels import Levels, TooLarge, build_levels
+from dmdesk.methods.level_model.options import Options
+from dmdesk.methods.level_model.program import build_program
+from dmdesk.methods.level_model.reduction import Reduction
+from dmdesk.methods.level_model.solver import solve_matrix
 from dmdesk.methods.watch import Watch
-from dmdesk.model.arrays import Flags, Floats
+from dmdesk.model.arrays import NONE, Flags, Floats, floats, ints
+from dmdesk.model.errors import Cancelled
+
+MOST_CHOICES_IN_PULP = 400
+"""With more open connections than this, the same optimum is found several times faster as a level model."""
+_MOST_ENTRIES = 20_000_000
 
 
-class ClassicalModel:
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+def solve_classical(problem: Problem, penalty: Floats, watch: Watch) -> tuple[Flags, bool]:
+    """The connections to hold if missing one costs each group its `penalty` seconds, and whether that is proved."""
+    group, connection = problem.baseline.routes.changes
+    weight = penalty * problem.groups.passengers
+    price = floats(np.bincount(connection, weight[group], problem.network.connection_count))
+    try:
+        levels = _narrow(problem, price, watch)
+        if not levels.free.any():
+            return problem.forced, True
+        solve = _solve_as_printed if levels.free.sum() <= MOST_CHOICES_IN_PULP else _solve_as_levels
+        return solve(problem, levels, price, watch)
+    except (Cancelled, TooLarge):
+        return problem.forced, False
 
-    def solve(self, penalty: Floats, watch: Watch) -> tuple[Flags, bool]:
-        import pulp
 
-        problem, network = self.problem, self.problem.network
-        group, connection = problem.baseline.routes.changes
-        price = np.bincount(connection, (penalty * problem.groups.passengers)[group], network.connection_count)
-        free = (price > 0) & problem.holdable & ~problem.forced
-        low, high = propagate(problem.timing, problem.forced)[0], propagate(problem.timing, problem.obey(free))[0]
-        free &= high[network.feeder] + network.min_transfer > low[network.departure]
-        held = problem.forced.copy()
-        if not free.any():
-            return held, True
-        program = pulp.LpProblem("classical")
-        x = {e: program.add_variable(f"x{e}", int(low[e]), int(high[e])) for e in np.flatnonzero(high > low).tolist()}
-        z = {c: program.add_variable(f"z{c}", 0, 1, "Binary") for c in np.flatnonzero(free).tolist()}
-        ending = problem.planned_flows.ending_at
-        program += pulp.LpAffineExpression(
-            [(v, ending[e]) for e, v in x.items()] + [(v, -price[c]) for c, v in z.items()]
-        )
-        a = problem.activities
-        for t, h, d in zip(a.tail.tolist(), a.head.tolist(), a.duration.tolist(), strict=True):
-            if t in x and h in x:
-                program += x[h] >= x[t] + d
-        for c in np.flatnonzero(free | problem.forced).tolist():
-            t, h, d = int(network.feeder[c]), int(network.departure[c]), int(network.min_transfer[c])
-            if h in x:
-                program += x[h] + int(high[t] + d - low[h]) * (1 - z.get(c, 1)) >= x.get(t, int(low[t])) + d
-        outcome = solve_program(program, watch)
-        if outcome.values is not None:
-            held[[c for c, v in z.items() if v.varValue > 0.5]] = True
-        return held, outcome.proved
+def _solve_as_printed(problem: Problem, levels: Levels, price: Floats, watch: Watch) -> tuple[Flags, bool]:
+    import pulp  # slow to import, and the dispatching rules do without it
+
+    network, fixed, ending = problem.network, problem.activities, problem.planned_flows.ending_at
+    low, high = levels.low.tolist(), levels.high.tolist()
+    program = pulp.LpProblem("classical")
+    x = {e: program.add_variable(f"x{e}", low[e], high[e]) for e in _where(levels.high > levels.low)}  # (2)
+    z = {a: program.add_variable(f"z{a}", cat=pulp.LpBinary) for a in _where(levels.free)}
+
+    def time(event: int) -> Any:
+        return x.get(event, low[event])
+
+    program += pulp.LpAffineExpression([(x[e], ending[e]) for e in x] + [(z[a], -price[a]) for a in z])  # (14)
+    for a in _where(levels.high[fixed.tail] + fixed.duration > levels.low[fixed.head]):
+        program += time(fixed.head[a]) >= time(fixed.tail[a]) + int(fixed.duration[a])  # (3)
+    for a in _where(levels.free | levels.fixed):
+        feeder, departure, transfer = network.feeder[a], network.departure[a], int(network.min_transfer[a])
+        if (big_m := high[feeder] + transfer - low[departure]) > 0:
+            program += big_m * (1 - z.get(a, 1)) + time(departure) >= time(feeder) + transfer  # (4)
+
+    outcome = solve_program(program, watch)
+    held = problem.forced.copy()
+    if outcome.values is not None:
+        held[[a for a in z if z[a].varValue > 0.5]] = True
+    return held, outcome.proved
+
+
+def _solve_as_levels(problem: Problem, levels: Levels, price: Floats, watch: Watch) -> tuple[Flags, bool]:
+    reduction = Reduction(levels, _as_options(problem, levels, price), np.full_like(levels.low, NEVER))
+    program = build_program(problem.timing, reduction, _MOST_ENTRIES, watch)
+    values, proved = solve_matrix(program.matrix, program.values_for(problem.forced), watch)
+    return program.held_in(values), proved
+
+
+def _narrow(problem: Problem, price: Floats, watch: Watch) -> Levels:
+    """The times left once holds are ruled out that cost more than their penalties."""
+    timing, free = problem.timing, (price > 0) & problem.holdable
+    levels = build_levels(timing, problem.forced, free, propagate(timing, problem.obey(free))[0], _MOST_ENTRIES)
+    ceiling = lowest_ceiling(problem, levels, _as_options(problem, levels, price), levels.low, watch)
+    return build_levels(timing, problem.forced, levels.free, ceiling, _MOST_ENTRIES)
+
+
+def _as_options(problem: Problem, levels: Levels, price: Floats) -> Options:
+    """Objective (14) as groups with one option each.
+
+    Those who planned to end with an arrival take it whatever happens. Each connection has a group as large as its
+    price, which arrives a second sooner if the connection is kept.
+    """
+    ending = problem.planned_flows.ending_at
+    event, connection = np.flatnonzero((ending > 0) & (levels.high > levels.low)), ints(np.flatnonzero(levels.free))
+    zeros = np.zeros_like(connection)
+    return Options(
+        passengers=np.concatenate([ending[event], price[connection]]),
+        bound=np.concatenate([levels.high[event], zeros + 1]),
+        first_option=ints(np.arange(len(event) + len(connection) + 1)),
+        end=ints(np.concatenate([event, zeros + NONE])),
+        earliest=np.concatenate([levels.low[event], zeros]),
+        first_step=ints(np.concatenate([np.zeros(len(event)), np.arange(len(connection) + 1)])),
+        connection=connection,
+        remaining=zeros + ALWAYS,
+        worst_total=0.0,
+    )
+
+
+def _where(chosen: Flags) -> list[int]:
+    return np.flatnonzero(chosen).tolist()

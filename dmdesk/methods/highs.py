@@ -38,27 +38,36 @@ def new_model(**options: Any) -> highspy.Highs:
     return model
 
 
-def run(model: highspy.Highs, watch: Watch, on_bound: Callable[[float], None] | None = None) -> Outcome:
-    """Minimise an integer program until it is solved or the watch stops."""
+def run(model: highspy.Highs, watch: Watch, on_bound: Callable[[float], None] | None = None) -> bool:
+    """Minimise until the optimum is proved, which gives True, or until the watch stops."""
     if watch.stopped:
-        return Outcome(None, -math.inf, proved=False)
+        return False
 
     def check(event: Any) -> None:
-        if on_bound:
-            on_bound(event.data_out.mip_dual_bound)
         if watch.stopped:
             event.interrupt()
 
+    def check_branching(event: Any) -> None:
+        if on_bound:
+            on_bound(event.data_out.mip_dual_bound)
+        check(event)
+
     model.setOptionValue("time_limit", watch.seconds_left)
-    model.cbMipInterrupt.subscribe(check)
+    model.cbSimplexInterrupt.subscribe(check)
+    model.cbMipInterrupt.subscribe(check_branching)
     model.run()
-    model.cbMipInterrupt.unsubscribe(check)
+    model.clearCallbacks()
+    return model.getModelStatus() == highspy.HighsModelStatus.kOptimal
+
+
+def solve_integer(model: highspy.Highs, watch: Watch, on_bound: Callable[[float], None] | None = None) -> Outcome:
+    proved = run(model, watch, on_bound)
     info = model.getInfo()
     values = floats(model.getSolution().col_value) if info.primal_solution_status == _FEASIBLE else None
-    proved = model.getModelStatus() == highspy.HighsModelStatus.kOptimal
     if proved:
         return Outcome(values, info.objective_function_value, proved)
-    return Outcome(values, info.mip_dual_bound if np.isfinite(info.mip_dual_bound) else -math.inf, proved)
+    has_bound = info.valid and info.mip_node_count >= 0 and np.isfinite(info.mip_dual_bound)
+    return Outcome(values, info.mip_dual_bound if has_bound else -math.inf, proved)
 
 
 def solve_program(program: Any, watch: Watch) -> Outcome:
@@ -71,7 +80,7 @@ def solve_program(program: Any, watch: Watch) -> Outcome:
     program.solverModel = new_model()
     pulp.HiGHS(msg=False).buildSolverModel(program)
     program.solverModel.changeObjectiveOffset(program.objective.constant)
-    outcome = run(program.solverModel, watch)
+    outcome = solve_integer(program.solverModel, watch)
     if outcome.values is not None:
         for variable in program.variables():
             variable.varValue = outcome.values[variable.index]

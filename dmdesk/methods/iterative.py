@@ -6,7 +6,7 @@ import numpy as np
 
 from dmdesk.engine.plan import evaluate
 from dmdesk.engine.problem import Problem
-from dmdesk.methods.classical_model import ClassicalModel
+from dmdesk.methods.classical_model import solve_classical
 from dmdesk.methods.method import Decision, Method, Parameter, Status, time_limit
 from dmdesk.methods.watch import Progress, Watch
 from dmdesk.model.arrays import Flags
@@ -26,8 +26,7 @@ class Iterative(Method):
     def decide(self, problem: Problem, watch: Watch, start: Flags | None) -> Decision:
         """`iterations` counts the different timetables found; it has `converged` if the last one then came again."""
         watch = watch.within(self.time_limit)
-        model, groups = ClassicalModel(problem), problem.groups
-        planned_event = problem.baseline.routes.last_event
+        groups, planned_event = problem.groups, problem.baseline.routes.last_event
         penalty = np.zeros(len(groups.passengers))
         best = plan = evaluate(problem)  # with every penalty at 0, no train waits
         seen, converged, finished = [plan.time], False, True
@@ -36,7 +35,7 @@ class Iterative(Method):
             missed = plan.missed
             arrival = groups.planned_arrival[missed] + plan.delay[missed]
             penalty[missed] = np.maximum(arrival - plan.time[planned_event[missed]], 0)
-            held, finished = model.solve(penalty, watch)
+            held, finished = solve_classical(problem, penalty, watch)
             plan = evaluate(problem, held)
             best = min(best, plan, key=lambda each: each.total_delay)
             if any(np.array_equal(plan.time, earlier) for earlier in seen):

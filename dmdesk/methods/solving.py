@@ -52,6 +52,4 @@ def solve(problem: Problem, method: Method, watch: Watch | None = None, start: F
 
 def warm_up(method: Method) -> None:
     """Load the kernels a method needs, or on a first start compile them, so that this falls under no time limit."""
-    problem = sample_problem()
-    plan = solve(problem, type(method).from_values({"time_limit": 3_600})).plan
-    plan.legs(0)
+    solve(sample_problem(), type(method).from_values({"time_limit": 3_600})).plan.legs(0)

@@ -26,34 +26,37 @@ class Watch:
     def __init__(self, on_progress: Callable[[Progress], None] | None = None) -> None:
         self._on_progress = on_progress
         self._cancel = threading.Event()
-        self._deadline = math.inf
+        self._began, self._deadline = time.perf_counter(), math.inf
+        self._whole: Watch | None = None
 
     def cancel(self) -> None:
         self._cancel.set()
 
     @property
     def cancelled(self) -> bool:
-        return self._cancel.is_set()
+        return self._cancel.is_set() or (self._whole is not None and self._whole.cancelled)
 
     @property
     def seconds_left(self) -> float:
         return max(self._deadline - time.perf_counter(), 0.0)
 
     @property
+    def share_used(self) -> float | None:
+        """Of the time allowed, if there is a limit."""
+        allowed = self._deadline - self._began
+        return 1 - self.seconds_left / allowed if 0 < allowed < math.inf else None
+
+    @property
     def stopped(self) -> bool:
         """Cancelled, or out of time."""
         return self.cancelled or self.seconds_left == 0
-
-    @property
-    def listening(self) -> bool:
-        return self._on_progress is not None
 
     def report(self, progress: Progress) -> None:
         if self._on_progress:
             self._on_progress(progress)
 
-    def within(self, seconds: float, quiet: bool = False) -> "Watch":
-        """A watch for part of the work, which also stops after `seconds`. A quiet one reports nothing."""
+    def within(self, seconds: float = math.inf, quiet: bool = False) -> "Watch":
+        """A watch for part of the work, which also stops after `seconds` or its own cancel. It may be kept quiet."""
         part = Watch(None if quiet else self._on_progress)
-        part._cancel, part._deadline = self._cancel, min(self._deadline, time.perf_counter() + seconds)
+        part._whole, part._deadline = self, min(self._deadline, time.perf_counter() + seconds)
         return part

@@ -1,0 +1,1 @@
+"""The steps with which `search` and `exact` improve one shared plan."""

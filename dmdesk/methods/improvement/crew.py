@@ -1,0 +1,57 @@
+"""Run the steps of a search on both cores, and come back on time whatever they are doing."""
+
+import threading
+from collections.abc import Callable, Iterator
+from typing import TypeAlias
+
+from dmdesk.methods.watch import Watch
+from dmdesk.model.errors import Cancelled
+
+Step: TypeAlias = Callable[[Watch], object]
+
+THREADS = 2
+_POLL_SECONDS = 0.01
+_HEAD_START_SECONDS = 0.05
+"""Small problems are solved within this, and a second thread would only be in the way."""
+_GRACE_SECONDS = 0.3
+"""How long a stopped step is waited for. HiGHS can be deaf for longer, and then ends on its own."""
+
+
+def run_steps(steps: Iterator[Step], watch: Watch, done: Callable[[], bool], threads: int) -> None:
+    """Each thread takes the next step, until they run out, `done` says so, or the watch stops."""
+    watch, taking, finished = watch.within(), threading.Lock(), threading.Event()
+    errors: list[BaseException] = []
+
+    def work(delay: float) -> None:
+        try:
+            finished.wait(delay)
+            while not (watch.stopped or done()):
+                with taking:
+                    step = next(steps, None)
+                if step is None:
+                    return
+                step(watch)
+        except Cancelled:
+            pass
+        except BaseException as error:
+            errors.append(error)
+        finally:
+            finished.set()
+
+    crew = [
+        threading.Thread(target=work, args=[number * _HEAD_START_SECONDS], name="dmdesk-solver")
+        for number in range(threads)
+    ]
+    for thread in crew:
+        thread.start()
+    try:
+        for thread in crew:
+            while thread.is_alive() and not (errors or watch.stopped or done()):
+                thread.join(_POLL_SECONDS)
+    finally:
+        watch.cancel()
+        finished.set()
+        for thread in crew:
+            thread.join(_GRACE_SECONDS)
+    if errors:
+        raise errors[0]

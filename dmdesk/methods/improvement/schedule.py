@@ -1,0 +1,30 @@
+"""The order of the steps."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from dmdesk.methods.improvement.crew import THREADS, Step
+from dmdesk.methods.improvement.descent import descend
+from dmdesk.methods.improvement.incumbent import Incumbent
+from dmdesk.methods.improvement.neighbourhoods import Neighbourhoods
+from dmdesk.methods.improvement.proof import prove
+from dmdesk.methods.iterative import Iterative
+from dmdesk.methods.watch import Watch
+
+FIRST_STEPS = 2
+"""After these the plan is no worse than `iterative`'s."""
+
+
+def steps(incumbent: Incumbent, most_entries: int, seed: int) -> Iterator[Step]:
+    """A quick plan, the paper's best heuristic, the whole problem if it fits in `most_entries`, and then pieces."""
+    yield partial(descend, incumbent, slice(None))
+    yield partial(_iterate, incumbent)
+    if not incumbent.problem.settings.board_late_trains:
+        yield partial(prove, incumbent, most_entries)
+    for thread in range(THREADS):
+        yield partial(descend, incumbent, slice(thread, None, THREADS))
+    yield from Neighbourhoods(incumbent, seed)
+
+
+def _iterate(incumbent: Incumbent, watch: Watch) -> None:
+    incumbent.offer(Iterative().decide(incumbent.problem, watch.within(quiet=True), None).held)

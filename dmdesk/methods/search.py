@@ -1,0 +1,45 @@
+"""The default: an anytime search on the true total delay."""
+
+from dataclasses import dataclass
+from itertools import islice
+
+from dmdesk.engine.problem import Problem
+from dmdesk.methods.improvement.crew import THREADS, run_steps
+from dmdesk.methods.improvement.incumbent import Incumbent
+from dmdesk.methods.improvement.schedule import FIRST_STEPS, steps
+from dmdesk.methods.improvement.tidying import holds_with_passengers
+from dmdesk.methods.method import Decision, Method, Parameter, Status, time_limit
+from dmdesk.methods.watch import Watch
+from dmdesk.model.arrays import Flags
+
+_MOST_ENTRIES = 200_000
+"""The whole problem is solved at once only if its model is this small. Otherwise pieces bring more, sooner."""
+
+
+@dataclass(frozen=True)
+class Search(Method):
+    name = "search"
+    label = "Best"
+    summary = "Keeps improving the plan on real rerouted figures until time is up or nothing is left to try."
+
+    time_limit: float = time_limit(2.0)
+    seed: int = Parameter("Seed", "for the search's random choices", int, high=2**31 - 1, advanced=True).default(0)
+    work_limit: int | None = Parameter(
+        "Work limit",
+        "steps to take in place of a time limit; the same seed then gives the same plan",
+        int,
+        high=1_000_000,
+        advanced=True,
+    ).default(None)
+
+    def decide(self, problem: Problem, watch: Watch, start: Flags | None) -> Decision:
+        if self.work_limit is None:
+            watch, most_steps, threads = watch.within(self.time_limit), None, THREADS
+        else:  # on one thread nothing depends on which step ends first
+            most_steps, threads = FIRST_STEPS + self.work_limit, 1
+        best = Incumbent(problem, start, watch)
+        schedule = islice(steps(best, _MOST_ENTRIES, self.seed), most_steps)
+        run_steps(schedule, watch, lambda: best.proved, threads)
+        return Decision(
+            holds_with_passengers(best.plan), Status.OPTIMAL if best.proved else Status.HEURISTIC, best.bound
+        )

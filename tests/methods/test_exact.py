@@ -1,0 +1,101 @@
+"""Every shortcut in the level model stands under these comparisons with trying all held sets."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from dmdesk.engine.plan import evaluate
+from dmdesk.methods import METHODS, Exact, Status, Watch, solve
+from dmdesk.methods.improvement.proof import first_bound
+from dmdesk.methods.level_model.program import build_program
+from dmdesk.methods.level_model.reduction import Room, reduce
+from dmdesk.methods.level_model.solver import solve_matrix
+from dmdesk.methods.printed_model import solve_as_printed
+from dmdesk.model.errors import InputError
+from tests.random_railways import open_choices, problems
+
+FEATURES = [
+    {},
+    {"overrides": True},
+    {"disruptions": True},
+    {"now": True},
+    {"overrides": True, "disruptions": True, "now": True},
+]
+each_feature = pytest.mark.parametrize("features", FEATURES, ids=lambda features: "+".join(features) or "plain")
+
+
+def brute_force(problem):
+    choices, totals = open_choices(problem), []
+    for subset in range(2 ** len(choices)):
+        held = np.zeros(problem.network.connection_count, bool)
+        held[choices] = subset >> np.arange(len(choices)) & 1
+        totals.append(evaluate(problem, held).total_delay)
+    return min(totals)
+
+
+def level_model(problem, labels):
+    """The model's own bound and the true delay of its plan, with no search to help it."""
+    reduction = reduce(problem, problem.forced, problem.holdable, None, Room(labels, 100_000), Watch())
+    program, bounds = build_program(problem.timing, reduction, 100_000, Watch()), []
+    values, proved = solve_matrix(program.matrix, program.values_for(problem.forced), Watch(), bounds.append)
+    assert proved
+    return max(bounds), evaluate(problem, program.held_in(values)).total_delay
+
+
+@each_feature
+@given(st.data())
+def test_exact_equals_brute_force(features, data):
+    problem = data.draw(problems(**features, most_choices=8))
+    best, solution = pytest.approx(brute_force(problem), abs=1e-4), solve(problem, Exact())
+    assert level_model(problem, labels=1000) == (best, best)
+    assert (solution.status, solution.plan.total_delay, solution.lower_bound) == (Status.OPTIMAL, best, best)
+
+
+@each_feature
+@settings(max_examples=settings.default.max_examples // 4)
+@given(st.data(), st.integers(1, 3))
+def test_bounds_from_too_few_options_are_still_bounds(features, data, labels):
+    problem = data.draw(problems(**features, stations=8, trains=24))
+    bound, optimum = level_model(problem, labels=1000)
+    assert bound == pytest.approx(optimum, abs=1e-4)
+    assert level_model(problem, labels)[0] <= optimum + 1e-4
+    assert first_bound(problem) <= optimum + 1e-4
+
+
+@settings(max_examples=settings.default.max_examples // 4)
+@given(problems())
+def test_exact_equals_the_printed_model(problem):
+    printed = solve_as_printed(problem, Watch())
+    optimum = pytest.approx(solve(problem, Exact()).plan.total_delay, abs=1e-3)
+    assert printed.status == Status.OPTIMAL
+    assert (printed.lower_bound, evaluate(problem, printed.held).total_delay) == (optimum, optimum)
+
+
+@each_feature
+@settings(max_examples=settings.default.max_examples // 5)
+@given(st.data())
+def test_no_method_beats_exact_and_all_obey_the_overrides(features, data):
+    problem = data.draw(problems(**features, stations=8, trains=16))
+    optimum = solve(problem, Exact()).plan.total_delay
+    for method in METHODS.values():
+        plan = solve(problem, method()).plan
+        assert plan.total_delay >= optimum - 1e-6
+        assert plan.held[problem.forced].all()
+        assert not plan.held[~problem.holdable].any()
+        assert np.array_equal(evaluate(problem, plan.held).time, plan.time)
+
+
+def test_train_waits_when_most_of_its_passengers_are_on_the_late_feeder(junction):
+    late = junction.delayed("IC 1", at="B", minutes=4)
+    assert late.departure(solve(late.problem, Exact()).plan, "SPR 2", at="B") == "10:09"
+
+
+def test_exact_without_time_says_so_and_still_has_a_plan_and_a_bound(junction):
+    solution = solve(junction.delayed("IC 1", at="B", minutes=4).problem, Exact(time_limit=0))
+    assert (solution.status, solution.lower_bound, solution.plan.total_delay) == (Status.TIME_LIMIT, 0, 900)
+
+
+def test_exact_declines_to_let_passengers_board_late_trains(junction):
+    with pytest.raises(InputError, match="board late trains"):
+        solve(junction.set(board_late_trains=True).problem, Exact())

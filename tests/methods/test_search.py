@@ -1,0 +1,79 @@
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from dmdesk.engine.plan import evaluate
+from dmdesk.methods import Exact, Iterative, Search, Status, Watch, solve
+from dmdesk.methods.improvement.crew import run_steps
+from dmdesk.methods.improvement.descent import descend
+from dmdesk.methods.improvement.incumbent import Incumbent
+from dmdesk.methods.improvement.neighbourhoods import Neighbourhoods
+from tests.railways import Railway, instance_of
+from tests.random_railways import problems, random_problem
+
+few = settings(max_examples=settings.default.max_examples // 5)
+
+
+@pytest.fixture
+def chain():
+    """Passengers from IC 1 change twice, so holding SPR 2 is of no use unless SPR 3 waits as well."""
+    trains = {"IC 1": "A 09:50, B 10:00", "SPR 2": "B 10:02, C 10:10", "SPR 3": "C 10:12, D 10:20"}
+    groups = [("A", "D", "09:45", 10), ("B", "C", "10:00", 5)]
+    return Railway(instance_of(trains, groups)).delayed("IC 1", at="B", minutes=3)
+
+
+def test_a_compound_move_finds_two_holds_that_only_pay_together(chain):
+    best = Incumbent(chain.problem, None, Watch())
+    descend(best, slice(None), Watch())
+    assert chain.departure(best.plan, "SPR 3", at="C") == "10:15"
+
+
+def test_neighbourhoods_alone_find_them_too_and_then_end(chain):
+    best = Incumbent(chain.problem, None, Watch())
+    run_steps(iter(Neighbourhoods(best, seed=0)), Watch(), lambda: False, threads=1)
+    assert chain.departure(best.plan, "SPR 3", at="C") == "10:15"
+
+
+@few
+@given(st.one_of(problems(stations=10, trains=30, overrides=True), problems(stations=10, trains=30, board_late=True)))
+def test_search_is_never_worse_than_iterative_and_ends_by_itself(problem):
+    assert (
+        solve(problem, Search(time_limit=3600)).plan.total_delay <= solve(problem, Iterative()).plan.total_delay + 1e-6
+    )
+
+
+def test_with_a_seed_and_a_work_limit_search_repeats_exactly():
+    problem = random_problem(1, board_late=True, stations=20, trains=120)
+    first, second = (solve(problem, Search(time_limit=0, seed=5, work_limit=6)).plan for _ in range(2))
+    assert first.total_delay < evaluate(problem).total_delay
+    assert np.array_equal(first.held, second.held)
+
+
+def test_search_streams_ever_better_plans_and_keeps_the_last_on_cancel():
+    problem, totals = random_problem(2, stations=20, trains=120), []
+
+    def cancel_at_first_plan(progress):
+        if progress.plan:
+            totals.append(progress.plan.total_delay)
+            watch.cancel()
+
+    watch = Watch(cancel_at_first_plan)
+    solution = solve(problem, Search(time_limit=3600), watch)
+    assert solution.status == Status.CANCELLED
+    assert all(later < earlier for earlier, later in pairwise([evaluate(problem).total_delay, *totals]))
+    assert solution.plan.total_delay <= totals[-1] + 1e-6
+
+
+def test_search_starts_from_the_previous_plan(chain):
+    earlier = solve(chain.problem, Exact()).plan
+    later = chain.delayed("IC 1", at="B", minutes=4)
+    plan = solve(later.problem, Search(time_limit=0), start=earlier.held).plan
+    assert later.departure(plan, "SPR 3", at="C") == "10:16"
+
+
+def test_an_error_in_a_step_reaches_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        run_steps(iter([lambda watch: 1 / 0]), Watch(), lambda: False, threads=2)
