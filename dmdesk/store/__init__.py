@@ -1,0 +1,42 @@
+"""Everything the desk remembers, in one SQLite file. `Store.open()` is the way in."""
+
+from dmdesk.store.backups import recover
+from dmdesk.store.database import default_path
+from dmdesk.store.errors import Damaged, Gone, InUse, TooNew
+from dmdesk.store.facade import Store
+from dmdesk.store.held import Held
+from dmdesk.store.records import (
+    Action,
+    Contents,
+    Dossier,
+    InstanceRecord,
+    LogEntry,
+    Run,
+    RunRecord,
+    SavedScenario,
+    ScenarioRecord,
+    StudyRecord,
+    WorkingPlan,
+)
+
+__all__ = [
+    "Action",
+    "Contents",
+    "Damaged",
+    "Dossier",
+    "Gone",
+    "Held",
+    "InUse",
+    "InstanceRecord",
+    "LogEntry",
+    "Run",
+    "RunRecord",
+    "SavedScenario",
+    "ScenarioRecord",
+    "Store",
+    "StudyRecord",
+    "TooNew",
+    "WorkingPlan",
+    "default_path",
+    "recover",
+]

@@ -1,0 +1,86 @@
+"""Copies of a database, in a folder beside it, and the way back from a damaged one."""
+
+import os
+import shutil
+import sqlite3
+from contextlib import closing
+from datetime import date, datetime
+from pathlib import Path
+
+from dmdesk.store.claim import Claim
+from dmdesk.store.database import PATIENCE, located
+from dmdesk.store.errors import Damaged, explained
+
+DAILY_KEPT = 3
+_COMPANIONS = ("-wal", "-shm", "-journal")
+
+
+def backup_folder(database: Path) -> Path:
+    return database.with_name(f"{database.name}.backups")
+
+
+def back_up(database: Path, label: str) -> Path:
+    """Copy a database that may be in use. A damaged one raises, so that it never takes a sound backup's place."""
+    backup = backup_folder(database) / f"{label}.db"
+    draft = backup.with_name(f"{os.getpid()}.draft")
+    with explained(database):
+        backup.parent.mkdir(exist_ok=True)
+        for left_by_a_crash in backup.parent.glob("*.draft*"):
+            left_by_a_crash.unlink()
+        try:
+            with closing(sqlite3.connect(database, PATIENCE)) as source, closing(sqlite3.connect(draft)) as copy:
+                source.backup(copy)
+                copy.execute("PRAGMA journal_mode = DELETE")
+            if not is_sound(draft):
+                raise Damaged(database)
+            draft.replace(backup)
+        finally:
+            draft.unlink(missing_ok=True)
+    return backup
+
+
+def keep_daily_backup(database: Path) -> None:
+    label, folder = f"daily-{date.today()}", backup_folder(database)
+    with explained(database):
+        if not (folder / f"{label}.db").exists():
+            back_up(database, label)
+            for old in sorted(folder.glob("daily-*.db"))[:-DAILY_KEPT]:
+                old.unlink()
+
+
+def is_sound(database: Path) -> bool:
+    try:
+        with explained(database), closing(sqlite3.connect(database, PATIENCE)) as connection:
+            return connection.execute("PRAGMA integrity_check(1)").fetchone() == ("ok",)
+    except Damaged:
+        return False
+
+
+def recover(path: Path | str | None = None) -> str:
+    """Set a database aside, put its latest sound backup in its place, and say what was done. Nothing is deleted.
+
+    Any `Store` on it must be closed first.
+    """
+    database = located(path)
+    claim = Claim(database)
+    try:
+        with explained(database):
+            return _restore(database)
+    finally:
+        claim.release()
+
+
+def _restore(database: Path) -> str:
+    backups = sorted(backup_folder(database).glob("*.db"), key=lambda each: each.stat().st_mtime, reverse=True)
+    backup, draft = next(filter(is_sound, backups), None), Path(f"{database}.draft")
+    if backup:
+        shutil.copyfile(backup, draft)  # first, so that a full disk stops us before anything has moved
+    aside = Path(f"{database}.damaged-{datetime.now():%Y%m%d-%H%M%S-%f}")
+    for suffix in (*_COMPANIONS, ""):
+        if (file := Path(f"{database}{suffix}")).exists():
+            file.rename(f"{aside}{suffix}")
+    kept = f" The old database is kept as {aside}." if aside.exists() else ""
+    if not backup:
+        return f"There is no backup, so the desk starts afresh.{kept}"
+    draft.replace(database)
+    return f"The backup of {datetime.fromtimestamp(backup.stat().st_mtime):%Y-%m-%d %H:%M} has been restored.{kept}"

@@ -1,0 +1,73 @@
+"""How Python values are kept in SQLite columns."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from typing import Any
+from zlib import error as ZlibError
+
+import numpy as np
+from sqlalchemy import Dialect, Text, TypeDecorator
+
+from dmdesk.model.errors import InputError
+from dmdesk.store.errors import Unreadable
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+def json_text(value: Any) -> str:
+    return json.dumps(value, separators=(",", ":"), default=_plain)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    raise TypeError(f"a {type(value).__name__} cannot be stored")
+
+
+@contextmanager
+def decoding() -> Iterator[None]:
+    """For code that takes a stored value apart, where any surprise means that the value is damaged."""
+    try:
+        yield
+    except (ValueError, TypeError, LookupError, AttributeError, OverflowError, ZlibError, InputError) as error:
+        raise Unreadable(str(error)) from error
+
+
+class Name(TypeDecorator[str]):
+    """Text from outside. A file name may hold bytes that are no characters, which SQLite's driver refuses."""
+
+    impl = Text
+    cache_ok = True
+
+    def process_bind_param(self, value: str | None, dialect: Dialect) -> str | None:
+        return value and value.encode(errors="replace").decode()
+
+
+class Json(TypeDecorator[Any]):
+    impl = Text
+    cache_ok = True
+
+    def process_bind_param(self, value: Any, dialect: Dialect) -> str:
+        return json_text(value)
+
+    def process_result_value(self, value: Any, dialect: Dialect) -> Any:
+        with decoding():
+            return json.loads(value)
+
+
+class Moment(TypeDecorator[datetime]):
+    """ISO 8601 in UTC, which sorts as text."""
+
+    impl = Text
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> str | None:
+        return value.astimezone(UTC).isoformat(timespec="microseconds") if value else None
+
+    def process_result_value(self, value: Any, dialect: Dialect) -> datetime:
+        with decoding():
+            return datetime.fromisoformat(value)

@@ -1,0 +1,177 @@
+"""What the store hands out: plain values that hold no connection, so any thread may keep them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+from typing import Any
+
+from dmdesk.engine.figures import Figures
+from dmdesk.engine.plan import Plan, evaluate
+from dmdesk.engine.problem import Problem
+from dmdesk.methods import METHODS, Solution, Status
+from dmdesk.model.arrays import CallId
+from dmdesk.model.instance import Instance
+from dmdesk.model.override import Choice, Override
+from dmdesk.model.scenario import Scenario
+from dmdesk.model.settings import Settings
+from dmdesk.store.held import Held
+
+
+@dataclass(frozen=True)
+class InstanceRecord:
+    id: int
+    name: str
+    created: datetime
+    stations: int
+    trains: int
+    groups: int
+    modelled: bool
+    """Whether its demand is modelled."""
+
+
+@dataclass(frozen=True)
+class ScenarioRecord:
+    id: int
+    instance_id: int
+    name: str
+    created: datetime
+    changed: datetime
+    delays: int
+    disruptions: int
+
+
+@dataclass(frozen=True)
+class WorkingPlan:
+    """The decisions that the controller last saw."""
+
+    held: Held
+    run_id: int | None = None
+    """The run they started from, unless that has been deleted."""
+
+    @classmethod
+    def of(cls, plan: Plan, run_id: int | None = None) -> "WorkingPlan":
+        return cls(Held.of(plan), run_id)
+
+
+@dataclass(frozen=True)
+class SavedScenario:
+    scenario: Scenario
+    settings: Settings
+    overrides: tuple[Override, ...]
+    working: WorkingPlan | None
+
+    def problem(self, instance: Instance) -> Problem:
+        return Problem(instance, self.scenario, self.overrides, self.settings)
+
+    def plan(self, instance: Instance) -> Plan:
+        """The working plan. Without one, only what the overrides demand is held."""
+        return evaluate(self.problem(instance), self.working.held.flags(instance.network) if self.working else None)
+
+
+@dataclass(frozen=True)
+class RunRecord:
+    id: int
+    scenario_id: int
+    created: datetime
+    method: str
+    parameters: Mapping[str, Any]
+    status: Status
+    lower_bound: float | None
+    seconds: float
+    figures: Figures
+    no_wait_delay: float
+    details: Mapping[str, float | bool | str]
+    override_count: int
+
+
+@dataclass(frozen=True)
+class Run:
+    """A run with what it was solved under, whatever has become of its scenario since."""
+
+    record: RunRecord
+    scenario: Scenario
+    settings: Settings
+    overrides: tuple[Override, ...]
+    held: Held
+
+    def solution(self, instance: Instance) -> Solution:
+        record, problem = self.record, Problem(instance, self.scenario, self.overrides, self.settings)
+        method = METHODS[record.method].from_values(record.parameters)
+        plan = evaluate(problem, self.held.flags(instance.network))
+        return Solution(method, plan, record.status, record.lower_bound, record.seconds, record.details)
+
+
+class Action(StrEnum):
+    EDIT = "edit"
+    UNDO = "undo"
+    REDO = "redo"
+    REASON = "reason"
+    """The override stays, and its reason is given or changed."""
+
+
+@dataclass(frozen=True)
+class LogEntry:
+    time: datetime
+    user: str
+    action: Action
+    feeder_call: CallId
+    train_call: CallId
+    choice: Choice | None
+    """None leaves the connection to the solver, as does `previous`."""
+    previous: Choice | None
+    reason: str
+
+    @property
+    def calls(self) -> tuple[CallId, CallId]:
+        return self.feeder_call, self.train_call
+
+    @property
+    def override(self) -> Override | None:
+        return Override(self.feeder_call, self.train_call, self.choice) if self.choice else None
+
+
+@dataclass(frozen=True)
+class StudyRecord:
+    id: int
+    instance_id: int
+    name: str
+    created: datetime
+    parameters: Mapping[str, Any]
+    results: int
+    """How many it has so far."""
+
+
+@dataclass(frozen=True)
+class Dossier:
+    """A scenario with its whole history. Its ids mean something only within it."""
+
+    scenario: Scenario
+    settings: Settings
+    runs: tuple[Run, ...] = ()
+    log: tuple[LogEntry, ...] = ()
+    working: WorkingPlan | None = None
+
+
+@dataclass(frozen=True)
+class Contents:
+    """What would be deleted along with an instance or a scenario."""
+
+    scenarios: int
+    runs: int
+    overrides: int
+    log_entries: int
+    studies: int
+
+    @property
+    def text(self) -> str:
+        """Such as `2 scenarios, 5 runs and 1 study`. Empty if there is nothing."""
+        counted = (
+            (self.scenarios, "scenario", "scenarios"),
+            (self.runs, "run", "runs"),
+            (self.overrides, "override", "overrides"),
+            (self.log_entries, "log entry", "log entries"),
+            (self.studies, "study", "studies"),
+        )
+        parts = [f"{count:,} {one if count == 1 else several}" for count, one, several in counted if count]
+        return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
