@@ -1,6 +1,7 @@
 """What a scenario does to the events and the fixed activities."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from dmdesk.model.arrays import NONE, Flags, Ints, ints
 from dmdesk.model.instance import Instance
 from dmdesk.model.network import Activities, ActivityKind, Network
 from dmdesk.model.scenario import Cancellation, Delay, ExtraTime, Scenario, SkippedStop, SlowSection
+from dmdesk.model.tracks import tracks
 
 
 def delay_per_event(network: Network, delays: Iterable[Delay]) -> Ints:
@@ -39,17 +41,33 @@ def extra_per_event(instance: Instance, scenario: Scenario) -> Ints:
         if isinstance(each, ExtraTime) and (event := network.event(each.call, each.event)) != NONE:
             extra[event] += each.seconds
         elif isinstance(each, SlowSection):
-            extra[slowed_arrivals(instance, each)] += each.seconds
+            extra += slowed_runs(instance, each)
+    return extra
+
+
+def slowed_runs(instance: Instance, slow: SlowSection) -> Ints:
+    """Per event: the seconds that a slow section adds to the run ending there.
+
+    The time is spread over the section's tracks by their length, so a train that calls on the way, passes without
+    calling or uses only a part each loses its share.
+    """
+    calls, railway = instance.calls, tracks(instance)
+    way, steps = railway.path(slow.from_station, slow.to_station), railway.steps
+    extra = np.zeros(instance.network.event_count, np.int32)
+    if len(way) < 2:
+        return extra
+    behind = np.append(0, np.cumsum(railway.metres[railway.along(way)]))
+    leaves, takes = calls.departure[steps.call], calls.arrival[steps.call + 1] - calls.departure[steps.call]
+    during = (leaves + steps.share_before * takes < slow.end) & (leaves + steps.share_after * takes > slow.start)
+    for (start, end), seconds in zip(pairwise(way), np.diff(np.round(slow.seconds * behind / behind[-1])), strict=True):
+        slowed = steps.call[during & (steps.start == start) & (steps.end == end)]
+        extra[instance.network.arrival_of[slowed + 1]] += int(seconds)
     return extra
 
 
 def slowed_arrivals(instance: Instance, slow: SlowSection) -> Ints:
     """The arrivals of the runs that a slow section lengthens."""
-    calls = instance.calls
-    ends = np.flatnonzero((calls.train[1:] == calls.train[:-1]) & (calls.station[1:] == slow.to_station)) + 1
-    ends = ends[calls.station[ends - 1] == slow.from_station]
-    during = (calls.departure[ends - 1] < slow.end) & (calls.arrival[ends] > slow.start)
-    return instance.network.arrival_of[ends[during]]
+    return ints(np.flatnonzero(slowed_runs(instance, slow)))
 
 
 def disrupted_activities(network: Network, cancelled: Flags, extra: Ints, min_headway: int) -> Activities:

@@ -9,7 +9,7 @@ from dmdesk.engine.figures import Figures
 from dmdesk.engine.plan import ConnectionState, evaluate, no_wait
 from dmdesk.engine.problem import Problem
 from dmdesk.model.clock import clock
-from dmdesk.model.scenario import Cancellation, ExtraTime, SkippedStop
+from dmdesk.model.scenario import Cancellation, ExtraTime, SkippedStop, SlowSection
 from dmdesk.model.timetable import EventKind
 from tests.railways import Railway, instance_of
 from tests.random_railways import START, problems
@@ -88,6 +88,23 @@ def test_extra_running_time_is_added_to_the_minimum():
     railway = Railway(instance_of({"IC 1": "A 10:00, B 10:10"}, [], slack=60))
     slowed = railway.disrupted(ExtraTime(railway.call("IC 1", "B"), EventKind.ARRIVAL, 180))
     assert railway.arrival(evaluate(slowed.problem), "IC 1", at="B") == "10:12"
+
+
+def test_a_slow_section_costs_every_train_that_uses_it_in_that_direction_and_period():
+    trains = {
+        "SPR 1": "A 10:00, B 10:05, C 10:10, D 10:15",
+        "IC 3": "A 10:20, D 10:33",
+        "SPR 5": "C 10:30, D 10:35",
+        "SPR 2": "D 10:00, C 10:05, B 10:10, A 10:15",
+        "SPR 7": "A 11:00, B 11:05, C 11:10, D 11:15",
+    }
+    railway = Railway(instance_of(trains, []))
+    station = railway.instance.stations.by_code
+    plan = evaluate(
+        railway.disrupted(SlowSection(station["B"], station["D"], clock("10:00"), clock("11:00"), 240)).problem
+    )
+    ends = [railway.arrival(plan, train, at=calls.split()[-2]) for train, calls in trains.items()]
+    assert ends == ["10:19", "10:37", "10:37", "10:15", "11:15"]
 
 
 def test_the_train_behind_keeps_the_headway_but_never_more_than_was_planned():

@@ -13,6 +13,7 @@ from dmdesk.methods.level_model.reduction import Room, reduce
 from dmdesk.methods.level_model.solver import solve_matrix
 from dmdesk.methods.printed_model import solve_as_printed
 from dmdesk.model.errors import InputError
+from tests.railways import Railway, instance_of
 from tests.random_railways import open_choices, problems
 
 FEATURES = [
@@ -99,3 +100,20 @@ def test_exact_without_time_says_so_and_still_has_a_plan_and_a_bound(junction):
 def test_exact_declines_to_let_passengers_board_late_trains(junction):
     with pytest.raises(InputError, match="board late trains"):
         solve(junction.set(board_late_trains=True).problem, Exact())
+
+
+@pytest.mark.parametrize(("on_board", "departure"), [(0.1, "10:06"), (1000, "10:02")])
+def test_a_train_ordered_to_depart_leaves_later_only_for_a_hold_that_is_really_made(on_board, departure):
+    """SPR 2 may not wait for IC 1. It may wait for IC 3, which is late enough only if it waits for the empty IC 5."""
+    trains = {
+        "IC 1": "A 09:50, B 10:00",
+        "SPR 2": "B 10:02, C 10:10",
+        "IC 3": "D 09:52, B 10:00",
+        "IC 5": "E 09:40, D 09:50",
+    }
+    railway = Railway(instance_of(trains, [("A", "C", "09:45", 10), ("D", "B", "09:45", on_board)]))
+    railway = railway.delayed("IC 1", at="B", minutes=3).delayed("IC 5", at="D", minutes=4)
+    problem = railway.ordered("SPR 2", "depart", "IC 1", at="B").problem
+    best = pytest.approx(brute_force(problem))
+    assert level_model(problem, labels=1000) == (best, best)
+    assert railway.departure(solve(problem, Exact()).plan, "SPR 2", at="B") == departure
