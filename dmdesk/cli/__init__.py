@@ -28,7 +28,10 @@ class Command(NamedTuple):
 
 
 DESK = Command("desk", "Wait-or-depart advice for railway traffic controllers. Without a command, opens the desk.")
-COMMANDS: dict[str, Command] = {}
+COMMANDS: dict[str, Command] = {
+    "demo": Command("demo", "write the demo as an instance folder with delay files"),
+    "recover": Command("recover", "replace a damaged database by its latest backup"),
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:

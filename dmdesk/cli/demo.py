@@ -1,0 +1,22 @@
+"""`dmdesk demo`: something to try the command line on."""
+
+import argparse
+import shlex
+from pathlib import Path
+
+from dmdesk.model.errors import Fault, InputError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--out", type=Path, required=True, metavar="FOLDER", help="a new or empty folder")
+
+
+def run(args: argparse.Namespace) -> int:
+    from dmdesk.desk.demo import write_demo
+
+    if args.out.is_dir() and any(args.out.glob("*")):
+        raise InputError(Fault("this folder is not empty. Choose a new one, so that nothing is lost", str(args.out)))
+    write_demo(args.out)
+    solve = shlex.join(["dmdesk", "solve", str(args.out), "--delays", str(args.out / "scenarios" / "story.csv")])
+    print(f"Wrote the demo to {args.out}. Its timetable is illustrative and its demand modelled.\nTry: {solve}")
+    return 0

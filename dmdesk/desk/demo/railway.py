@@ -1,0 +1,54 @@
+"""The demo's instance and scenarios, generated from `resources/demo`."""
+
+import tomllib
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from dmdesk.desk.demo.line_plan import LinePlan
+from dmdesk.formats.files import filling
+from dmdesk.formats.instance import NO_DEMAND, TABLE_FILES, write_tables
+from dmdesk.formats.instance.stations import read_stations
+from dmdesk.formats.scenario import read_scenario, write_scenario
+from dmdesk.formats.sources import file_source
+from dmdesk.model.arrays import floats
+from dmdesk.model.clock import clock, minutes
+from dmdesk.model.gravity import Gravity, gravity_demand
+from dmdesk.model.instance import Instance
+from dmdesk.model.random_delays import random_scenario
+from dmdesk.model.resources import resource
+from dmdesk.model.scenario import Scenario
+
+
+def demo_instance() -> Instance:
+    plan = tomllib.loads(resource("demo", "lines.toml").read_text(encoding="utf-8"))
+    stations = read_stations(file_source(resource("demo", "stations.csv")))
+    lines = LinePlan(plan["lines"], clock(plan["first_train"]), clock(plan["last_train"]), minutes(plan["every"]))
+    instance = Instance(
+        plan["name"], replace(stations, extras={}), *lines.timetable(stations), NO_DEMAND, facts={"note": plan["note"]}
+    )
+    wanted = plan["demand"]
+    gravity = Gravity(
+        groups=wanted["groups"], passengers=wanted["passengers"], period=(clock(wanted["start"]), clock(wanted["end"]))
+    )
+    demand = gravity_demand(instance, gravity, floats([float(size) for size in stations.extras["size"]]))
+    return replace(instance, demand=replace(demand, passengers=np.maximum(np.rint(demand.passengers), 1)))
+
+
+def story_scenario(instance: Instance) -> Scenario:
+    """Few enough delays to follow each of them. Waiting is right for some connections and wrong for others."""
+    return replace(read_scenario(resource("demo", "story.csv"), instance), name="Four late trains")
+
+
+def paper_scenario(instance: Instance) -> Scenario:
+    return random_scenario(instance, seed=1, name="Random delays, as in the paper")
+
+
+def write_demo(folder: Path) -> None:
+    """As an instance folder, with `scenarios/story.csv` and `scenarios/random.csv`."""
+    instance = demo_instance()
+    with filling(folder, superseded=TABLE_FILES) as draft:
+        write_tables(instance, draft)
+        write_scenario(story_scenario(instance), instance, draft / "scenarios" / "story.csv")
+        write_scenario(paper_scenario(instance), instance, draft / "scenarios" / "random.csv")
