@@ -1,0 +1,10 @@
+"""Where a bundle starts."""
+
+import multiprocessing
+import sys
+
+from dmdesk.cli import main
+
+if __name__ == "__main__":
+    multiprocessing.freeze_support()
+    sys.exit(main())
