@@ -31,6 +31,7 @@ DESK = Command("desk", "Wait-or-depart advice for railway traffic controllers. W
 COMMANDS: dict[str, Command] = {
     "demo": Command("demo", "write the demo as an instance folder with delay files"),
     "recover": Command("recover", "replace a damaged database by its latest backup"),
+    "import": Command("importing", "make an instance from a GTFS feed"),
 }
 
 

@@ -5,9 +5,9 @@ UNPACKED_BYTES = 16 * 2**30
 WORKBOOK_BYTES = 2**29
 """Of a workbook once unpacked. A workbook is read whole, unlike text."""
 ROWS = 100_000_000
-COLUMNS = 20_000
 EVENTS = 10_000_000
-CONNECTIONS = 50_000_000
+CHANGES = 500_000_000
+"""Pairs of an arrival and a later departure that an import will look at. See also model.connections."""
 GROUPS = 10_000_000
 PASSENGERS = 1e9
 """In one group."""

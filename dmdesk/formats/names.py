@@ -3,16 +3,17 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
 from dmdesk.formats.cells import quoted
 from dmdesk.model.errors import FAULTS_SHOWN
 from dmdesk.model.timetable import Stations, Trains
 
+# Extra columns that hold what a feed calls a station or a train. Files may use these names too.
 STOP_IDS = "stop_ids"
-"""The extra column of stations that holds the ids they have in a feed, joined by ID_SEPARATOR."""
-ID_SEPARATOR = "|"
+FEED_NAME = "stop_name"
+TRIP_ID = "trip_id"
 
 
 class Names:
@@ -30,28 +31,26 @@ class Names:
         if len(rows) > 1:
             raise ValueError(f"{quoted(text)} could be {' or '.join(self._keys[row] for row in rows[:5])}")
         if not rows:
-            raise ValueError(f"{quoted(text)} {self._unknown}{self._hint(text)}")
+            raise ValueError(f"{quoted(text)} {self._unknown}{self.hint(text)}")
         return rows[0]
 
     def matches(self, text: str) -> list[int]:
         if text in self._exact:
             return [self._exact[text]]
-        spellings = [text, fold(text)]
-        return next((sorted(rows[s]) for s in spellings for rows in self._rows if s and s in rows), [])
+        for spell, tables in zip(_SPELLINGS, self._rows, strict=True):
+            spelling = spell(text)
+            for rows in tables:
+                if spelling and spelling in rows:
+                    return sorted(rows[spelling])
+        return []
 
     @cached_property
-    def _rows(self) -> list[dict[str, set[int]]]:
-        """Per list of names, the rows that each stands for, as written and folded."""
-        tables = []
-        for names in self._lists:
-            rows = defaultdict(set)
-            for row, name in names:
-                rows[name].add(row)
-                rows[fold(name)].add(row)
-            tables.append(dict(rows))
-        return tables
+    def _rows(self) -> list[list[dict[str, set[int]]]]:
+        """As written and then folded, per list of names, the rows that each name stands for."""
+        return [[_rows_by(spell, names) for names in self._lists] for spell in _SPELLINGS]
 
-    def _hint(self, text: str) -> str:
+    def hint(self, text: str) -> str:
+        """A further sentence for a message, with the nearest names. Empty if none is near."""
         from difflib import get_close_matches
 
         self._hints_left -= 1  # a hint is slow, and only the first few faults are shown
@@ -64,6 +63,13 @@ class Names:
         return f". Did you mean {' or '.join(quoted(spelled[name]) for name in near)}?" if near else ""
 
 
+def _rows_by(spell: Callable[[str], str], names: Iterable[tuple[int, str]]) -> dict[str, set[int]]:
+    rows = defaultdict(set)
+    for row, name in names:
+        rows[spell(name)].add(row)
+    return rows
+
+
 def fold(text: str) -> str:
     """A name without its case, accents, spaces, punctuation, or the leading zeros that a spreadsheet drops."""
     if re.fullmatch(r"[0-9]+([.,]0+)?", text):
@@ -71,14 +77,23 @@ def fold(text: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text.casefold())))
 
 
+_SPELLINGS: tuple[Callable[[str], str], ...] = (str, fold)
+
+
+def join_ids(ids: Iterable[str]) -> str:
+    return "|".join(key.replace("%", "%25").replace("|", "%7C") for key in ids)
+
+
+def split_ids(joined: str) -> list[str]:
+    return [key.replace("%7C", "|").replace("%25", "%") for key in joined.split("|") if key]
+
+
 def station_names(stations: Stations) -> Names:
-    ids = [
-        (station, stop)
-        for station, joined in enumerate(stations.extras.get(STOP_IDS, ()))
-        for stop in joined.split(ID_SEPARATOR)
-    ]
-    return Names(stations.code, enumerate(stations.name), ids, unknown="is not a known station")
+    extras = stations.extras
+    ids = [(station, key) for station, joined in enumerate(extras.get(STOP_IDS, ())) for key in split_ids(joined)]
+    others = (ids, enumerate(stations.name), enumerate(extras.get(FEED_NAME, ())))
+    return Names(stations.code, *others, unknown="is not a known station")
 
 
 def train_names(trains: Trains) -> Names:
-    return Names(trains.name, unknown="is not in the timetable")
+    return Names(trains.name, enumerate(trains.extras.get(TRIP_ID, ())), unknown="is not in the timetable")

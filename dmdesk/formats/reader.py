@@ -1,5 +1,6 @@
 """The one reader of tables: it finds the header, wherever and however it was written, and collects the columns."""
 
+import operator
 import re
 import unicodedata
 from array import array
@@ -33,18 +34,21 @@ class Layout:
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
     synonyms: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    """Other headings for a column, which count where its own is absent."""
+    """Other headings for a column, which count where its own is absent. One that ends in * stands for a beginning."""
     surplus_cells: bool = False
     """Whether a row may be longer than the header. In a table that people edit, its cells have then slipped."""
 
     def match(self, header: list[str]) -> dict[str, int]:
         """The position of each column that the header has."""
         words = [word(heading) for heading in header]
-        found = {}
+        found: dict[str, int] = {}
         for name in self.required + self.optional:
-            for heading in map(word, (name, *self.synonyms.get(name, ()))):
-                if heading in words:
-                    found[name] = words.index(heading)
+            for heading in (name, *self.synonyms.get(name, ())):
+                fits = str.startswith if heading.endswith("*") else operator.eq
+                wanted = word(heading)
+                free = [at for at, each in enumerate(words) if fits(each, wanted) and at not in found.values()]
+                if free:
+                    found[name] = free[0]
                     break
         return found | {
             clean(heading): position for position, heading in enumerate(header) if clean(heading).startswith(EXTRA)
@@ -69,14 +73,14 @@ def read_table(source: Source, layout: Layout, progress: Callable[[float], None]
         for number, row in enumerate(top[:HEADER_WITHIN], 1):
             found = layout.match(row)
             missing = [name for name in layout.required if name not in found]
-            if not missing:
+            if found and not missing:
                 _refuse_twin_columns(source, row, found, number)
                 return collect(source, sheet, found, number, None if layout.surplus_cells else len(row), progress)
             if len(found) > nearest[0]:
                 nearest = (len(found), missing, number)
     if unreadable:
         raise unreadable
-    needed = ", ".join(layout.required)
+    needed = ", ".join(layout.required or layout.optional)
     _, missing, number = nearest
     if missing:
         cause = f"the header has no column {' or '.join(map(quoted, missing))}. It needs {needed}"

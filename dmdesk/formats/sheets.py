@@ -6,6 +6,7 @@ import datetime as dt
 import io
 import zipfile
 from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain, islice
@@ -37,6 +38,7 @@ class Sheet:
     """For text, the number of lines."""
     point_is_decimal: bool
     """Whether `1.234` is known to be a little over one."""
+    name: str = ""
 
     def top(self) -> Rows:
         blocks = self.blocks()
@@ -115,13 +117,23 @@ def _workbook_sheets(source: Source) -> Iterator[Sheet]:
                 if sum(member.file_size for member in archive.infolist()) > limits.WORKBOOK_BYTES:
                     raise source.error(too_large)
     data.seek(0)
-    try:
+    with _explained(source):
         book = CalamineWorkbook.from_filelike(data)
-        for about in book.sheets_metadata:
-            if about.visible == SheetVisibleEnum.Visible:
-                cells = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
-                yield Sheet(partial(_cell_blocks, cells), len(cells), True)
-    except (GeneratorExit, KeyboardInterrupt):
+    names = [about.name for about in book.sheets_metadata if about.visible == SheetVisibleEnum.Visible]
+    chosen = [name for name in names if source.sheet.casefold() in ("", name.casefold())]
+    if source.sheet and not chosen:
+        raise source.error(f"it has no sheet '{source.sheet}'. Its sheets are {', '.join(names)}")
+    for name in chosen:
+        with _explained(source):
+            cells = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        yield Sheet(partial(_cell_blocks, cells), len(cells), True, name)
+
+
+@contextmanager
+def _explained(source: Source) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
         raise
     except BaseException as error:  # a panic in the library's Rust code is not an Exception
         raise source.error(f"it cannot be read as a workbook ({error})") from error

@@ -4,7 +4,7 @@ import io
 import lzma
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -26,6 +26,8 @@ class Source:
     """What messages call it."""
     size: int
     opener: Callable[[], AbstractContextManager[IO[bytes]]]
+    sheet: str = ""
+    """The one sheet of a workbook to read. By default all are tried."""
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
@@ -59,9 +61,12 @@ def _bytes_source(data: bytes, name: str) -> Source:
 class Folder:
     """The files of a folder or a zip, which may lie in a subfolder. Names match in any letter case."""
 
-    def __init__(self, path: Path | str) -> None:
+    def __init__(self, path: Path | str, members: Collection[str] = ()) -> None:
+        """A file that is named as one of `members` stands for the folder it is in."""
         self.path = Path(path)
         with _explained(str(path)):
+            if self.path.name.lower() in members and self.path.is_file():
+                self.path = self.path.parent
             self.name = self.path.resolve().name if self.path.is_dir() else self.path.stem
             found = _walk(self.path, PurePosixPath()) if self.path.is_dir() else _members(self.path)
             self._files = {place: source for place, source in found if not any(map(_is_litter, place.parts))}

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -32,8 +33,9 @@ class Column:
         return np.array([function(text) for text in self.texts], dtype)[self.index]
 
     def take(self, rows: np.ndarray) -> "Column":
-        used, index = np.unique(self.index[rows], return_inverse=True)
-        return Column([self.texts[position] for position in used.tolist()], ints(index))
+        index, used = self.index[rows], np.zeros(len(self.texts), np.bool_)
+        used[index] = True
+        return Column(list(compress(self.texts, used.tolist())), ints(np.cumsum(used) - 1)[index])
 
 
 @dataclass

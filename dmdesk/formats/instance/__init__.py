@@ -1,6 +1,8 @@
 """An instance as a folder, or a zip, of tables."""
 
+import os
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -8,14 +10,13 @@ from typing import Any, TypeVar
 from dmdesk.formats.call_names import CallNames
 from dmdesk.formats.files import filling
 from dmdesk.formats.instance import connections, links, timetable
-from dmdesk.formats.instance.groups import group_columns, read_groups
+from dmdesk.formats.instance.groups import NO_DEMAND, group_columns, read_groups
 from dmdesk.formats.instance.settings import InstanceSettings, fact_columns, read_facts, read_settings, setting_columns
 from dmdesk.formats.instance.stations import read_stations, station_columns
 from dmdesk.formats.slack import Slack
 from dmdesk.formats.sources import TABLE_SUFFIXES, Folder, Source
 from dmdesk.formats.writer import extra_columns, write_table
-from dmdesk.model.arrays import floats, ints
-from dmdesk.model.demand import Demand
+from dmdesk.model.arrays import ints
 from dmdesk.model.errors import Fault, InputError
 from dmdesk.model.instance import Instance
 from dmdesk.model.timetable import Connections, Links
@@ -25,15 +26,13 @@ T = TypeVar("T")
 TABLES = ("stations", "timetable", "demand", "connections", "links", "trains", "settings", "facts")
 TABLE_FILES = tuple(table + suffix for table in TABLES for suffix in TABLE_SUFFIXES)
 TIMETABLE_FILES = tuple("timetable" + suffix for suffix in TABLE_SUFFIXES)
-NO_DEMAND = Demand(ints([]), ints([]), ints([]), floats([]))
 
 _LEFT_OUT_WHEN_BLANK = {*timetable.LAYOUT.optional, *connections.LAYOUT.optional, *links.LAYOUT.optional}
 
 
 def read_instance(path: Path | str, needs_demand: bool = True) -> Instance:
     """Raises InputError with the faults of all the tables that could be checked."""
-    path = Path(path)
-    folder = Folder(path.parent if path.name.lower() in TABLE_FILES and path.is_file() else path)
+    folder = Folder(path, TABLE_FILES)
     tables = _Tables(folder, TABLES[:3] if needs_demand else TABLES[:2])
     settings = tables.read("settings", read_settings) or InstanceSettings()
     facts = tables.read("facts", read_facts) or {}
@@ -46,6 +45,7 @@ def read_instance(path: Path | str, needs_demand: bool = True) -> Instance:
     if planned is None:
         raise InputError(tables.faults)
     trains, calls = planned
+    trains = tables.read("trains", timetable.read_train_extras, trains) or trains
     names = CallNames(stations, trains, calls)
     listed = tables.read("connections", connections.read_connections, names)
     if not listed:
@@ -53,7 +53,7 @@ def read_instance(path: Path | str, needs_demand: bool = True) -> Instance:
     instance = Instance(
         name=settings.name or folder.name,
         stations=stations,
-        trains=tables.read("trains", timetable.read_train_extras, trains) or trains,
+        trains=trains,
         calls=calls,
         demand=replace(demand, modelled=settings.modelled_demand),
         connections=listed,
@@ -110,8 +110,18 @@ class _Tables:
 
 def write_instance(instance: Instance, folder: Path | str) -> None:
     """Write all the tables or none. They replace those of an instance that the folder already holds."""
-    with filling(folder, superseded=TABLE_FILES) as draft:
+    with instance_folder(folder) as draft:
         write_tables(instance, draft)
+
+
+def instance_folder(folder: Path | str) -> AbstractContextManager[Path]:
+    """An empty folder for the files of an instance, which move into `folder` together."""
+    written = [f"{table}.csv" for table in TABLES]
+    for name in TABLE_FILES:
+        if name not in written and os.path.isfile(Path(folder, name)):  # noqa: PTH113 (Path.is_file may raise)
+            cause = f"it has {name}, which would be read as part of the instance. Choose another folder"
+            raise InputError(Fault(cause, str(folder)))
+    return filling(folder, superseded=written)
 
 
 def write_tables(instance: Instance, folder: Path) -> None:

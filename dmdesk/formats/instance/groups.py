@@ -6,26 +6,38 @@ from dmdesk.formats import limits
 from dmdesk.formats.names import station_names
 from dmdesk.formats.reader import Layout, read_table
 from dmdesk.formats.sources import Source
+from dmdesk.formats.table import Table
 from dmdesk.formats.writer import number_text, spelled
+from dmdesk.model.arrays import floats, ints
 from dmdesk.model.clock import clock_text
 from dmdesk.model.demand import Demand
 from dmdesk.model.timetable import Stations
 
+NO_DEMAND = Demand(ints([]), ints([]), ints([]), floats([]))
 LAYOUT = Layout(
     ("origin", "destination", "start", "passengers"),
     synonyms={
         "origin": ("from", "from station", "origin station", "entry", "entry station"),
         "destination": ("to", "to station", "destination station", "dest", "exit", "exit station"),
         "start": ("start time", "time", "departure", "departure time"),
-        "passengers": ("pax", "travellers", "travelers", "trips", "journeys", "riders", "ridership", "count", "demand"),
+        "passengers": (
+            "passengers*",
+            "pax*",
+            "travellers*",
+            "travelers*",
+            "trips*",
+            "journeys*",
+            "rider*",
+            "count",
+            "demand",
+        ),
     },
 )
 
 
 def read_groups(source: Source, stations: Stations) -> Demand:
     table, named = read_table(source, LAYOUT), station_names(stations)
-    if len(table) > limits.GROUPS:
-        raise table.error(f"it has more than the limit of {limits.GROUPS:,} groups")
+    check_group_count(table)
     demand = Demand(
         table.parse("origin", named),
         table.parse("destination", named),
@@ -34,6 +46,11 @@ def read_groups(source: Source, stations: Stations) -> Demand:
     )
     table.check()
     return demand
+
+
+def check_group_count(table: Table) -> None:
+    if len(table) > limits.GROUPS:
+        raise table.error(f"it has more than the limit of {limits.GROUPS:,} groups")
 
 
 def group_columns(demand: Demand, stations: Stations) -> dict[str, Sequence[str]]:

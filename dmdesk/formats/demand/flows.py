@@ -1,0 +1,130 @@
+"""Passengers between pairs of stations in a period, as a list or as a matrix."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from dmdesk.formats.account import Account, some
+from dmdesk.formats.cells import word
+from dmdesk.formats.demand.stations import DemandStations
+from dmdesk.formats.instance import groups
+from dmdesk.formats.names import fold
+from dmdesk.formats.reader import HEADER_WITHIN, Layout, MissingColumns, clean, collect, read_table
+from dmdesk.formats.sheets import Rows, Sheet, sheets
+from dmdesk.formats.sources import Source
+from dmdesk.formats.table import Table
+from dmdesk.model.arrays import NONE, Floats, Ints, ints
+from dmdesk.model.errors import Fault, InputError
+
+LIST_LAYOUT = Layout(("origin", "destination", "passengers"), synonyms=groups.LAYOUT.synonyms)
+MAP_HINT = "A station map can say which station each of the file's own codes stands for"
+
+_LABELS_WITHIN = 5
+"""Columns."""
+_TOTALS = {"total", "totals", "grandtotal", "sum", "all", "entries", "exits"}
+_END_OF_JOURNEY = re.compile(r"\b(?:(origins?|entry|from)|destinations?|exit|to)\b", re.IGNORECASE)
+_POINTS_ACROSS = re.compile("(->|\u2192)$")
+
+
+@dataclass(frozen=True, eq=False)
+class Flows:
+    origin: Ints
+    """NONE for a station that is not imported, as is `destination`."""
+    destination: Ints
+    passengers: Floats
+
+
+def read_list(source: Source, stations: DemandStations) -> Flows:
+    table = read_table(source, LIST_LAYOUT)
+    groups.check_group_count(table)
+    passengers = table.passengers("passengers")
+    flows = Flows(
+        stations.find(table, "origin", passengers), stations.find(table, "destination", passengers), passengers
+    )
+    table.check()
+    return flows
+
+
+def read_matrix(source: Source, stations: DemandStations, rows_are_origins: bool | None, account: Account) -> Flows:
+    for sheet in sheets(source):
+        try:
+            top = [list(map(clean, row)) for row in sheet.top()]
+        except InputError:  # quotes pair up differently under another separator
+            continue
+        if corner := _corner(top, stations):
+            flows = _cells(source, sheet, top[corner[0]], corner, stations)
+            labelled = _rows_are_origins(top, *corner) if rows_are_origins is None else rows_are_origins
+            where = f"the sheet '{sheet.name}'" if sheet.name else "the matrix"
+            said = f"The rows of {where} are {'destinations' if labelled is False else 'origins'}"
+            (account.assumed if labelled is None else account.read).append(said)
+            return Flows(flows.destination, flows.origin, flows.passengers) if labelled is False else flows
+    raise MissingColumns(Fault("no matrix was found", source.name))
+
+
+def _corner(top: Rows, stations: DemandStations) -> tuple[int, int] | None:
+    """The row and the column that name the stations: they have names in common, or both have known ones."""
+    for row, cells in enumerate(top[:HEADER_WITHIN]):
+        for column in range(min(len(cells), _LABELS_WITHIN)):
+            across = {cell for cell in cells[column + 1 :] if cell}
+            down = {other[column] for other in top[row + 1 :] if len(other) > column and other[column]}
+            shared = len(set(map(fold, across)) & set(map(fold, down)))
+            if shared >= max(2, min(len(across), len(down)) / 2) or all(
+                names and 2 * sum(map(stations.knows, names)) > len(names) for names in (across, down)
+            ):
+                return row, column
+    return None
+
+
+def _rows_are_origins(top: Rows, row: int, column: int) -> bool | None:
+    """The first label in or by the corner tells, as in `from \\ to` or `Exit stations`."""
+    labels = [(top[row][column], True)]
+    labels += [(cell, at <= column) for cells in top[max(row - 1, 0) : row] for at, cell in enumerate(cells)]
+    for label, is_for_rows in labels:
+        match = _END_OF_JOURNEY.search(label.replace("_", " "))
+        if match and (match.start() == 0 or label is labels[0][0]) and not _is_title(label):
+            points_across = _POINTS_ACROSS.search(label) and len(_END_OF_JOURNEY.findall(label)) == 1
+            return bool(match[1]) == (is_for_rows and not points_across)
+    return None
+
+
+def _is_title(label: str) -> bool:
+    return bool(re.search(r"matri|origin-destination|entry-exit|\d", label, re.IGNORECASE))
+
+
+def _cells(source: Source, sheet: Sheet, header: list[str], corner: tuple[int, int], stations: DemandStations) -> Flows:
+    """The matrix, taking its rows for origins."""
+
+    def is_station(label: str) -> bool:
+        return bool(label) and (word(label) not in _TOTALS or stations.knows(label))
+
+    row, column = corner
+    across = [at for at in range(column + 1, len(header)) if is_station(header[at])]
+    table = collect(
+        source, sheet, {"station": column} | {f"column {at + 1}": at for at in across}, row + 1, len(header)
+    )
+    table = table.take(np.flatnonzero(table["station"].map(is_station, np.bool_)))
+    cells = np.column_stack([table.passengers(f"column {at + 1}", 0) for at in across] or [np.zeros((len(table), 0))])
+    table.check()
+    labels = [(text, used) for text, used in zip(table["station"].tolist(), cells.sum(axis=1) > 0, strict=True)]
+    labels += [(header[at], used) for at, used in zip(across, cells.sum(axis=0) > 0, strict=True)]
+    found = _stations_of(labels, [*table.row_numbers.tolist(), *[row + 1] * len(across)], table, stations)
+    rows, columns = np.nonzero(cells)
+    return Flows(found[rows], found[len(table) + columns], cells[rows, columns])
+
+
+def _stations_of(labels: list[tuple[str, bool]], rows: list[int], table: Table, stations: DemandStations) -> Ints:
+    """A label without passengers need not be known."""
+    found = []
+    faults: dict[str, Fault] = {}
+    for (label, used), row in zip(labels, rows, strict=True):
+        try:
+            found.append(stations(label) if used else NONE)
+        except ValueError as error:
+            faults.setdefault(label, Fault(str(error), table.file, row))
+    if len(faults) > 3:
+        cause = f"{len(faults):,} of its stations are not known: {some(faults)}. {MAP_HINT}"
+        raise InputError(Fault(cause, table.file, next(iter(faults.values())).row))
+    if faults:
+        raise InputError(list(faults.values()))
+    return ints(found)

@@ -1,0 +1,107 @@
+"""Names for trains that a controller would say: `IC 2068`, or failing a number `Red 07:42 MCAR`."""
+
+import datetime as dt
+import re
+from collections import Counter
+from collections.abc import Callable
+
+from dmdesk.formats.gtfs.feed import Feed
+from dmdesk.formats.gtfs.files import feed_time_text
+from dmdesk.formats.gtfs.routes import Route
+from dmdesk.formats.gtfs.selection import Selection
+from dmdesk.formats.names import TRIP_ID
+from dmdesk.formats.options import Mode
+from dmdesk.model.clock import MINUTE, clock_text
+from dmdesk.model.timetable import Trains
+
+LONGEST_LABEL = 12
+_CATEGORY = re.compile(r"[A-Z][A-Za-z]{0,2}[A-Z]?(?=$|[ -]?\d| [A-Z]*\d)")
+_TRAIN_NUMBER = re.compile(r"[A-Za-z]{1,4} ?\d{1,6}")
+
+
+def name_trains(feed: Feed, selection: Selection) -> Trains:
+    trips, times = selection.trip.tolist(), feed.stop_times
+    routes = [feed.routes[route] for route in feed.trips.route[selection.trip].tolist()]
+    numbers = [_number(feed, trip) for trip in trips]
+    dates = [selection.date + dt.timedelta(day) for day in selection.day.tolist()]
+    starts = selection.start.tolist()
+    runs_of_line = Counter(zip((route.name for route in routes), dates, strict=True))
+
+    def code(row: int) -> str:
+        return feed.places.stations.code[feed.places.of_stop[times.stop[row]]]
+
+    def departure(train: int) -> str:
+        return f"{clock_text(starts[train] // MINUTE * MINUTE)} {code(times.first[trips[train]])}"
+
+    names, timed = [], []
+    for train, (route, number) in enumerate(zip(routes, numbers, strict=True)):
+        # Some feeds make a route of each train, and give it the train's name.
+        own_route = _TRAIN_NUMBER.fullmatch(route.name) and runs_of_line[route.name, dates[train]] == 1
+        timed.append(not number and not own_route)
+        if number:
+            names.append(f"{_label(route)} {number}" if number.isdigit() else number)
+        else:
+            names.append(route.name if own_route else f"{_label(route)} {departure(train)}")
+
+    _tell_apart(names, lambda train: f" ({dates[train]})" if dates[train] != selection.date else "")
+    _tell_apart(names, lambda train: "" if timed[train] else f" {departure(train)}")
+    _tell_apart(names, lambda train: f" to {code(times.first[trips[train] + 1] - 1)}")
+    _number_twins(names)
+    return Trains(
+        name=tuple(names),
+        line=tuple(route.name for route in routes),
+        category=tuple(map(_category, routes, numbers)),
+        extras={
+            TRIP_ID: tuple(feed.trips.id[trip] for trip in trips),
+            "route_id": tuple(route.id for route in routes),
+            "service_date": tuple(map(str, dates)),
+            "start_time": tuple(map(feed_time_text, starts)),
+        },
+    )
+
+
+def _number(feed: Feed, trip: int) -> str:
+    """Some operators show the train's number where the destination belongs."""
+    short_name, headsign = " ".join(feed.trips.short_name[trip].split()), feed.trips.headsign[trip]
+    if re.search(r"[1-9]", short_name):
+        return short_name
+    return headsign if headsign.isdigit() else ""
+
+
+def _label(route: Route) -> str:
+    """The shortest thing that says what kind of train it is."""
+    for name in (route.short_name, route.long_name):
+        if 0 < len(name) <= LONGEST_LABEL:
+            return name if re.match(r"[^\W\d]", name) else f"{_kind(route)} {name}"
+    return route.id if re.fullmatch(r"[A-Z]{2,4}", route.id) else _kind(route)
+
+
+def _kind(route: Route) -> str:
+    return "Line" if route.mode == Mode.OTHER else route.mode.capitalize()
+
+
+def _category(route: Route, number: str) -> str:
+    """The letters that a train's number or line begins with, as in `IC 101` or `RE1`, or else its mode."""
+    if route.mode == Mode.TRAIN:
+        for name in (number, route.name):
+            if match := _CATEGORY.match(name):
+                return match[0]
+    return route.mode.capitalize()
+
+
+def _tell_apart(names: list[str], detail: Callable[[int], str]) -> None:
+    uses = Counter(names)
+    for train, name in enumerate(names):
+        if uses[name] > 1:
+            names[train] += detail(train)
+
+
+def _number_twins(names: list[str]) -> None:
+    taken, seen = set(names), Counter[str]()
+    for train, name in enumerate(names):
+        seen[name] += 1
+        if seen[name] > 1:
+            while f"{name} ({seen[name]})" in taken:
+                seen[name] += 1
+            names[train] = f"{name} ({seen[name]})"
+            taken.add(names[train])

@@ -1,0 +1,209 @@
+"""From a GTFS feed or an instance to an instance that is ready to solve. The command and the dialog both come here.
+
+A source is opened once. It can then be previewed with any options, which is quick, and imported.
+"""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+
+from dmdesk.formats.account import Account, Progress, counted, unwatched
+from dmdesk.formats.demand import import_demand
+from dmdesk.formats.gtfs.build import build_instance
+from dmdesk.formats.gtfs.feed import Feed, open_feed
+from dmdesk.formats.gtfs.files import MARKS
+from dmdesk.formats.gtfs.selection import select
+from dmdesk.formats.instance import (
+    TABLE_FILES,
+    TIMETABLE_FILES,
+    checked,
+    instance_folder,
+    read_instance,
+    write_tables,
+)
+from dmdesk.formats.options import ImportOptions
+from dmdesk.formats.parts import Cut
+from dmdesk.formats.scenario import read_scenario, write_scenario
+from dmdesk.formats.sources import TABLE_SUFFIXES, Folder
+from dmdesk.model.clock import clock_text, minutes_text
+from dmdesk.model.errors import Fault, InputError
+from dmdesk.model.instance import Instance
+from dmdesk.model.random_delays import random_scenario
+from dmdesk.model.scenario import Scenario
+
+SCENARIO_FOLDER = "scenarios"
+RANDOM_SCENARIO = "random"
+
+
+@dataclass(frozen=True, eq=False)
+class Railway:
+    """A source that is an instance already, though it may lack demand."""
+
+    path: Path
+    instance: Instance
+    scenarios: tuple[Scenario, ...]
+    unread: tuple[str, ...] = ()
+    """Why any of its scenarios could not be read."""
+
+
+ImportSource: TypeAlias = Feed | Railway
+
+
+@dataclass(frozen=True)
+class Preview:
+    stations: int
+    trains: int
+    calls: int
+
+
+@dataclass(frozen=True, eq=False)
+class Imported:
+    instance: Instance
+    scenarios: tuple[Scenario, ...]
+    """At least one."""
+    account: Account
+
+
+def _open_tables(path: Path, progress: Progress) -> Railway:
+    progress("Reading tables", 0)
+    instance = read_instance(path, needs_demand=False)
+    scenarios, unread = {}, []
+    for file in sorted((path / SCENARIO_FOLDER).glob("[!.~]*")):
+        if file.suffix.lower() in TABLE_SUFFIXES:
+            try:
+                scenarios[file.stem] = read_scenario(file, instance)
+            except InputError as error:
+                unread.append(str(error.faults[0]))
+    return Railway(path, instance, tuple(scenarios.values()), tuple(unread))
+
+
+KINDS: tuple[tuple[tuple[str, ...], Callable[[Path, Progress], ImportSource]], ...] = (
+    (MARKS[:1], open_feed),
+    (TIMETABLE_FILES, _open_tables),
+    (MARKS, open_feed),
+)
+"""The files, in lower case, by which each kind of source is known, and what opens it. The first that fits is taken."""
+
+
+def open_source(path: Path | str, progress: Progress = unwatched) -> ImportSource:
+    folder = Folder(path, TABLE_FILES + MARKS)
+    for marks, opener in KINDS:
+        if folder.locate(*marks) is not None:
+            return opener(folder.path, progress)
+    cause = "this is neither a GTFS feed, which has stop_times.txt, nor an instance, which has timetable.csv"
+    raise InputError(Fault(cause, str(path)))
+
+
+def preview(source: ImportSource, options: ImportOptions) -> Preview:
+    """Raises InputError, as the import would, if the options leave no train."""
+    if isinstance(source, Railway):
+        instance = _cut(source, options).instance
+        return Preview(len(instance.stations), len(instance.trains), len(instance.calls))
+    selection = select(source, options, Account())
+    places = source.places.of_stop[source.stop_times.stop[selection.row]]
+    return Preview(int(np.count_nonzero(np.bincount(places))), len(selection.trip), len(selection.row))
+
+
+def import_source(source: ImportSource, options: ImportOptions, progress: Progress = unwatched) -> Imported:
+    """Nothing is written or stored, so an import that fails or is cancelled leaves nothing behind."""
+    account = Account()
+    scenarios: tuple[Scenario, ...] = ()
+    if isinstance(source, Feed):
+        instance, everywhere = build_instance(source, options, account, progress), source.places.stations
+    else:
+        instance, scenarios = _from_railway(source, options, account)
+        everywhere = instance.stations
+    instance = checked(instance, str(source.path))
+    connections = instance.network.connection_count
+    _state_hours(options, account)
+
+    demand, facts = instance.demand, dict(instance.facts)
+    if options.demand.file or isinstance(source, Feed) or not len(source.instance.demand):
+        progress("Making demand", 0.6)
+        demand, facts["note"] = import_demand(instance, everywhere, options, account)
+    progress("Drawing a scenario", 0.95)
+    if not scenarios:
+        scenarios = (random_scenario(instance, options.seed, name=RANDOM_SCENARIO),)
+        account.assumed.append(f"A scenario to start with: 10% of arrivals are 1 to 15 min late, seed {options.seed}")
+    account.result += [
+        f"{counted(len(instance.stations), 'station')}, {counted(len(instance.trains), 'train')}, "
+        f"{counted(len(instance.calls), 'call')} and {counted(connections, 'connection')}",
+        f"{counted(demand.passengers.sum(), 'passenger')} in {counted(len(demand), 'group')}"
+        + (", modelled" if demand.modelled else ""),
+    ]
+    facts["account"] = str(account)
+    name = options.name or instance.name + _hours_in_name(options)
+    return Imported(replace(instance, name=name, demand=demand, facts=facts), scenarios, account)
+
+
+def write_imported(imported: Imported, folder: Path | str) -> None:
+    """Write the instance and its scenarios, all or none."""
+    with instance_folder(folder) as draft:
+        write_tables(imported.instance, draft)
+        for scenario in imported.scenarios:
+            write_scenario(scenario, imported.instance, draft / scenario_file(scenario))
+
+
+def scenario_file(scenario: Scenario) -> Path:
+    """Where it lies in the folder of an import."""
+    return Path(SCENARIO_FOLDER, f"{scenario.name}.csv")
+
+
+def refuse_to_overwrite(options: ImportOptions, folder: Path | str) -> None:
+    """The user's own demand file must not be among the tables that an import writes."""
+    file = options.demand.file
+    if file and os.path.realpath(file) in (os.path.realpath(Path(folder, name)) for name in TABLE_FILES):
+        raise InputError(Fault("the import would write over this file. Choose another folder", str(file)))
+
+
+def _cut(source: Railway, options: ImportOptions) -> Cut:
+    cut = Cut(source.instance, options.hours)
+    if not len(cut.instance.trains):
+        raise InputError(Fault("no train runs in these hours", str(source.path)))
+    return cut
+
+
+def _from_railway(source: Railway, options: ImportOptions, account: Account) -> tuple[Instance, tuple[Scenario, ...]]:
+    whole, cut = source.instance, _cut(source, options)
+    instance = cut.instance
+    account.read.append(
+        f"{counted(len(whole.trains), 'train')}, {counted(len(whole.demand), 'group')} "
+        f"and {counted(len(source.scenarios), 'scenario')}"
+    )
+    account.leave_out(len(whole.trains) - len(instance.trains), "train", "outside the hours")
+    if options.demand.file:
+        account.leave_out(len(whole.demand), "group", "the demand file takes their place")
+    else:
+        account.leave_out(len(whole.demand) - len(instance.demand), "group", "they start outside the hours")
+    for cause in source.unread:
+        account.leave_out(1, "scenario", cause)
+    general = {name: getattr(options, name) for name in ("name", "hours", "demand", "connection_window", "seed")}
+    if options != ImportOptions(**general):
+        account.left_out.append("The options for a GTFS feed: the source is an instance")
+    if options.connection_window and instance.connections is None:
+        instance = replace(instance, connection_window=options.connection_window)
+    elif options.connection_window:
+        account.left_out.append("The connection window: the instance lists its connections")
+    return instance, tuple(map(cut.scenario, source.scenarios))
+
+
+def _state_hours(options: ImportOptions, account: Account) -> None:
+    hours = options.hours
+    if options.connection_window:
+        account.assumed.append(f"The connection window is {minutes_text(options.connection_window)} min")
+    if hours.end is not None and hours.later_trains:
+        account.assumed.append(
+            f"Trains that leave by {clock_text(hours.last_train)} are kept, "
+            f"so that passengers who start by {clock_text(hours.last)} have a later one"
+        )
+
+
+def _hours_in_name(options: ImportOptions) -> str:
+    hours = options.hours
+    if hours.end is None:
+        return "" if hours.start is None else f" from {clock_text(hours.first)}"
+    return f" {clock_text(hours.first)}-{clock_text(hours.last)}"
