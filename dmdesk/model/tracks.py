@@ -4,6 +4,7 @@ Timetables list calls, not tracks, so both are inferred. Runs are taken shortest
 tracks found so far, without a long detour or an unlikely speed, passes the stations on the way. Any other is a track.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -82,7 +83,15 @@ class Tracks:
         """The way of a straight run if there is one, or else the shortest. Empty if no tracks join the two."""
         return self.run_through(start, end) or self._shortest(start, end, None)
 
-    def along(self, stations: tuple[StationId, ...]) -> Ints:
+    def through(self, stations: Sequence[StationId]) -> tuple[StationId, ...]:
+        """The paths from each station to the next, as one."""
+        return (*stations[:1], *(each for ends in pairwise(stations) for each in self.path(*ends)[1:]))
+
+    def joins(self, stations: Sequence[StationId]) -> bool:
+        """Whether the stations follow each other as neighbours."""
+        return all(self.graph.has_edge(*ends) for ends in pairwise(stations))
+
+    def along(self, stations: Sequence[StationId]) -> Ints:
         """The tracks between stations that follow each other as neighbours."""
         return ints([self.graph[here][there]["track"] for here, there in pairwise(stations)])
 

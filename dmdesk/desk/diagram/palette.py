@@ -5,6 +5,7 @@ Every state also has a shape of its own.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from dmdesk.engine.plan import ConnectionState
 
@@ -19,6 +20,8 @@ class Colours:
     planned: str
     on_time: str
     late: str
+    late_text: str
+    """The same hue, strong enough to read."""
     very_late: str
     """Past the punctuality threshold."""
     held: str
@@ -33,8 +36,13 @@ class Colours:
 
     def tint(self, colour: str, strength: float) -> str:
         """A colour thinned with the background: 1 leaves it as it is."""
-        pairs = zip(bytes.fromhex(colour[1:]), bytes.fromhex(self.background[1:]), strict=True)
-        return "#" + bytes(round(ink * strength + paper * (1 - strength)) for ink, paper in pairs).hex()
+        return _mix(colour, self.background, strength)
+
+
+@lru_cache(maxsize=256)
+def _mix(colour: str, background: str, strength: float) -> str:
+    pairs = zip(bytes.fromhex(colour[1:]), bytes.fromhex(background[1:]), strict=True)
+    return "#" + bytes(round(ink * strength + paper * (1 - strength)) for ink, paper in pairs).hex()
 
 
 LIGHT = Colours(
@@ -44,7 +52,8 @@ LIGHT = Colours(
     grid="#e3e7ec",
     planned="#c2c9d2",
     on_time="#64748b",
-    late="#d98a00",
+    late="#e0980c",
+    late_text="#946200",
     very_late="#b5400b",
     held="#0069c2",
     broken="#b3125f",
@@ -61,6 +70,7 @@ DARK = Colours(
     planned="#48525f",
     on_time="#8b9aad",
     late="#ecc258",
+    late_text="#ecc258",
     very_late="#f58142",
     held="#55b0ff",
     broken="#ff6fa8",

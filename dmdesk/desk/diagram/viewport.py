@@ -1,0 +1,54 @@
+"""Choosing the part of a diagram to look at."""
+
+import numpy as np
+
+from dmdesk.desk.diagram.axes import padded
+from dmdesk.desk.diagram.focus import Spot
+from dmdesk.desk.diagram.geometry import Geometry
+from dmdesk.desk.diagram.picture import Frame, Span
+
+_PIXELS_PER_STATION = 11
+_EDGE = 0.06
+"""What lies within this share of the view from its edge does not count as seen."""
+
+
+def opening(geometry: Geometry, frame: Frame, spot: Spot | None = None) -> Frame:
+    """A readable view of a corridor: on the spot, or else where most is happening."""
+    layout, (along, across) = geometry.layout, frame.size
+    period = geometry.busiest_period(layout.readable_span(along))
+    share = min(across / _PIXELS_PER_STATION / len(layout.place), 1)
+    if share > 0.7:
+        share = 1
+    changes = geometry.changes.lines
+    soon = changes[(changes[:, 2] >= period[0]) & (changes[:, 2] <= period[1])]
+    middle = float(np.mean(spot.places)) if spot else soon[0, 3] if len(soon) else 0
+    first = min(max(middle - share / 2, 0), 1 - share)
+    frame = frame._replace(x=period, y=padded((first, first + share), across))
+    if spot and spot.period:
+        frame = frame._replace(x=_centred(period, spot.period, widest=1.5))
+    return showing(frame, spot) if spot else frame
+
+
+def showing(frame: Frame, spot: Spot) -> Frame:
+    """The same view if it shows the spot, or else one moved to it."""
+    if spot.period and not _shows(frame.x, spot.period, _EDGE):
+        frame = frame._replace(x=_centred(frame.x, spot.period, widest=1.5))
+    if not _shows(frame.y, spot.places, 0):
+        low, high = _centred(frame.y, spot.places, widest=np.inf)
+        first, last = padded((0, 1), frame.size[1])
+        shift = max(first - low, 0) + min(last - high, 0)
+        frame = frame._replace(y=(max(low + shift, first), min(high + shift, last)))
+    return frame
+
+
+def _shows(view: Span, wanted: Span, edge: float) -> bool:
+    margin = edge * (view[1] - view[0])
+    return view[0] + margin <= wanted[0] and wanted[1] <= view[1] - margin
+
+
+def _centred(view: Span, wanted: Span, widest: float) -> Span:
+    """The view moved onto what is wanted, and widened up to `widest` times if that is longer."""
+    length = view[1] - view[0]
+    length = min(max(length, 1.25 * (wanted[1] - wanted[0])), widest * length)
+    middle = (wanted[0] + wanted[1]) / 2
+    return middle - length / 2, middle + length / 2
