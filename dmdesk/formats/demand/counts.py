@@ -53,8 +53,9 @@ def read_counts(source: Source, stations: DemandStations, account: Account) -> F
     account.leave_out(len(unknown), "station count", f"not in the timetable: {some(unknown)}")
     account.leave_out(found.count(NONE), "station count", "stations that are not imported")
 
-    rows = [row for row, station in enumerate(found) if station is not None and station != NONE]
-    counted_at, size = ints([found[row] for row in rows]), len(stations.imported)
+    station = ints([NONE if each is None else each for each in found])
+    rows, size = station != NONE, len(stations.imported)
+    counted_at = station[rows]
     return np.where(np.bincount(counted_at, minlength=size) > 0, np.bincount(counted_at, counts[rows], size), np.nan)
 
 
