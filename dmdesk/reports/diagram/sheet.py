@@ -1,0 +1,28 @@
+"""A corridor's diagram with its caption."""
+
+from dmdesk.desk.corridors import Corridor
+from dmdesk.desk.diagram.picture import TEXT_SIZE, Label, Picture
+from dmdesk.desk.diagram.sheet import diagram_sheet
+from dmdesk.engine.plan import Plan
+from dmdesk.reports import fonts, palette
+
+WIDTH = 1280
+HEIGHT = 820
+_CAPTION = 24
+_INSET = 8
+
+
+def measure(text: str, bold: bool) -> float:
+    return fonts.width(fonts.printable(text), TEXT_SIZE, bold)
+
+
+def captioned_sheet(plan: Plan, corridor: Corridor, caption: str, start: int | None, end: int | None) -> Picture:
+    """For a file of its own, which must say what it shows."""
+    picture = diagram_sheet(plan, corridor, WIDTH, HEIGHT - _CAPTION, measure, start=start, end=end)
+    left = float(_INSET)
+    for text, colour, bold in ((corridor.name, palette.INK, True), (caption, palette.MUTED, False)):
+        text = fonts.fitted(text, TEXT_SIZE, WIDTH / 2 - 2 * _INSET, bold)
+        width = measure(text, bold)
+        picture.outside.append(Label(text, left + width / 2, HEIGHT - _CAPTION / 2, width, colour, bold=bold))
+        left += width + 2 * _INSET
+    return picture

@@ -1,0 +1,86 @@
+"""Writing a file of the kind that its name asks for. An export that fails or is cancelled leaves the old file.
+
+The libraries behind each kind are slow to import, so that waits until one is needed.
+"""
+
+from collections.abc import Callable, Collection, Sequence
+from pathlib import Path
+
+from dmdesk.desk.corridors import Corridor
+from dmdesk.desk.listing import Column, Listing, Unit
+from dmdesk.engine.plan import Plan
+from dmdesk.formats.files import replacing
+from dmdesk.formats.writer import number_text, write_table
+from dmdesk.methods.watch import Watch
+from dmdesk.model.arrays import Ints
+from dmdesk.model.errors import Fault, InputError
+from dmdesk.reports import cells
+from dmdesk.reports.pace import Pace
+from dmdesk.reports.report import Report
+
+REPORT_SUFFIXES = (".pdf", ".xlsx")
+DIAGRAM_SUFFIXES = (".png", ".svg")
+
+
+def suffix_of(path: Path | str, suffixes: Collection[str]) -> str:
+    """In lower case. Raises InputError if it is none of those given."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in suffixes:
+        raise InputError(Fault(f"the name must end in {' or '.join(suffixes)}", str(path)))
+    return suffix
+
+
+def write_report(report: Report, path: Path | str, watch: Watch | None = None) -> None:
+    """As PDF or xlsx. Raises Cancelled once the watch is."""
+    if suffix_of(path, REPORT_SUFFIXES) == ".pdf":
+        from dmdesk.reports.pdf import write_pdf as write
+    else:
+        from dmdesk.reports.workbook import write_workbook as write
+    pace = Pace(watch)
+    with replacing(path) as draft:
+        pace.stage("Collecting the figures")
+        write(report, draft, pace)
+        pace.tick()
+
+
+def write_listing(
+    listing: Listing, path: Path | str, rows: Sequence[int] | Ints | None = None, watch: Watch | None = None
+) -> None:
+    """As CSV. `rows` picks and orders them, as a table on the screen does."""
+    pace, columns = Pace(watch), {}
+    wanted = range(len(listing)) if rows is None else rows
+    for column in listing.columns:
+        heading = cells.heading(column)
+        while heading in columns:
+            heading += " "
+        spell = _speller(column)
+        columns[heading] = [spell(row) for row in pace.over(f"Writing the column {heading}", wanted, len(wanted))]
+    write_table(path, columns)
+
+
+def _speller(column: Column) -> Callable[[int], str]:
+    if column.unit in (Unit.TEXT, Unit.TIME):
+        return column.text
+    numbers = cells.numbers(column).round(6) + 0
+    return lambda row: number_text(numbers.item(row))
+
+
+def write_diagram(
+    plan: Plan,
+    corridor: Corridor,
+    path: Path | str,
+    start: int | None = None,
+    end: int | None = None,
+    watch: Watch | None = None,
+) -> None:
+    """As PNG or SVG, for the period from `start` to `end`."""
+    if suffix_of(path, DIAGRAM_SUFFIXES) == ".png":
+        from dmdesk.reports.diagram.png import write_png as write
+    else:
+        from dmdesk.reports.diagram.svg import write_svg as write
+    from dmdesk.reports.diagram.sheet import captioned_sheet
+
+    pace = Pace(watch)
+    pace.stage("Drawing the diagram")
+    with replacing(path) as draft:
+        write(captioned_sheet(plan, corridor, Report(plan).title, start, end), draft, pace)

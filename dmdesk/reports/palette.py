@@ -1,0 +1,13 @@
+"""Colours for paper: those of the light diagram, and a few for headings and boxes."""
+
+from dmdesk.desk.diagram.palette import LIGHT
+
+PAPER = LIGHT.background
+INK = LIGHT.text
+MUTED = LIGHT.muted
+FAINT = LIGHT.planned
+RULE = LIGHT.grid
+HELD = LIGHT.held
+TINT = "#f1f4f8"
+ACCENT = "#17456e"
+NOTICE = "#fff4d9"

@@ -1,0 +1,141 @@
+"""What a report is made from."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+
+from dmdesk.desk import words
+from dmdesk.desk.corridors import Corridor
+from dmdesk.desk.decisions import Decisions
+from dmdesk.engine.plan import Plan, no_wait
+from dmdesk.methods.method import Method, Status
+from dmdesk.model.clock import clock_text
+from dmdesk.model.override import Override
+
+
+@dataclass(frozen=True)
+class OverrideNote:
+    """Who gave an override, when, and why."""
+
+    override: Override
+    time: datetime | None = None
+    user: str = ""
+    reason: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    """Cheap to make, so the window can hand it to a worker. What is derived is worked out when first asked for."""
+
+    plan: Plan
+    method: Method | None = None
+    status: Status | None = None
+    """None, as is `lower_bound`, once the plan is no longer the one that the method returned."""
+    lower_bound: float | None = None
+    seconds: float | None = None
+    solver_plan: Plan | None = None
+    """The method's plan without overrides, against which they are costed."""
+    notes: tuple[OverrideNote, ...] = ()
+    """Of several on one override, the last counts."""
+    author: str = ""
+    corridors: tuple[Corridor, ...] = ()
+    """To draw. By default, those with the most decisions."""
+    made: datetime = field(default_factory=datetime.now)
+
+    @cached_property
+    def no_wait(self) -> Plan:
+        return no_wait(self.plan.problem)
+
+    @cached_property
+    def decisions(self) -> Decisions:
+        return Decisions(self.plan)
+
+    @property
+    def title(self) -> str:
+        problem = self.plan.problem
+        return ", ".join(
+            filter(None, [problem.instance.name, problem.scenario.name and f"scenario {problem.scenario.name}"])
+        )
+
+    @property
+    def headline(self) -> list[words.Figure]:
+        return words.headline(self.plan.figures, self.no_wait.figures, self.plan.problem.settings)
+
+    @property
+    def override_cost(self) -> float | None:
+        """The passenger-minutes that the overrides add to the solver's own plan, where that is known."""
+        if self.solver_plan is None or not self.plan.problem.choices:
+            return None
+        return self.plan.total_delay - self.solver_plan.total_delay
+
+    @property
+    def conclusion(self) -> str:
+        """The whole report in a sentence or two."""
+        total, base, held = self.plan.total_delay, self.no_wait.total_delay, self.plan.figures.trains_held
+        if not held:
+            return f"No train waits. Passenger delay is {words.passenger_delay(total)}."
+        holding = f"Holding {words.counted(held, 'train')}"
+        if abs(total - base) < words.NEGLIGIBLE:
+            return f"{holding} leaves passenger delay at {words.passenger_delay(total)}, the same as no waiting."
+        verb, change = "saves" if total < base else "adds", words.passenger_delay(abs(total - base))
+        share = f", {abs(total - base) / base:.1%} of" if base > 0 else " to"
+        return f"{holding} {verb} {change} of passenger delay{share} the {words.passenger_delay(base)} with no waiting."
+
+    def facts(self) -> list[tuple[str, str]]:
+        """How the plan came about, as labels and text."""
+        problem = self.plan.problem
+        instance, planned = problem.instance, problem.network.planned
+        size = f"{words.counted(len(instance.trains), 'train')} and {words.passengers(self.plan.figures.passengers)}"
+        summary = words.scenario_summary(problem.scenario)
+        facts = {
+            "Timetable": f"{size}, {words.public_time(planned[0])} to {words.public_time(planned[-1])}",
+            "Scenario": summary[0].upper() + summary[1:],
+            "Method": self._method(),
+            "Overrides": self._overrides(),
+            "Prepared": f"{self.made:%Y-%m-%d %H:%M}{f' by {self.author}' * bool(self.author)}",
+        }
+        return [(label, text) for label, text in facts.items() if text]
+
+    def assumptions(self) -> list[str]:
+        """What the figures rest on."""
+        problem = self.plan.problem
+        settings, instance, now = problem.settings, problem.instance, problem.scenario.now
+        headway = instance.min_headway if settings.min_headway is None else settings.min_headway
+        lines = [
+            "Passenger delay is passengers times their delay at the destination. "
+            "Passengers are taken to know all delays, and to take the route that arrives first.",
+            f"On time means less than {words.duration(settings.punctual_within)} late. A passenger with no route, or "
+            f"{words.duration(settings.give_up)} late or more, is stranded and counts with that delay.",
+            "A saving is the passenger delay that the opposite choice would add, with all other decisions unchanged "
+            "and everyone rerouted. Savings of different decisions do not add up.",
+            "Passengers may board a late train that was planned to leave before they set out."
+            * settings.board_late_trains,
+            f"Trains on one section keep their planned order and a headway of {words.duration(headway)}, "
+            "or their planned distance where that is less." * bool(headway),
+            ""
+            if now is None
+            else f"What left before {clock_text(now)} is fixed. Passengers reroute from where they are.",
+            instance.facts.get("note", ""),
+            instance.facts.get("credit", ""),
+        ]
+        return [line for line in lines if line]
+
+    def _method(self) -> str:
+        if self.method is None:
+            return ""
+        text, total = words.method_summary(self.method), self.plan.total_delay
+        if self.status is None:
+            return f"{text}, changed by hand since" if self.plan.problem.choices else text
+        gap = None if self.lower_bound is None or total <= 0 else 1 - self.lower_bound / total
+        bound = " under the overrides" * (self.status == Status.OPTIMAL and bool(self.plan.problem.choices))
+        took = "" if self.seconds is None else f". Solved in {max(self.seconds, 0.01):.2f} s"
+        return f"{text}: {words.status(self.status, gap)}{bound}{took}"
+
+    def _overrides(self) -> str:
+        count, cost = len(self.plan.problem.choices), self.override_cost
+        if cost is None:
+            return f"{count:,}" if count else "None"
+        if abs(cost) < words.NEGLIGIBLE:
+            return f"{count:,}, with the same passenger delay as the solver's own plan"
+        effect = f"{'costing' if cost > 0 else 'saving'} {words.passenger_delay(abs(cost))}"
+        return f"{count:,}, {effect} of passenger delay against the solver's own plan"

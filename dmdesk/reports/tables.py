@@ -1,0 +1,145 @@
+"""The tables of a report. The PDF picks rows from them; the workbook and CSV files have them whole."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from dmdesk.desk import words
+from dmdesk.desk.alternatives import Alternatives
+from dmdesk.desk.decisions import Advice, toggle_costs, waiting_departures
+from dmdesk.desk.listing import Column, Listing, connection_columns
+from dmdesk.desk.passengers import Passengers
+from dmdesk.engine.routing import NO_ROUTE
+from dmdesk.model.arrays import NONE, ConnectionId, Floats, Ints, floats, ints
+from dmdesk.model.override import Choice, Override
+from dmdesk.model.scenario import Cancellation, Delay, Disruption, SkippedStop, SlowSection
+from dmdesk.model.timetable import EventKind
+from dmdesk.reports.pace import Pace
+from dmdesk.reports.report import OverrideNote, Report
+from dmdesk.reports.timetable import timetable_listing
+
+
+class Tables:
+    def __init__(self, report: Report, pace: Pace) -> None:
+        self.report, self.plan, self.instance = report, report.plan, report.plan.problem.instance
+        self._pace = pace
+        self._costs: dict[ConnectionId, float] = {}
+
+    def savings(self, connections: Ints) -> Floats:
+        """What toggling each connection would cost, or NaN where there is nothing to decide."""
+        new = [each for each in connections.tolist() if each not in self._costs]
+        self._costs.update(self._pace.over("Weighing the decisions", toggle_costs(self.plan, new), len(new)))
+        return floats([self._costs.get(each, np.nan) for each in connections.tolist()])
+
+    def decisions(self) -> Listing:
+        decisions = self.report.decisions
+        connections = decisions.connection
+        self.savings(connections)
+        alternatives = Alternatives(self.plan, connections[decisions.advice >= Advice.DEPART])
+
+        def announcement(row: int) -> str:
+            return "" if self.plan.usable[connections[row]] else " ".join(alternatives.announcements(connections[row]))
+
+        listing = decisions.listing(self._costs)
+        extra = (
+            Column.sentences("In words", connections, lambda row: words.decision(self.plan, connections[row])),
+            Column.sentences("To announce", connections, announcement),
+        )
+        return replace(listing, columns=listing.columns + extra)
+
+    @cached_property
+    def holds(self) -> Listing:
+        """A row for each departure that waits, by the time at which it would otherwise leave."""
+        plan, decisions = self.plan, self.report.decisions
+        departures = waiting_departures(plan)
+        connections = ints([words.awaited(plan, departure) for departure in departures])
+        waited_for = decisions.passengers * (decisions.advice <= Advice.COVERED)
+        passengers = np.bincount(decisions.departure, waited_for, len(plan.time))[departures]
+        columns = (
+            Column.times("Decide by", plan.unheld_time[departures]),
+            *connection_columns(self.instance, connections),
+            Column.minutes("Wait", plan.hold[departures]),
+            Column.times("Leaves", plan.time[departures]),
+            Column.passengers("Passengers", passengers, "Those who make the train because it waits"),
+            Column.passenger_delays("Saves", self.savings(connections)),
+            Column.sentences("Order", departures, lambda row: words.hold_order(plan, departures[row])),
+        )
+        return Listing(connections, columns)
+
+    @cached_property
+    def overrides(self) -> Listing:
+        plan, problem, network = self.plan, self.plan.problem, self.instance.network
+        connections = ints(sorted(problem.choices))
+        by_override = {note.override: note for note in self.report.notes}
+        overrides = [Override(*network.calls_joined(each), problem.choices[each]) for each in connections.tolist()]
+        notes = [by_override.get(each, OverrideNote(each)) for each in overrides]
+
+        def texts(heading: str, text: Callable[[OverrideNote], str]) -> Column:
+            return Column.names(heading, range(len(notes)), [text(note) for note in notes])
+
+        columns = (
+            Column.times("Planned", network.planned[network.departure[connections]]),
+            *connection_columns(self.instance, connections),
+            texts("Override", lambda note: "Wait" if note.override.choice == Choice.WAIT else "Depart"),
+            Column.passenger_delays("Cost", 0 - self.savings(connections), "Against the opposite choice", signed=True),
+            texts("Given", lambda note: f"{note.time.astimezone():%Y-%m-%d %H:%M}" if note.time else ""),
+            texts("By", lambda note: note.user),
+            texts("Reason", lambda note: note.reason),
+            Column.sentences("Result", connections, lambda row: words.decision(plan, connections[row])),
+        )
+        return Listing(connections, columns)
+
+    def timetable(self) -> Listing:
+        return timetable_listing(self.plan)
+
+    def passengers(self) -> Listing:
+        """Every group with a planned route, worst first."""
+        plan = self.plan
+        listing = Passengers(plan, ints(np.flatnonzero(plan.problem.baseline.routed))).listing()
+        arrival = plan.arrival[listing.ids]
+        arrivals = (
+            Column.times("Planned arrival", plan.problem.groups.planned_arrival[listing.ids]),
+            Column.times("Arrival", np.where(arrival < NO_ROUTE, arrival, NONE)),
+        )
+        return replace(listing, columns=listing.columns[:3] + arrivals + listing.columns[3:])
+
+    def scenario(self) -> Listing:
+        """The disruptions in their own order, and then the source delays, longest first."""
+        scenario, instance = self.plan.problem.scenario, self.instance
+        entries = [*scenario.disruptions, *sorted(scenario.delays, key=lambda delay: -delay.seconds)]
+
+        def text(row: int) -> str:
+            entry = entries[row]
+            return words.delay(instance, entry) if isinstance(entry, Delay) else words.disruption(instance, entry)
+
+        rows = ints(range(len(entries)))
+        columns = (
+            Column.times("Planned", [self._planned_time(entry) for entry in entries]),
+            Column.sentences("What happened", rows, text),
+            Column.minutes("Delay", [getattr(entry, "seconds", np.nan) for entry in entries]),
+        )
+        return Listing(rows, columns)
+
+    def _planned_time(self, entry: Delay | Disruption) -> int:
+        calls = self.instance.calls
+        match entry:
+            case SlowSection():
+                return entry.start
+            case Cancellation():
+                return calls.departure[entry.from_call]
+            case SkippedStop():
+                return max(calls.arrival[entry.call], calls.departure[entry.call])
+        return (calls.departure if entry.event == EventKind.DEPARTURE else calls.arrival)[entry.call]
+
+
+TABLES: dict[str, Callable[[Tables], Listing]] = {
+    "decisions": Tables.decisions,
+    "holds": lambda tables: tables.holds,
+    "overrides": lambda tables: tables.overrides,
+    "timetable": Tables.timetable,
+    "passengers": Tables.passengers,
+    "scenario": Tables.scenario,
+}
+"""By the name that each has on the command line and, with a capital, in the workbook."""

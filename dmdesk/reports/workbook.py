@@ -1,0 +1,160 @@
+"""The report as an xlsx workbook: a summary, and each table whole on a sheet of its own."""
+
+from math import isnan
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from xlsxwriter import Workbook
+from xlsxwriter.exceptions import FileCreateError
+from xlsxwriter.format import Format
+from xlsxwriter.worksheet import Worksheet
+
+from dmdesk.desk import words
+from dmdesk.desk.listing import Column, Listing, Unit
+from dmdesk.desk.passengers import delay_histogram
+from dmdesk.model.clock import MINUTE
+from dmdesk.reports import cells, palette
+from dmdesk.reports.pace import Pace
+from dmdesk.reports.report import Report
+from dmdesk.reports.tables import TABLES, Tables
+
+ROWS_PER_SHEET = 1_048_575
+"""All that a sheet has room for under its header. A longer table goes on in a further sheet."""
+_WIDEST = 70
+_ROWS_MEASURED = 200
+_NUMBER_FORMATS = {
+    Unit.TIME: "[hh]:mm:ss",
+    Unit.MINUTES: "#,##0.0",
+    Unit.PASSENGER_MINUTES: "#,##0.0",
+    Unit.PASSENGERS: "#,##0.00",
+    Unit.SHARE: "0.0%",
+    Unit.COUNT: "#,##0",
+}
+_FIGURE_UNITS = {
+    "total_delay": Unit.PASSENGER_MINUTES,
+    "passenger_punctuality": Unit.SHARE,
+    "train_punctuality": Unit.SHARE,
+    "trains_held": Unit.COUNT,
+    "minutes_held": Unit.MINUTES,
+}
+
+
+def write_workbook(report: Report, path: Path, pace: Pace) -> None:
+    with TemporaryDirectory(ignore_cleanup_errors=True) as scratch, path.open("wb") as file:
+        book = _Book(Workbook(file, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True}), pace)
+        try:
+            book.fill(report)
+        except FileCreateError as error:
+            raise error.args[0] from None
+        finally:
+            for sheet in book.workbook.worksheets():
+                sheet.row_data_fh.close()
+
+
+class _Book:
+    def __init__(self, workbook: Workbook, pace: Pace) -> None:
+        self.workbook, self.pace = workbook, pace
+        add = workbook.add_format
+        header = {"bold": True, "font_color": palette.PAPER, "bg_color": palette.ACCENT}
+        self.header = {False: add(header), True: add(header | {"align": "center"})}
+        self.title, self.bold = add({"bold": True, "font_size": 15, "font_color": palette.ACCENT}), add({"bold": True})
+        self.number = {unit: add({"num_format": pattern}) for unit, pattern in _NUMBER_FORMATS.items()}
+        self.whole_minutes = add({"num_format": "[hh]:mm"})
+        self.plain = add({"indent": 1})
+
+    def fill(self, report: Report) -> None:
+        self.workbook.set_properties({"title": report.title, "author": report.author})
+        self._summary(report)
+        tables = Tables(report, self.pace)
+        for name, table in TABLES.items():
+            listing = table(tables)
+            for part, first in enumerate(range(0, max(len(listing), 1), ROWS_PER_SHEET), 1):
+                rows = range(first, min(first + ROWS_PER_SHEET, len(listing)))
+                self._sheet(name.capitalize() + f" {part}" * (part > 1), listing, rows)
+        self.pace.stage("Saving the workbook")
+        self.workbook.close()
+
+    def _summary(self, report: Report) -> None:
+        sheet = self.workbook.add_worksheet("Summary")
+        sheet.hide_gridlines(2)
+        sheet.set_column(0, 0, 36)
+        sheet.set_column(1, 3, 14)
+        sheet.set_column(4, 4, 56)
+        lines: list[list[tuple[str | float, Format | None]]] = [
+            [(report.title, self.title)],
+            [(report.conclusion, None)],
+            [],
+        ]
+        lines += [[(label, self.bold), (text, None)] for label, text in report.facts()]
+        lines += [[(notice, self.bold)] for notice in words.notices(report.plan.problem)]
+
+        def compare(heading: str, rows: list[tuple[str, Unit, float, float, str]]) -> None:
+            titles = (heading, "This plan", "No waiting", "Change")
+            lines.extend([[], [(title, self.header[title != heading]) for title in titles]])
+            for label, unit, value, base, meaning in rows:
+                numbers = [(number, self.number[unit]) for number in (value, base, value - base)]
+                lines.append([(label + cells.in_heading(unit), None), *numbers, (meaning, self.plain)])
+
+        figures, base = vars(report.plan.figures), vars(report.no_wait.figures)
+        compare(
+            "Figure",
+            [
+                (
+                    each.label,
+                    _FIGURE_UNITS.get(each.name, Unit.PASSENGERS),
+                    figures[each.name],
+                    base[each.name],
+                    each.help,
+                )
+                for each in report.headline
+            ],
+        )
+        bins = zip(delay_histogram(report.plan), delay_histogram(report.no_wait), strict=True)
+        compare(
+            "Passengers by delay",
+            [(one.label, Unit.PASSENGERS, one.passengers, other.passengers, "") for one, other in bins],
+        )
+        lines += [[(line, None)] for line in ["", *report.assumptions()]]
+        for row, line in enumerate(lines):
+            for column, (value, style) in enumerate(line):
+                if isinstance(value, str):
+                    self._text(sheet, row, column, value, style)
+                else:
+                    sheet.write_number(row, column, value, style)
+
+    def _sheet(self, name: str, listing: Listing, rows: range) -> None:
+        sheet = self.workbook.add_worksheet(name)
+        sheet.freeze_panes(1, 0)
+        sheet.autofilter(0, 0, len(rows), len(listing.columns) - 1)
+        sheet.repeat_rows(0)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        for position, column in enumerate(listing.columns):
+            sheet.set_column(position, position, _width(column, rows))
+            self._text(sheet, 0, position, cells.heading(column), self.header[False])
+        numbers = [cells.numbers(column) if column.numeric else None for column in listing.columns]
+        columns = list(enumerate(zip(listing.columns, numbers, map(self._style, listing.columns), strict=True)))
+        for line, row in enumerate(self.pace.over(f"Writing the sheet {name}", rows, len(rows)), 1):
+            for position, (column, values, style) in columns:
+                if values is None:
+                    self._text(sheet, line, position, column.text(row), style)
+                elif not isnan(value := values.item(row)):
+                    sheet.write_number(line, position, value, style)
+
+    def _style(self, column: Column) -> Format:
+        if column.unit == Unit.TIME and not np.nansum(column.values % MINUTE):
+            return self.whole_minutes
+        return self.number.get(column.unit, self.plain)
+
+    def _text(self, sheet: Worksheet, row: int, column: int, text: str, style: Format | None) -> None:
+        if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take this for its own markup
+            sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:])
+        elif text:
+            sheet.write_string(row, column, text, style)
+
+
+def _width(column: Column, rows: range) -> int:
+    """In characters, with room for the filter's button."""
+    sample = rows[:: len(rows) // _ROWS_MEASURED + 1]
+    return min(max([len(cells.heading(column)), *(len(column.text(row)) for row in sample)]) + 4, _WIDEST)

@@ -1,0 +1,79 @@
+import csv
+import errno
+import os
+from xml.etree import ElementTree
+
+import pytest
+from dmdesk.desk.corridors import corridor_of_train
+from PIL import Image, ImageColor
+
+from dmdesk.desk.diagram.palette import LIGHT
+from dmdesk.methods import Watch
+from dmdesk.model.errors import Cancelled, InputError, SystemFault
+from dmdesk.reports import write_diagram, write_listing, write_report
+
+
+def export(report, path, watch=None):
+    instance = report.plan.problem.instance
+    if path.suffix == ".csv":
+        write_listing(report.decisions.listing(), path, watch=watch)
+    elif path.suffix in (".png", ".svg"):
+        write_diagram(report.plan, corridor_of_train(instance, instance.trains.by_name["SPR 2"]), path, watch=watch)
+    else:
+        write_report(report, path, watch)
+
+
+@pytest.fixture(params=["pdf", "xlsx", "csv", "png", "svg"])
+def old_file(request, tmp_path):
+    """A file that must still be there, unchanged and alone, when the test ends."""
+    path = tmp_path / f"report.{request.param}"
+    path.write_text("yesterday")
+    yield path
+    assert (list(tmp_path.iterdir()), path.read_text()) == ([path], "yesterday")
+
+
+def test_a_full_disk_leaves_the_old_file_and_says_why(report, old_file, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(SystemFault, match="could not be written: No space left on device"):
+        export(report, old_file)
+
+
+def test_cancelling_at_any_stage_leaves_the_old_file(report, old_file, tmp_path_factory):
+    stages = []
+    export(
+        report, tmp_path_factory.mktemp("trial") / old_file.name, Watch(lambda progress: stages.append(progress.stage))
+    )
+    for stage in {stages[0], stages[len(stages) // 2], stages[-1]}:
+        watch = Watch(lambda progress: progress.stage == stage and watch.cancel())  # noqa: B023
+        with pytest.raises(Cancelled):
+            export(report, old_file, watch)
+
+
+def test_an_unknown_kind_of_file_is_refused(report, tmp_path):
+    with pytest.raises(InputError, match=r"must end in \.pdf or \.xlsx"):
+        write_report(report, tmp_path / "report.doc")
+
+
+def test_a_table_is_written_as_it_is_shown_with_bare_numbers_and_no_formulas(awkward_report, tmp_path):
+    write_listing(awkward_report.decisions.listing(), tmp_path / "list.csv", rows=[2, 0])
+    rows = list(csv.DictReader((tmp_path / "list.csv").read_text("utf-8-sig").splitlines()))
+    assert [(row["Decide by"], row["Station"], row["Wait needed (min)"]) for row in rows] == [
+        ("10:20", "<b>x", "3"),
+        ("10:06", "'=1+1", "2"),
+    ]
+
+
+def test_an_svg_keeps_names_as_text(awkward_report, tmp_path):
+    export(awkward_report, tmp_path / "diagram.svg")
+    texts = {each.text for each in ElementTree.parse(tmp_path / "diagram.svg").findall(".//{*}text")}
+    assert {"=1+1", "<b>x", "Київ & თბილისი"} <= texts
+
+
+def test_a_png_shows_the_hold(report, tmp_path):
+    export(report, tmp_path / "diagram.png")
+    with Image.open(tmp_path / "diagram.png") as image:
+        plot = image.crop((0, image.height // 4, image.width, image.height * 3 // 4))
+        assert ImageColor.getrgb(LIGHT.held) in {colour for _, colour in plot.getcolors(1 << 20)}

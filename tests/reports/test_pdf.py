@@ -1,0 +1,78 @@
+from dataclasses import replace
+
+import pytest
+from pypdf import PdfReader
+
+from dmdesk.desk import words
+from dmdesk.engine.plan import evaluate
+from dmdesk.methods import Status
+from dmdesk.reports import Report, write_report
+from dmdesk.reports.pdf import sections
+from tests.desk.plans import holding, some_plan
+from tests.railways import Railway, instance_of
+from tests.random_railways import random_problem
+
+
+@pytest.fixture
+def pages(tmp_path):
+    def written(report):
+        write_report(report, tmp_path / "report.pdf")
+        return [" ".join(page.extract_text().split()) for page in PdfReader(tmp_path / "report.pdf").pages]
+
+    return written
+
+
+def test_page_one_has_the_result_the_overrides_and_the_orders(report, pages):
+    first = pages(report)[0]
+    assert "Holding 1 train saves 740 min of passenger delay" in first
+    assert "1, costing 80 min of passenger delay against the solver's own plan" in first
+    assert "School class on board desk 4 2026-03-02 10:04 +80 min" in first
+    assert "SPR 2 waits 5 min at B for IC 3 and IC 1, and leaves at 10:11." in first
+
+
+def test_a_broken_connection_comes_with_what_to_announce(report, pages):
+    assert "For F: take BUS 9 at 10:50, arriving 30 min late." in " ".join(pages(report))
+
+
+def test_only_a_proved_plan_is_called_optimal(report, pages):
+    assert "not proved optimal" in pages(report)[0]
+    assert ": proved optimal under the overrides" in pages(replace(report, status=Status.OPTIMAL))[0]
+    assert "optimal" not in pages(replace(report, status=None))[0]
+
+
+def test_names_print_as_they_are_and_every_page_says_that_demand_is_modelled(awkward_report, pages):
+    written = pages(awkward_report)
+    assert all(name in " ".join(written) for name in awkward_report.plan.problem.instance.stations.name)
+    assert all("modelled" in page for page in written)
+
+
+def test_the_diagram_is_vector_graphics(report, pages, tmp_path):
+    assert "SPR 2" in pages(report)[-1]
+    assert not any(page.images for page in PdfReader(tmp_path / "report.pdf").pages)
+
+
+def test_a_long_list_repeats_its_header_and_says_where_it_stops(pages, monkeypatch):
+    trains = {f"IC {each}": f"A{each} 09:50, B{each} 10:03" for each in range(70)}
+    trains |= {f"SPR {each}": f"B{each} 10:06, C{each} 10:16" for each in range(70)}
+    railway = Railway(instance_of(trains, [(f"A{each}", f"C{each}", "09:45", 5) for each in range(70)]))
+    for each in range(70):
+        railway = railway.delayed(f"IC {each}", f"B{each}", 4)
+    monkeypatch.setattr(sections, "MOST_HOLDS", 60)
+    written = pages(Report(evaluate(railway.problem, railway.problem.holdable)))
+    assert "The first 60 of 70 orders" in " ".join(written)
+    listing = [page for page in written if "and leaves at" in page]
+    assert len(listing) > 2
+    assert all("Decide by Order Passengers Saves" in page for page in listing)
+    assert all(f"Page {number} of {len(written)}" in page for number, page in enumerate(written, 1))
+
+
+def test_a_day_without_delays_has_a_report_too(junction, pages):
+    assert "No train waits. Passenger delay is 0 min." in pages(Report(holding(junction)))[0]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_disruptions_and_the_clock_are_reported(seed, pages):
+    problem = random_problem(seed, overrides=True, disruptions=True, now=True, board_late=True)
+    written = " ".join(pages(Report(some_plan(problem))))
+    assert "is fixed" in written
+    assert all(words.disruption(problem.instance, each) in written for each in problem.scenario.disruptions)
