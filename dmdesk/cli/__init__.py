@@ -29,6 +29,7 @@ class Command(NamedTuple):
 
 DESK = Command("desk", "Wait-or-depart advice for railway traffic controllers. Without a command, opens the desk.")
 COMMANDS: dict[str, Command] = {
+    "solve": Command("solve", "decide which trains wait in a scenario, and write reports"),
     "demo": Command("demo", "write the demo as an instance folder with delay files"),
     "recover": Command("recover", "replace a damaged database by its latest backup"),
     "import": Command("importing", "make an instance from a GTFS feed"),

@@ -1,0 +1,126 @@
+"""Options that several commands share: the method with its parameters, and the settings."""
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
+from math import isfinite
+from pathlib import Path
+from typing import Any, TypeVar
+
+from dmdesk.formats import cells
+from dmdesk.formats.wait_limits import read_wait_limits
+from dmdesk.methods import DEFAULT_METHOD, METHODS, Method
+from dmdesk.methods.method import Parameter
+from dmdesk.model.clock import minutes_text
+from dmdesk.model.settings import Settings
+
+T = TypeVar("T")
+
+_PLACEHOLDERS = {"min": "MIN", "s": "SECONDS"}
+
+
+def typed(parse: Callable[[str], T]) -> Callable[[str], T]:
+    """One of the parsers of `formats.cells` as the type of an option, keeping its message."""
+
+    def convert(text: str) -> T:
+        try:
+            return parse(text.strip())
+        except ValueError as error:
+            raise ArgumentTypeError(str(error)) from None
+
+    return convert
+
+
+def add_method_options(parser: ArgumentParser) -> None:
+    """`--method`, and an option for each parameter of any method."""
+    group = parser.add_argument_group("method")
+    summaries = " ".join(f"{name}: {method.summary}" for name, method in METHODS.items())
+    group.add_argument(
+        "--method",
+        choices=METHODS,
+        default=DEFAULT_METHOD.name,
+        metavar="M",
+        help=_literal(f"default {DEFAULT_METHOD.name}. {summaries}"),
+    )
+    for name, owners in _owners().items():
+        parameter = owners[0].parameters()[name]
+        defaults = "; ".join(_with_default(method, name) for method in owners)
+        group.add_argument(_flag(name), help=_literal(f"{parameter.help} ({defaults})"), **_kind(parameter))
+
+
+def chosen_method(args: Namespace) -> Method:
+    """Raises InputError for a value out of range, even one that belongs to another method."""
+    values = {name: getattr(args, name) for name in _owners() if getattr(args, name) is not None}
+    values = {name: read_wait_limits(value) if isinstance(value, Path) else value for name, value in values.items()}
+    for name in unused_parameters(args):
+        _owners()[name][0].from_values({name: values[name]})
+    return METHODS[args.method].from_values(values)
+
+
+def unused_parameters(args: Namespace) -> list[str]:
+    """Those that were given although the chosen method does not have them."""
+    own = METHODS[args.method].parameters()
+    return [name for name in _owners() if name not in own and getattr(args, name) is not None]
+
+
+def method_notices(args: Namespace) -> list[str]:
+    return [f"{_flag(name)} has no effect on the method {args.method}." for name in unused_parameters(args)]
+
+
+def add_setting_options(parser: ArgumentParser) -> None:
+    group, defaults = parser.add_argument_group("settings"), Settings()
+
+    def add_duration(flag: str, default: int | None, text: str) -> None:
+        text += "" if default is None else f" (default {minutes_text(default)})"
+        group.add_argument(flag, type=typed(cells.duration), default=default, metavar="MIN", help=text)
+
+    add_duration("--give-up", defaults.give_up, "the delay at which a passenger is stranded")
+    add_duration("--punctual-within", defaults.punctual_within, "on time means less late than this")
+    add_duration("--min-headway", None, "between trains on one section, in place of the instance's own")
+    group.add_argument(
+        "--board-late-trains",
+        action="store_true",
+        help="let passengers take a late train that was planned to leave before their start",
+    )
+
+
+def chosen_settings(args: Namespace) -> Settings:
+    return Settings(args.give_up, args.punctual_within, args.board_late_trains, args.min_headway)
+
+
+def _owners() -> dict[str, list[type[Method]]]:
+    """Each parameter, with the methods that have it."""
+    owners: dict[str, list[type[Method]]] = {}
+    for method in METHODS.values():
+        for name in method.parameters():
+            owners.setdefault(name, []).append(method)
+    return owners
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _kind(parameter: Parameter) -> dict[str, Any]:
+    if parameter.kind is bool:
+        return {"action": "store_true", "default": None}
+    if parameter.kind is tuple:
+        return {"type": Path, "metavar": "FILE"}
+    if parameter.kind is int:
+        return {"type": typed(cells.whole_number), "metavar": _PLACEHOLDERS.get(parameter.unit, "N")}
+    return {"type": typed(_finite), "metavar": _PLACEHOLDERS.get(parameter.unit, parameter.label[0])}
+
+
+def _finite(text: str) -> float:
+    if not isfinite(value := cells.number(text)):
+        raise ValueError(f"{cells.quoted(text)} is too large")
+    return value
+
+
+def _with_default(method: type[Method], name: str) -> str:
+    default = getattr(method(), name)
+    return f"{method.name}, default {default:g}" if type(default) in (int, float) else method.name
+
+
+def _literal(text: str) -> str:
+    """Argparse formats help with the % operator."""
+    return text.replace("%", "%%")
