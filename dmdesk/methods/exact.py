@@ -48,7 +48,11 @@ class Exact(Method):
         best = Incumbent(problem, start, watch)
         best.raise_bound(first_bound(problem))
         schedule = steps(best, room // _BYTES_PER_ENTRY, seed=0)
-        run_steps(schedule, watch, lambda: best.proved or process.memory_info().rss > ceiling, THREADS)
-        note = {} if best.proved or watch.stopped else {"note": "A proof would take more memory than the limit allows."}
+        run_steps(schedule, watch, lambda: best.proved or best.due or process.memory_info().rss > ceiling, THREADS)
+        note = (
+            {}
+            if best.proved or best.due or watch.cancelled
+            else {"note": "A proof would take more memory than the limit allows."}
+        )
         status = Status.OPTIMAL if best.proved else Status.TIME_LIMIT
         return Decision(holds_with_passengers(best.plan), status, best.bound, note)

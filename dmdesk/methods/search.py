@@ -14,6 +14,8 @@ from dmdesk.model.arrays import Flags
 
 _MOST_ENTRIES = 200_000
 """The whole problem is solved at once only if its model is this small. Otherwise pieces bring more, sooner."""
+_OVERTIME_SECONDS = 5
+"""How long the search may run past its limit for `iterative` to finish, so as not to be worse than that."""
 
 
 @dataclass(frozen=True)
@@ -34,12 +36,16 @@ class Search(Method):
 
     def decide(self, problem: Problem, watch: Watch, start: Flags | None) -> Decision:
         if self.work_limit is None:
-            watch, most_steps, threads = watch.within(self.time_limit), None, THREADS
+            best = Incumbent(problem, start, watch.within(self.time_limit))
+            run_steps(
+                steps(best, _MOST_ENTRIES, self.seed),
+                watch.within(self.time_limit + _OVERTIME_SECONDS),
+                lambda: best.proved or (best.due and best.matches_iterative),
+                THREADS,
+            )
         else:  # on one thread nothing depends on which step ends first
-            most_steps, threads = FIRST_STEPS + self.work_limit, 1
-        best = Incumbent(problem, start, watch)
-        schedule = islice(steps(best, _MOST_ENTRIES, self.seed), most_steps)
-        run_steps(schedule, watch, lambda: best.proved, threads)
-        return Decision(
-            holds_with_passengers(best.plan), Status.OPTIMAL if best.proved else Status.HEURISTIC, best.bound
-        )
+            best = Incumbent(problem, start, watch)
+            schedule = islice(steps(best, _MOST_ENTRIES, self.seed), FIRST_STEPS + self.work_limit)
+            run_steps(schedule, watch, lambda: best.proved, threads=1)
+        status = Status.OPTIMAL if best.proved else Status.HEURISTIC
+        return Decision(holds_with_passengers(best.plan), status, best.bound)

@@ -60,3 +60,9 @@ class Watch:
         part = Watch(None if quiet else self._on_progress)
         part._whole, part._deadline = self, min(self._deadline, time.perf_counter() + seconds)
         return part
+
+    def reporting_to(self, on_progress: Callable[[Progress], None]) -> "Watch":
+        """A watch for part of the work, whose progress goes elsewhere."""
+        part = self.within()
+        part._on_progress = on_progress
+        return part

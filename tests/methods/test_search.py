@@ -40,9 +40,9 @@ def test_neighbourhoods_alone_find_them_too_and_then_end(chain):
 @few
 @given(st.one_of(problems(stations=10, trains=30, overrides=True), problems(stations=10, trains=30, board_late=True)))
 def test_search_is_never_worse_than_iterative_and_ends_by_itself(problem):
-    assert (
-        solve(problem, Search(time_limit=3600)).plan.total_delay <= solve(problem, Iterative()).plan.total_delay + 1e-6
-    )
+    rival = solve(problem, Iterative()).plan.total_delay
+    for limit in (0, 3600):
+        assert solve(problem, Search(time_limit=limit)).plan.total_delay <= rival + 1e-6
 
 
 def test_with_a_seed_and_a_work_limit_search_repeats_exactly():
@@ -70,7 +70,9 @@ def test_search_streams_ever_better_plans_and_keeps_the_last_on_cancel():
 def test_search_starts_from_the_previous_plan(chain):
     earlier = solve(chain.problem, Exact()).plan
     later = chain.delayed("IC 1", at="B", minutes=4)
-    plan = solve(later.problem, Search(time_limit=0), start=earlier.held).plan
+    stopped = Watch()
+    stopped.cancel()
+    plan = solve(later.problem, Search(), stopped, start=earlier.held).plan
     assert later.departure(plan, "SPR 3", at="C") == "10:16"
 
 

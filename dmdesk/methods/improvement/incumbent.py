@@ -12,12 +12,17 @@ PROOF_TOLERANCE = 1e-3
 """In passenger-minutes: a plan this close to a lower bound is optimal."""
 SMALLEST_GAIN = 1e-6
 _SECONDS_BETWEEN_BOUNDS = 0.1
+_EVALUATIONS_TO_FINISH = 12
+"""About what stopping the steps and tidying the plan take."""
 
 
 class Incumbent:
     def __init__(self, problem: Problem, start: Flags | None, watch: Watch) -> None:
         self.problem = problem
+        began = time.perf_counter()
         self.plan = evaluate(problem)
+        self._seconds_to_finish = _EVALUATIONS_TO_FINISH * (time.perf_counter() - began)
+        self.matches_iterative = False
         self.bound: float | None = None
         self._watch, self._lock = watch, threading.Lock()
         self._reported_at = 0.0
@@ -27,6 +32,11 @@ class Incumbent:
     @property
     def proved(self) -> bool:
         return self.bound is not None and self.plan.total_delay - self.bound <= PROOF_TOLERANCE
+
+    @property
+    def due(self) -> bool:
+        """Whether it is time to stop in order to be back within the limit."""
+        return self._watch.seconds_left <= self._seconds_to_finish
 
     def offer(self, held: Flags, based_on: Plan | None = None) -> bool:
         """Take a plan if it is better. Its changes to the plan it was `based_on` are tried on the present one too."""

@@ -9,7 +9,7 @@ from dmdesk.methods.improvement.incumbent import Incumbent
 from dmdesk.methods.improvement.neighbourhoods import Neighbourhoods
 from dmdesk.methods.improvement.proof import prove
 from dmdesk.methods.iterative import Iterative
-from dmdesk.methods.watch import Watch
+from dmdesk.methods.watch import Progress, Watch
 
 FIRST_STEPS = 2
 """After these the plan is no worse than `iterative`'s."""
@@ -27,4 +27,9 @@ def steps(incumbent: Incumbent, most_entries: int, seed: int) -> Iterator[Step]:
 
 
 def _iterate(incumbent: Incumbent, watch: Watch) -> None:
-    incumbent.offer(Iterative().decide(incumbent.problem, watch.within(quiet=True), None).held)
+    def offer(progress: Progress) -> None:
+        if progress.plan and progress.plan.total_delay < incumbent.plan.total_delay:
+            incumbent.offer(progress.plan.held)
+
+    incumbent.offer(Iterative().decide(incumbent.problem, watch.reporting_to(offer), None).held)
+    incumbent.matches_iterative = True
