@@ -1,42 +1,19 @@
 """What `dmdesk solve` prints: text to read, or one JSON object."""
 
 import json
-from dataclasses import asdict
-from typing import Any
-
-import numpy as np
 
 from dmdesk.desk import words
 from dmdesk.desk.decisions import waiting_departures
 from dmdesk.engine.plan import Plan
-from dmdesk.formats.call_names import CHANGE_DETAILS, CallNames
 from dmdesk.methods import Solution
-from dmdesk.model.clock import MINUTE, clock_text
+from dmdesk.model.clock import clock_text
+from dmdesk.reports.result import as_data
 
 HOLDS_SHOWN = 40
 
 
 def as_json(solution: Solution, no_wait: Plan, notices: list[str]) -> str:
-    plan = solution.plan
-    result = {
-        "method": solution.method.name,
-        "status": solution.status.value,
-        "total_delay": plan.total_delay,
-        "no_wait_delay": no_wait.total_delay,
-        "lower_bound": solution.lower_bound,
-        "gap": solution.gap,
-        "solve_seconds": solution.seconds,
-        **asdict(plan.figures),
-        "no_wait": asdict(no_wait.figures),
-        "groups_left_out": plan.problem.baseline.groups_left_out,
-        "modelled_demand": plan.problem.instance.demand.modelled,
-        "parameters": solution.method.values(),
-        "details": dict(solution.details),
-        "notices": notices,
-        "held": _held(plan),
-        "holds": _holds(plan),
-    }
-    return json.dumps(_plain(result))
+    return json.dumps(as_data(solution, no_wait, notices))
 
 
 def as_text(solution: Solution, no_wait: Plan) -> str:
@@ -60,46 +37,3 @@ def as_text(solution: Solution, no_wait: Plan) -> str:
     if len(departures) > HOLDS_SHOWN:
         lines.append(f"  ... and {len(departures) - HOLDS_SHOWN:,} more. --json and --report FILE.xlsx list them all.")
     return "\n".join(lines)
-
-
-def _held(plan: Plan) -> list[dict[str, Any]]:
-    """As rows of an override file, with its further columns only where they are needed to tell which call is meant."""
-    instance, network, held = plan.problem.instance, plan.problem.network, np.flatnonzero(plan.held)
-    names = CallNames(instance.stations, instance.trains, instance.calls)
-    columns = names.change_columns(network.call[network.feeder[held]], network.call[network.departure[held]])
-    return [
-        {
-            name: int(cell) if name.endswith("_visit") else cell
-            for name, cell in zip(columns, row, strict=True)
-            if cell or name not in CHANGE_DETAILS
-        }
-        for row in zip(*columns.values(), strict=True)
-    ]
-
-
-def _holds(plan: Plan) -> list[dict[str, Any]]:
-    instance, network = plan.problem.instance, plan.problem.network
-    return [
-        {
-            "station": instance.station_code(network.call[departure]),
-            "train": words.train_of(instance, departure),
-            "feeder": words.train_of(instance, network.feeder[words.awaited(plan, departure)]),
-            "planned": clock_text(network.planned[departure]),
-            "departure": clock_text(plan.time[departure]),
-            "wait": plan.hold[departure] / MINUTE,
-        }
-        for departure in waiting_departures(plan)
-    ]
-
-
-def _plain(value: Any) -> Any:
-    """In JSON's own types, which have no infinity, and without the noise of summing floats."""
-    if isinstance(value, dict):
-        return {key: _plain(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
-    if isinstance(value, np.generic):
-        value = value.item()
-    if isinstance(value, float):
-        return round(value, 6) if np.isfinite(value) else None
-    return value
