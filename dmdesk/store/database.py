@@ -40,7 +40,7 @@ class Database:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.engine = create_engine("sqlite://", creator=self._connect, poolclass=QueuePool, max_overflow=-1)
-        self._turn = threading.Lock()
+        self._writer, self._next_writer = threading.Lock(), threading.Lock()
         self._thread = threading.local()
 
     def _connect(self) -> sqlite3.Connection:
@@ -60,7 +60,7 @@ class Database:
 
     def writing(self) -> AbstractContextManager[Connection]:
         """All or nothing, and on disk when the outermost block ends. Not for use inside `reading`."""
-        return self._transaction("BEGIN IMMEDIATE", self._turn)
+        return self._transaction("BEGIN IMMEDIATE", self._turn())
 
     @contextmanager
     def _transaction(self, begin: str, turn: AbstractContextManager[Any]) -> Iterator[Connection]:
@@ -77,8 +77,18 @@ class Database:
                 finally:
                     self._thread.connection = None
 
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        """With one lock, a thread that writes in a loop could take it again and again ahead of one that waits."""
+        with self._next_writer:
+            self._writer.acquire()
+        try:
+            yield
+        finally:
+            self._writer.release()
+
     def close(self) -> None:
-        with self._turn:
+        with self._turn():
             self.engine.dispose()
 
 
