@@ -30,7 +30,7 @@ class MapView(CanvasView):
         self._corridor: Corridor | None = None
         self._sheet: MapSheet | None = None
         self._whole: Frame | None = None
-        self._whole_action = self.canvas.add_shortcut("Whole network", ["0", "Home"], self._show_everything)
+        self._whole_action = self.canvas.add_shortcut("Whole network", ["0", "Home"], self.show_everything)
         self._stack(None, self.canvas)
 
     def show_corridor(self, corridor: Corridor | None) -> None:
@@ -58,7 +58,7 @@ class MapView(CanvasView):
         limits = sheet.view(np.mean(whole[1:3], axis=1), max(_LEEWAY / whole.scale[0], 1 / frame.scale[0]))
         self.canvas.show_drawing(sheet, frame, limits, sheet.closest)
 
-    def _show_everything(self) -> None:
+    def show_everything(self) -> None:
         if self._whole:
             self.canvas.look_at(self._whole)
 

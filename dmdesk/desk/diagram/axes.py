@@ -86,10 +86,12 @@ class Axes:
             Strokes(colours.tint(colours.planned, 0.8), 1, lines[is_main]),
             Strokes(colours.selection, 9, lines[is_marked], opacity=0.14),
         ]
+        _draw_extent(picture, frame, colours)
         apart = (TEXT_HEIGHT - 1) / (sin(radians(_SLANT)) if frame.swapped else 1) / frame.scale[1]
         named: list[int] = []
+        place = self.place[rows].tolist()
         for index in np.lexsort((-self.weight[rows], ~is_marked)).tolist():
-            if all(abs(self.place[rows[index]] - self.place[rows[other]]) >= apart for other in named):
+            if all(abs(place[index] - place[other]) >= apart for other in named):
                 named.append(index)
         spans, widest = [], self._widest(page, frame.swapped)
         angle = -_SLANT if frame.swapped else 0
@@ -118,6 +120,15 @@ def draw_now(picture: Picture, frame: Frame, colours: Colours, now: int) -> None
     picture.inside.append(Fills(colours.muted, frame.lines(past), 0.13))
     if now <= frame.x[1]:
         picture.inside.append(Strokes(colours.text, 1.5, _at_times(frame, [now])))
+
+
+def _draw_extent(picture: Picture, frame: Frame, colours: Colours) -> None:
+    """Where only some of the stations are in view, a bar beside their names shows which part of the corridor."""
+    if frame.y[0] > 0 or frame.y[1] < 1:
+        whole = frame._replace(y=(0, 1))
+        for places, colour in (((0, 1), colours.grid), (np.clip(frame.y, 0, 1), colours.on_time)):
+            ends = whole.points(frame.x[0], places) + frame.shifts(-2, 0)
+            picture.outside.append(Strokes(colour, 3, ends.reshape(1, 4)))
 
 
 def _draw_clock(picture: Picture, page: Box, frame: Frame, colours: Colours, measure: Measure) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
@@ -43,6 +44,10 @@ class Paths:
     actual: Floats
     running: Ints
     chosen: Flags
+
+    @cached_property
+    def differs(self) -> Flags:
+        return (self.planned[:, 0] != self.actual[:, 0]) | (self.planned[:, 2] != self.actual[:, 2])
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,10 +141,7 @@ class Geometry:
         plan, layout, problem, network = self.plan, self.layout, self.plan.problem, self.plan.problem.network
         flow = problem.planned_flows.on_connection
         chosen, overridden = ints(self.emphasis.connections), ints(list(problem.choices))
-        found = ints(np.flatnonzero((flow > 0) | plan.held))
-        found = found[
-            layout.along[network.call[network.feeder[found]]] | layout.along[network.call[network.departure[found]]]
-        ]
+        found = layout.connections[(flow[layout.connections] > 0) | plan.held[layout.connections]]
         found = found[matters(plan, found) & np.isin(shown_state(plan, found), list(kinds))]
         found = np.union1d(found, np.append(chosen, overridden))
 

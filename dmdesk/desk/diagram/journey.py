@@ -9,7 +9,7 @@ from dmdesk.desk.diagram import style
 from dmdesk.desk.diagram.axes import Axes, draw_now, padded
 from dmdesk.desk.diagram.changes import draw_changes
 from dmdesk.desk.diagram.geometry import Changes, Running, running, shown_state
-from dmdesk.desk.diagram.labels import Room, along_line, around, shortened, square
+from dmdesk.desk.diagram.labels import Room, along_line, around, square
 from dmdesk.desk.diagram.legend import Key, legend
 from dmdesk.desk.diagram.palette import Colours
 from dmdesk.desk.diagram.picture import (
@@ -33,7 +33,6 @@ from dmdesk.model.clock import MINUTE
 
 _PLANNED_DASH, _WAITING_DASH = (5.0, 3.0), (2.0, 3.0)
 _CORNERS = ((1, -1), (-1, 1), (1, 1), (-1, -1), (1, 0), (-1, 0))
-_WIDEST_NAME = 150
 
 
 def group_for(plan: Plan, selection: Selection) -> GroupId | None:
@@ -141,7 +140,7 @@ class JourneySheet:
     def _label_trains(self, picture: Picture, room: Room, legs: Ints, lines: Floats, bold: bool) -> None:
         rows, lines = self.area.clip(lines)
         for event, level, line in zip(legs[rows, 1], running(self._plan, legs[rows, 1]), lines.tolist(), strict=True):
-            text = shortened(style.train_label(self._plan, event), _WIDEST_NAME, self._measure)
+            text = style.train_label(self._plan, event, self._measure)
             on_time = bold and level == Running.ON_TIME
             colour = self._colours.text if on_time else style.running_text_colour(self._colours, level)
             label = Label(text, 0, 0, self._measure(text, bold), colour, bold=bold, backed=True)

@@ -5,7 +5,7 @@ from math import atan2, ceil, cos, degrees, hypot, radians, sin
 
 from dmdesk.desk.diagram.picture import TEXT_HEIGHT, Box, Label, Measure
 
-_CELL = 2
+_CELL = 3
 
 
 class Room:
@@ -16,7 +16,7 @@ class Room:
         self._taken = [0] * (int(max(area.height, 0) / _CELL) + 1)
         """Per row of cells, one bit for each cell."""
 
-    def claim(self, boxes: list[Box]) -> bool:
+    def claim(self, boxes: Iterable[Box]) -> bool:
         """Take all the boxes if all of them are free, and inside the area."""
         area, taken, wanted = self._area, self._taken, []
         for box in boxes:
@@ -34,16 +34,24 @@ class Room:
 
     def block(self, box: Box) -> None:
         """Take whatever part of the box is still free."""
-        area = self._area
-        part = Box(*map(max, box[:2], area[:2]), *map(min, box[2:], area[2:]))
-        if part.width >= 0 and part.height >= 0:
+        left, top, right, bottom = self._area
+        part = Box(max(box.left, left), max(box.top, top), min(box.right, right), min(box.bottom, bottom))
+        if part.left <= part.right and part.top <= part.bottom:
             rows, bits = self._cells(part)
             for row in rows:
                 self._taken[row] |= bits
 
     def place(self, candidates: Iterable[Label], margin: float = 2) -> Label | None:
         """The first candidate that fits, with `margin` clear at both ends of its text."""
-        return next((label for label in candidates if self.claim(cover(label, margin))), None)
+        for label in candidates:
+            if self.is_free(label.x, label.y) and self.claim(_cover(label, margin)):
+                return label
+        return None
+
+    def is_free(self, x: float, y: float) -> bool:
+        left, top, right, bottom = self._area
+        inside = left <= x <= right and top <= y <= bottom
+        return inside and not self._taken[int((y - top) / _CELL)] >> int((x - left) / _CELL) & 1
 
     def _cells(self, box: Box) -> tuple[range, int]:
         left, top = self._area[:2]
@@ -55,19 +63,17 @@ def square(x: float, y: float, size: float) -> Box:
     return Box(x - size / 2, y - size / 2, x + size / 2, y + size / 2)
 
 
-def cover(label: Label, margin: float = 0) -> list[Box]:
+def _cover(label: Label, margin: float) -> Iterator[Box]:
     """Upright boxes that together cover a label."""
     length, along, down = label.width + 2 * margin, cos(radians(label.angle)), sin(radians(label.angle))
     count = ceil(length / TEXT_HEIGHT) if label.angle % 90 else 1
     piece = length / count
     half_width = (piece * abs(along) + TEXT_HEIGHT * abs(down)) / 2
     half_height = (piece * abs(down) + TEXT_HEIGHT * abs(along)) / 2
-    boxes = []
     for index in range(count):
         offset = (index + 0.5) * piece - length / 2
         x, y = label.x + offset * along, label.y + offset * down
-        boxes.append(Box(x - half_width, y - half_height, x + half_width, y + half_height))
-    return boxes
+        yield Box(x - half_width, y - half_height, x + half_width, y + half_height)
 
 
 def along_line(label: Label, line: list[float]) -> Iterator[Label]:
@@ -87,16 +93,14 @@ def around(label: Label, gap: float, sides: Iterable[tuple[float, float]]) -> It
     """Places for a level label beside its point. A side is a direction on the page, such as (1, 0) for the right."""
     for right, down in sides:
         x, y = label.x + right * (label.width / 2 + gap), label.y + down * (TEXT_HEIGHT / 2 + gap)
-        yield label._replace(x=x, y=y)
+        yield Label(label.text, x, y, *label[3:])
 
 
 def shortened(text: str, width: float, measure: Measure, bold: bool = False) -> str:
-    """The text on one line, without its middle if it is too wide: station names often differ only at the end."""
+    """The text on one line, cut short if it is too wide."""
     text = short = " ".join(text.split())
-    if measure(text, bold) <= width:
-        return text
     keep = min(len(text), int(len(text) * width / max(measure(text, bold), 1)) + 2)
-    while keep > 2 and measure(short, bold) > width:
+    while keep > 1 and measure(short, bold) > width:
         keep -= 1
-        short = f"{text[: keep - keep // 2].rstrip()}…{text[-(keep // 2) :].lstrip()}"
+        short = f"{text[:keep].rstrip()}…"
     return short

@@ -7,6 +7,7 @@ import numpy as np
 
 from dmdesk.desk.corridors import Corridor
 from dmdesk.desk.diagram.axes import Axes
+from dmdesk.desk.diagram.picture import Span
 from dmdesk.model.arrays import NONE, Flags, Floats, Ints, floats, ints
 from dmdesk.model.clock import HOUR, MINUTE
 from dmdesk.model.instance import Instance
@@ -51,8 +52,9 @@ class Stubs:
 
 class Layout:
     """
-    runs: one piece for each track of the corridor that a train uses, by train and in running order.
+    runs: one piece for each run between two calls, as far as it is on the corridor.
     dwells: one piece for each call at a station of the corridor that has both an arrival and a departure.
+    connections: those to or from a train that arrives or leaves over the corridor.
     Per call:
         row: its row of the corridor, or NONE.
         along: the train arrives or leaves over the corridor.
@@ -71,7 +73,10 @@ class Layout:
         section = section[steps.track]
         on, down = section != NONE, steps.start == stations[section]
         start_row, end_row = section + ~down, section + down
-        self.runs = self._pieces(steps, on, (steps.share_before, steps.share_after), (start_row, end_row))
+        goes_on = on[1:] & on[:-1] & (steps.call[1:] == steps.call[:-1]) & (start_row[1:] == end_row[:-1])
+        first, last = np.flatnonzero(on & np.append(True, ~goes_on)), np.flatnonzero(on & np.append(~goes_on, True))
+        shares = steps.share_before[first], steps.share_after[last]
+        self.runs = self._pieces(steps.call[first], shares, (start_row[first], end_row[last]))
 
         row_of_station = np.full(len(instance.stations), NONE, np.int32)
         row_of_station[stations[::-1]] = np.arange(len(stations))[::-1]
@@ -84,6 +89,8 @@ class Layout:
         level = np.repeat(self.place[self.row[stays], None], 2, axis=1)
         whole = np.tile([0.0, 1.0], (len(stays), 1))
         self.dwells = Pieces(network.arrival_of[stays], network.departure_of[stays], whole, level)
+        along = self.along[network.call]
+        self.connections = ints(np.flatnonzero(along.take(network.feeder) | along.take(network.departure)))
         self.stubs = self._stubs(steps, on, down, start_row, end_row)
 
         count = np.bincount(calls.station, minlength=len(instance.stations))[stations]
@@ -93,20 +100,25 @@ class Layout:
         self.axes = Axes(stations, tuple(instance.stations.name[each] for each in stations), self.place, floats(weight))
 
         planned = self.runs.lines(network.planned)
+        self._extent = planned[:, 2:] - planned[:, :2]
         self.period = float(planned[:, 0].min()), float(planned[:, 2].max())
         """From the first planned run on the corridor to the last."""
-        self.headway = (self.period[1] - self.period[0] + MINUTE) / np.percentile(np.bincount(section[on]), 75)
+        self._headway = (self.period[1] - self.period[0] + MINUTE) / np.percentile(np.bincount(section[on]), 75)
         """The mean time between trains, both directions together, on one of the busier tracks."""
+
+    def ink(self, scale: Span) -> float:
+        """The share of a diagram at this scale that the planned runs would cover, drawn one pixel wide."""
+        length = np.hypot(*(self._extent * scale).T).sum()
+        return float(length / ((self.period[1] - self.period[0] + MINUTE) * scale[0] * scale[1]))
 
     def readable_span(self, pixels: float) -> float:
         """How much time fits on an axis of this length before the trains crowd."""
-        span = min(pixels / _PIXELS_PER_TRAIN * self.headway, pixels / 2.5 * MINUTE, 8 * HOUR)
+        span = min(pixels / _PIXELS_PER_TRAIN * self._headway, pixels / 2.5 * MINUTE, 8 * HOUR)
         return max(min(span, 1.25 * (self.period[1] - self.period[0])), 20 * MINUTE)
 
-    def _pieces(self, steps: Steps, wanted: Flags, shares: tuple[Floats, Floats], rows: tuple[Ints, Ints]) -> Pieces:
-        network, call = self.instance.network, steps.call[wanted]
-        share, row = np.column_stack(shares)[wanted], np.column_stack(rows)[wanted]
-        return Pieces(network.departure_of[call], network.arrival_of[call + 1], share, self.place[row])
+    def _pieces(self, call: Ints, shares: tuple[Floats, Floats], rows: tuple[Ints, Ints]) -> Pieces:
+        network, place = self.instance.network, self.place[np.column_stack(rows)]
+        return Pieces(network.departure_of[call], network.arrival_of[call + 1], np.column_stack(shares), place)
 
     def _stubs(self, steps: Steps, on: Flags, down: Flags, start_row: Ints, end_row: Ints) -> Stubs:
         train, last = self.instance.calls.train[steps.call], len(self.place) - 1
@@ -119,7 +131,7 @@ class Layout:
             visits = ~on & ~joins & (share == inbound) & (self.row[call] != NONE)
             row = np.where(joins, (start_row if inbound else end_row)[neighbour], self.row[call])
             wanted = joins | visits
-            parts.append(self._pieces(steps, wanted, (share, share), (row, row)))
+            parts.append(self._pieces(steps.call[wanted], (share[wanted],) * 2, (row[wanted],) * 2))
             side = np.where(joins & ~down[neighbour], -turn, turn)
             sides.append(np.select([row == 0, row == last], [-1, 1], side)[wanted])
             visitors.append(np.where(visits, call, NONE)[wanted])

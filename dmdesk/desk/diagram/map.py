@@ -36,8 +36,9 @@ _ROUND_DELAYS = ints([1, 2, 5, 10, 15, 30, 60, 120, 180, 300, 600, 1200, 3000, 6
 _WIDTHS = (1.2, 2.0, 2.8, 3.8)
 _PLANNED_DASH = (5.0, 4.0)
 _SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -0.7), (-1, 0.7), (1, 0.7), (-1, -0.7))
-_PIXELS_PER_LABEL = 9000
+_PIXELS_PER_LABEL = 10_000
 _WIDEST_NAME = 150
+_SMALLEST = 0.55
 _MARGIN = (70, 22)
 
 
@@ -84,7 +85,7 @@ class MapSheet:
 
         calls = np.bincount(instance.calls.station, minlength=len(instance.stations))
         degree = np.bincount(self._tracks.ends.ravel(), minlength=len(calls))
-        self._weight = calls * np.where(degree == 2, 1, 1.5)
+        self._weight = calls * np.select([degree == 1, degree == 2], [2, 1], 1.5)
         self._is_main = self._weight >= np.quantile(self._weight[degree > 0], 0.85)
         self._spacing = float(np.median(np.hypot(*np.diff(self._place[self._tracks.ends], axis=1)[:, 0].T)))
 
@@ -126,12 +127,12 @@ class MapSheet:
     def picture(self, east: Span, south: Span) -> Picture:
         frame, picture, colours = Frame(self.area, east, south), Picture(self.area), self._colours
         point = frame.points(*self._place.T)
-        size = float(np.clip(self._spacing * frame.scale[0] / 16, 0.5, 1.2))
+        size = float(np.clip(self._spacing * frame.scale[0] / 16, _SMALLEST, 1.2))
 
         def along(way: Sequence[StationId]) -> Floats:
             return self.area.grown(10).clip(point[ints(list(pairwise(way))).reshape(-1, 2)].reshape(-1, 4))[1]
 
-        band, broad = colours.tint(colours.selection, 0.28), round(13 * size)
+        band, broad = colours.tint(colours.selection, 0.35), round(7 + 7 * size)
         picture.inside += [
             Marks(band, Symbol.DOT, broad, point[list(self._corridor)]),
             Strokes(band, broad, along(self._corridor)),
@@ -152,35 +153,45 @@ class MapSheet:
         return picture
 
     def _draw_stations(self, picture: Picture, point: Floats, size: float) -> None:
-        colours, room = self._colours, Room(self.area)
-        seen = ints(np.flatnonzero(self.area.holds(point)))
-        marked = np.isin(seen, self._marked)
-        rank = self._weight[seen] * np.where(np.isin(seen, self._corridor), 2, 1)
-        order = np.lexsort((-rank, ~marked))
-        seen, marked = seen[order], marked[order]
+        colours, seen = self._colours, ints(np.flatnonzero(self.area.holds(point)))
+        rank = self._weight[seen] * np.where(np.isin(seen, self._corridor), 1.5, 1)
+        seen = seen[np.lexsort((-rank, ~np.isin(seen, self._marked)))]
         most = max(int(self.area.width * self.area.height / _PIXELS_PER_LABEL), 1)
-        if size <= 0.5:
-            seen, marked = seen[: 4 * most], marked[: 4 * most]
-        level, main = self.delays.level(self.delays.at_station[seen]), self._is_main[seen]
-        for is_main, width in ((False, round(5.5 * size)), (True, round(10 * size))):
-            for each, shade in enumerate((colours.on_time, *self._shades[1:])):
-                picture.inside.append(Marks(shade, Symbol.DOT, width, point[seen[(main == is_main) & (level == each)]]))
-        picture.inside.append(Marks(colours.text, Symbol.RING, 11, point[seen[marked]]))
+        labels = self._name_stations(seen[: 5 * most], point, most)
+        if size <= _SMALLEST:
+            seen = np.union1d(seen[: 4 * most], ints(list(labels)))
+        level, named = self.delays.level(self.delays.at_station[seen]), np.isin(seen, list(labels))
+        shades = (colours.on_time, *self._shades[1:])
+        for is_named, width in ((False, round(5.5 * size)), (True, round(4 + 4 * size))):
+            if is_named:
+                picture.inside.append(Marks(colours.muted, Symbol.RING, width + 2, point[seen[named]]))
+            for each, shade in enumerate(shades):
+                picture.inside.append(
+                    Marks(shade, Symbol.DOT, width - is_named, point[seen[(named == is_named) & (level == each)]])
+                )
+        picture.inside += [
+            Marks(colours.text, Symbol.RING, 11, point[np.intersect1d(seen, ints(self._marked))]),
+            *labels.values(),
+        ]
         picture.targets.append(Targets(Thing.STATION, seen, twice(point[seen]), 6 * size))
 
-        for x, y in point[seen[marked | main][:most]].tolist():
-            room.block(square(x, y, 7))
-        placed = 0
-        for station, bold in zip(seen[: 2 * most].tolist(), marked.tolist(), strict=False):
-            text = shortened(self._instance.stations.name[station], _WIDEST_NAME, self._measure, bold)
-            colour = colours.text if bold or self._is_main[station] else colours.muted
-            x, y = point[station].tolist()
-            label = Label(text, x, y, self._measure(text, bold), colour, bold=bold, backed=True)
-            if found := room.place(around(label, 8 if bold or self._is_main[station] else 4, _SIDES), 2):
-                picture.inside.append(found)
-                placed += 1
-            if placed >= most:
+    def _name_stations(self, stations: Ints, point: Floats, most: int) -> dict[StationId, Label]:
+        """In the order given. A name needs room for its station too, so that it is clear which one it means."""
+        room, labels = Room(self.area), {}
+        for x, y in point[np.intersect1d(stations, ints(self._marked))].tolist():
+            room.block(square(x, y, 8))
+        for station, (x, y) in zip(stations.tolist(), point[stations].tolist(), strict=True):
+            bold = station in self._marked
+            if bold or room.is_free(x, y):
+                text = shortened(self._instance.stations.name[station], _WIDEST_NAME, self._measure, bold)
+                colour = self._colours.text if bold or self._is_main[station] else self._colours.muted
+                label = Label(text, x, y, self._measure(text, bold), colour, bold=bold, backed=True)
+                if found := room.place(around(label, 9, _SIDES), 1):
+                    labels[station] = found
+                    room.block(square(x, y, 22))
+            if len(labels) >= most:
                 break
+        return labels
 
     def track_details(self, track: int) -> list[str]:
         name, delays = self._instance.stations.name, self.delays

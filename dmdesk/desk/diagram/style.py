@@ -2,13 +2,15 @@
 
 from dmdesk.desk import words
 from dmdesk.desk.diagram.geometry import Running
+from dmdesk.desk.diagram.labels import shortened
 from dmdesk.desk.diagram.legend import Key
 from dmdesk.desk.diagram.palette import Colours
-from dmdesk.desk.diagram.picture import Symbol
+from dmdesk.desk.diagram.picture import Measure, Symbol
 from dmdesk.engine.plan import ConnectionState, Plan
 from dmdesk.model.arrays import EventId
 from dmdesk.model.clock import MINUTE
 
+_WIDEST_NAME = 130
 FADED = 0.38
 """The strength of what is not selected."""
 CANCELLED_DASH = (5.0, 4.0)
@@ -37,9 +39,12 @@ def running_keys(plan: Plan, colours: Colours) -> list[Key]:
     return [Key(name, running_colour(colours, level), RUNNING_WIDTHS[level]) for level, name in names.items()]
 
 
-def train_label(plan: Plan, event: EventId) -> str:
+def train_label(plan: Plan, event: EventId, measure: Measure) -> str:
     """`IC 204 +3`, in whole minutes."""
-    name, late = words.train_of(plan.problem.instance, event), int(plan.lateness[event])
+    name, late = (
+        shortened(words.train_of(plan.problem.instance, event), _WIDEST_NAME, measure),
+        int(plan.lateness[event]),
+    )
     if plan.problem.cancelled[event]:
         return f"{name} cancelled"
-    return f"{name} {words.lateness(late - late % MINUTE)}" if late >= MINUTE else name
+    return f"{name} +{late // MINUTE}" if late >= MINUTE else name

@@ -24,13 +24,16 @@ from dmdesk.desk.diagram.picture import (
 )
 from dmdesk.model.arrays import NONE, Flags, Floats, Ints, ints
 
-CROWDED = 9
-"""With fewer pixels than this from one train to the next, only the lines of the disposition timetable are drawn."""
+_BUSY = 0.04
+"""From this much ink on, lines grow thinner and punctual trains paler."""
+_CROWDED = 0.1
+"""From this much on, the planned runs and the stubs are left out."""
 _STUB = (9, 16)
 _STUB_DASH = (2.0, 2.0)
-_PIXELS_PER_LABEL = 8000
-_TRIES = 4
-_WIDEST_NAME, _WIDEST_PLACE = 150, 120
+_PIXELS_PER_LABEL = 10_000
+_TRIES = 3
+_FEW_VISITORS = 12
+_WIDEST_PLACE = 125
 
 
 class Trains:
@@ -39,7 +42,9 @@ class Trains:
     def __init__(self, picture: Picture, geometry: Geometry, frame: Frame, colours: Colours, measure: Measure) -> None:
         self._picture, self._geometry, self._frame = picture, geometry, frame
         self._colours, self._measure = colours, measure
-        self._crowded = geometry.layout.headway * frame.scale[0] < CROWDED
+        ink = geometry.layout.ink(frame.scale)
+        self._crowded = ink > _CROWDED
+        self._calm = round(float(np.interp(ink, (_BUSY, _CROWDED), (1, 0))), 1)
         self._rows, self._lines = self._in_view(geometry.paths.actual)
         self.fades = bool(geometry.paths.chosen.any() or geometry.stubs.chosen.any())
 
@@ -48,15 +53,16 @@ class Trains:
         self._stub_rows = np.flatnonzero(frame.area.holds(foot) & (stubs.chosen | (not self._crowded)))
         rows = geometry.stub_rows[self._stub_rows]
         self._inbound, self._visitor = every.inbound[rows], every.visitor_call[rows] != NONE
+        self._few_visitors = self._visitor.sum() <= _FEW_VISITORS
         reach = np.where(stubs.chosen[self._stub_rows], 1.3, 1)
         shift = frame.shifts(np.where(self._inbound, -reach, reach) * _STUB[0], every.side[rows] * reach * _STUB[1])
         self._stub_lines = np.hstack([foot[self._stub_rows], foot[self._stub_rows] + shift])
 
     def draw_paths(self) -> None:
         paths, stubs, colours, inside = self._geometry.paths, self._geometry.stubs, self._colours, self._picture.inside
-        differs = (paths.planned != paths.actual).any(axis=1)
+        differs = paths.differs
         if not self._crowded:
-            colour = colours.tint(colours.planned, 0.6 if self.fades else 1)
+            colour = colours.tint(colours.planned, 0.6 if self.fades else 0.6 + 0.4 * self._calm)
             inside.append(Strokes(colour, 1, self._in_view(paths.planned[differs & ~paths.chosen])[1]))
         inside.append(Strokes(colours.on_time, 1, self._in_view(paths.planned[differs & paths.chosen])[1], (4.0, 3.0)))
         for strong in (False, True):
@@ -76,7 +82,7 @@ class Trains:
         geometry, frame, colours, inside = self._geometry, self._frame, self._colours, self._picture.inside
         rows, lines = self._in_view(geometry.holds)
         for these, opacity in self._by_emphasis(geometry.held[rows]):
-            inside.append(Strokes(colours.held, 3 if self._crowded else style.HOLD_WIDTH, lines[these], (), opacity))
+            inside.append(Strokes(colours.held, 3 + (style.HOLD_WIDTH - 3) * self._calm, lines[these], (), opacity))
         kinds = (
             (geometry.delayed, Symbol.TRIANGLE, colours.very_late),
             (geometry.skipped, Symbol.RING, colours.broken),
@@ -88,7 +94,7 @@ class Trains:
             seen = frame.area.holds(points)
             events, points = events[seen], points[seen]
             for these, opacity in self._by_emphasis(events):
-                inside.append(Marks(colour, symbol, 8, points[these], opacity))
+                inside.append(Marks(colour, symbol, round(6 + 2 * self._calm), points[these], opacity))
             for x, y in points.tolist():
                 room.block(square(x, y, 7))
             self._picture.targets.append(Targets(Thing.EVENT, events, twice(points), 5))
@@ -96,7 +102,7 @@ class Trains:
     def draw_labels(self, room: Room) -> None:
         """While there is room: the selection, late trains, feeders from other lines, and then the rest."""
         paths, stubs, area = self._geometry.paths, self._geometry.stubs, self._frame.area
-        most = int(area.width * area.height / _PIXELS_PER_LABEL / (3 if self._crowded else 1))
+        most = int(area.width * area.height / _PIXELS_PER_LABEL * (0.3 + 0.7 * self._calm))
         chosen, chosen_stub = paths.chosen[self._rows], stubs.chosen[self._stub_rows]
         train = self._geometry.plan.problem.network.train[paths.event[self._rows]]
         late = np.isin(train, train[paths.running[self._rows] != Running.ON_TIME], kind="table")
@@ -104,7 +110,7 @@ class Trains:
         self._label_paths(room, chosen, len(chosen), strong=True)
         placed = self._label_paths(room, ~chosen & late, most, strong=False)
         self._label_stubs(room, ~chosen_stub & self._visitor, most // 3, strong=False)
-        self._label_paths(room, ~chosen & ~late, most - placed, strong=False)
+        self._label_paths(room, ~chosen & ~late, int((most - placed) * (0.2 + 0.8 * self._calm)), strong=False)
         self._label_stubs(room, ~chosen_stub & ~self._visitor, most // 4, strong=False)
 
     def _in_view(self, lines: Floats) -> tuple[Ints, Floats]:
@@ -125,15 +131,15 @@ class Trains:
                 colour, width = colours.text if level == Running.ON_TIME else colour, 2.4
             elif self.fades:
                 colour = colours.tint(colour, style.FADED)
-            elif self._crowded and level == Running.ON_TIME:
-                colour = colours.tint(colour, 0.5)
-            if not strong and (self._crowded or stub):
-                width = 1
+            elif level == Running.ON_TIME:
+                colour = colours.tint(colour, 0.5 + self._calm / 2)
+            if not strong:
+                width = 1 if stub else 1 + (width - 1) * self._calm
             dash = style.CANCELLED_DASH if level == Running.CANCELLED else _STUB_DASH if stub else ()
             self._picture.inside.append(Strokes(colour, width, lines[running == level], dash))
 
     def _label_paths(self, room: Room, wanted: Flags, most: int, strong: bool) -> int:
-        """One label a train, the latest train first, on its longest piece among those where it is latest."""
+        """One label a train, the latest train first, for choice on a long piece where it is late."""
         paths, plan = self._geometry.paths, self._geometry.plan
         found = np.flatnonzero(wanted & ~plan.problem.network.is_departure[paths.event[self._rows]])
         event, running, lines = paths.event[self._rows[found]], paths.running[self._rows[found]], self._lines[found]
@@ -142,11 +148,11 @@ class Trains:
         order = order[length[order] > 0]
         _, first, count = np.unique(train[order], return_index=True, return_counts=True)
         placed = 0
-        for index in np.lexsort((-plan.lateness[event[order[first]]], -running[order[first]]))[: 2 * most]:
+        for index in np.lexsort((-plan.lateness[event[order[first]]], -running[order[first]]))[: most + most // 2]:
             pieces = order[first[index] :][: count[index] if strong else min(count[index], _TRIES)]
             candidates = (
-                along_line(self._label(event[piece], running[piece], "", strong), lines[piece].tolist())
-                for piece in pieces
+                along_line(self._label(int(event[piece]), int(running[piece]), "", strong), lines[piece].tolist())
+                for piece in pieces.tolist()
             )
             placed += self._place(room, chain.from_iterable(candidates), 2)
             if placed >= most:
@@ -156,8 +162,8 @@ class Trains:
     def _label_stubs(self, room: Room, wanted: Flags, most: int, strong: bool) -> None:
         found, running = np.flatnonzero(wanted), self._geometry.stubs.running[self._stub_rows]
         placed = 0
-        for index in found[np.lexsort((~self._inbound[found], -running[found]))][: 3 * most]:
-            placed += self._place(room, self._stub_labels(index, running[index], strong), 2 if strong else 5)
+        for index in found[np.lexsort((~self._inbound[found], -running[found]))][: 2 * most]:
+            placed += self._place(room, self._stub_labels(index, int(running[index]), strong), 2 if strong else 5)
             if placed >= most:
                 break
 
@@ -170,7 +176,7 @@ class Trains:
         foot_x, foot_y, x, y = self._stub_lines[index].tolist()
         right, down = copysign(1, x - foot_x), copysign(1, y - foot_y)
         sides = [(right, 0.4 * down), (right, down)]
-        if strong:
+        if strong or (self._visitor[index] and self._few_visitors):
             sides += [(across, far * down) for far in (1, 1.8, 2.8) for across in (right, 0, -right)]
         yield from around(
             self._label(event, running, f" {'from' if inbound else 'to'} {place}", strong, x, y), 2, sides
@@ -180,7 +186,7 @@ class Trains:
 
     def _label(self, event: int, running: int, suffix: str, strong: bool, x: float = 0, y: float = 0) -> Label:
         colours = self._colours
-        text = shortened(style.train_label(self._geometry.plan, event), _WIDEST_NAME, self._measure) + suffix
+        text = style.train_label(self._geometry.plan, event, self._measure) + suffix
         colour = colours.text if strong and running == Running.ON_TIME else style.running_text_colour(colours, running)
         if self.fades and not strong:
             colour = colours.tint(colour, 0.6)

@@ -7,7 +7,11 @@ from dmdesk.desk.diagram.focus import Spot
 from dmdesk.desk.diagram.geometry import Geometry
 from dmdesk.desk.diagram.picture import Frame, Span
 
-_PIXELS_PER_STATION = 11
+_PIXELS_PER_STATION = 20
+_FEWEST_STATIONS = 14
+_INK = 0.04
+_NEARLY_ALL = 0.62
+"""A corridor is shown whole if this share of it would fit at ease."""
 _EDGE = 0.06
 """What lies within this share of the view from its edge does not count as seen."""
 
@@ -16,8 +20,9 @@ def opening(geometry: Geometry, frame: Frame, spot: Spot | None = None) -> Frame
     """A readable view of a corridor: on the spot, or else where most is happening."""
     layout, (along, across) = geometry.layout, frame.size
     period = geometry.busiest_period(layout.readable_span(along))
-    share = min(across / _PIXELS_PER_STATION / len(layout.place), 1)
-    if share > 0.7:
+    ink = layout.ink((along / (period[1] - period[0]), across))
+    share = min(across / _PIXELS_PER_STATION / len(layout.place), max(_INK / ink, _FEWEST_STATIONS / len(layout.place)))
+    if share > _NEARLY_ALL:
         share = 1
     changes = geometry.changes.lines
     soon = changes[(changes[:, 2] >= period[0]) & (changes[:, 2] <= period[1])]

@@ -51,8 +51,7 @@ class NameBox(QComboBox):
         assert completer
         completer.setCompletionMode(QCompleter.CompletionMode.PopupCompletion)
         completer.setFilterMode(Qt.MatchFlag.MatchContains)
-        self._editor.returnPressed.connect(self._take_first_match)
-        self._editor.editingFinished.connect(self._drop_typing)
+        self._editor.editingFinished.connect(self._take_first_match)
         self.activated.connect(self.chosen)
 
     def set_names(self, names: Sequence[str]) -> None:
@@ -64,15 +63,13 @@ class NameBox(QComboBox):
         self._editor.setCursorPosition(0)
 
     def _take_first_match(self) -> None:
-        typed = self.currentText().strip()
+        """Text that is in no name is dropped."""
+        typed, row = self.currentText().strip(), -1
         if typed and self.findText(typed, Qt.MatchFlag.MatchFixedString) < 0:
             row = self.findText(typed, Qt.MatchFlag.MatchContains)
-            if row >= 0:
-                self.show_row(row)
-                self.chosen.emit(row)
-
-    def _drop_typing(self) -> None:
-        self.show_row(self.currentIndex())
+        self.show_row(self.currentIndex() if row < 0 else row)
+        if row >= 0:
+            self.chosen.emit(row)
 
 
 class StationBox(NameBox):

@@ -5,6 +5,7 @@ from html import escape
 from itertools import starmap
 from math import ceil
 
+from pyqtgraph.Qt.internals import PrimitiveArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import (
     QColor,
@@ -89,7 +90,10 @@ def paint_shape(painter: QPainter, shape: Shape, background: str) -> None:
             if dash:
                 pen.setDashPattern([length / width for length in dash])
             painter.setPen(pen)
-            painter.drawLines(list(starmap(QLineF, lines.tolist())))
+            batch = PrimitiveArray(QLineF, 4)
+            batch.resize(len(lines))
+            batch.ndarray()[:] = lines
+            painter.drawLines(*batch.drawargs())
         case Marks(colour, symbol, size, points, opacity) if len(points):
             sprite = _sprite(symbol, size, colour, background, ratio)
             painter.setOpacity(opacity)

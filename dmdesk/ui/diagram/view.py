@@ -56,7 +56,7 @@ class DiagramView(CanvasView):
             *canvas.zoom_actions,
             canvas.add_shortcut("Spread stations", ["]"], partial(canvas.zoom, 1 / ZOOM_STEP, places=True)),
             canvas.add_shortcut("Close up stations", ["["], partial(canvas.zoom, ZOOM_STEP, places=True)),
-            canvas.add_shortcut("Whole corridor and period", ["0"], self._show_everything),
+            canvas.add_shortcut("Whole corridor and period", ["0"], self.show_everything),
             canvas.add_shortcut("Back to the action", ["Home"], self._reopen),
             self.swap_action,
             self.spacing_action,
@@ -207,7 +207,7 @@ class DiagramView(CanvasView):
             dialog.corridor_chosen.connect(self._choose)
             dialog.open()
 
-    def _show_everything(self) -> None:
+    def show_everything(self) -> None:
         if self._geometry and (frame := self.canvas.frame):
             first, last = self._geometry.layout.period[0], self._geometry.paths.actual[:, 2].max()
             self.canvas.look_at(
