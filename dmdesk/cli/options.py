@@ -15,8 +15,6 @@ from dmdesk.model.settings import Settings
 
 T = TypeVar("T")
 
-_PLACEHOLDERS = {"min": "MIN", "s": "SECONDS"}
-
 
 def typed(parse: Callable[[str], T]) -> Callable[[str], T]:
     """One of the parsers of `formats.cells` as the type of an option, keeping its message."""
@@ -105,9 +103,10 @@ def _kind(parameter: Parameter) -> dict[str, Any]:
         return {"action": "store_true", "default": None}
     if parameter.kind is tuple:
         return {"type": Path, "metavar": "FILE"}
+    placeholder = "SECONDS" if parameter.unit == "s" else parameter.unit.upper()
     if parameter.kind is int:
-        return {"type": typed(cells.whole_number), "metavar": _PLACEHOLDERS.get(parameter.unit, "N")}
-    return {"type": typed(_finite), "metavar": _PLACEHOLDERS.get(parameter.unit, parameter.label[0])}
+        return {"type": typed(cells.whole_number), "metavar": placeholder or "N"}
+    return {"type": typed(_finite), "metavar": placeholder or parameter.label[0]}
 
 
 def _finite(text: str) -> float:

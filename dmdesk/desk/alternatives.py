@@ -59,15 +59,15 @@ class Alternatives:
             found.append(Alternative(int(self._destination[party]), self._parties.passengers[party], legs, delay))
         return sorted(found, key=lambda each: -each.passengers)
 
-    def announcements(self, connection: ConnectionId) -> list[str]:
-        """A sentence for each next train, the one that most passengers need first."""
+    def announcements(self, connection: ConnectionId, most: int | None = 8) -> list[str]:
+        """A sentence for each next train, the one that most passengers need first. Each names `most` destinations."""
         name = self.plan.problem.instance.stations.name
         sharing: dict[str, list[Alternative]] = {}
         for each in self.of(connection):
             sharing.setdefault(self._next_step(connection, each.legs), []).append(each)
         lines = []
         for step, all_of in sorted(sharing.items(), key=lambda item: -sum(each.passengers for each in item[1])):
-            places = words.listed([name[each.destination] for each in all_of], most=3)
+            places = words.listed([name[each.destination] for each in all_of], most)
             lines.append(f"For {places}: {step}{_expected(all_of)}.")
         return lines
 

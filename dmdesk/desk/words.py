@@ -26,7 +26,8 @@ _HOURS_FROM = 6000
 
 
 def duration(seconds: float) -> str:
-    return f"{minutes_text(seconds)} min"
+    """`3 min`, `2.5 min`, or `24 s` for less than a minute."""
+    return f"{seconds:.0f} s" if 1 <= abs(seconds) < MINUTE else f"{minutes_text(seconds)} min"
 
 
 def lateness(seconds: float) -> str:
@@ -38,13 +39,17 @@ def how_late(seconds: float) -> str:
     return f"{duration(abs(seconds))} {'late' if seconds > 0 else 'early'}" if seconds else "on time"
 
 
-def passenger_delay(minutes: float, signed: bool = False) -> str:
-    """Passenger-minutes as `0.4 min`, `340 min` or, from a hundred hours, `1,850 h`."""
+def passenger_delay(minutes: float, signed: bool = False, beside: float = 0) -> str:
+    """Passenger-minutes as `0.4 min`, `340 min` or, from a hundred hours, `1,850 h`.
+
+    An hour or more is also given in hours where it stands `beside` such an amount.
+    """
     size = abs(minutes)
     if size < NEGLIGIBLE:
         return "0 min"
     sign = "-" if minutes < 0 else "+" * signed
-    return f"{sign}{size / 60:,.0f} h" if size >= _HOURS_FROM else f"{sign}{_amount(size)} min"
+    in_hours = size >= 60 and max(size, beside) >= _HOURS_FROM
+    return f"{sign}{_amount(size / 60)} h" if in_hours else f"{sign}{_amount(size)} min"
 
 
 def passenger_count(count: float) -> str:
@@ -67,8 +72,8 @@ def percent(share: float) -> str:
 
 
 def listed(items: Sequence[str], most: int | None = None) -> str:
-    """`A, B and C`, or with more than `most` items `A, B and 4 more`."""
-    if most is not None and len(items) > most:
+    """`A, B and C`, or where several come after the first `most`, `A, B and 4 more`."""
+    if most is not None and len(items) > most + 1:
         items = [*items[:most], f"{len(items) - most:,} more"]
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
@@ -284,7 +289,7 @@ def status(status: Status, gap: float | None = None) -> str:
         return "proved optimal"
     stopped = {Status.TIME_LIMIT: "best found within the limit", Status.CANCELLED: "best found before it was stopped"}
     text = stopped.get(status, "not proved optimal")
-    return text if gap is None else f"{text}, within {max(np.ceil(gap * 1e4), 1) / 1e4:.2%} of the optimum"
+    return text if gap is None else f"{text}; the optimum is at most {max(np.ceil(gap * 1e4), 1) / 1e4:.2%} lower"
 
 
 def against(total: float, no_wait_total: float) -> str:
@@ -315,11 +320,14 @@ def headline(figures: Figures, no_wait: Figures, settings: Settings) -> list[Fig
     def points(share: float) -> str:
         return f"{share * 100:.1f} points"
 
+    def total(minutes: float) -> str:
+        return passenger_delay(minutes, beside=max(figures.total_delay, no_wait.total_delay))
+
     def plain_minutes(minutes: float) -> str:
         return duration(minutes * MINUTE)
 
     rows: list[tuple[str, str, Callable[[float], str], str]] = [
-        ("total_delay", "Passenger delay", passenger_delay, "The delay of all passengers at their destinations"),
+        ("total_delay", "Passenger delay", total, "The delay of all passengers at their destinations"),
         ("passenger_punctuality", "Passengers on time", percent, f"Passengers who arrive less than {within} late"),
         ("train_punctuality", "Trains on time", percent, f"Arrivals less than {within} late"),
         ("passengers_missed", "Miss a connection", passenger_count, "Passengers who miss a planned connection"),
@@ -331,7 +339,7 @@ def headline(figures: Figures, no_wait: Figures, settings: Settings) -> list[Fig
     lines = []
     for name, label, spell, explanation in rows:
         value, base = getattr(figures, name), getattr(no_wait, name)
-        size = (points if spell is percent else spell)(abs(value - base))
+        size = points(abs(round(value, 3) - round(base, 3))) if spell is percent else spell(abs(value - base))
         change = f"{'+' if value > base else '-'}{size}" if size.split()[0].strip("0.") else ""
         lines.append(Figure(label, spell(value), spell(base), change, explanation, name))
     return lines

@@ -52,10 +52,8 @@ class Report:
 
     @property
     def title(self) -> str:
-        problem = self.plan.problem
-        return ", ".join(
-            filter(None, [problem.instance.name, problem.scenario.name and f"scenario {problem.scenario.name}"])
-        )
+        instance, scenario = self.plan.problem.instance.name, self.plan.problem.scenario.name
+        return f"{instance}, scenario “{scenario}”" if scenario else instance
 
     @property
     def headline(self) -> list[words.Figure]:
@@ -77,9 +75,10 @@ class Report:
         holding = f"Holding {words.counted(held, 'train')}"
         if abs(total - base) < words.NEGLIGIBLE:
             return f"{holding} leaves passenger delay at {words.passenger_delay(total)}, the same as no waiting."
-        verb, change = "saves" if total < base else "adds", words.passenger_delay(abs(total - base))
+        change, unheld = (words.passenger_delay(each, beside=max(total, base)) for each in (abs(total - base), base))
         share = f", {abs(total - base) / base:.1%} of" if base > 0 else " to"
-        return f"{holding} {verb} {change} of passenger delay{share} the {words.passenger_delay(base)} with no waiting."
+        verb = "saves" if total < base else "adds"
+        return f"{holding} {verb} {change} of passenger delay{share} the {unheld} with no waiting."
 
     def facts(self) -> list[tuple[str, str]]:
         """How the plan came about, as labels and text."""

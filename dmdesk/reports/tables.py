@@ -40,7 +40,11 @@ class Tables:
         alternatives = Alternatives(self.plan, connections[decisions.advice >= Advice.DEPART])
 
         def announcement(row: int) -> str:
-            return "" if self.plan.usable[connections[row]] else " ".join(alternatives.announcements(connections[row]))
+            return (
+                ""
+                if self.plan.usable[connections[row]]
+                else " ".join(alternatives.announcements(connections[row], None))
+            )
 
         listing = decisions.listing(self._costs)
         extra = (

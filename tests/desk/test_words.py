@@ -29,6 +29,14 @@ def test_a_fraction_of_a_passenger_never_reads_as_none(count, text):
     assert words.passengers(count) == text
 
 
+def test_amounts_that_stand_together_share_their_unit():
+    assert [words.passenger_delay(each, beside=19_800) for each in (3_636, 35)] == ["61 h", "35 min"]
+
+
+def test_a_short_wait_is_given_in_seconds():
+    assert [words.duration(each) for each in (0, 24, 150)] == ["0 min", "24 s", "2.5 min"]
+
+
 def test_a_share_reads_as_all_only_when_it_is():
     assert (words.percent(1), words.percent(0.99999)) == ("100%", "99.9%")
 
@@ -90,7 +98,7 @@ def test_only_a_proved_plan_is_called_optimal(status):
 
 
 def test_a_gap_is_never_rounded_down():
-    assert words.status(Status.TIME_LIMIT, 0.01231).endswith("within 1.24% of the optimum")
+    assert words.status(Status.TIME_LIMIT, 0.01231).endswith("the optimum is at most 1.24% lower")
 
 
 def test_a_method_is_named_with_the_parameters_that_matter():

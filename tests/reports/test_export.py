@@ -4,9 +4,9 @@ import os
 from xml.etree import ElementTree
 
 import pytest
-from dmdesk.desk.corridors import corridor_of_train
 from PIL import Image, ImageColor
 
+from dmdesk.desk.corridors import corridor_of_train
 from dmdesk.desk.diagram.palette import LIGHT
 from dmdesk.methods import Watch
 from dmdesk.model.errors import Cancelled, InputError, SystemFault

@@ -24,6 +24,7 @@ from dmdesk.reports.palette import PAPER
 
 BASELINE = 0.35 * TEXT_SIZE
 """How far below its centre a label stands."""
+_BACKING_OPACITY = 0.75
 _OUTLINE = 1.5
 _RIM = 2.0
 
@@ -68,7 +69,7 @@ def _paint(shape: Shape, painter: Painter, visible: Box | None, pace: Pace) -> N
                     np.array([-1, 1, 1, -1]) * (shape.width + 4) + np.array([-1j, -1j, 1j, 1j]) * TEXT_HEIGHT
                 ) / 2
                 turned = corners * np.exp(1j * np.radians(shape.angle)) + complex(shape.x, shape.y)
-                painter.fill(np.column_stack([turned.real, turned.imag]), PAPER, 0.85)
+                painter.fill(np.column_stack([turned.real, turned.imag]), PAPER, _BACKING_OPACITY)
             painter.write(shape._replace(text=printable(shape.text)))
 
 

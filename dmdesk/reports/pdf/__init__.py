@@ -11,20 +11,31 @@ from dmdesk.desk import words
 from dmdesk.reports import palette
 from dmdesk.reports.fonts import fitted, font, printable
 from dmdesk.reports.pace import Pace
-from dmdesk.reports.pdf import front, sections
+from dmdesk.reports.pdf import front, sections, travellers
 from dmdesk.reports.pdf.diagrams import diagram_pages
 from dmdesk.reports.pdf.layout import MARGIN
 from dmdesk.reports.report import Report
 from dmdesk.reports.tables import Tables
 
-_FOOTER_SIZE = 7.5
+_SECTIONS = (
+    sections.overrides,
+    front.main_holds,
+    front.main_stations,
+    sections.hold_orders,
+    travellers.broken_connections,
+    travellers.stranded,
+    travellers.worst_hit,
+    sections.scenario,
+    sections.assumptions,
+)
+_FOOTER_SIZE = 7.0
 _FOOTER_LINE = 26
 
 
 def write_pdf(report: Report, path: Path, pace: Pace) -> None:
     tables = Tables(report, pace)
     story = front.front_page(tables)
-    for section in sections.SECTIONS:
+    for section in _SECTIONS:
         story += section(tables)
         pace.tick()
     story += [NextPageTemplate("wide"), *diagram_pages(report, pace)]
@@ -56,7 +67,7 @@ class _Pages(Canvas):
     def __init__(self, report: Report, pace: Pace, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         modelled = words.MODELLED_DEMAND * report.plan.problem.instance.demand.modelled
-        title = fitted(report.title, _FOOTER_SIZE, 190)
+        title = fitted(report.title, _FOOTER_SIZE, 260)
         self._footer = "  ·  ".join(filter(None, [title, f"{report.made:%Y-%m-%d %H:%M}", modelled]))
         self._pace = pace
         self._widths: list[float] = []

@@ -8,31 +8,34 @@ from dmdesk.desk.passengers import delay_histogram
 from dmdesk.reports import palette
 from dmdesk.reports.pdf.histogram import Histogram
 from dmdesk.reports.pdf.layout import CELL_SIZE, WIDTH, Bookmark, box, grid, heading, table, text
+from dmdesk.reports.pdf.sections import FEW_ENTRIES, FEW_HOLDS, HOLD_HEADINGS, HOLD_WIDTHS
 from dmdesk.reports.report import Report
 from dmdesk.reports.tables import Tables
 
 TITLE = "Wait-or-depart report"
 _FIGURES_WIDTH = 280
 _GAP = 22
-_HOLDS_PICKED = 5
-_FEW_HOLDS = 12
+_PICKED = 6
 _NOTICES_SHOWN = 4
 
 
 def front_page(tables: Tables) -> list[Flowable]:
     report = tables.report
-    facts = [[text(label, colour=palette.MUTED), text(fact)] for label, fact in report.facts()]
+    facts = dict(report.facts())
+    if 0 < len(entries := tables.scenario()) <= FEW_ENTRIES:
+        facts["Scenario"] += f": {'; '.join(map(entries.column('What happened').text, range(len(entries))))}"
     return [
         Bookmark("Summary"),
         text(TITLE, 21, bold=True, colour=palette.ACCENT),
         text(report.title, 12, colour=palette.MUTED, after=10),
         box([text(report.conclusion, 11.5, bold=True)], palette.TINT, 9),
         Spacer(0, 10),
-        grid(facts, [62, WIDTH - 62], gap=2),
+        grid(
+            [[text(label, colour=palette.MUTED), text(fact)] for label, fact in facts.items()], [62, WIDTH - 62], gap=2
+        ),
         *_notices(report),
         Spacer(0, 12),
         _figures(report),
-        *_main_holds(tables),
     ]
 
 
@@ -45,24 +48,49 @@ def _notices(report: Report) -> list[Flowable]:
 
 def _figures(report: Report) -> Flowable:
     headings, rows = ("Figure", "This plan", "No waiting", "Change"), [each[:4] for each in report.headline]
-    figures = table(headings, rows, (None, 58, 58, 62), right=(1, 2, 3), total_width=_FIGURES_WIDTH)
+    figures = table(headings, rows, (None, 56, 58, 62), right=(1, 2, 3), total_width=_FIGURES_WIDTH)
     room, height = WIDTH - _FIGURES_WIDTH - _GAP, figures.wrap(_FIGURES_WIDTH, WIDTH)[1]
     histogram = Histogram(delay_histogram(report.plan), delay_histogram(report.no_wait), room, height + 4)
     return grid([[figures, histogram]], [_FIGURES_WIDTH + _GAP, room])
 
 
-def _main_holds(tables: Tables) -> list[Flowable]:
+def main_holds(tables: Tables) -> list[Flowable]:
     """Where there are too many holds to take in at a glance: the next ones, or without a clock the weightiest."""
     holds = tables.holds
-    if len(holds) <= _FEW_HOLDS:
+    if len(holds) <= FEW_HOLDS:
         return []
     if tables.plan.problem.scenario.now is None:
         title, rows = "Holds that save most", np.argsort(-holds.column("Saves").values, kind="stable")
     else:
         title, rows = "Next holds", np.arange(len(holds))
-    columns = [holds.column(name) for name in ("Decide by", "Order", "Passengers", "Saves")]
-    lines = [[column.text(row) for column in columns] for row in rows[:_HOLDS_PICKED]]
+    columns = [holds.column(name) for name in HOLD_HEADINGS]
+    lines = [[column.text(row) for column in columns] for row in rows[:_PICKED]]
     return [
-        *heading(title, f"{_HOLDS_PICKED} of {len(holds):,}. The hold orders follow, by station."),
-        table([column.heading for column in columns], lines, (50, None, 56, 54), right=(2, 3)),
+        *heading(title, f"{_PICKED} of {len(holds):,}. The hold orders follow, by station."),
+        table([column.heading for column in columns], lines, HOLD_WIDTHS, right=(2, 3)),
     ]
+
+
+def main_stations(tables: Tables) -> list[Flowable]:
+    """Where a large scenario hurts most."""
+    plan, decisions, network = tables.plan, tables.report.decisions, tables.instance.network
+    if len(tables.holds) <= FEW_HOLDS:
+        return []
+    names, station = tables.instance.stations.name, network.station[decisions.departure]
+    missed = decisions.passengers * ~plan.usable[decisions.connection]
+    passengers, broken = (np.bincount(station, each, len(names)) for each in (missed, missed > 0))
+    holds, held = (np.bincount(network.station, each, len(names)) for each in (plan.hold > 0, plan.hold))
+    rows = [
+        [
+            names[at],
+            f"{holds[at]:,.0f}",
+            words.duration(held[at]),
+            f"{broken[at]:,.0f}",
+            words.passenger_count(passengers[at]),
+        ]
+        for at in np.argsort(-passengers, kind="stable")[:_PICKED]
+        if passengers[at]
+    ]
+    headings = ("Station", "Holds", "Time held", "Connections broken", "Passengers who miss one")
+    lines = table(headings, rows, (None, 50, 64, 98, 116), right=(1, 2, 3, 4))
+    return [*heading("Stations where most passengers miss a connection", room=150), lines] if rows else []

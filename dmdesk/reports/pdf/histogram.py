@@ -27,7 +27,7 @@ class Histogram(Flowable):
         left = max(width(label, _SIZE) for label in labels) + 6
         longest = self.width - left - width(words.passenger_count(most), _SIZE) - 6
         pitch = min((self.height - _LEGEND) / len(labels), 24)
-        bar, top = pitch * 0.39, self.height - _LEGEND
+        bar, top = pitch * 0.41, self.height - _LEGEND
 
         canvas.setFont(font(bold=True), 9)
         canvas.setFillColor(palette.ACCENT)
@@ -44,7 +44,7 @@ class Histogram(Flowable):
                     left,
                     bottom,
                     longest * passengers / (most or 1),
-                    bar - 0.5,
+                    bar - 0.6,
                     colour,
                     words.passenger_count(passengers),
                 )
@@ -56,5 +56,5 @@ class Histogram(Flowable):
         self.canv.setFillColor(colour)
         self.canv.rect(left, bottom, length, thickness, stroke=0, fill=1)
         self.canv.setFillColor(palette.MUTED if colour == palette.FAINT else palette.INK)
-        self.canv.setFont(font(), 6.8)
+        self.canv.setFont(font(), 6.5)
         self.canv.drawString(left + length + 3, bottom + thickness / 2 - 2.4, label)

@@ -1,7 +1,9 @@
 """The look of the PDF: its paragraphs, headings and tables. Text passed in here is never read as markup."""
 
+import re
 from collections.abc import Collection, Sequence
 from functools import cache
+from typing import TypeAlias
 from xml.sax.saxutils import escape
 
 from reportlab.lib.enums import TA_LEFT, TA_RIGHT
@@ -12,22 +14,27 @@ from reportlab.platypus import CondPageBreak, Flowable, Paragraph, Spacer, Table
 from dmdesk.reports import palette
 from dmdesk.reports.fonts import font, printable, width
 
+Cell: TypeAlias = str | list[str]
+"""A list is set as paragraphs."""
+
 MARGIN = 44
 WIDTH = A4[0] - 2 * MARGIN
+IN_THE_WORKBOOK = "The workbook has them all."
 HEADING_SIZE = 12.5
 CELL_SIZE = 8.5
-_PADDING = 4
-_LONGEST_TEXT = 1200
+_PADDING = 5
+_KEPT_TOGETHER = re.compile(r"(?<=[A-Z]) (?=\d)|(?<=\d) (?=(?:s|min|h)\b)")
+"""The space in `IC 204` and in `3 min`."""
+_LONGEST_TEXT = 700
 """In characters. It keeps any one row of a table within a page."""
 
 
 def text(
     words: str, size: float = 9, bold: bool = False, colour: str = palette.INK, right: bool = False, after: float = 0
 ) -> Paragraph:
-    """A line break in `words` is kept."""
     if len(words) > _LONGEST_TEXT:
         words = words[:_LONGEST_TEXT] + "…"
-    markup = "<br/>".join(escape(printable(line)) for line in words.split("\n"))
+    markup = _KEPT_TOGETHER.sub("&nbsp;", escape(printable(words)))
     return Paragraph(markup, _style(size, bold, colour, right, after))
 
 
@@ -75,7 +82,7 @@ class _Gap(Spacer):
 
 def table(
     headings: Sequence[str],
-    rows: Sequence[Sequence[str] | str],
+    rows: Sequence[Sequence[Cell] | str],
     widths: Sequence[float | None],
     right: Collection[int] = (),
     total_width: float = WIDTH,
@@ -84,12 +91,16 @@ def table(
     spare = (total_width - sum(each or 0 for each in widths)) / max(widths.count(None), 1)
     columns = [each or spare for each in widths]
 
-    def cell(words: str, column: int) -> str | Paragraph:
+    def cell(words: Cell, column: int) -> str | Paragraph | list[Paragraph]:
+        if isinstance(words, list):
+            return [text(line, CELL_SIZE, after=2.5) for line in words if line]
         plain = printable(words)  # a table draws a plain string as it is, and far sooner than a paragraph
-        fits = "\n" not in words and width(plain, CELL_SIZE) <= columns[column] - 2 * _PADDING
+        fits = width(plain, CELL_SIZE) <= columns[column] - 2 * _PADDING
         return plain if fits else text(words, CELL_SIZE, right=column in right)
 
-    cells = [[text(title, 8, True, palette.PAPER, column in right) for column, title in enumerate(headings)]]
+    cells: list[list] = [
+        [text(title, 8, True, palette.PAPER, column in right) for column, title in enumerate(headings)]
+    ]
     style: list[tuple] = [
         ("FONT", (0, 0), (-1, -1), font(), CELL_SIZE, CELL_SIZE * 1.3),
         ("TEXTCOLOR", (0, 0), (-1, -1), palette.INK),
