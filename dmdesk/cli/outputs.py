@@ -56,12 +56,12 @@ def check(args: Namespace) -> None:
     taken = dict.fromkeys(map(os.path.realpath, inputs), "it would replace part of the input")
     for path in [*args.report, *args.timetable]:
         target = os.path.realpath(path)
-        if cause := taken.get(target) or _obstacle(Path(target)):
+        if cause := taken.get(target) or obstacle(Path(target)):
             raise InputError(Fault(cause, str(path)))
         taken[target] = "it is given for two outputs"
 
 
-def _obstacle(path: Path) -> str:
+def obstacle(path: Path) -> str:
     try:
         folder = next(each for each in path.parents if each.exists())
         if path.is_dir():

@@ -1,17 +1,12 @@
 """`dmdesk solve`: decide one scenario, print the result, and write reports."""
 
-import signal
 import sys
-import threading
 import time
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
-from concurrent.futures import Future, wait
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from dmdesk.cli import options, outputs, results
+from dmdesk.cli import options, outputs, results, waiting
 from dmdesk.desk import words
 from dmdesk.engine.plan import no_wait
 from dmdesk.engine.problem import Problem
@@ -19,10 +14,8 @@ from dmdesk.formats.cells import time_of_day
 from dmdesk.formats.instance import read_instance
 from dmdesk.formats.overrides import read_overrides
 from dmdesk.formats.scenario import read_scenario
-from dmdesk.methods import Method, Solution, Watch, solve, warm_up
+from dmdesk.methods import solve
 from dmdesk.reports import Report
-
-_SLOW_START = 3.0
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -44,12 +37,12 @@ def run(args: Namespace) -> int:
     scenario = read_scenario(args.delays, instance)
     scenario = scenario if args.now is None else replace(scenario, now=args.now)
     overrides = read_overrides(args.overrides, instance) if args.overrides else ()
-    _warm_up(method)
+    waiting.warm_up_patiently(method)
 
-    with _stopped_by_interrupt() as watch:
+    with waiting.stopped_by_interrupt() as watch:
         began = time.perf_counter()
         problem = Problem(instance, scenario, overrides, settings)
-        solution = _solve(problem, method, watch)
+        solution = waiting.in_thread(solve, problem, method, watch)
         solution = replace(solution, seconds=time.perf_counter() - began)
 
         notices = [*options.method_notices(args), *words.notices(problem)]
@@ -58,7 +51,7 @@ def run(args: Namespace) -> int:
             print(notice, file=sys.stderr)
         solver_plan = None
         if overrides and outputs.costs_overrides(args):
-            own = _solve(problem.with_overrides(()), method, watch)
+            own = waiting.in_thread(solve, problem.with_overrides(()), method, watch)
             solver_plan = None if watch.cancelled else own.plan
 
     report = Report(solution.plan, method, solution.status, solution.lower_bound, solution.seconds, solver_plan)
@@ -68,48 +61,3 @@ def run(args: Namespace) -> int:
     finally:  # a file that cannot be written does not cost the user the result
         print(results.as_json(solution, base, notices) if args.json else results.as_text(solution, base))
     return 0
-
-
-def _warm_up(method: Method) -> None:
-    excuse = threading.Timer(
-        _SLOW_START, print, ["Compiling the solver, which is done only once."], {"file": sys.stderr}
-    )
-    if sys.stderr.isatty():
-        excuse.start()
-    try:
-        warm_up(method)
-    finally:
-        excuse.cancel()
-
-
-@contextmanager
-def _stopped_by_interrupt() -> Iterator[Watch]:
-    """A watch that the first Ctrl-C cancels. The second ends the program as usual."""
-    watch = Watch()
-
-    def interrupt(*_: object) -> None:
-        if watch.cancelled:
-            raise KeyboardInterrupt
-        watch.cancel()
-
-    previous = signal.signal(signal.SIGINT, interrupt)
-    try:
-        yield watch
-    finally:
-        signal.signal(signal.SIGINT, previous)
-
-
-def _solve(problem: Problem, method: Method, watch: Watch) -> Solution:
-    """In a thread of its own, since Python sees Ctrl-C only while the main thread is outside compiled code."""
-    outcome: Future[Solution] = Future()
-
-    def work() -> None:
-        try:
-            outcome.set_result(solve(problem, method, watch))
-        except BaseException as error:
-            outcome.set_exception(error)
-
-    threading.Thread(target=work, daemon=True).start()
-    while not outcome.done():
-        wait([outcome], timeout=0.1)  # Windows cannot interrupt a wait without end
-    return outcome.result()

@@ -28,6 +28,8 @@ class Unit(Enum):
     PASSENGERS = auto()
     SHARE = auto()
     COUNT = auto()
+    NUMBER = auto()
+    """Any other, whose heading names its unit."""
 
 
 @dataclass(frozen=True, eq=False)

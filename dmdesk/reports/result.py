@@ -33,7 +33,7 @@ def as_data(solution: Solution, no_wait: Plan, notices: list[str]) -> dict[str, 
         "held": _held(plan),
         "holds": _holds(plan),
     }
-    return _plain(result)
+    return plain(result)
 
 
 def _held(plan: Plan) -> list[dict[str, Any]]:
@@ -66,12 +66,12 @@ def _holds(plan: Plan) -> list[dict[str, Any]]:
     ]
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """In JSON's own types, which have no infinity, and without the noise of summing floats."""
     if isinstance(value, dict):
-        return {key: _plain(each) for key, each in value.items()}
+        return {key: plain(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
+        return [plain(each) for each in value]
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float):

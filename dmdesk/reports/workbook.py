@@ -1,5 +1,7 @@
 """The report as an xlsx workbook: a summary, and each table whole on a sheet of its own."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from math import isnan
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -30,6 +32,7 @@ _NUMBER_FORMATS = {
     Unit.PASSENGERS: "#,##0.00",
     Unit.SHARE: "0.0%",
     Unit.COUNT: "#,##0",
+    Unit.NUMBER: "#,##0.0##",
 }
 _FIGURE_UNITS = {
     "total_delay": Unit.PASSENGER_MINUTES,
@@ -41,10 +44,18 @@ _FIGURE_UNITS = {
 
 
 def write_workbook(report: Report, path: Path, pace: Pace) -> None:
+    with writing_book(path, pace) as book:
+        book.fill(report)
+
+
+@contextmanager
+def writing_book(path: Path, pace: Pace) -> Iterator["Book"]:
     with TemporaryDirectory(ignore_cleanup_errors=True) as scratch, path.open("wb") as file:
-        book = _Book(Workbook(file, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True}), pace)
+        book = Book(Workbook(file, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True}), pace)
         try:
-            book.fill(report)
+            yield book
+            pace.stage("Saving the workbook")
+            book.workbook.close()
         except FileCreateError as error:
             raise error.args[0] from None
         finally:
@@ -52,7 +63,7 @@ def write_workbook(report: Report, path: Path, pace: Pace) -> None:
                 sheet.row_data_fh.close()
 
 
-class _Book:
+class Book:
     def __init__(self, workbook: Workbook, pace: Pace) -> None:
         self.workbook, self.pace = workbook, pace
         add = workbook.add_format
@@ -71,9 +82,7 @@ class _Book:
             listing = table(tables)
             for part, first in enumerate(range(0, max(len(listing), 1), ROWS_PER_SHEET), 1):
                 rows = range(first, min(first + ROWS_PER_SHEET, len(listing)))
-                self._sheet(name.capitalize() + f" {part}" * (part > 1), listing, rows)
-        self.pace.stage("Saving the workbook")
-        self.workbook.close()
+                self.sheet(name.capitalize() + f" {part}" * (part > 1), listing, rows)
 
     def _summary(self, report: Report) -> None:
         sheet = self.workbook.add_worksheet("Summary")
@@ -119,11 +128,11 @@ class _Book:
         for row, line in enumerate(lines):
             for column, (value, style) in enumerate(line):
                 if isinstance(value, str):
-                    self._text(sheet, row, column, value, style)
+                    self.text(sheet, row, column, value, style)
                 else:
                     sheet.write_number(row, column, value, style)
 
-    def _sheet(self, name: str, listing: Listing, rows: range) -> None:
+    def sheet(self, name: str, listing: Listing, rows: range) -> None:
         sheet = self.workbook.add_worksheet(name)
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, len(rows), len(listing.columns) - 1)
@@ -132,13 +141,13 @@ class _Book:
         sheet.fit_to_pages(1, 0)
         for position, column in enumerate(listing.columns):
             sheet.set_column(position, position, _width(column, rows))
-            self._text(sheet, 0, position, cells.heading(column), self.header[False])
+            self.text(sheet, 0, position, cells.heading(column), self.header[False])
         numbers = [cells.numbers(column) if column.numeric else None for column in listing.columns]
         columns = list(enumerate(zip(listing.columns, numbers, map(self._style, listing.columns), strict=True)))
         for line, row in enumerate(self.pace.over(f"Writing the sheet {name}", rows, len(rows)), 1):
             for position, (column, values, style) in columns:
                 if values is None:
-                    self._text(sheet, line, position, column.text(row), style)
+                    self.text(sheet, line, position, column.text(row), style)
                 elif not isnan(value := values.item(row)):
                     sheet.write_number(line, position, value, style)
 
@@ -147,7 +156,7 @@ class _Book:
             return self.whole_minutes
         return self.number.get(column.unit, self.plain)
 
-    def _text(self, sheet: Worksheet, row: int, column: int, text: str, style: Format | None) -> None:
+    def text(self, sheet: Worksheet, row: int, column: int, text: str, style: Format | None) -> None:
         if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take this for its own markup
             sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:])
         elif text:

@@ -20,30 +20,30 @@ from dmdesk.reports.report import Report
 CORRIDORS = 3
 _WIDTH = landscape(A4)[0] - 2 * MARGIN
 _HEIGHT = landscape(A4)[1] - 2 * MARGIN - 24
-_POINTS_PER_UNIT = 0.58
+POINTS_PER_UNIT = 0.58
 
 
 def diagram_pages(report: Report, pace: Pace) -> list[Flowable]:
     pace.stage("Drawing the diagrams")
     story: list[Flowable] = []
     for corridor in report.corridors or busiest_corridors(report.plan, CORRIDORS):
-        picture = diagram_sheet(report.plan, corridor, _WIDTH / _POINTS_PER_UNIT, _HEIGHT / _POINTS_PER_UNIT, measure)
+        picture = diagram_sheet(report.plan, corridor, _WIDTH / POINTS_PER_UNIT, _HEIGHT / POINTS_PER_UNIT, measure)
         title = fitted(f"Diagram: {corridor.name}", HEADING_SIZE, _WIDTH, bold=True)
-        story += [PageBreak(), *heading(title), _Diagram(picture, pace)]
+        story += [PageBreak(), *heading(title), Drawing(picture, _WIDTH, _HEIGHT, pace)]
         pace.tick()
     return story
 
 
-class _Diagram(Flowable):
-    """Its own `Painter`."""
+class Drawing(Flowable):
+    """A picture on so many points of a page. It is its own `Painter`."""
 
-    def __init__(self, picture: Picture, pace: Pace) -> None:
+    def __init__(self, picture: Picture, width: float, height: float, pace: Pace) -> None:
         super().__init__()
-        self.width, self.height = _WIDTH, _HEIGHT
+        self.width, self.height = width, height
         self._picture, self._pace = picture, pace
 
     def draw(self) -> None:
-        self.canv.transform(_POINTS_PER_UNIT, 0, 0, -_POINTS_PER_UNIT, 0, self.height)
+        self.canv.transform(POINTS_PER_UNIT, 0, 0, -POINTS_PER_UNIT, 0, self.height)
         paint(self._picture, self, self._pace)
 
     @contextmanager

@@ -1,0 +1,82 @@
+"""Work that takes a while: saying how far it is, and stopping it with Ctrl-C."""
+
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
+from contextlib import contextmanager
+from typing import TypeVar
+
+from dmdesk.methods import Method, Progress, Watch, warm_up
+
+T = TypeVar("T")
+
+_SLOW_START = 3.0
+
+
+def warm_up_patiently(method: Method) -> None:
+    excuse = threading.Timer(
+        _SLOW_START, print, ["Compiling the solver, which is done only once."], {"file": sys.stderr}
+    )
+    if sys.stderr.isatty():
+        excuse.start()
+    try:
+        warm_up(method)
+    finally:
+        excuse.cancel()
+
+
+@contextmanager
+def stopped_by_interrupt(on_progress: Callable[[Progress], None] | None = None) -> Iterator[Watch]:
+    """A watch that the first Ctrl-C cancels. The second ends the program as usual."""
+    watch = Watch(on_progress)
+
+    def interrupt(*_: object) -> None:
+        if watch.cancelled:
+            raise KeyboardInterrupt
+        watch.cancel()
+
+    previous = signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield watch
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def in_thread(task: Callable[..., T], *arguments: object) -> T:
+    """Python sees Ctrl-C only while the main thread is outside compiled code."""
+    outcome: Future[T] = Future()
+
+    def work() -> None:
+        try:
+            outcome.set_result(task(*arguments))
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=work, daemon=True).start()
+    while not outcome.done():
+        wait([outcome], timeout=0.1)  # Windows cannot interrupt a wait without end
+    return outcome.result()
+
+
+@contextmanager
+def progress_line() -> Iterator[Callable[[Progress], None]]:
+    """One line on a terminal that is written over, and wiped at the end. Elsewhere, a line for every tenth."""
+    shown, tenths = "", 0
+
+    def show(progress: Progress) -> None:
+        nonlocal shown, tenths
+        text = progress.stage if progress.share is None else f"{int(progress.share * 100):>3}%  {progress.stage}"
+        if sys.stderr.isatty():
+            print(f"\r{text:<{len(shown)}}", end="", file=sys.stderr, flush=True)
+            shown = text
+        elif (reached := int((progress.share or 0) * 10)) > tenths:
+            print(text, file=sys.stderr)
+            tenths = reached
+
+    try:
+        yield show
+    finally:
+        if shown:
+            print(f"\r{' ' * len(shown)}\r", end="", file=sys.stderr)
