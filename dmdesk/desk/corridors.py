@@ -15,6 +15,7 @@ from dmdesk.model.arrays import NONE, ConnectionId, Floats, Ints, StationId, Tra
 from dmdesk.model.instance import Instance
 from dmdesk.model.tracks import tracks
 
+_APPROACH = 3
 _HANDY_LENGTH = 14
 """In stations. A longer corridor must make up for its length with more to see."""
 
@@ -99,7 +100,10 @@ def corridor_over_track(plan: Plan, track: int) -> Corridor | None:
 
 
 def corridor_of_connection(plan: Plan, connection: ConnectionId) -> Corridor | None:
-    """A line on which the connecting train leaves, and if possible one on which the feeder comes in too."""
+    """A line on which the connecting train leaves, and if possible one on which the feeder comes in too.
+
+    A line that ends at the station is drawn out along the feeder's last tracks.
+    """
     instance = plan.problem.instance
     lines, steps = _lines(instance), tracks(instance).steps
     feeder_call, train_call = instance.network.calls_joined(connection)
@@ -107,7 +111,16 @@ def corridor_of_connection(plan: Plan, connection: ConnectionId) -> Corridor | N
         lines.owning(lines.track_owner[np.isin(lines.track, track)])
         for track in (steps.track[steps.call == feeder_call - 1][-1:], steps.track[steps.call == train_call][:1])
     )
-    return lines.best(plan, comes + 2 * leaves)
+    corridor = lines.best(plan, comes + 2 * leaves)
+    first = max(instance.calls_of(instance.calls.train[feeder_call])[0], feeder_call - _APPROACH)
+    approach = tracks(instance).through(instance.calls.station[first : feeder_call + 1].tolist())[-_APPROACH - 1 :]
+    if not corridor or set(approach[:-1]) & set(corridor.stations):
+        return corridor
+    if approach[-1] == corridor.stations[0]:
+        return corridor_along(instance, approach[:-1] + corridor.stations)
+    if approach[-1] == corridor.stations[-1]:
+        return corridor_along(instance, corridor.stations + approach[-2::-1])
+    return corridor
 
 
 class _Action:

@@ -106,7 +106,6 @@ class StationView(PlanView):
             header.sectionClicked.connect(partial(self._pick_train, header.orientation()))
         self._corner = QLabel("Departures →\nArrivals ↓", table, alignment=Qt.AlignmentFlag.AlignCenter)
         self._corner.setAutoFillBackground(True)
-        self._corner.resize(self._headers[0].sizeHint())
 
     def _on_key(self, key: str) -> QShortcut:
         shortcut = QShortcut(QKeySequence(key), self.table)
@@ -134,6 +133,9 @@ class StationView(PlanView):
         if self.station is None:
             self.chooser.set_instance(plan.problem.instance)
             self.station = busiest_station(plan)
+            for header in self._headers:
+                header.fit_names(plan.problem.instance.trains.name)
+            self._corner.resize(self._headers[0].sizeHint())
         network, connection = plan.problem.network, connection_for(plan, self._selection)
         if self._must_follow and connection is not None:
             self.station = int(network.station[network.departure[connection]])

@@ -1,5 +1,6 @@
 """The table of the Station view: its model, and how its cells and headings are painted."""
 
+from collections.abc import Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -21,7 +22,8 @@ from dmdesk.ui.diagram.painting import font, measure, paint_shape, tooltip
 
 Index: TypeAlias = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
-_COLUMN_WIDTH, _ROW_HEIGHT, _HEADING_WIDTH, _LINE = 80, 36, 168, 15
+_COLUMN_WIDTH, _ROW_HEIGHT, _HEADING_WIDTH, _WIDEST_NAME = 80, 36, 168, 125
+_LINE = 15
 
 
 class MatrixModel(QAbstractTableModel):
@@ -127,12 +129,21 @@ class TrainHeader(QHeaderView):
         self._model, self._is_side = model, orientation == Qt.Orientation.Vertical
         self.marked: set[int] = set()
         """The trains that stand out."""
+        self._size = QSize(_HEADING_WIDTH, 3 * _LINE + 6)
         self.setSectionsClickable(True)
         self.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.setDefaultSectionSize(_ROW_HEIGHT if self._is_side else _COLUMN_WIDTH)
 
+    def fit_names(self, names: Sequence[str]) -> None:
+        """Make room for the longest of these names of trains, within reason."""
+        longest = min(round(measure(max(names, key=len), True)), _WIDEST_NAME)
+        self._size = QSize(max(_HEADING_WIDTH, longest + 76), self._size.height())
+        if not self._is_side:
+            self.setDefaultSectionSize(max(_COLUMN_WIDTH, longest + 12))
+        self.geometriesChanged.emit()
+
     def sizeHint(self) -> QSize:
-        return QSize(_HEADING_WIDTH, 3 * _LINE + 6)
+        return self._size
 
     def paintSection(self, painter: QPainter, box: QRect, section: int) -> None:
         board, shades = self._model.board, colours()
@@ -159,7 +170,4 @@ def _write(painter: QPainter, box: QRect, lines: list[tuple[str, str, bool]]) ->
     for row, (text, colour, bold) in enumerate(lines):
         painter.setFont(font(bold))
         painter.setPen(colour)
-        fitted = painter.fontMetrics().elidedText(" ".join(text.split()), Qt.TextElideMode.ElideRight, box.width())
-        painter.drawText(
-            box.left(), top + (row + 1) * _LINE - 3, shortened(text, box.width(), measure, True) if bold else fitted
-        )
+        painter.drawText(box.left(), top + (row + 1) * _LINE - 3, shortened(text, box.width(), measure, bold))

@@ -57,6 +57,12 @@ def test_a_connection_is_shown_where_its_train_leaves_unless_it_can_already_be_s
     assert spot_of(plan, far, selection) is None
 
 
+def test_a_branch_line_is_drawn_out_to_show_the_feeder_coming():
+    railway = Railway(instance_of({"IC 1": "P 09:50, A 10:00-10:01, Q 10:20", "SPR 2": "A 10:05, B 10:15"}, []))
+    corridor = corridors.corridor_of_connection(plan_of(railway), railway.connection("IC 1", "SPR 2", at="A"))
+    assert codes(railway, corridor.stations) == "PAB"
+
+
 def test_a_group_is_shown_along_its_own_way():
     railway = late_feeder()
     assert codes(railway, corridor_for(plan_of(railway), Selection(group=0)).stations) == "XCD"

@@ -101,6 +101,16 @@ def test_a_selection_made_elsewhere_moves_to_its_corridor_and_time_once_the_view
     assert desk.view.period[0] < clock("13:00") < clock("13:20") < desk.view.period[1]
 
 
+def test_another_corridor_opens_at_the_same_time(owning):
+    railway = busy_line()
+    desk = owning(DiagramView(), railway)
+    desk.select(Selection(train=50))
+    desk.select(Selection())
+    before = desk.view.period
+    desk.view.show_corridor(between(railway, "B", "E"))
+    assert sum(desk.view.period) == pytest.approx(sum(before), abs=2)
+
+
 def test_a_click_on_a_train_that_is_mostly_elsewhere_does_not_move_the_view(desk):
     before = desk.view.canvas.frame
     desk.click(Hit(Thing.EVENT, RAILWAY.instance.network.departure_of[RAILWAY.call("RE 7", "C")]))
@@ -130,6 +140,7 @@ def test_a_right_click_on_a_train_asks_for_a_disruption(desk, qtbot, path, disru
 
 
 def test_keys_zoom_and_pan_and_home_goes_back(desk):
+    desk.press(Qt.Key.Key_Home)
     start = desk.view.period
     desk.press(Qt.Key.Key_Plus)
     closer = desk.view.period

@@ -13,6 +13,7 @@ from dmdesk.engine.plan import ConnectionState
 from dmdesk.model.override import Choice
 from dmdesk.model.scenario import Cancellation
 from dmdesk.model.tracks import tracks
+from dmdesk.ui.diagram.view import DiagramView
 from dmdesk.ui.journey import JourneyView
 from dmdesk.ui.map import MapView
 from dmdesk.ui.station import StationView
@@ -155,3 +156,15 @@ def test_a_station_without_coordinates_lies_between_its_neighbours():
     place = positions(replace(instance, stations=replace(instance.stations, lat=lat, lon=lon)))
     assert place[1] == pytest.approx((place[0] + place[2]) / 2)
     assert np.isfinite(place).all()
+
+
+@pytest.mark.parametrize("kind", [DiagramView, JourneyView, StationView, MapView])
+@pytest.mark.parametrize("calls", ["A 10:00, B 10:00", "A 10:00, A 10:05"])
+def test_one_train_without_passengers_gets_a_picture_or_a_message(owning, kind, calls):
+    desk = owning(kind(), Railway(instance_of({"SPR 1": calls}, [])))
+    for selection in (Selection(train=0), Selection(station=0)):
+        desk.select(selection)
+        if kind is StationView:
+            assert desk.view.message.text()
+        else:
+            assert desk.view.canvas.message or {"A", "B"} <= set(texts(desk.picture))

@@ -9,7 +9,7 @@ from dmdesk.desk.corridors import Corridor
 from dmdesk.desk.diagram.axes import Axes
 from dmdesk.desk.diagram.picture import Span
 from dmdesk.model.arrays import NONE, Flags, Floats, Ints, floats, ints
-from dmdesk.model.clock import HOUR, MINUTE
+from dmdesk.model.clock import MINUTE
 from dmdesk.model.instance import Instance
 from dmdesk.model.tracks import Steps, tracks
 
@@ -100,6 +100,7 @@ class Layout:
         self.axes = Axes(stations, tuple(instance.stations.name[each] for each in stations), self.place, floats(weight))
 
         planned = self.runs.lines(network.planned)
+        self._running_time = found.seconds[self.track].sum()
         self._extent = planned[:, 2:] - planned[:, :2]
         self.period = float(planned[:, 0].min()), float(planned[:, 2].max())
         """From the first planned run on the corridor to the last."""
@@ -112,8 +113,9 @@ class Layout:
         return float(length / ((self.period[1] - self.period[0] + MINUTE) * scale[0] * scale[1]))
 
     def readable_span(self, pixels: float) -> float:
-        """How much time fits on an axis of this length before the trains crowd."""
-        span = min(pixels / _PIXELS_PER_TRAIN * self._headway, pixels / 2.5 * MINUTE, 8 * HOUR)
+        """How much time fits on an axis of this length before trains crowd, or grow too steep to tell a delay."""
+        widest = np.clip(1.5 * self._running_time, pixels / 8 * MINUTE, pixels / 2.5 * MINUTE)
+        span = min(pixels / _PIXELS_PER_TRAIN * self._headway, float(widest))
         return max(min(span, 1.25 * (self.period[1] - self.period[0])), 20 * MINUTE)
 
     def _pieces(self, call: Ints, shares: tuple[Floats, Floats], rows: tuple[Ints, Ints]) -> Pieces:

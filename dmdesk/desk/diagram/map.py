@@ -161,14 +161,12 @@ class MapSheet:
         if size <= _SMALLEST:
             seen = np.union1d(seen[: 4 * most], ints(list(labels)))
         level, named = self.delays.level(self.delays.at_station[seen]), np.isin(seen, list(labels))
-        shades = (colours.on_time, *self._shades[1:])
-        for is_named, width in ((False, round(5.5 * size)), (True, round(4 + 4 * size))):
-            if is_named:
-                picture.inside.append(Marks(colours.muted, Symbol.RING, width + 2, point[seen[named]]))
-            for each, shade in enumerate(shades):
-                picture.inside.append(
-                    Marks(shade, Symbol.DOT, width - is_named, point[seen[(named == is_named) & (level == each)]])
-                )
+        broad = round(5 + 3 * size)
+        for each, shade in enumerate(self._shades):
+            these = level == each
+            picture.inside.append(Marks(shade, Symbol.DOT, round(5.5 * size), point[seen[these & ~named]]))
+            colour, symbol = (shade, Symbol.DOT) if each else (colours.on_time, Symbol.RING)
+            picture.inside.append(Marks(colour, symbol, broad + 2 if each else broad - 2, point[seen[these & named]]))
         picture.inside += [
             Marks(colours.text, Symbol.RING, 11, point[np.intersect1d(seen, ints(self._marked))]),
             *labels.values(),
@@ -186,7 +184,7 @@ class MapSheet:
                 text = shortened(self._instance.stations.name[station], _WIDEST_NAME, self._measure, bold)
                 colour = self._colours.text if bold or self._is_main[station] else self._colours.muted
                 label = Label(text, x, y, self._measure(text, bold), colour, bold=bold, backed=True)
-                if found := room.place(around(label, 9, _SIDES), 1):
+                if found := room.place(around(label, 9 if bold else 8, _SIDES), 1):
                     labels[station] = found
                     room.block(square(x, y, 22))
             if len(labels) >= most:

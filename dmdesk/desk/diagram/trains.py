@@ -111,7 +111,7 @@ class Trains:
         placed = self._label_paths(room, ~chosen & late, most, strong=False)
         self._label_stubs(room, ~chosen_stub & self._visitor, most // 3, strong=False)
         self._label_paths(room, ~chosen & ~late, int((most - placed) * (0.2 + 0.8 * self._calm)), strong=False)
-        self._label_stubs(room, ~chosen_stub & ~self._visitor, most // 4, strong=False)
+        self._label_stubs(room, ~chosen_stub & ~self._visitor, int(most * self._calm / 5), strong=False)
 
     def _in_view(self, lines: Floats) -> tuple[Ints, Floats]:
         near = np.flatnonzero((lines[:, 2] >= self._frame.x[0]) & (lines[:, 0] <= self._frame.x[1]))
@@ -132,7 +132,7 @@ class Trains:
             elif self.fades:
                 colour = colours.tint(colour, style.FADED)
             elif level == Running.ON_TIME:
-                colour = colours.tint(colour, 0.5 + self._calm / 2)
+                colour = colours.tint(colour, 0.5 + 0.25 * self._calm)
             if not strong:
                 width = 1 if stub else 1 + (width - 1) * self._calm
             dash = style.CANCELLED_DASH if level == Running.CANCELLED else _STUB_DASH if stub else ()

@@ -16,10 +16,12 @@ _EDGE = 0.06
 """What lies within this share of the view from its edge does not count as seen."""
 
 
-def opening(geometry: Geometry, frame: Frame, spot: Spot | None = None) -> Frame:
-    """A readable view of a corridor: on the spot, or else where most is happening."""
+def opening(geometry: Geometry, frame: Frame, spot: Spot | None = None, time: float | None = None) -> Frame:
+    """A readable view: on the spot, or else at the time if trains run then, or else where most happens."""
     layout, (along, across) = geometry.layout, frame.size
     period = geometry.busiest_period(layout.readable_span(along))
+    if time is not None and layout.period[0] <= time <= layout.period[1]:
+        period = _centred(period, (time, time), widest=1)
     ink = layout.ink((along / (period[1] - period[0]), across))
     share = min(across / _PIXELS_PER_STATION / len(layout.place), max(_INK / ink, _FEWEST_STATIONS / len(layout.place)))
     if share > _NEARLY_ALL:

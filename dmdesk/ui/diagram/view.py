@@ -66,16 +66,16 @@ class DiagramView(CanvasView):
 
     @property
     def corridor(self) -> Corridor | None:
-        """The one shown. Before the view has first been seen, the one it would show."""
-        if self._wanted or not self._plan or (self._layout and not self._must_follow):
-            return self._wanted or (self._layout.corridor if self._layout else None)
-        return corridor_for(self._plan, self._selection, self._layout)
+        """The one shown, or while the view is hidden the one it would show."""
+        return self._next_corridor(self._plan) if self._plan else None
 
     @property
     def period(self) -> tuple[int, int] | None:
-        """The clock times in view."""
+        """The clock times in view. None while the view has yet to show its corridor."""
         frame = self.canvas.frame
-        return (round(frame.x[0]), round(frame.x[1])) if frame and self._frame else None
+        if frame and self._frame and self._layout and self._layout.corridor == self.corridor:
+            return round(frame.x[0]), round(frame.x[1])
+        return None
 
     def show_corridor(self, corridor: Corridor) -> None:
         self._wanted, self._must_follow = corridor, False
@@ -178,7 +178,10 @@ class DiagramView(CanvasView):
         spot = spot_of(plan, geometry.layout, self._selection)
         untouched = before == self._opening and before is not None and before.size != blank.size
         if not before or is_new or untouched or self._starts_afresh(plan):
-            self._opening = viewport.opening(geometry, blank, spot)
+            keeps_time = before and not self._starts_afresh(plan) and (self._wanted or self._must_follow)
+            self._opening = viewport.opening(
+                geometry, blank, spot, sum(before.x) / 2 if before and keeps_time else None
+            )
             return self._opening
         frame = blank._replace(x=before.x, y=before.y)
         if before.y[0] < 0 and before.y[1] > 1:
