@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import TypeVar
+from unicodedata import normalize
 
 from dmdesk.model.clock import DAY, HOUR, LATEST_TIME, MINUTE, clock, minutes
 
@@ -20,13 +21,13 @@ _DAY_FRACTION = re.compile(r"[01][.,]\d{3,}")
 
 def quoted(text: str) -> str:
     """A cell's text for a message: on one line, and not too long."""
-    text = " ".join(text.split())
+    text = "".join(letter if letter.isprintable() else "?" for letter in " ".join(text[:200].split()))
     return f"'{text[:57]}...'" if len(text) > 60 else f"'{text}'"
 
 
 def number(text: str) -> float:
     """A number too small to have its thousands marked, so that a comma is a decimal mark."""
-    plain = text.replace(",", ".").replace("\u2212", "-").replace("+ ", "+")
+    plain = normalize("NFKC", text).replace(",", ".").replace("\u2212", "-").replace("+ ", "+")
     if not _NUMBER.fullmatch(plain):
         raise ValueError(f"{quoted(text)} is not a number")
     return float(plain)
@@ -133,7 +134,7 @@ def times_of_day(column: Iterable[str]) -> Callable[[str], int]:
 
 def word(text: str) -> str:
     """A heading or a keyword without its case, punctuation or unit: `Min. run (minutes)` is `minrun`."""
-    return re.sub(r"\(.*?\)|\[.*?\]|[\W_]+", "", text.casefold())
+    return re.sub(r"\(.*?\)|\[.*?\]|[\W_]+", "", normalize("NFKC", text).casefold())
 
 
 def one_of(meanings: Mapping[str, T], **other_words: str) -> Callable[[str], T]:

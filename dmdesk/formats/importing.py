@@ -6,7 +6,7 @@ A source is opened once. It can then be previewed with any options, which is qui
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import TypeAlias
 
 import numpy as np
@@ -27,7 +27,7 @@ from dmdesk.formats.instance import (
 )
 from dmdesk.formats.options import ImportOptions
 from dmdesk.formats.parts import Cut
-from dmdesk.formats.scenario import read_scenario, write_scenario
+from dmdesk.formats.scenario import scenario_from, write_scenario
 from dmdesk.formats.sources import TABLE_SUFFIXES, Folder
 from dmdesk.model.clock import clock_text, minutes_text
 from dmdesk.model.errors import Fault, InputError
@@ -72,10 +72,13 @@ def _open_tables(path: Path, progress: Progress) -> Railway:
     progress("Reading tables", 0)
     instance = read_instance(path, needs_demand=False)
     scenarios, unread = {}, []
-    for file in sorted((path / SCENARIO_FOLDER).glob("[!.~]*")):
-        if file.suffix.lower() in TABLE_SUFFIXES:
+    folder = Folder(path)
+    for name, file in sorted(
+        folder.files(PurePosixPath(folder.locate(*TIMETABLE_FILES) or "", SCENARIO_FOLDER)).items()
+    ):
+        if name.endswith(TABLE_SUFFIXES):
             try:
-                scenarios[file.stem] = read_scenario(file, instance)
+                scenarios[Path(name).stem] = scenario_from(file, instance)
             except InputError as error:
                 unread.append(str(error.faults[0]))
     return Railway(path, instance, tuple(scenarios.values()), tuple(unread))
@@ -86,14 +89,14 @@ KINDS: tuple[tuple[tuple[str, ...], Callable[[Path, Progress], ImportSource]], .
     (TIMETABLE_FILES, _open_tables),
     (MARKS, open_feed),
 )
-"""The files, in lower case, by which each kind of source is known, and what opens it. The first that fits is taken."""
+"""The files, in lower case, by which each kind of source is known, and what opens it. The nearest the top wins."""
 
 
 def open_source(path: Path | str, progress: Progress = unwatched) -> ImportSource:
     folder = Folder(path, TABLE_FILES + MARKS)
-    for marks, opener in KINDS:
-        if folder.locate(*marks) is not None:
-            return opener(folder.path, progress)
+    marks, opener = min(KINDS, key=lambda kind: folder.depth(*kind[0]))
+    if folder.locate(*marks) is not None:
+        return opener(folder.path, progress)
     cause = "this is neither a GTFS feed, which has stop_times.txt, nor an instance, which has timetable.csv"
     raise InputError(Fault(cause, str(path)))
 

@@ -23,6 +23,8 @@ EXTRA = "extra:"
 HEADER_WITHIN = 50
 """Rows."""
 
+TOTALS = {"total", "totals", "grandtotal", "totaal", "gesamt", "summe"}
+
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x00\x1a"))
 _GUARDED_TEXT = re.compile(r"""'('*[=+\-@].*)|="(.*)\"""", re.DOTALL)
 
@@ -159,12 +161,15 @@ def _column(texts: list[str], index: np.ndarray) -> Column:
 
 
 def _idle_rows(table: Table, headings: Mapping[str, str]) -> np.ndarray:
-    """Rows that are empty, a comment, or the header again, as where two files were joined."""
+    """Rows that are empty, a comment, a total at the foot, or the header again, as where two files were joined."""
     blank = np.ones(len(table), np.bool_)
     header = np.full(len(table), bool(headings))
     for name, column in table.columns.items():
-        blank &= column.map(lambda text: not text or text.startswith("# "), np.bool_)
+        blank &= column.map(lambda text: not text or text.startswith(("# ", "```")), np.bool_)
         header &= column.map(headings.get(name, "").__eq__, np.bool_)
+    for last in np.flatnonzero(~blank)[-1:].tolist():
+        cells = [word(column[last]) for column in table.columns.values()]
+        blank[last] = "" in cells and next(filter(None, cells), "") in TOTALS
     return blank | header
 
 

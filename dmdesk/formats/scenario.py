@@ -56,7 +56,11 @@ _entry = one_of(
 
 def read_scenario(path: Path | str, instance: Instance) -> Scenario:
     """The scenario is named after the file."""
-    return _scenario(read_table(file_source(path), LAYOUT), instance, Path(path).stem)
+    return scenario_from(file_source(path), instance)
+
+
+def scenario_from(source: Source, instance: Instance) -> Scenario:
+    return _scenario(read_table(source, LAYOUT), instance, Path(source.name).stem)
 
 
 def parse_scenario(text: str, instance: Instance) -> Scenario:
@@ -139,9 +143,8 @@ def _cancellations(table: Table, names: CallNames, instance: Instance) -> list[C
     table.reject(
         (train != NONE) & (end != NONE) & (end <= start),
         lambda row: (
-            f"{table['train'][row]} does not reach {instance.station_name(end[row])} after it leaves there"
-            if start[row] == end[row]
-            else f"{table['train'][row]} calls at {instance.station_name(end[row])} before {table['station'][row]}"
+            f"{table['train'][row]} does not run from {instance.station_name(start[row])} "
+            f"on to {instance.station_name(end[row])}"
         ),
     )
     return list(map(Cancellation, start.tolist(), end.tolist()))

@@ -4,6 +4,7 @@ import codecs
 import csv
 import datetime as dt
 import io
+import re
 import zipfile
 from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
@@ -13,7 +14,7 @@ from itertools import chain, islice
 from typing import TypeAlias
 
 from dmdesk.formats import limits
-from dmdesk.formats.encoding import code_page, wide_encoding
+from dmdesk.formats.encoding import STRAY_BYTES, likeliest_encoding, wide_encoding
 from dmdesk.formats.sources import Source
 from dmdesk.model.clock import DAY
 
@@ -24,6 +25,7 @@ BLOCK_ROWS = 500
 """Few enough that a block is freed before the garbage collector has looked at it twice."""
 _BLOCK_BYTES = 2**20
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_CONTROL = re.compile(rb"[\0-\x08\x0e-\x19]")
 _END = "\x1e"
 """A line added after the last. If it does not come back as a row of its own, an open quote has swallowed it."""
 
@@ -56,7 +58,7 @@ def sheets(source: Source) -> Iterator[Sheet]:
         yield from _workbook_sheets(source)
         return
     wide = wide_encoding(start)
-    if not wide and (b"\0" in start.rstrip(b"\0") or start.startswith(b"%PDF")):
+    if not wide and (len(_CONTROL.findall(start)) > 2 + len(start) / 100 or start.startswith(b"%PDF")):
         raise source.error("this is not a table. Save it as CSV or xlsx")
     encoding, lines = _survey(source, wide)
     for separator in SEPARATORS:
@@ -79,13 +81,13 @@ def _survey(source: Source, wide: str | None) -> tuple[str, int]:
                 try:
                     decoder.decode(block, final=len(block) < _BLOCK_BYTES)
                 except UnicodeDecodeError:
-                    encoding = code_page(block)
+                    encoding = likeliest_encoding(block)
     return encoding or "utf-8-sig", lines
 
 
 def _text_blocks(source: Source, encoding: str, separator: str) -> Generator[Rows, None, None]:
     count = 0
-    with source.open() as stream, io.TextIOWrapper(stream, encoding, errors="replace", newline="") as text:
+    with source.open() as stream, io.TextIOWrapper(stream, encoding, errors=STRAY_BYTES, newline="") as text:
         reader = csv.reader(chain(text, [_END]), delimiter=separator, skipinitialspace=True)
         while True:
             block: Rows = []

@@ -2,6 +2,7 @@
 
 import io
 import lzma
+import math
 import zipfile
 import zlib
 from collections.abc import Callable, Collection, Iterator
@@ -71,10 +72,14 @@ class Folder:
             found = _walk(self.path, PurePosixPath()) if self.path.is_dir() else _members(self.path)
             self._files = {place: source for place, source in found if not any(map(_is_litter, place.parts))}
 
+    def depth(self, *names: str) -> float:
+        """How many subfolders down the nearest file of one of these names lies. Infinite if there is none."""
+        return min((len(place.parent.parts) for place in self._files if place.name.lower() in names), default=math.inf)
+
     def locate(self, *names: str) -> PurePosixPath | None:
         """The subfolder nearest the top that has a file of one of these names."""
         places = {place.parent for place in self._files if place.name.lower() in names}
-        depth = min((len(place.parts) for place in places), default=0)
+        depth = self.depth(*names)
         nearest = sorted(place for place in places if len(place.parts) == depth)
         if len(nearest) > 1:
             choices = ", ".join(map(str, nearest[:8]))

@@ -13,6 +13,8 @@ from dmdesk.model.errors import Fault, InputError
 
 FAULTS_PER_CAUSE = 1000
 """A column that is wrong throughout needs no more examples than this."""
+NO_VALUE = {"", "-", "--", "\u2013", "\u2014", "n/a", "N/A", "NaN"}
+"""What people write in a cell that may be left blank."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,7 @@ class Table:
         return Table(self.file, columns, self.row_numbers[rows], self.point_is_decimal, self.faults)
 
     def filled(self, name: str) -> Flags:
-        return self[name].map(bool, np.bool_)
+        return ~self[name].map(NO_VALUE.__contains__, np.bool_)
 
     def parse(
         self, name: str, parser: Callable[[str], object], blank: object = None, dtype: DTypeLike = np.int32
@@ -78,7 +80,7 @@ class Table:
                 causes[position] = f"{name} is blank"
             else:
                 try:
-                    value = parser(text) if text else blank
+                    value = blank if text in NO_VALUE and blank is not None else parser(text)
                 except ValueError as error:
                     causes[position] = f"{name} {error}"
             values.append(value)
@@ -88,7 +90,7 @@ class Table:
 
     def names(self, name: str) -> list[str]:
         """A column of text that must not be blank."""
-        self.reject(~self.filled(name), lambda row: f"{name} is blank")
+        self.reject(self[name].map("".__eq__, np.bool_), lambda row: f"{name} is blank")
         return self[name].tolist()
 
     def times(self, name: str, blank: int | None = None) -> Ints:

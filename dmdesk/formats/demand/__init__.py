@@ -39,6 +39,8 @@ def import_demand(
     importer = _Importer(instance, options, account)
     if options.demand.file is None:
         return importer.modelled(None, options.demand.passengers), "Demand is modelled from the timetable alone."
+    if options.demand.passengers:
+        account.left_out.append("The number of passengers to model: the demand file has its own")
     source = replace(file_source(options.demand.file), sheet=options.demand.sheet)
     stations = DemandStations(instance.stations, everywhere, options.demand.station_map)
     for kind in (importer.groups, importer.listed_flows, importer.counts, importer.matrix):

@@ -10,7 +10,7 @@ from dmdesk.formats.cells import word
 from dmdesk.formats.demand.stations import DemandStations
 from dmdesk.formats.instance import groups
 from dmdesk.formats.names import fold
-from dmdesk.formats.reader import HEADER_WITHIN, Layout, MissingColumns, clean, collect, read_table
+from dmdesk.formats.reader import HEADER_WITHIN, TOTALS, Layout, MissingColumns, clean, collect, read_table
 from dmdesk.formats.sheets import Rows, Sheet, sheets
 from dmdesk.formats.sources import Source
 from dmdesk.formats.table import Table
@@ -22,7 +22,7 @@ MAP_HINT = "A station map can say which station each of the file's own codes sta
 
 _LABELS_WITHIN = 5
 """Columns."""
-_TOTALS = {"total", "totals", "grandtotal", "sum", "all", "entries", "exits"}
+_TOTALS = {*TOTALS, "sum", "all", "entries", "exits"}
 _END_OF_JOURNEY = re.compile(r"\b(?:(origins?|entry|from)|destinations?|exit|to)\b", re.IGNORECASE)
 _POINTS_ACROSS = re.compile("(->|\u2192)$")
 

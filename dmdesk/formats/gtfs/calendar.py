@@ -71,7 +71,7 @@ def load_calendar(files: FeedFiles) -> Calendar:
     dates = files.read("calendar_dates.txt", "service_id date exception_type")
     ids = dict.fromkeys(weekly["service_id"].texts + dates["service_id"].texts)
     by_id = {key: service for service, key in enumerate(ids)}
-    weekly, dates = (table.take(np.flatnonzero(table.filled("service_id"))) for table in (weekly, dates))
+    weekly, dates = (table.take(np.flatnonzero(table["service_id"].map(bool, np.bool_))) for table in (weekly, dates))
 
     listed = references(weekly, "service_id", by_id)
     weekdays, span = np.zeros((len(by_id), len(WEEK)), np.bool_), np.zeros((2, len(by_id)), np.int32)
