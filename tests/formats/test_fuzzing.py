@@ -1,0 +1,143 @@
+"""Damaged files give a result or a clear refusal. DMDESK_FUZZ_ROUNDS makes the check longer."""
+
+import os
+import random
+import re
+import shutil
+from contextlib import suppress
+
+import pytest
+import xlsxwriter
+
+from dmdesk.engine.plan import no_wait
+from dmdesk.engine.problem import Problem
+from dmdesk.formats.importing import import_source, open_source
+from dmdesk.formats.instance import read_instance, write_instance
+from dmdesk.formats.options import DemandOptions, Hours, ImportOptions
+from dmdesk.formats.overrides import read_overrides
+from dmdesk.formats.scenario import parse_scenario, read_scenario
+from dmdesk.formats.wait_limits import read_wait_limits
+from dmdesk.model.errors import InputError
+from tests.formats.feeds import WEDNESDAY, feed_folder, hours, imported
+from tests.formats.folders import LOOP, assert_same, instance_folder, saved
+
+ROUNDS = int(os.environ.get("DMDESK_FUZZ_ROUNDS", 60))
+ODD_CELLS = ["", "0", "-1", "1", "2", "4", "1e999", "nan", "99999999999", "335:59", "0:00", "²", '"', "=1", "-", "é\0"]
+DELAYS = """
+    train,station,event,delay,visit,to_station,start,end
+    R 9,B,arrival,5,1,,,
+    R 9,A,cancelled,,,C,,
+    S 2,007,extra run,2,,,,
+    R 9,C,skipped,,,,,
+    ,B,slow section,3,,C,8:00,9:00
+    ,,now,,,,8:05,
+    R 9,A,held,1,,,,
+"""
+DEMANDS = [
+    "origin,destination,start,passengers\nA,C,9:50,3\nB,D,10:00,1.5",
+    "origin,destination,passengers\nA,C,3\nB,D,1.5",
+    "from/to,B,C,D\nA,1,2,3\nB,0,4,5",
+    "station,passengers\nA,30\nB,10\nC,5",
+]
+
+
+def damaged(data, chance):
+    for _ in range(chance.randint(1, 3)):
+        parts, lines = re.split(rb"([,\n])", data), data.splitlines(keepends=True) or [b""]
+        at, kind = chance.randrange(len(data) + 1), chance.random()
+        if kind < 0.6:
+            cell = chance.choice(parts[::2]) if kind < 0.3 else chance.choice(ODD_CELLS).encode()
+            parts[chance.randrange(0, len(parts), 2)] = cell
+            data = b"".join(parts)
+        elif kind < 0.8:
+            lines[chance.randrange(len(lines))] = chance.choice([b"", chance.choice(lines)])
+            data = b"".join(lines)
+        else:
+            data = data[:at] + chance.randbytes(chance.randrange(3)) + data[at + chance.choice([0, 1, len(data)]) :]
+    return data
+
+
+def survives(files, read):
+    """Damage one of the files at a time. Some of what is damaged must still be read, and some refused."""
+    accepted = 0
+    for seed in range(ROUNDS):
+        chance = random.Random(seed)
+        file = chance.choice(sorted(files))
+        sound = file.read_bytes()
+        file.write_bytes(damaged(sound, chance))
+        with suppress(InputError):
+            read(chance)
+            accepted += 1
+        file.write_bytes(sound)
+    assert 0 < accepted < ROUNDS
+
+
+def usable(instance, folder):
+    assert no_wait(Problem(instance)).total_delay == 0
+    write_instance(instance, folder)
+    try:
+        assert_same(read_instance(folder), instance)
+    except InputError as error:
+        pytest.fail(f"what was written cannot be read: {error}")
+
+
+def test_a_damaged_instance(tmp_path):
+    folder = instance_folder(
+        tmp_path / "in",
+        timetable=LOOP,
+        connections="station,feeder,train,min_transfer,feeder_visit\nB,R 9,S 2,2,1\nB,R 9,S 1,,",
+        links="kind,station,from_train,to_train,min_time,from_visit\nthrough,B,R 9,S 2,1,2\nheadway,B,S 1,S 2,3,",
+        settings="setting,value\nmin_headway,2\nrunning_slack,5",
+        trains="train,extra:trip_id\nR 9,t9",
+    )
+    survives(list(folder.iterdir()), lambda chance: usable(read_instance(folder), tmp_path / "out"))
+
+
+def test_a_damaged_delay_file(loop, tmp_path):
+    file = saved(tmp_path / "delays.csv", DELAYS)
+    survives([file], lambda chance: no_wait(Problem(loop, read_scenario(file, loop))))
+    file = saved(file, "R 9,C,arrival,5\nS 2,B,departure,1")
+    survives([file], lambda chance: parse_scenario(file.read_text("latin-1"), loop))
+
+
+def test_damaged_overrides_and_waiting_rules(loop, tmp_path):
+    file = saved(tmp_path / "o.csv", "station,feeder,train,decision,feeder_visit\nB,R 9,S 2,wait,2\nB,R 9,S 1,depart,")
+    survives([file], lambda chance: read_overrides(file, loop))
+    survives([saved(file, "feeder,train,max_wait\nIC,S,3\n*,IC,0")], lambda chance: read_wait_limits(file))
+
+
+def test_a_damaged_feed(tmp_path):
+    folder = feed_folder(
+        tmp_path / "feed",
+        {
+            "ic 1 v": "A 10:00, E, B 10:10",
+            "s 2 v": "B 10:15, C 10:30",
+            "s 3": "B 10:20, D 24:40",
+            "s 4": "D 0:50, A 1:00",
+        },
+        stops="stop_id,stop_name,stop_lat,stop_lon,parent_station\nA,a,52,5,\nB,b,52.1,5,\nC,c,53,5,\nD,d,52,6,\nE,e,,,B",
+        calendar_dates="service_id,date,exception_type\ndaily,20250116,2",
+        frequencies="trip_id,start_time,end_time,headway_secs\nt3,10:00:00,11:00:00,1200",
+        transfers="from_stop_id,to_stop_id,transfer_type,min_transfer_time,from_trip_id,to_trip_id\n"
+        "B,B,2,60,,\nB,C,1,,t1,t3\nD,D,4,,t3,t4",
+    )
+
+    def read(chance):
+        usable(imported(folder, hours=chance.choice([Hours(), hours("00:10", "25:00")])).instance, tmp_path / "out")
+
+    survives(list(folder.iterdir()), read)
+
+
+def test_a_damaged_demand_file(tmp_path):
+    feed, file = open_source(feed_folder(tmp_path / "feed")), tmp_path / "own.csv"
+    options = ImportOptions(date=WEDNESDAY, demand=DemandOptions(file))
+    for text in DEMANDS:
+        survives([saved(file, text)], lambda chance: import_source(feed, options))
+
+
+def test_a_damaged_zip_or_workbook(small, tmp_path):
+    archive = tmp_path / shutil.make_archive(tmp_path / "zipped", "zip", tmp_path / "small")
+    survives([archive], lambda chance: read_instance(archive))
+    with xlsxwriter.Workbook(tmp_path / "delays.xlsx") as book:
+        book.add_worksheet().write_row(0, 0, ["train", "station", "event", "delay"])
+    survives([tmp_path / "delays.xlsx"], lambda chance: read_scenario(tmp_path / "delays.xlsx", small))
