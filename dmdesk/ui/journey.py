@@ -9,6 +9,7 @@ from dmdesk.desk.diagram.journey import JourneySheet, group_for
 from dmdesk.desk.diagram.palette import Colours
 from dmdesk.desk.diagram.picture import Hit
 from dmdesk.desk.passengers import Journey, journey
+from dmdesk.engine.plan import Plan
 from dmdesk.model.arrays import GroupId
 from dmdesk.model.clock import MINUTE
 from dmdesk.ui.colours import colours
@@ -21,7 +22,8 @@ class JourneyView(CanvasView):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(Canvas("Journey diagram"), parent)
         self.group: GroupId | None = None
-        self._announcement = ""
+        self._told: tuple[Plan, GroupId, Journey] | None = None
+        """Kept, so that resizing does not trace the journey again."""
         self.text = QTextBrowser()
         self.text.setAccessibleName("Itinerary")
         self.text.setFrameShape(QFrame.Shape.NoFrame)
@@ -42,7 +44,7 @@ class JourneyView(CanvasView):
         self._stack(None, splitter)
 
     def _forget_instance(self) -> None:
-        self.group = None
+        self.group = self._told = None
 
     def _draw(self) -> None:
         plan, shades = self._plan, colours()
@@ -52,8 +54,9 @@ class JourneyView(CanvasView):
         if not plan or self.group is None:
             self.canvas.show_message(self._advice())
             return
-        told = journey(plan, self.group)
-        self._announcement = " ".join([f"{told.reason}."] * bool(told.reason) + told.actual)
+        if not self._told or self._told[:2] != (plan, self.group):
+            self._told = plan, self.group, journey(plan, self.group)
+        told = self._told[2]
         self.copy_button.setEnabled(bool(told.actual))
         scrolled = self.text.verticalScrollBar().value() * (not self._must_follow)
         self.text.setHtml(_page(told, shades))
@@ -77,7 +80,9 @@ class JourneyView(CanvasView):
             super()._click(hit)
 
     def _copy(self) -> None:
-        QGuiApplication.clipboard().setText(self._announcement)
+        if self._told:
+            told = self._told[2]
+            QGuiApplication.clipboard().setText(" ".join([f"{told.reason}."] * bool(told.reason) + told.actual))
 
 
 def _page(told: Journey, shades: Colours) -> str:

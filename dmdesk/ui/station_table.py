@@ -22,7 +22,7 @@ from dmdesk.ui.diagram.painting import font, measure, paint_shape, tooltip
 
 Index: TypeAlias = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
-_COLUMN_WIDTH, _ROW_HEIGHT, _HEADING_WIDTH, _WIDEST_NAME = 80, 36, 168, 125
+_COLUMN_WIDTH, _ROW_HEIGHT, _HEADING_WIDTH, _WIDEST_NAME = 88, 36, 168, 125
 _LINE = 15
 
 
@@ -109,9 +109,8 @@ class CellPainter(QStyledItemDelegate):
                 paint_shape(painter, Marks(shades.override, Symbol.SQUARE, 16, at), shades.background)
             size, opacity = (10, 1.0) if cell.matters else (7, 0.35)
             paint_shape(painter, Marks(colour, style.STATE_SYMBOLS[cell.state], size, at, opacity), shades.background)
-            lines = [
-                (f"{words.passenger_count(cell.passengers)} pax", shades.text, bool(cell.wait_needed))
-            ] * cell.matters
+            who = f"{words.passenger_count(cell.passengers)} pax" if cell.passengers else "unplanned"
+            lines = [(who, shades.text, bool(cell.passengers and cell.wait_needed))] * cell.matters
             if cell.wait_needed:
                 lines.append((words.duration(cell.wait_needed), colour if cell.matters else shades.muted, False))
             _write(painter, box.adjusted(27, 0, 0, 0), lines)

@@ -33,9 +33,10 @@ def connection_details(plan: Plan, connection: ConnectionId) -> list[str]:
     problem, network = plan.problem, plan.problem.network
     lines = [words.connection_name(plan, connection), words.decision(plan, connection)]
     lines += [words.event(plan, int(events[connection])) for events in (network.feeder, network.departure)]
-    planned = f"Planned for {words.passengers(problem.planned_flows.on_connection[connection])}"
+    count = problem.planned_flows.on_connection[connection]
+    planned = f"{words.passengers(count) if count else 'Nobody'} planned on it"
     needed = plan.wait_needed[connection] * problem.exists[connection]
-    lines.append(f"{planned}; needs a wait of {words.duration(needed)}" if needed else planned)
+    lines.append(f"{planned}; it needs a wait of {words.duration(needed)}" if needed else planned)
     if connection in problem.choices:
         lines.append(f"Your override: {problem.choices[connection]}")
     return lines

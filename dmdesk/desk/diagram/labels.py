@@ -41,6 +41,12 @@ class Room:
             for row in rows:
                 self._taken[row] |= bits
 
+    def block_line(self, line: list[float]) -> None:
+        x, y, end_x, end_y = line
+        count = ceil(hypot(end_x - x, end_y - y) / (TEXT_HEIGHT / 2))
+        for step in range(count):
+            self.block(square(x + (end_x - x) * step / count, y + (end_y - y) * step / count, _CELL))
+
     def place(self, candidates: Iterable[Label], margin: float = 2) -> Label | None:
         """The first candidate that fits, with `margin` clear at both ends of its text."""
         for label in candidates:

@@ -108,6 +108,8 @@ class Trains:
         late = np.isin(train, train[paths.running[self._rows] != Running.ON_TIME], kind="table")
         self._label_stubs(room, chosen_stub, len(chosen_stub), strong=True)
         self._label_paths(room, chosen, len(chosen), strong=True)
+        for line in self._lines[chosen].tolist():
+            room.block_line(line)
         placed = self._label_paths(room, ~chosen & late, most, strong=False)
         self._label_stubs(room, ~chosen_stub & self._visitor, most // 3, strong=False)
         self._label_paths(room, ~chosen & ~late, int((most - placed) * (0.2 + 0.8 * self._calm)), strong=False)

@@ -40,7 +40,7 @@ class DiagramView(CanvasView):
         self._frame: Frame | None = None
         """The view as last laid out. It outlasts a moment without a plan."""
         self._opening: Frame | None = None
-        """The view that was chosen for the user, until they move it."""
+        """The view that was chosen for the user. Until they move it, its scale follows the size of the widget."""
         self._wanted: Corridor | None = None
         self._scenario = ""
 
@@ -169,19 +169,18 @@ class DiagramView(CanvasView):
         return corridors.default_corridor(plan)
 
     def _starts_afresh(self, plan: Plan) -> bool:
-        """Another scenario has its action elsewhere, unless the user is looking at something of their own choice."""
+        """Another scenario has its action elsewhere, unless something is selected."""
         return plan.problem.scenario.name != self._scenario and not self._selection
 
     def _next_frame(self, geometry: Geometry, sheet: Sheet, before: Frame | None, is_new: bool) -> Frame:
         plan = geometry.plan
         blank = Frame(sheet.area, (0, 1), (0, 1), sheet.swapped)
         spot = spot_of(plan, geometry.layout, self._selection)
-        untouched = before == self._opening and before is not None and before.size != blank.size
-        if not before or is_new or untouched or self._starts_afresh(plan):
-            keeps_time = before and not self._starts_afresh(plan) and (self._wanted or self._must_follow)
-            self._opening = viewport.opening(
-                geometry, blank, spot, sum(before.x) / 2 if before and keeps_time else None
-            )
+        if not before or self._starts_afresh(plan):
+            self._opening = viewport.opening(geometry, blank, spot)
+            return self._opening
+        if is_new or (before == self._opening and before.size != blank.size):
+            self._opening = viewport.opening(geometry, blank, spot, sum(before.x) / 2)
             return self._opening
         frame = blank._replace(x=before.x, y=before.y)
         if before.y[0] < 0 and before.y[1] > 1:
