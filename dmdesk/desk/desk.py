@@ -1,0 +1,252 @@
+"""What a controller has open, and everything they can do to it."""
+
+from collections import defaultdict, deque
+from collections.abc import Iterable
+from dataclasses import replace
+
+from dmdesk.desk import loading, words
+from dmdesk.desk.comparison import Changes
+from dmdesk.desk.decisions import toggled
+from dmdesk.desk.diagram.preparation import prepare
+from dmdesk.desk.entries import Entry, edited
+from dmdesk.desk.history import History, Inputs, Step
+from dmdesk.desk.snapshot import Snapshot
+from dmdesk.desk.solving import AUTOMATIC, Request, Response
+from dmdesk.engine.plan import Plan
+from dmdesk.methods import Solution
+from dmdesk.model.arrays import ConnectionId
+from dmdesk.model.errors import DeskError
+from dmdesk.model.instance import Instance
+from dmdesk.model.override import Choice, Override
+from dmdesk.model.scenario import Scenario
+from dmdesk.model.settings import Settings
+from dmdesk.store import Action, Gone, RunRecord, Store, WorkingPlan
+
+
+class Desk:
+    """It belongs to one thread. A change is in the store before it is in `snapshot`, or it has not happened.
+
+    A method that returns text says there what it did, for the controller to read.
+    """
+
+    def __init__(self, store: Store) -> None:
+        self.store = store
+        self.snapshot: Snapshot | None = None
+        self._working: Snapshot | None = None
+        """The scenario's current plan. It differs from `snapshot` while a stored run is shown."""
+        self._histories: defaultdict[int, History] = defaultdict(History)
+
+    @property
+    def current(self) -> Snapshot:
+        """The plan that an edit starts from."""
+        shown, working = self.snapshot, self._working
+        if shown is None or working is None:
+            raise DeskError("Open a scenario first.")
+        if shown.stored and shown.inputs != working.inputs:
+            raise DeskError(
+                "This is a stored run, which never changes, and the scenario has been edited since. "
+                "Go back to the current plan, or continue from this run."
+            )
+        return replace(shown, stored=False) if shown.stored else shown
+
+    # Opening.
+
+    def open_scenario(self, scenario_id: int) -> None:
+        if self._working and self._working.scenario_id == scenario_id:
+            self._show(self._working)
+            return
+        instance = self._instance(self.store.scenario(scenario_id).instance_id)
+        snapshot = loading.current_plan(self.store, instance, scenario_id)
+        self.store.set_last_scenario(scenario_id)
+        self._show(snapshot)
+
+    def open_run(self, run_id: int) -> None:
+        scenario_id = self.store.run(run_id).scenario_id
+        self.open_scenario(scenario_id)
+        self.snapshot = loading.stored_run(self.store, self.current.instance, run_id)
+
+    def reload(self) -> None:
+        """Catch up with a rename or a delete in the store."""
+        working = self._working
+        if working is None:
+            return
+        try:
+            names = self.store.instance(working.instance_id).name, self.store.scenario(working.scenario_id).name
+        except Gone:
+            self._histories.pop(working.scenario_id, None)
+            self.snapshot = self._working = None
+            return
+        runs = {None, *(run.id for run in self.store.runs(working.scenario_id))}
+        if names != (working.instance.name, working.problem.scenario.name):
+            self._show(loading.current_plan(self.store, self._instance(working.instance_id), working.scenario_id))
+        elif self.snapshot and self.snapshot.run and self.snapshot.run.id not in runs:
+            self._show(working)
+
+    def _instance(self, instance_id: int) -> Instance:
+        working = self._working
+        if working and (working.instance_id, working.instance.name) == (
+            instance_id,
+            self.store.instance(instance_id).name,
+        ):
+            return working.instance
+        instance = self.store.load_instance(instance_id)
+        prepare(instance)
+        return instance
+
+    # Overrides.
+
+    def toggle(self, connection: ConnectionId) -> str:
+        return self.choose(connection, toggled(self.current.plan, connection) or Choice.WAIT)
+
+    def choose(self, connection: ConnectionId, choice: Choice | None) -> str:
+        """Order a train to wait or to depart, or with None leave the connection to the solver."""
+        before = self.current
+        if choice and not before.problem.can_decide(connection):
+            return f"Nothing to decide: {words.why_closed(before.problem, connection)}."
+        calls = before.problem.network.calls_joined(connection)
+        others = {each for each in before.problem.overrides if (each.feeder_call, each.train_call) != calls}
+        overrides = frozenset(others | {Override(*calls, choice)} if choice else others)
+        label = f"{choice or 'leave to solver'}, {words.connection_name(before.plan, connection)}"
+        if not self._edit(replace(before.inputs, overrides=overrides), label):
+            return ""
+        return f"{words.decision(self.current.plan, connection)}. {self._effect(before)}"
+
+    def add_overrides(self, overrides: Iterable[Override], reason: str = "") -> str:
+        """They take the place of any on the same connections."""
+        before, added = self.current, tuple(overrides)
+        merged = {(each.feeder_call, each.train_call): each for each in (*before.problem.overrides, *added)}
+        count = words.counted(len(added), "override")
+        self._edit(replace(before.inputs, overrides=frozenset(merged.values())), f"add {count}", reason)
+        return f"Added {count}. {self._effect(before)}"
+
+    def clear_overrides(self) -> str:
+        before = self.current
+        self._edit(replace(before.inputs, overrides=frozenset()), "withdraw all overrides")
+        return f"Every connection is left to the solver. {self._effect(before)}"
+
+    def give_reason(self, override: Override, reason: str) -> str:
+        snapshot = self.current
+        entry = self.store.give_reason(snapshot.scenario_id, override, reason)
+        self._show(replace(snapshot, log=(*snapshot.log, entry)))
+        return "The reason is in the log."
+
+    # The scenario.
+
+    def change_entries(
+        self, add: Iterable[Entry] = (), remove: Iterable[Entry] = (), label: str = "edit delays"
+    ) -> str:
+        before = self.current
+        self.set_scenario(edited(before.problem.scenario, add, remove), label)
+        return f"The scenario has {words.scenario_summary(self.current.problem.scenario)}. {self._effect(before)}"
+
+    def set_scenario(self, scenario: Scenario, label: str = "") -> None:
+        """The name and the overrides stay. Without a label this is no step to undo, as suits a clock or a feed."""
+        self._edit(self.current.inputs.with_scenario(scenario), label)
+
+    def set_settings(self, settings: Settings) -> None:
+        self._edit(replace(self.current.inputs, settings=settings), "change settings")
+
+    def continue_from_run(self) -> str:
+        """Make the stored run that is shown the current plan, with its delays, settings and overrides."""
+        shown, working = self.snapshot, self._working
+        if shown is None or working is None or not shown.stored:
+            return ""
+        self._commit(replace(shown, stored=False), "continue from a stored run")
+        return "This run is now the current plan."
+
+    # Undo.
+
+    def undo(self) -> str:
+        history = self._histories[self.current.scenario_id]
+        label = self._take_step(history.undo, history.redo, Action.UNDO)
+        return label and f"Undone: {label}."
+
+    def redo(self) -> str:
+        history = self._histories[self.current.scenario_id]
+        label = self._take_step(history.redo, history.undo, Action.REDO)
+        return label and f"Redone: {label}."
+
+    def _take_step(self, steps: deque[Step], way_back: deque[Step], action: Action) -> str:
+        if not steps:
+            return ""
+        before, step = self.current, steps[-1]
+        inputs = step.applied_to(before.inputs)
+        after = before.back_at(step.moment) if inputs == step.moment.inputs else before.under(inputs)
+        after = self._saved(after, action)
+        way_back.append(replace(steps.pop(), moment=before.moment))
+        self._show(after)
+        return step.label
+
+    # Solving.
+
+    def preview(self, request: Request, plan: Plan) -> None:
+        """Take a solve's best plan so far, so that an edit starts from what the controller sees."""
+        if self._still_wants(request):
+            self._commit(replace(self.current, plan=plan, solved=False), label="")
+
+    def accept(self, response: Response) -> str:
+        """Store a solve and show it, unless the scenario has changed since it was asked for."""
+        request, solution = response.request, response.solution
+        if not self._still_wants(request):
+            return ""
+        before, changes = self.current, Changes(request.snapshot.plan, solution.plan)
+        with self.store.together():
+            if response.own:
+                self._keep(before.scenario_id, response.own)
+            run = self._keep(before.scenario_id, solution)
+            self.store.set_working_plan(before.scenario_id, WorkingPlan.of(solution.plan, run.id))
+        changed = frozenset(changes.connections.tolist() if before.run else ())
+        after = replace(before, plan=solution.plan, run=run, solved=True, changed=changed)
+        if own := response.own if before.problem.overrides else solution:
+            after = replace(after, solver_plan=own.plan, solver_method=own.method)
+        self._show(after)
+        return " ".join(filter(None, [f"Solved. {changes.summary}.", str(solution.details.get("note", ""))]))
+
+    def _still_wants(self, request: Request) -> bool:
+        return self.snapshot is not None and self.snapshot.problem is request.snapshot.problem
+
+    def _keep(self, scenario_id: int, solution: Solution) -> RunRecord:
+        """Of the automatic runs, only the last with overrides and the last without them stay."""
+        earlier = self.store.runs(scenario_id) if AUTOMATIC in solution.details else []
+        run = self.store.add_run(scenario_id, solution)
+        for each in earlier:
+            if AUTOMATIC in each.details and bool(each.override_count) == bool(run.override_count):
+                self.store.delete_run(each.id)
+        return run
+
+    # Every edit ends here.
+
+    def _edit(self, inputs: Inputs, label: str, reason: str = "") -> bool:
+        before = self.current
+        if inputs == before.inputs:
+            return False
+        self._commit(before.under(inputs), label, reason)
+        return True
+
+    def _commit(self, after: Snapshot, label: str, reason: str = "") -> None:
+        before = self._working or after
+        after = self._saved(after, Action.EDIT, reason)
+        if label:
+            step = Step(label, after.inputs.differences(before.inputs), before.moment)
+            self._histories[after.scenario_id].record(step)
+        self._show(after)
+
+    def _saved(self, after: Snapshot, action: Action, reason: str = "") -> Snapshot:
+        before, problem = self._working or after, after.problem
+        working = WorkingPlan.of(after.plan, after.run.id if after.run else None)
+        with self.store.together():
+            if not after.inputs.same_situation(before.inputs):
+                self.store.update_scenario(after.scenario_id, problem.scenario, problem.settings)
+            entries = self.store.set_overrides(after.scenario_id, problem.overrides, reason, action, working)
+        return replace(after, log=before.log + entries)
+
+    def _show(self, snapshot: Snapshot) -> None:
+        undo_label, redo_label = self._histories[snapshot.scenario_id].labels
+        self.snapshot = self._working = replace(snapshot, undo_label=undo_label, redo_label=redo_label)
+
+    def _effect(self, before: Snapshot) -> str:
+        plan, was = self.current.plan, before.plan
+        added, passengers = plan.total_delay - was.total_delay, plan.problem.groups.passengers
+        change = words.passenger_delay(added, signed=True) if abs(added) >= words.NEGLIGIBLE else "is unchanged"
+        later = passengers[plan.delay > was.delay].sum()
+        return f"Passenger delay {change}{f'; later arrival for {words.passengers(later)}' if later else ''}."

@@ -1,0 +1,85 @@
+"""What a controller can edit, and the edits that can be undone."""
+
+from collections import deque
+from dataclasses import dataclass, fields, replace
+from typing import Self
+
+from dmdesk.engine.problem import Problem
+from dmdesk.methods import Method
+from dmdesk.model.arrays import Ints
+from dmdesk.model.override import Override
+from dmdesk.model.scenario import Delay, Disruption, Scenario
+from dmdesk.model.settings import Settings
+from dmdesk.store import Run, RunRecord
+
+STEPS_KEPT = 200
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Everything that a plan depends on, apart from the instance."""
+
+    delays: tuple[Delay, ...]
+    disruptions: tuple[Disruption, ...]
+    now: int | None
+    past_holds: tuple[Delay, ...]
+    settings: Settings
+    overrides: frozenset[Override]
+
+    @classmethod
+    def of(cls, source: Problem | Run) -> Self:
+        scenario, overrides = source.scenario, frozenset(source.overrides)
+        return cls(scenario.delays, scenario.disruptions, scenario.now, scenario.past_holds, source.settings, overrides)
+
+    def scenario(self, name: str) -> Scenario:
+        return Scenario(name, self.delays, self.disruptions, self.now, self.past_holds)
+
+    def with_scenario(self, scenario: Scenario) -> Self:
+        return replace(self, **{name: value for name, value in vars(scenario).items() if name != "name"})
+
+    def differences(self, other: Self) -> frozenset[str]:
+        return frozenset(each.name for each in fields(self) if getattr(self, each.name) != getattr(other, each.name))
+
+    def same_situation(self, other: Self) -> bool:
+        """Whether they differ in their overrides at most."""
+        return self.differences(other) <= {"overrides"}
+
+
+@dataclass(frozen=True, eq=False)
+class Moment:
+    """Enough to bring a plan back, in a few kilobytes."""
+
+    inputs: Inputs
+    held: Ints
+    solver_held: Ints
+    solver_method: Method | None
+    run: RunRecord | None
+    solved: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    label: str
+    parts: frozenset[str]
+    """The fields of `Inputs` that the edit changed. The others may since have moved on, with a clock or a feed."""
+    moment: Moment
+
+    def applied_to(self, inputs: Inputs) -> Inputs:
+        return replace(inputs, **{name: getattr(self.moment.inputs, name) for name in self.parts})
+
+
+class History:
+    """The steps of one scenario. The last of each stack is the next to be taken."""
+
+    def __init__(self) -> None:
+        self.undo: deque[Step] = deque(maxlen=STEPS_KEPT)
+        self.redo: deque[Step] = deque(maxlen=STEPS_KEPT)
+
+    def record(self, step: Step) -> None:
+        self.undo.append(step)
+        self.redo.clear()
+
+    @property
+    def labels(self) -> list[str]:
+        """Of the step that undo would take, and of the one that redo would."""
+        return [steps[-1].label if steps else "" for steps in (self.undo, self.redo)]

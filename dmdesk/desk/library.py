@@ -1,0 +1,136 @@
+"""The stored instances, scenarios and runs, and how files get in among them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from itertools import count
+from pathlib import Path
+from typing import NamedTuple
+
+from dmdesk.desk import handover
+from dmdesk.formats import overrides
+from dmdesk.formats.instance import TABLE_FILES, read_instance
+from dmdesk.formats.reader import read_table
+from dmdesk.formats.scenario import read_scenario
+from dmdesk.formats.sources import TABLE_SUFFIXES, file_source
+from dmdesk.methods import METHODS, Method, Progress, Watch
+from dmdesk.model.errors import Cancelled, Fault, InputError
+from dmdesk.model.instance import Instance
+from dmdesk.model.override import Override
+from dmdesk.model.scenario import Scenario
+from dmdesk.model.settings import Settings
+from dmdesk.store import InstanceRecord, RunRecord, ScenarioRecord, Store
+
+FIRST_SCENARIO = "New scenario"
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    instances: list[InstanceRecord]
+    scenarios: dict[int, list[ScenarioRecord]]
+    """By instance."""
+    runs: dict[int, list[RunRecord]]
+    """By scenario."""
+
+
+def catalogue(store: Store) -> Catalogue:
+    instances = store.instances()
+    scenarios = {each.id: store.scenarios(each.id) for each in instances}
+    runs = {each.id: store.runs(each.id) for records in scenarios.values() for each in records}
+    return Catalogue(instances, scenarios, runs)
+
+
+def method_for(store: Store, instance_id: int, name: str) -> Method:
+    """With the parameters that have been adopted for this instance."""
+    return METHODS[name].from_values(store.default_parameters(instance_id).get(name, {}))
+
+
+def add_scenario(store: Store, instance_id: int, scenario: Scenario, settings: Settings | None = None) -> int:
+    name = _unused_name(store, instance_id, scenario.name or FIRST_SCENARIO)
+    return store.add_scenario(instance_id, replace(scenario, name=name), settings).id
+
+
+def duplicate_scenario(store: Store, scenario_id: int) -> int:
+    """With its settings, overrides and current plan. Its runs and its log stay with the original."""
+    record, saved = store.scenario(scenario_id), store.load_scenario(scenario_id)
+    with store.together():
+        copy = add_scenario(store, record.instance_id, saved.scenario, saved.settings)
+        standing: list[Override] = []
+        for entry in store.standing_orders(scenario_id):
+            standing += filter(None, [entry.override])
+            store.set_overrides(copy, standing, entry.reason)
+        if saved.working:
+            store.set_working_plan(copy, replace(saved.working, run_id=None))
+    return copy
+
+
+def first_scenario(store: Store, instance_id: int) -> int:
+    """An instance that has none is given one without delays."""
+    records = store.scenarios(instance_id)
+    return records[0].id if records else add_scenario(store, instance_id, Scenario())
+
+
+def add_instance(store: Store, instance: Instance, scenarios: Iterable[Scenario] = ()) -> int:
+    """Returns the scenario to open. An instance that is stored already only gains the scenarios it lacks."""
+    record = store.find_instance(instance)
+    if record is None:
+        return first_scenario(store, store.add_instance(instance, scenarios).id)
+    with store.together():
+        known = {each.name for each in store.scenarios(record.id)}
+        added = [store.add_scenario(record.id, each).id for each in scenarios if each.name not in known]
+    return added[0] if added else first_scenario(store, record.id)
+
+
+def _unused_name(store: Store, instance_id: int, name: str) -> str:
+    taken = {each.name for each in store.scenarios(instance_id)}
+    return next(each for number in count(1) if (each := f"{name} ({number})" if number > 1 else name) not in taken)
+
+
+# Files.
+
+
+class FileKind(Enum):
+    HANDOVER = auto()
+    INSTANCE = auto()
+    DELAYS = auto()
+    OVERRIDES = auto()
+
+
+def kind_of_file(path: Path) -> FileKind:
+    """A table that is not an override file is taken for a delay file, whose reader says what it lacks."""
+    suffix = path.suffix.lower()
+    if suffix == handover.SUFFIX:
+        return FileKind.HANDOVER
+    if path.is_dir() or suffix == ".zip" or path.name.lower() in TABLE_FILES:
+        return FileKind.INSTANCE
+    try:
+        read_table(file_source(path), overrides.LAYOUT)
+    except InputError:
+        return FileKind.DELAYS
+    return FileKind.OVERRIDES
+
+
+class Imported(NamedTuple):
+    scenario_id: int
+    left_out: InputError | None = None
+    """What is wrong with the delay files that could not be read."""
+
+
+def import_instance(store: Store, path: Path, watch: Watch) -> Imported:
+    """An instance, with the delay files in its `scenarios` folder."""
+    instance, scenarios = read_instance(path), []
+    faults: list[Fault] = []
+    folder = (path.parent if path.name.lower() in TABLE_FILES else path) / "scenarios"
+    files = sorted(each for each in folder.glob("[!.~]*") if each.suffix.lower() in TABLE_SUFFIXES)
+    for done, file in enumerate(files):
+        if watch.cancelled:
+            break
+        watch.report(Progress("Reading scenarios", done / len(files)))
+        try:
+            scenarios.append(read_scenario(file, instance))
+        except InputError as error:
+            faults += error.faults
+    if watch.cancelled:
+        raise Cancelled
+    watch.report(Progress(f"Storing {instance.name}"))
+    return Imported(add_instance(store, instance, scenarios), InputError(faults) if faults else None)

@@ -1,0 +1,68 @@
+"""Snapshots out of the store."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from dmdesk.desk.history import Inputs
+from dmdesk.desk.snapshot import Snapshot, method_of
+from dmdesk.engine.plan import Plan, evaluate, no_wait
+from dmdesk.engine.problem import Problem
+from dmdesk.model.instance import Instance
+from dmdesk.store import Run, Store
+
+
+def current_plan(store: Store, instance: Instance, scenario_id: int) -> Snapshot:
+    """The scenario as the controller left it."""
+    saved = store.load_scenario(scenario_id)
+    run = store.load_run(saved.working.run_id) if saved.working and saved.working.run_id else None
+    return _snapshot(store, scenario_id, saved.plan(instance), run)
+
+
+def stored_run(store: Store, instance: Instance, run_id: int) -> Snapshot:
+    run = store.load_run(run_id)
+    scenario = replace(run.scenario, name=store.scenario(run.record.scenario_id).name)
+    plan = plan_of(run, Problem(instance, scenario, run.overrides, run.settings))
+    return replace(_snapshot(store, run.record.scenario_id, plan, run), stored=True)
+
+
+def plan_of(run: Run, problem: Problem) -> Plan:
+    return evaluate(problem, run.held.flags(problem.network))
+
+
+def runs_under(store: Store, scenario_id: int, inputs: Inputs) -> Iterator[Run]:
+    """The runs that were solved for these delays and settings, whatever the overrides. The newest comes first."""
+    runs = (store.load_run(record.id) for record in reversed(store.runs(scenario_id)))
+    return (run for run in runs if Inputs.of(run).same_situation(inputs))
+
+
+def _snapshot(store: Store, scenario_id: int, plan: Plan, run: Run | None) -> Snapshot:
+    inputs, idle = Inputs.of(plan.problem), no_wait(plan.problem)
+    own = _own_run(store, scenario_id, inputs, run)
+    up_to_date = own is not None and Inputs.of(own).same_situation(inputs)
+    if own:
+        solver_plan: Plan | None = plan_of(own, idle.problem)
+    else:
+        solver_plan = None if inputs.overrides else plan
+    return Snapshot(
+        store.scenario(scenario_id).instance_id,
+        scenario_id,
+        plan,
+        idle,
+        solver_plan,
+        solver_method=method_of(own.record) if own and up_to_date else None,
+        run=run.record if run else None,
+        solved=run is not None
+        and Inputs.of(run) == inputs
+        and np.array_equal(run.held.flags(plan.problem.network), plan.held),
+        log=tuple(store.override_log(scenario_id)),
+    )
+
+
+def _own_run(store: Store, scenario_id: int, inputs: Inputs, run: Run | None) -> Run | None:
+    """The run in which the method of `run` had no override to obey."""
+    if run is None or not run.overrides:
+        return run
+    free = (each for each in runs_under(store, scenario_id, inputs) if not each.overrides)
+    return next((each for each in free if method_of(each.record) == method_of(run.record)), None)

@@ -1,0 +1,38 @@
+"""The log of overrides, to read."""
+
+from collections.abc import Sequence
+
+from dmdesk.desk.listing import Column, Listing
+from dmdesk.model.arrays import Ints, ints
+from dmdesk.model.instance import Instance
+from dmdesk.model.override import Choice
+from dmdesk.store import Action, LogEntry
+
+ORDER_LABELS = {Choice.WAIT: "Wait", Choice.DEPART: "Depart", None: "Leave to solver"}
+_ACTION_LABELS = {Action.EDIT: "", Action.UNDO: "Undo", Action.REDO: "Redo", Action.REASON: "Reason given"}
+
+
+def logged_connections(instance: Instance, log: Sequence[LogEntry]) -> Ints:
+    return instance.network.find_connections([each.feeder_call for each in log], [each.train_call for each in log])
+
+
+def log_listing(instance: Instance, log: Sequence[LogEntry]) -> Listing:
+    """The newest entry first. The ids are positions in the log."""
+    positions, entries, calls = ints(range(len(log))[::-1]), log[::-1], instance.calls
+    feeder, train = ints([each.feeder_call for each in entries]), ints([each.train_call for each in entries])
+
+    def texts(heading: str, cells: list[str]) -> Column:
+        index = {text: at for at, text in enumerate(dict.fromkeys(cells))}
+        return Column.names(heading, [index[text] for text in cells], list(index))
+
+    columns = (
+        Column.sentences("Time", positions, lambda row: f"{entries[row].time.astimezone():%Y-%m-%d %H:%M:%S}"),
+        texts("User", [each.user for each in entries]),
+        Column.names("Station", calls.station[train], instance.stations.name),
+        Column.names("Feeder", calls.train[feeder], instance.trains.name),
+        Column.names("Train", calls.train[train], instance.trains.name),
+        texts("Order", [ORDER_LABELS[each.choice] for each in entries]),
+        texts("By", [_ACTION_LABELS[each.action] for each in entries]),
+        texts("Reason", [each.reason for each in entries]),
+    )
+    return Listing(positions, columns)

@@ -1,0 +1,132 @@
+"""What the desk shows at one moment."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from dmdesk.desk import words
+from dmdesk.desk.history import Inputs, Moment
+from dmdesk.engine.plan import Plan, evaluate, no_wait
+from dmdesk.engine.problem import Problem
+from dmdesk.methods import METHODS, Method
+from dmdesk.model.arrays import ConnectionId, Flags, Ints, ints
+from dmdesk.model.instance import Instance
+from dmdesk.store import LogEntry, RunRecord
+
+
+def method_of(run: RunRecord) -> Method:
+    return METHODS[run.method].from_values(run.parameters)
+
+
+def run_status(run: RunRecord) -> str:
+    total = run.figures.total_delay
+    return words.status(run.status, None if run.lower_bound is None or total <= 0 else 1 - run.lower_bound / total)
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """It never changes, so any thread may keep it."""
+
+    instance_id: int
+    scenario_id: int
+    plan: Plan
+    no_wait: Plan
+    solver_plan: Plan | None
+    """The solver's own decisions, with no override. None where they are not known."""
+    solver_method: Method | None = None
+    """The method that made `solver_plan`, unless the scenario has changed since."""
+    run: RunRecord | None = None
+    """The run that the decisions started from."""
+    solved: bool = False
+    """The plan is the one that `run` returned, and nothing has been edited since."""
+    stored: bool = False
+    """This is a stored run being looked at, and not the scenario's current plan."""
+    changed: frozenset[ConnectionId] = frozenset()
+    """Where the last solve changed the advice."""
+    log: tuple[LogEntry, ...] = ()
+    undo_label: str = ""
+    redo_label: str = ""
+
+    @property
+    def problem(self) -> Problem:
+        return self.plan.problem
+
+    @property
+    def instance(self) -> Instance:
+        return self.plan.problem.instance
+
+    @property
+    def inputs(self) -> Inputs:
+        return Inputs.of(self.problem)
+
+    @property
+    def override_cost(self) -> float | None:
+        """The passenger-minutes that the overrides add to the solver's own plan."""
+        if self.solver_plan is None or not self.problem.choices:
+            return None
+        return self.plan.total_delay - self.solver_plan.total_delay
+
+    @property
+    def origin(self) -> tuple[str, str]:
+        """Where the plan comes from, and how far it can be trusted."""
+        if self.run is None:
+            return "Not solved yet", "Solve to get advice"
+        label = METHODS[self.run.method].label
+        if not self.solved:
+            return f"{label}, edited since", "Solve to optimise the rest"
+        bound = " around your overrides" * bool(self.problem.choices)
+        return f"{label}{bound}, {max(self.run.seconds, 0.1):.1f} s", run_status(self.run)
+
+    def complete(self) -> None:
+        """Work out what every view asks for first, so that the interface thread need not."""
+        _ = self.plan.figures, self.plan.state, self.no_wait.figures
+
+    def order_on(self, connection: ConnectionId) -> LogEntry | None:
+        """The log entry behind a connection's override."""
+        calls, choice = self.problem.network.calls_joined(connection), self.problem.choices.get(connection)
+        return next(
+            (each for each in reversed(self.log) if choice and each.calls == calls and each.choice == choice), None
+        )
+
+    def under(self, inputs: Inputs) -> Self:
+        """The direct effect of an edit: every decision stays, as far as the overrides allow."""
+        overrides = sorted(inputs.overrides, key=lambda each: (each.train_call, each.feeder_call))
+        if inputs.same_situation(self.inputs):
+            return self._overridden(self.problem.with_overrides(overrides))
+        problem = Problem(
+            self.instance, inputs.scenario(self.problem.scenario.name), self.problem.overrides, inputs.settings
+        )
+        solver_plan = self.solver_plan and evaluate(problem.with_overrides(()), self.solver_plan.held)
+        moved = replace(self, no_wait=no_wait(problem), solver_plan=solver_plan, solver_method=None)
+        return moved._overridden(problem.with_overrides(overrides))
+
+    def _overridden(self, problem: Problem) -> Self:
+        """What a withdrawn override had settled goes back to the solver's own decision."""
+        held, own = self.plan.held.copy(), (self.solver_plan or self.no_wait).held
+        for connection in self.problem.choices.keys() - problem.choices.keys():
+            freed = self.problem.banned_with(connection)
+            freed = np.append(freed[~self.problem.holdable[freed]], connection)
+            held[freed] = own[freed]
+        return replace(self, plan=evaluate(problem, held), solved=False, changed=frozenset())
+
+    @property
+    def moment(self) -> Moment:
+        held, own = (ints(np.flatnonzero(plan.held)) for plan in (self.plan, self.solver_plan or self.no_wait))
+        return Moment(self.inputs, held, own, self.solver_method, self.run, self.solved)
+
+    def back_at(self, moment: Moment) -> Self:
+        """The plan exactly as it was."""
+        there = self.under(moment.inputs)
+
+        def flagged(connections: Ints) -> Flags:
+            return np.isin(np.arange(len(self.plan.held)), connections, kind="table")
+
+        return replace(
+            there,
+            plan=evaluate(there.problem, flagged(moment.held)),
+            solver_plan=there.solver_plan and evaluate(there.no_wait.problem, flagged(moment.solver_held)),
+            solver_method=moment.solver_method if there.solver_plan else None,
+            run=moment.run,
+            solved=moment.solved,
+        )

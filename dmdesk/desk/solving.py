@@ -1,0 +1,39 @@
+"""Solving what is on the desk: around the overrides, and without them to tell what they cost."""
+
+from dataclasses import dataclass, replace
+
+from dmdesk.desk.snapshot import Snapshot
+from dmdesk.methods import Method, Progress, Solution, Watch, solve
+
+AUTOMATIC = "automatic"
+"""The detail that marks a run which nobody asked for. The next such run takes its place."""
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    snapshot: Snapshot
+    method: Method
+    automatic: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    request: Request
+    solution: Solution
+    own: Solution | None
+    """The solver's own plan, where that had to be found as well."""
+
+
+def answer(request: Request, watch: Watch) -> Response:
+    """Start from the plan on the desk. A cancelled solve still answers, with its best plan."""
+    snapshot, method = request.snapshot, request.method
+    solution, own = solve(snapshot.problem, method, watch, snapshot.plan.held), None
+    if snapshot.problem.overrides and snapshot.solver_method != method and not watch.cancelled:
+        watch.report(Progress("Costing your overrides", plan=solution.plan))
+        own = solve(snapshot.no_wait.problem, method, watch.within(quiet=True), solution.plan.held)
+        own = None if watch.cancelled else _marked(own)
+    return Response(request, _marked(solution) if request.automatic else solution, own)
+
+
+def _marked(solution: Solution) -> Solution:
+    return replace(solution, details={**solution.details, AUTOMATIC: True})

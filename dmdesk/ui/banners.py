@@ -1,0 +1,83 @@
+"""What the window says in passing: the strip above the views, and the status bar."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QFrame, QStatusBar, QToolButton, QWidget
+
+from dmdesk.desk.desk import Desk
+from dmdesk.ui.hub import Hub
+from dmdesk.ui.widgets import Line, action, row, tool_button
+
+
+class Banner(QFrame):
+    def __init__(self, text: str = "", *buttons: QWidget) -> None:
+        super().__init__()
+        self.setProperty("role", "banner")
+        self.text = Line()
+        self.text.show_text(text)
+        self.setLayout(row(self.text, *buttons, margins=(12, 5, 8, 5)))
+
+
+class StoredRunBanner(Banner):
+    def __init__(self, hub: Hub) -> None:
+        back, go_on = QToolButton(), QToolButton()
+        super().__init__("", go_on, back)
+        self._hub = hub
+        self.back_action = action(self, "Back to the current plan", "Alt+Left", self._go_back)
+        self.continue_action = action(
+            self,
+            "Continue from this run",
+            "Alt+Return",
+            lambda: hub.edit(Desk.continue_from_run),
+            "Make it the current plan, with the delays and overrides it had",
+        )
+        back.setDefaultAction(self.back_action)
+        go_on.setDefaultAction(self.continue_action)
+        hub.changed.connect(self._follow)
+        self._follow()
+
+    def _follow(self) -> None:
+        snapshot = self._hub.snapshot
+        run = snapshot.run if snapshot and snapshot.stored else None
+        for part in (self.back_action, self.continue_action):
+            part.setEnabled(run is not None)
+        self.setHidden(run is None)
+        if run:
+            self.text.show_text(f"This is the stored run of {run.created.astimezone():%Y-%m-%d %H:%M}.")
+
+    def _go_back(self) -> None:
+        if snapshot := self._hub.snapshot:
+            self._hub.open_scenario(snapshot.scenario_id)
+
+
+class StatusBar(QStatusBar):
+    """A message stays until the next, since a controller may have been looking elsewhere."""
+
+    def __init__(self, hub: Hub, activity: QWidget) -> None:
+        super().__init__()
+        self._written = Path()
+        self.message = Line()
+        self.message.setContentsMargins(10, 0, 0, 0)
+        self.open_button = tool_button(action(self, "Open it", "", self._open))
+        self.setSizeGripEnabled(False)
+        self.setMinimumHeight(self.open_button.sizeHint().height() + 6)
+        self.addWidget(self.message, 1)
+        self.addPermanentWidget(activity)
+        self.addPermanentWidget(self.open_button)
+        for each in (activity, self.open_button):
+            each.hide()
+        hub.told.connect(self.tell)
+
+    def tell(self, text: str) -> None:
+        self.message.show_text(text)
+        self.open_button.hide()
+
+    def tell_written(self, path: Path) -> None:
+        self.tell(f"Exported to {path}")
+        self._written = path
+        self.open_button.show()
+
+    def _open(self) -> None:
+        QDesktopServices.openUrl(QUrl.fromLocalFile(self._written))

@@ -1,0 +1,166 @@
+"""Entering a source delay or a disruption, and drawing random delays."""
+
+import random
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QCompleter, QLineEdit, QWidget
+
+from dmdesk.desk.entries import TIMED, Entry, Kind, call_of, call_text, calls_for, kind_of
+from dmdesk.formats.cells import time_of_day
+from dmdesk.model.arrays import CallId
+from dmdesk.model.clock import DAY, MINUTE, clock_text, minutes
+from dmdesk.model.errors import InputError
+from dmdesk.model.instance import Instance
+from dmdesk.model.random_delays import random_scenario
+from dmdesk.model.scenario import Cancellation, Scenario, SkippedStop, SlowSection
+from dmdesk.model.tracks import tracks
+from dmdesk.ui.dialogs.form import FormDialog, number_box
+
+
+class NameBox(QComboBox):
+    """One of many names, found by typing any part of it."""
+
+    def __init__(self, names: Sequence[str], noun: str) -> None:
+        super().__init__()
+        self._noun = noun
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setEditable(True)
+        self.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+        self.addItems(names)
+        if completer := self.completer():
+            completer.setCompletionMode(QCompleter.CompletionMode.PopupCompletion)
+            completer.setFilterMode(Qt.MatchFlag.MatchContains)
+
+    @property
+    def found(self) -> int:
+        """The position of what is typed, or -1."""
+        if self.currentText() == self.itemText(self.currentIndex()):
+            return self.currentIndex()
+        return self.findText(self.currentText().strip(), Qt.MatchFlag.MatchFixedString)
+
+    def chosen(self) -> int:
+        if self.found < 0:
+            raise InputError(f"there is no {self._noun} called '{self.currentText()}'")
+        return self.found
+
+
+class EntryDialog(FormDialog):
+    def __init__(
+        self, parent: QWidget, instance: Instance, entry: Entry, is_new: bool, chosen: Callable[[Entry], object]
+    ) -> None:
+        """It opens showing `entry`."""
+        verb = "Add" if is_new else "Change"
+        super().__init__(parent, f"{verb} a delay or disruption", verb=verb)
+        self._instance, self._chosen = instance, chosen
+        self.kind, self.call, self.last_call = QComboBox(), QComboBox(), QComboBox()
+        self.kind.addItems([kind.value for kind in Kind])
+        self.train = NameBox(instance.trains.name, "train")
+        self.here, self.there = (NameBox(instance.stations.name, "station") for _ in range(2))
+        self.start, self.end = QLineEdit(), QLineEdit()
+        self.minutes = number_box(getattr(entry, "seconds", 5 * MINUTE) / MINUTE, 0, DAY / MINUTE, "min")
+        self._fields: dict[str, QWidget] = {
+            "What": self.kind,
+            "Train": self.train,
+            "At": self.call,
+            "As far as": self.last_call,
+            "From station": self.here,
+            "To station": self.there,
+            "From time": self.start,
+            "Until": self.end,
+            "Delay": self.minutes,
+        }
+        for name, field in self._fields.items():
+            self.add_field(name, field)
+        self._show(entry)
+        self.kind.currentIndexChanged.connect(lambda: self._arrange(self.call.currentData()))
+        self.train.editTextChanged.connect(lambda: self._arrange(self.call.currentData()))
+        self.call.currentIndexChanged.connect(self._list_last_calls)
+        self.minutes.setFocus()
+        self.minutes.selectAll()
+
+    def _show(self, entry: Entry) -> None:
+        calls, planned = self._instance.calls, self._instance.network.planned
+        call = max(call_of(entry), 0)
+        run = min(call, self._instance.first_call[calls.train[call] + 1] - 2)
+        section = SlowSection(calls.station[run], calls.station[run + 1], planned[0], planned[-1], 0)
+        section = entry if isinstance(entry, SlowSection) else section
+        self.here.setCurrentIndex(section.from_station)
+        self.there.setCurrentIndex(section.to_station)
+        self.start.setText(clock_text(section.start))
+        self.end.setText(clock_text(section.end))
+        self.kind.setCurrentText(kind_of(entry).value)
+        self.train.setCurrentIndex(calls.train[call])
+        self._arrange(call)
+        if isinstance(entry, Cancellation):
+            self.last_call.setCurrentIndex(self.last_call.findData(int(entry.to_call)))
+
+    def _arrange(self, call: CallId | None) -> None:
+        kind, train = Kind(self.kind.currentText()), self.train.found
+        if kind == Kind.SLOW_SECTION:
+            shown: list[QWidget] = [self.here, self.there, self.start, self.end, self.minutes]
+        else:
+            shown = [self.train, self.call, *[self.minutes] * (kind in TIMED)]
+            shown += [self.last_call] * (kind == Kind.CANCELLATION)
+        for field in self._fields.values():
+            self.form.setRowVisible(field, field is self.kind or field in shown)
+        self._list(self.call, calls_for(self._instance, train, kind) if train >= 0 else [], kind)
+        self.call.setCurrentIndex(max(self.call.findData(call and int(call)), 0))
+        self._list_last_calls()
+        self.adjustSize()
+
+    def _list_last_calls(self) -> None:
+        call = self.call.currentData()
+        later = [] if call is None else range(call + 1, self._instance.calls_of(self._instance.calls.train[call]).stop)
+        self._list(self.last_call, later, Kind.LATE_ARRIVAL)
+        self.last_call.setCurrentIndex(len(later) - 1)
+
+    def _list(self, box: QComboBox, calls: Sequence[CallId], kind: Kind) -> None:
+        box.clear()
+        for call in calls:
+            box.addItem(call_text(self._instance, call, kind), call)
+
+    def submit(self) -> None:
+        kind, seconds = Kind(self.kind.currentText()), minutes(self.minutes.value())
+        self._chosen(self._section(seconds) if kind == Kind.SLOW_SECTION else self._of_train(kind, seconds))
+
+    def _of_train(self, kind: Kind, seconds: int) -> Entry:
+        train, call = self.train.chosen(), self.call.currentData()
+        if call is None:
+            raise InputError(f"{self._instance.trains.name[train]} has no stop where this can happen")
+        if kind in TIMED:
+            make, event = TIMED[kind]
+            return make(call, event, seconds)
+        return Cancellation(call, self.last_call.currentData()) if kind == Kind.CANCELLATION else SkippedStop(call)
+
+    def _section(self, seconds: int) -> SlowSection:
+        here, there = self.here.chosen(), self.there.chosen()
+        try:
+            start, end = (time_of_day(field.text().strip()) for field in (self.start, self.end))
+        except ValueError as error:
+            raise InputError(str(error)) from None
+        if here == there:
+            raise InputError("a section needs two different stations")
+        if not tracks(self._instance).path(here, there):
+            raise InputError("no track leads from the one station to the other")
+        if end < start:
+            raise InputError("the period ends before it starts")
+        return SlowSection(here, there, start, end, seconds)
+
+
+class RandomDialog(FormDialog):
+    def __init__(self, parent: QWidget, instance: Instance, chosen: Callable[[Scenario], object]) -> None:
+        about = "A new scenario in which each arrival may be late, by a whole number of minutes."
+        super().__init__(parent, "Random scenario", about, "Draw")
+        self._instance, self._chosen = instance, chosen
+        self.share = number_box(10, 0, 100, "%")
+        self.shortest, self.longest = (number_box(each, 0, DAY / MINUTE, "min", decimals=0) for each in (1, 15))
+        self.seed = number_box(random.randrange(1, 10_000), 0, 2**31 - 1, decimals=0)
+        self.add_field("Late arrivals", self.share)
+        self.add_field("Shortest delay", self.shortest)
+        self.add_field("Longest delay", self.longest)
+        self.add_field("Seed", self.seed, "The same seed draws the same delays")
+
+    def submit(self) -> None:
+        seed, shortest, longest = (round(box.value()) for box in (self.seed, self.shortest, self.longest))
+        self._chosen(random_scenario(self._instance, seed, self.share.value() / 100, shortest, longest))

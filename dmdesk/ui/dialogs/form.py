@@ -1,0 +1,109 @@
+"""A dialog of labelled fields that stays open until what was entered can be used."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QValidator
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QDoubleSpinBox, QFormLayout, QLineEdit, QWidget
+
+from dmdesk.model.errors import DeskError, InputError
+from dmdesk.ui.dialogs.messages import sentence
+from dmdesk.ui.widgets import column, label
+
+
+class FormDialog(QDialog):
+    def __init__(self, parent: QWidget, title: str, introduction: str = "", verb: str = "OK") -> None:
+        super().__init__(parent)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setWindowTitle(title)
+        self.setMinimumWidth(440)
+        self.form = QFormLayout()
+        self.form.setHorizontalSpacing(14)
+        self.form.setVerticalSpacing(8)
+        self.form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self.error = label(role="error", wrap=True)
+        self.buttons = QDialogButtonBox()
+        self.confirm = self.buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
+        self.buttons.addButton("Cancel", QDialogButtonBox.ButtonRole.RejectRole).setAutoDefault(False)
+        self.confirm.setDefault(True)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        lead = [label(introduction, "muted", wrap=True)] if introduction else []
+        layout = column(*lead, spacing=12, margins=(18, 16, 18, 14))
+        layout.addLayout(self.form)
+        layout.addLayout(column(None, self.error, self.buttons))
+        self.setLayout(layout)
+        self.error.hide()
+
+    def add_field(self, name: str, field: QWidget, help: str = "") -> None:
+        field.setAccessibleName(name)
+        if help:
+            self.form.addRow(label(name), column(field, label(help, "caption", wrap=True), spacing=2))
+        else:
+            self.form.addRow(label(name), field)
+
+    def submit(self) -> None:
+        """Use what was entered. A DeskError is shown in the dialog."""
+        raise NotImplementedError
+
+    def show_fault(self, error: DeskError) -> None:
+        self.error.setText(sentence(error))
+        self.error.show()
+        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
+
+    def accept(self) -> None:
+        try:
+            self.submit()
+        except DeskError as error:
+            self.show_fault(error)
+        else:
+            super().accept()
+
+
+class _NumberBox(QDoubleSpinBox):
+    """It shows no trailing zeros, and takes a point or a comma as the decimal mark."""
+
+    def textFromValue(self, value: float) -> str:
+        return f"{value:.10g}"
+
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
+        return super().validate(self._local(text), position)
+
+    def valueFromText(self, text: str) -> float:
+        return super().valueFromText(self._local(text))
+
+    def _local(self, text: str) -> str:
+        mark = self.locale().decimalPoint()
+        return text.replace(",", mark).replace(".", mark)
+
+
+def number_box(value: float, low: float, high: float, unit: str = "", decimals: int = 2) -> QDoubleSpinBox:
+    box = _NumberBox()
+    box.setDecimals(decimals)
+    box.setRange(low, min(high, 1e10))
+    box.setSuffix(f" {unit}" * bool(unit))
+    box.setValue(value)
+    return box
+
+
+class _TextDialog(FormDialog):
+    def __init__(self, parent: QWidget, title: str, entered: Callable[[str], object], required: bool) -> None:
+        super().__init__(parent, title)
+        self.field, self._entered, self._required = QLineEdit(), entered, required
+
+    def submit(self) -> None:
+        text = self.field.text().strip()
+        if self._required and not text:
+            raise InputError(f"enter a {self.field.accessibleName().lower()}")
+        self._entered(text)
+
+
+def ask_text(
+    parent: QWidget, title: str, name: str, text: str, entered: Callable[[str], object], required: bool = True
+) -> None:
+    dialog = _TextDialog(parent, title, entered, required)
+    dialog.add_field(name, dialog.field)
+    dialog.field.setText(text)
+    dialog.field.selectAll()
+    dialog.open()
+    dialog.field.setFocus()

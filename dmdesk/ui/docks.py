@@ -1,0 +1,45 @@
+"""Where the library, the lists and the inspector go, and how much room they get."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QWidget
+
+from dmdesk.ui.widgets import holder, label, row
+
+_AREA = Qt.DockWidgetArea
+
+
+class Docks:
+    def __init__(self, window: QMainWindow, library: QWidget, lists: QWidget, inspector: QWidget) -> None:
+        self._window = window
+        self.library = _dock("Library", library, "F9", holder(row(label("Library", "section"), margins=(14, 9, 0, 8))))
+        self.lists = _dock("Lists", lists, "F10", holder(row(margins=(0, 1, 0, 0))))
+        self.inspector = _dock("Inspector", inspector, "F11", holder(row()))
+        self._areas = {
+            self.library: _AREA.LeftDockWidgetArea,
+            self.lists: _AREA.BottomDockWidgetArea,
+            self.inspector: _AREA.RightDockWidgetArea,
+        }
+        self.actions = [dock.toggleViewAction() for dock in self._areas]
+        window.setCorner(Qt.Corner.BottomRightCorner, _AREA.RightDockWidgetArea)
+        self.reset()
+
+    def reset(self) -> None:
+        window = self._window
+        for dock, area in self._areas.items():
+            dock.setFloating(False)
+            window.addDockWidget(area, dock)
+            dock.show()
+        widths = [max(window.width() // 8, 200), max(window.width() * 22 // 100, 350)]
+        window.resizeDocks([self.library, self.inspector], widths, Qt.Orientation.Horizontal)
+        window.resizeDocks([self.lists], [window.height() * 28 // 100], Qt.Orientation.Vertical)
+
+
+def _dock(name: str, content: QWidget, shortcut: str, title: QWidget) -> QDockWidget:
+    dock = QDockWidget(name)
+    dock.setObjectName(name.lower())
+    dock.setWidget(content)
+    dock.setTitleBarWidget(title)
+    dock.setFeatures(QDockWidget.DockWidgetFeature.DockWidgetClosable)
+    dock.toggleViewAction().setShortcut(QKeySequence(shortcut))
+    return dock

@@ -1,0 +1,148 @@
+"""Writing what the window shows to files, in a worker."""
+
+import re
+from collections.abc import Callable
+from itertools import count
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from dmdesk.desk import handover
+from dmdesk.desk.snapshot import Snapshot, method_of
+from dmdesk.formats.instance import write_instance
+from dmdesk.formats.overrides import write_overrides
+from dmdesk.formats.scenario import write_scenario
+from dmdesk.methods import Watch
+from dmdesk.reports import OverrideNote, Report, write_diagram, write_listing, write_report
+from dmdesk.ui.diagram.view import DiagramView
+from dmdesk.ui.dialogs import choose_folder, choose_save
+from dmdesk.ui.files import Files
+from dmdesk.ui.hub import Hub
+from dmdesk.ui.shell import Shell
+from dmdesk.ui.table import ListingTable
+from dmdesk.ui.widgets import action
+
+Writer = Callable[[Snapshot, Path, Watch], object]
+
+_CSV = "CSV (*.csv)"
+
+
+def report_of(snapshot: Snapshot, author: str) -> Report:
+    run = snapshot.run
+    solved = run if snapshot.solved else None
+    return Report(
+        snapshot.plan,
+        method=method_of(run) if run else None,
+        status=solved.status if solved else None,
+        lower_bound=solved.lower_bound if solved else None,
+        seconds=solved.seconds if solved else None,
+        solver_plan=snapshot.solver_plan,
+        notes=tuple(
+            OverrideNote(each.override, each.time, each.user, each.reason) for each in snapshot.log if each.override
+        ),
+        author=author,
+    )
+
+
+class Exports(QObject):
+    written = Signal(Path)
+
+    def __init__(
+        self, hub: Hub, shell: Shell, files: Files, diagram: DiagramView, table: Callable[[], ListingTable]
+    ) -> None:
+        """`table` gives the one that the user is looking at."""
+        super().__init__(hub)
+        self._hub, self._shell, self._files, self._diagram, self._table = hub, shell, files, diagram, table
+        self.report_action = action(
+            self, "Export report…", "Ctrl+E", self._report, "A PDF to hand over, or a workbook with every table"
+        )
+        self.actions = [
+            self.report_action,
+            action(self, "Export table as CSV…", "Ctrl+Shift+E", self._listing),
+            action(self, "Export diagram…", "Ctrl+Shift+G", self._picture),
+            action(self, "Export delay file…", "Ctrl+Shift+D", self._delays),
+            action(self, "Export override file…", "Ctrl+Shift+R", self._overrides),
+            action(self, "Export instance to a folder…", "Ctrl+Shift+I", self._instance),
+            action(self, "Hand over scenario…", "Ctrl+Shift+H", self._handover),
+        ]
+
+    def save(self, title: str, kinds: str, ending: str, write: Writer) -> None:
+        """Ask for a file, and write the plan as it is once the user has chosen. `ending` ends the suggested name."""
+        if snapshot := self._hub.snapshot:
+            suggestion = self._files.folder / (_file_name(snapshot.problem.scenario.name) + ending)
+            choose_save(self._shell, title, kinds, suggestion, lambda path: self.write(path, write))
+
+    def write(self, path: Path, write: Writer) -> None:
+        if snapshot := self._hub.snapshot:
+            self._files.remember_folder(path)
+            self._files.run(
+                f"Writing {path.name}", lambda watch: write(snapshot, path, watch), lambda _: self.written.emit(path)
+            )
+
+    def _report(self) -> None:
+        author = self._hub.store.user
+        self.save(
+            "Export report",
+            "PDF report (*.pdf);;Excel workbook (*.xlsx)",
+            ".pdf",
+            lambda snapshot, path, watch: write_report(report_of(snapshot, author), path, watch),
+        )
+
+    def _listing(self) -> None:
+        table = self._table()
+        listing, rows, name = table.listing, table.rows.rows, table.accessibleName()
+        self.save(
+            f"Export {name}",
+            _CSV,
+            f" {name.lower()}.csv",
+            lambda _, path, watch: write_listing(listing, path, rows, watch),
+        )
+
+    def _picture(self) -> None:
+        corridor, (start, end) = self._diagram.corridor, self._diagram.period or (None, None)
+        if corridor:
+            self.save(
+                "Export diagram",
+                "PNG image (*.png);;SVG drawing (*.svg)",
+                ".png",
+                lambda snapshot, path, watch: write_diagram(snapshot.plan, corridor, path, start, end, watch=watch),
+            )
+
+    def _delays(self) -> None:
+        self.save(
+            "Export delay file",
+            _CSV,
+            ".csv",
+            lambda snapshot, path, _: write_scenario(snapshot.problem.scenario, snapshot.instance, path),
+        )
+
+    def _overrides(self) -> None:
+        self.save(
+            "Export override file",
+            _CSV,
+            " overrides.csv",
+            lambda snapshot, path, _: write_overrides(snapshot.problem.overrides, snapshot.instance, path),
+        )
+
+    def _instance(self) -> None:
+        def chosen(parent: Path) -> None:
+            if snapshot := self._hub.snapshot:
+                name = _file_name(snapshot.instance.name)
+                folders = (parent / (f"{name} ({number})" if number > 1 else name) for number in count(1))
+                folder = next(each for each in folders if not each.exists())
+                self.write(folder, lambda snapshot, path, _: write_instance(snapshot.instance, path))
+
+        choose_folder(self._shell, "Export the instance to a new folder in", chosen, str(self._files.folder))
+
+    def _handover(self) -> None:
+        store = self._hub.store
+        self.save(
+            "Hand over scenario",
+            f"Hand-over file (*{handover.SUFFIX})",
+            handover.SUFFIX,
+            lambda snapshot, path, _: handover.write_handover(store, snapshot.scenario_id, path),
+        )
+
+
+def _file_name(name: str) -> str:
+    return " ".join(re.sub(r'[\\/:*?"<>|.\x00-\x1f]', " ", name).split())[:80] or "dmdesk"

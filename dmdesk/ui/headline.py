@@ -1,0 +1,69 @@
+"""The figures of the plan, across the top of the window."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
+
+from dmdesk.desk import words
+from dmdesk.desk.snapshot import Snapshot
+from dmdesk.ui.hub import Hub
+from dmdesk.ui.panel import Panel
+from dmdesk.ui.widgets import Line, column, label, row, tip
+
+SHOWN = {
+    "total_delay": "Passenger delay",
+    "passenger_punctuality": "Passengers on time",
+    "passengers_missed": "Miss a connection",
+    "passengers_rerouted": "Rerouted",
+    "passengers_stranded": "Stranded",
+    "trains_held": "Trains held",
+}
+
+
+class Tile(QWidget):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.value, self.remark = label(role="figure"), label(role="caption")
+        self.remark.setAlignment(Qt.AlignmentFlag.AlignBottom)
+        self.remark.setContentsMargins(0, 0, 0, 3)
+        self.setLayout(column(label(name, "caption"), row(self.value, self.remark, None), spacing=0))
+
+    def show_figure(self, value: str, remark: str = "", help: str = "") -> None:
+        self.value.setText(value)
+        self.remark.setText(remark)
+        self.setToolTip(tip(help))
+
+
+class Headline(Panel):
+    def __init__(self, hub: Hub) -> None:
+        super().__init__(hub)
+        self.tiles = {name: Tile(text) for name, text in SHOWN.items()}
+        self.overrides = Tile("Your overrides")
+        self.method, self.status = (Line(role, Qt.AlignmentFlag.AlignRight) for role in ("caption", "strong"))
+        self.modelled = label("Modelled demand", "chip")
+        self.modelled.setToolTip(tip(words.MODELLED_DEMAND))
+        layout = row(*self.tiles.values(), self.overrides, spacing=26, margins=(14, 6, 14, 6))
+        layout.addLayout(column(self.method, self.status, spacing=2), 1)
+        layout.addWidget(self.modelled, 0, Qt.AlignmentFlag.AlignVCenter)
+        self.setLayout(layout)
+        self.setMinimumWidth(1)
+
+    def draw(self, snapshot: Snapshot | None) -> None:
+        self.modelled.setVisible(snapshot is not None and snapshot.instance.demand.modelled)
+        for line, text in zip((self.method, self.status), snapshot.origin if snapshot else ("", ""), strict=True):
+            line.show_text(text)
+        if snapshot is None:
+            for tile in (*self.tiles.values(), self.overrides):
+                tile.show_figure("\N{EN DASH}")
+            return
+        plan, idle = snapshot.plan, snapshot.no_wait
+        for figure in words.headline(plan.figures, idle.figures, snapshot.problem.settings):
+            if figure.name in self.tiles:
+                remark = words.against(plan.total_delay, idle.total_delay) if figure.name == "total_delay" else ""
+                help = f"{figure.help}.\nWith no waiting: {figure.no_wait}"
+                self.tiles[figure.name].show_figure(figure.value, remark, help)
+        count, cost = len(snapshot.problem.choices), snapshot.override_cost
+        help = "The passenger delay that your overrides add to the solver's own plan"
+        if cost is None:
+            self.overrides.show_figure(f"{count:,}" if count else "None", "solve to see their cost" * bool(count), help)
+        else:
+            self.overrides.show_figure(words.passenger_delay(cost, signed=True), f"for {count:,}", help)

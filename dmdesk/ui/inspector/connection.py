@@ -1,0 +1,131 @@
+"""A connection: the advice, wait and depart side by side, who pays, and the buttons that decide."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit
+
+from dmdesk.desk import words
+from dmdesk.desk.inspection import Inspection, inspect
+from dmdesk.desk.listing import Column
+from dmdesk.desk.logbook import ORDER_LABELS
+from dmdesk.desk.selection import Selection
+from dmdesk.desk.snapshot import Snapshot
+from dmdesk.model.arrays import ConnectionId
+from dmdesk.model.override import Choice
+from dmdesk.store import LogEntry
+from dmdesk.ui.hub import Hub
+from dmdesk.ui.inspector.page import Card, Page, TableSection, TextSection
+from dmdesk.ui.table_model import PLAIN, Look
+from dmdesk.ui.widgets import button, label, row
+
+KEYS = {Choice.WAIT: "W", Choice.DEPART: "D", None: "S"}
+_LOSS = Look("very_late")
+_BROKEN_COLUMNS = ("Station", "Feeder", "Train")
+
+
+def _loss_look(column: Column, at: int) -> Look:
+    return _LOSS if column.numeric and column.values[at] < 0 else PLAIN
+
+
+class ConnectionPage(Page):
+    def __init__(self, hub: Hub) -> None:
+        super().__init__(hub)
+        self.inspection: Inspection | None = None
+        self._order: LogEntry | None = None
+        self._scenario_id = 0
+        self.card = Card()
+        self.buttons = {choice: button(text, partial(self._choose, choice)) for choice, text in ORDER_LABELS.items()}
+        for choice, each in self.buttons.items():
+            each.setCheckable(True)
+            each.setToolTip(f"{each.text()} ({KEYS[choice]})")
+        self.reason = QLineEdit()
+        self.reason.setPlaceholderText("Reason, for the log and the report (optional)")
+        self.reason.setAccessibleName("Reason")
+        self.reason.editingFinished.connect(self._give_reason)
+        self._grid = QGridLayout()
+        self._grid.setVerticalSpacing(4)
+        self._grid.setHorizontalSpacing(12)
+        self._grid.setColumnStretch(0, 1)
+        self._cells: list[list[QLabel]] = []
+        self.notes, self.causes = TextSection(), TextSection()
+        self.destinations = TableSection("Who gains and who loses by waiting", looks=_loss_look)
+        self.by_waiting, self.by_departing = TableSection("Waiting breaks"), TableSection("Departing also breaks")
+        self.announcements = TextSection("If it departs, announce")
+        self.add(self.card)
+        self.body.addLayout(row(*self.buttons.values()))
+        self.add(self.reason)
+        self.body.addLayout(self._grid)
+        self.add(self.notes, self.destinations, self.by_waiting, self.by_departing, self.announcements, self.causes)
+        self.destinations.table.activated_id.connect(lambda station: hub.select(Selection(station=station)))
+        for section in (self.by_waiting, self.by_departing):
+            section.table.activated_id.connect(lambda connection: hub.select(Selection(connection=connection)))
+        hub.closing.connect(self._give_reason)
+
+    @staticmethod
+    def examine(snapshot: Snapshot, subject: ConnectionId) -> Inspection:
+        return inspect(snapshot.plan, subject)
+
+    def show_findings(self, snapshot: Snapshot, findings: Inspection) -> None:
+        connection, problem = findings.connection, snapshot.problem
+        order = snapshot.order_on(connection)
+        if order != self._order:
+            self._give_reason()
+            self.reason.setText(order.reason if order else "")
+        self.inspection, self._order, self._scenario_id = findings, order, snapshot.scenario_id
+        self.title.setText(findings.title)
+        self.subtitle.setText(findings.subtitle)
+        self.card.show_text(
+            words.decision(snapshot.plan, connection), findings.verdict, _source(snapshot, connection, order)
+        )
+        for choice, each in self.buttons.items():
+            each.setChecked(problem.choices.get(connection) == choice)
+            each.setEnabled(choice is None or problem.can_decide(connection))
+        self.reason.setVisible(order is not None and not snapshot.stored)
+        self._fill([("", "Wait", "Depart"), *findings.rows])
+        self.notes.show_lines(findings.notes)
+        self.destinations.show_listing(findings.destinations)
+        self.by_waiting.show_listing(findings.broken_by_waiting, _BROKEN_COLUMNS)
+        self.by_departing.show_listing(findings.broken_by_departing, _BROKEN_COLUMNS)
+        self.announcements.show_lines(findings.announcements)
+        self.causes.show_causes(
+            f"Why {words.connection_parts(snapshot.instance, connection)[0]} is late", findings.causes
+        )
+
+    def _fill(self, rows: list[tuple[str, str, str]]) -> None:
+        for at in range(len(self._cells), len(rows)):
+            role = "" if at else "strong"
+            self._cells.append([label(role="muted", wrap=True), label(role=role), label(role=role)])
+            for position, cell in enumerate(self._cells[at]):
+                if position:
+                    cell.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+                self._grid.addWidget(cell, at, position)
+        for at, cells in enumerate(self._cells):
+            for position, cell in enumerate(cells):
+                cell.setText(rows[at][position] if at < len(rows) else "")
+                cell.setVisible(at < len(rows))
+
+    def _choose(self, choice: Choice | None) -> None:
+        """The buttons show what the desk has confirmed, so a click does not change them by itself."""
+        self.buttons[choice].toggle()
+        if self.inspection and self._is_current:
+            self.hub.choose(self.inspection.connection, choice)
+
+    def _give_reason(self) -> None:
+        order, text = self._order, self.reason.text().strip()
+        if order and (override := order.override) and self.reason.isModified() and text != order.reason:
+            self.reason.setModified(False)
+            if self._is_current:
+                self.hub.edit(lambda desk: desk.give_reason(override, text))
+
+    @property
+    def _is_current(self) -> bool:
+        return self.hub.snapshot is not None and self.hub.snapshot.scenario_id == self._scenario_id
+
+
+def _source(snapshot: Snapshot, connection: ConnectionId, order: LogEntry | None) -> str:
+    if connection in snapshot.problem.choices:
+        return f"Override by {order.user} at {order.time.astimezone():%H:%M}" if order else "Override"
+    if snapshot.run is None:
+        return "Not solved yet"
+    return "Advice, changed by the last solve" if connection in snapshot.changed else "Advice"

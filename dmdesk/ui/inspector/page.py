@@ -1,0 +1,86 @@
+"""What the inspector's pages are made of."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QWidget
+
+from dmdesk.desk.causes import Cause
+from dmdesk.desk.listing import Listing
+from dmdesk.desk.snapshot import Snapshot
+from dmdesk.ui.hub import Hub
+from dmdesk.ui.table import ListingTable
+from dmdesk.ui.table_model import Looks
+from dmdesk.ui.widgets import column, label
+
+
+class Page(QWidget):
+    def __init__(self, hub: Hub) -> None:
+        super().__init__()
+        self.hub = hub
+        self.title, self.subtitle = label(role="title", wrap=True), label(role="muted", wrap=True)
+        self.body = column(column(self.title, self.subtitle, spacing=2), spacing=10)
+        self.setLayout(self.body)
+
+    @staticmethod
+    def examine(snapshot: Snapshot, subject: int) -> Any:
+        """Work out what the page says of a connection, train, group or station. It runs in a worker."""
+        raise NotImplementedError
+
+    def show_findings(self, snapshot: Snapshot, findings: Any) -> None:
+        raise NotImplementedError
+
+    def add(self, *parts: QWidget) -> None:
+        for part in parts:
+            self.body.addWidget(part)
+
+
+class Card(QFrame):
+    """The one thing to read first, between two lesser lines."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        self.caption, self.lead, self.more = (label(role=role, wrap=True) for role in ("caption", "strong", ""))
+        self.setLayout(column(self.caption, self.lead, self.more, spacing=3, margins=(10, 8, 10, 8)))
+
+    def show_text(self, lead: str, more: str = "", caption: str = "") -> None:
+        for line, text in ((self.caption, caption), (self.lead, lead), (self.more, more)):
+            line.setText(text)
+            line.setVisible(bool(text))
+
+
+class TextSection(QWidget):
+    """Hidden while it has no lines."""
+
+    def __init__(self, heading: str = "") -> None:
+        super().__init__()
+        self.heading, self.text = label(heading, "section", wrap=True), label(wrap=True)
+        self.setLayout(column(self.heading, self.text, spacing=3))
+        self.heading.setVisible(bool(heading))
+
+    def show_lines(self, lines: Sequence[str]) -> None:
+        self.text.setText("\n".join(lines))
+        self.setVisible(bool(lines))
+
+    def show_causes(self, heading: str, causes: Sequence[Cause]) -> None:
+        self.heading.setText(heading)
+        self.heading.show()
+        numbered = len(causes) > 1
+        self.show_lines([f"{f'{at}. ' * numbered}{cause.text}" for at, cause in enumerate(causes, 1)])
+
+
+class TableSection(QWidget):
+    """Hidden while it has no rows."""
+
+    def __init__(self, heading: str, most_rows: int = 6, looks: Looks | None = None) -> None:
+        super().__init__()
+        self.table = ListingTable(heading, looks, most_rows)
+        self.table.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setLayout(column(label(heading, "section"), self.table, spacing=0))
+
+    def show_listing(self, listing: Listing, headings: Sequence[str] = ()) -> None:
+        """`headings` picks the columns that there is room for."""
+        self.table.show_listing(Listing(listing.ids, tuple(map(listing.column, headings))) if headings else listing)
+        self.setVisible(bool(len(listing)))

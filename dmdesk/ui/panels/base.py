@@ -1,0 +1,101 @@
+"""What the lists have in common."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QLineEdit, QMenu, QStackedWidget, QTabWidget, QWidget
+
+from dmdesk.desk.listing import Listing
+from dmdesk.model.arrays import Flags
+from dmdesk.ui.hub import Hub
+from dmdesk.ui.panel import NOTHING_OPEN, Panel
+from dmdesk.ui.table import ListingTable
+from dmdesk.ui.table_model import Looks
+from dmdesk.ui.theme import icon
+from dmdesk.ui.widgets import column, holder, row
+
+
+class ListPanel(Panel):
+    """A table, with tools that go beside the tabs."""
+
+    def __init__(self, hub: Hub, title: str, empty_text: str, looks: Looks | None = None) -> None:
+        super().__init__(hub)
+        self.title, self._empty_text = title, empty_text
+        self.menu_actions: list[QAction] = []
+        """For a right click on a row."""
+        self.table = ListingTable(title, looks)
+        self.search = QLineEdit()
+        self.search.setPlaceholderText("Station or train")
+        self.search.setAccessibleName(f"Search {title}")
+        self.search.setClearButtonEnabled(True)
+        self.search.addAction(icon("search"), QLineEdit.ActionPosition.LeadingPosition)
+        self.search.setFixedWidth(170)
+        self._tool_row = row(None, self.search, spacing=5, margins=(0, 0, 6, 0))
+        self.tools = holder(self._tool_row)
+        self.setLayout(column(self.table))
+        self.setFocusProxy(self.table)
+        self.search.textChanged.connect(self._search)
+        self.table.picked.connect(self.pick)
+        self.table.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.table.customContextMenuRequested.connect(self._open_menu)
+        hub.selection_changed.connect(self.follow_selection)
+        hub.changed.connect(self._forget_other_scenario)
+        self._scenario_id: int | None = None
+
+    def pick(self, row_id: int) -> None:
+        """The user has moved to a row."""
+        raise NotImplementedError
+
+    def selected_id(self) -> int | None:
+        """The row that stands for the shared selection."""
+        return None
+
+    def add_tools(self, *tools: QWidget) -> None:
+        for tool in tools:
+            self._tool_row.insertWidget(self._tool_row.count() - 1, tool)
+
+    def show_listing(self, listing: Listing | None, only: Flags | None = None) -> None:
+        snapshot = self.hub.snapshot
+        scenario_id = snapshot.scenario_id if snapshot and listing is not None else None
+        is_new, self._scenario_id = scenario_id != self._scenario_id, scenario_id
+        self.table.empty_text = NOTHING_OPEN if not snapshot else "" if listing is None else self._empty_text
+        self.table.show_listing(listing, only)
+        if is_new:
+            self.table.scrollToTop()
+        self.follow_selection(scroll=is_new)
+
+    def _forget_other_scenario(self) -> None:
+        """Its rows must not be clicked while the new ones are on their way."""
+        if not self.hub.snapshot or self.hub.snapshot.scenario_id != self._scenario_id:
+            self.show_listing(None)
+
+    def _search(self, text: str) -> None:
+        self.table.search(text)
+        self.follow_selection()
+
+    def follow_selection(self, scroll: bool = True) -> None:
+        wanted = self.selected_id()
+        self.table.show_ids([] if wanted is None else [wanted], scroll)
+
+    def _open_menu(self, at: QPoint) -> None:
+        if self.menu_actions:
+            menu = QMenu(self)
+            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            menu.addActions(self.menu_actions)
+            menu.popup(self.table.viewport().mapToGlobal(at))
+
+
+class Lists(QTabWidget):
+    def __init__(self, panels: Sequence[ListPanel]) -> None:
+        super().__init__()
+        self.panels, tools = panels, QStackedWidget()
+        for panel in panels:
+            self.addTab(panel, panel.title)
+            tools.addWidget(panel.tools)
+        self.setCornerWidget(tools)
+        self.currentChanged.connect(tools.setCurrentIndex)
+
+    @property
+    def current(self) -> ListPanel:
+        return self.panels[self.currentIndex()]

@@ -1,0 +1,143 @@
+"""The Decisions list: every connection at stake, by deadline."""
+
+import time
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from PySide6.QtWidgets import QComboBox
+
+from dmdesk.desk.decisions import ADVICE_LABELS, Advice, Decisions, toggle_costs
+from dmdesk.desk.listing import Column
+from dmdesk.desk.logbook import logged_connections
+from dmdesk.desk.selection import Selection
+from dmdesk.desk.snapshot import Snapshot
+from dmdesk.methods import Watch
+from dmdesk.model.arrays import ConnectionId, Flags
+from dmdesk.model.override import Choice
+from dmdesk.ui.hub import Hub
+from dmdesk.ui.panels.base import ListPanel
+from dmdesk.ui.table_model import PLAIN, Look
+
+Costs = dict[ConnectionId, float]
+
+_BATCH_SECONDS = 0.4
+_LOOKS = {
+    ADVICE_LABELS[Advice.WAIT]: Look("held", "●", pill=True),
+    ADVICE_LABELS[Advice.COVERED]: Look("held", "●", pill=True),
+    ADVICE_LABELS[Advice.DEPART]: Look("broken", "✕", pill=True),
+    ADVICE_LABELS[Advice.SAFE]: Look("safe", "◇", pill=True),
+    ADVICE_LABELS[Advice.CANCELLED]: Look("muted", pill=True),
+    **{f"Override: {choice}": Look("override", pill=True) for choice in Choice},
+    "Changed": Look("very_late", "▲"),
+    "Already left": Look("muted"),
+}
+_LOSS = Look("very_late")
+
+
+def _look(column: Column, row: int) -> Look:
+    if column.heading in ("Advice", "Note"):
+        return _LOOKS.get(column.text(row), PLAIN)
+    return _LOSS if column.heading == "Saves" and column.text(row).startswith("-") else PLAIN
+
+
+class DecisionsPanel(ListPanel):
+    def __init__(self, hub: Hub) -> None:
+        empty = "No connection with passengers is in danger. Add a delay in the Delays list to see its effect."
+        super().__init__(hub, "Decisions", empty, _look)
+        self.decisions: Decisions | None = None
+        self.costs: Costs = {}
+        self._greeted: int | None = None
+        """The scenario whose most urgent connection has been selected for the user."""
+        self._lister, self._pricer = hub.worker(reads_plan=True), hub.worker()
+        self.filter = QComboBox()
+        self.filter.setAccessibleName("Which decisions")
+        self.filter.addItems(
+            ["All decisions", "Still to decide", "Trains that wait", "Broken", "Overridden", "Changed"]
+        )
+        self.filter.currentIndexChanged.connect(self._list)
+        self.add_tools(self.filter)
+        self.table.activated_id.connect(hub.toggle)
+
+    def refresh(self) -> None:
+        """Also while hidden, since the next and the most urgent decision are one key away from every view."""
+        self.draw(self.hub.snapshot)
+
+    def draw(self, snapshot: Snapshot | None) -> None:
+        self._pricer.drop()
+        if not snapshot or (self.decisions and self.decisions.plan.problem.instance is not snapshot.instance):
+            self._lister.drop()
+            self.decisions = None
+        if snapshot:
+            selected = self.hub.selection.connection
+            kept = [*snapshot.changed, *([selected] if selected in self.table.selected_ids else [])]
+            self._lister.replace(partial(_decisions, snapshot, kept), self._show)
+        else:
+            self.show_listing(None)
+
+    def pick(self, row_id: int) -> None:
+        self.hub.select(Selection(connection=row_id))
+
+    def selected_id(self) -> int | None:
+        return self.hub.selection.connection
+
+    def select_most_urgent(self) -> None:
+        if self.decisions and (connection := self.decisions.most_urgent) is not None:
+            self.pick(connection)
+
+    def step(self, direction: int) -> None:
+        """Select the next or the previous row."""
+        if ids := self.table.ids:
+            at = self.hub.selection.connection
+            self.pick(ids[(ids.index(at) + direction) % len(ids) if at in ids else min(direction, 0)])
+
+    def _show(self, decisions: Decisions) -> None:
+        self.decisions, self.costs = decisions, {}
+        self._list()
+        self._price(toggle_costs(decisions.plan, decisions.connection))
+        snapshot = self.hub.snapshot
+        if snapshot and snapshot.run and snapshot.scenario_id != self._greeted:
+            self._greeted = snapshot.scenario_id
+            if not self.hub.selection:
+                self.select_most_urgent()
+
+    def _price(self, pending: Iterator[tuple[ConnectionId, float]]) -> None:
+        def take(batch: Costs) -> None:
+            if batch:
+                self.costs |= batch
+                self._list()
+                self._price(pending)
+
+        self._pricer.submit(partial(_batch, pending), take)
+
+    def _list(self) -> None:
+        if self.decisions is not None and (snapshot := self.hub.snapshot):
+            self.show_listing(
+                self.decisions.listing(self.costs, snapshot.changed), self._wanted(self.decisions, snapshot)
+            )
+
+    def _wanted(self, decisions: Decisions, snapshot: Snapshot) -> Flags:
+        """The selected row stays whatever the filter says, so that it does not vanish when it is overridden."""
+        kinds = [
+            np.ones(len(decisions), np.bool_),
+            decisions.open,
+            decisions.advice <= Advice.COVERED,
+            decisions.advice == Advice.DEPART,
+            decisions.overridden,
+            np.isin(decisions.connection, list(snapshot.changed)),
+        ]
+        return kinds[self.filter.currentIndex()] | (decisions.overridden & (decisions.connection == self.selected_id()))
+
+
+def _decisions(snapshot: Snapshot, kept: list[ConnectionId], watch: Watch) -> Decisions:
+    ever_overridden = logged_connections(snapshot.instance, snapshot.log)
+    return Decisions(snapshot.plan, [*kept, *ever_overridden[ever_overridden >= 0].tolist()])
+
+
+def _batch(pending: Iterator[tuple[ConnectionId, float]], watch: Watch) -> Costs:
+    costs, until = {}, time.monotonic() + _BATCH_SECONDS
+    for connection, cost in pending:
+        costs[connection] = cost
+        if watch.cancelled or time.monotonic() > until:
+            break
+    return costs

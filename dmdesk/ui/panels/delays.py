@@ -1,0 +1,108 @@
+"""The Delays list: the source delays and disruptions of the scenario, and the ways to edit them."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QAbstractItemView
+
+from dmdesk.desk import library, words
+from dmdesk.desk.desk import Desk
+from dmdesk.desk.entries import Entry, call_of, entries_of, entry_listing, sentence, suggested_delay
+from dmdesk.desk.selection import Selection
+from dmdesk.desk.snapshot import Snapshot
+from dmdesk.formats.scenario import parse_scenario
+from dmdesk.model.arrays import CallId
+from dmdesk.model.scenario import Scenario, SlowSection
+from dmdesk.model.timetable import EventKind
+from dmdesk.ui.dialogs.entry import EntryDialog, RandomDialog
+from dmdesk.ui.hub import Hub
+from dmdesk.ui.panels.base import ListPanel
+from dmdesk.ui.widgets import action, tool_button
+
+
+class DelaysPanel(ListPanel):
+    def __init__(self, hub: Hub) -> None:
+        empty = "Every train is on time. Add a delay, paste rows from a spreadsheet, or drop a delay file here."
+        super().__init__(hub, "Delays", empty)
+        self._entries: tuple[Entry, ...] = ()
+        self.add_action = action(self, "Add delay or disruption…", "Ctrl+D", self.add)
+        self.change_action = action(self, "Change…", "F2", self._change)
+        self.delete_action = action(self, "Delete", "Del", self._delete)
+        self.paste_action = action(
+            self, "Paste delays", "Ctrl+V", self._paste, "Paste rows of train, station, event and minutes"
+        )
+        self.random_action = action(self, "New random scenario…", "Ctrl+R", self._draw_random)
+        for each in (self.change_action, self.delete_action):
+            each.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+            self.table.addAction(each)
+        self.menu_actions = [self.add_action, self.change_action, self.delete_action, self.paste_action]
+        names = ("Add…", "Change…", "Delete", "Paste", "Random…")
+        self.add_tools(*map(tool_button, [*self.menu_actions, self.random_action], names))
+        self.table.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
+        self.table.activated_id.connect(self._change)
+        self.table.selectionModel().selectionChanged.connect(self._enable)
+
+    def draw(self, snapshot: Snapshot | None) -> None:
+        picked = set(self._selected)
+        self.table.show_ids([])
+        self._entries = entries_of(snapshot.problem.scenario) if snapshot else ()
+        self.show_listing(entry_listing(snapshot.instance, snapshot.problem.scenario) if snapshot else None)
+        self.table.show_ids([at for at, each in enumerate(self._entries) if each in picked], scroll=False)
+        self._enable()
+
+    def pick(self, row_id: int) -> None:
+        entry, snapshot = self._entries[row_id], self.hub.snapshot
+        if isinstance(entry, SlowSection):
+            self.hub.select(Selection(station=entry.from_station))
+        elif snapshot:
+            self.hub.select(Selection(train=int(snapshot.instance.calls.train[call_of(entry)])))
+
+    def follow_selection(self, scroll: bool = True) -> None:
+        """The rows picked here are the ones to change or delete, so they stay as they are."""
+
+    def add(self, call: CallId | None = None, event: EventKind = EventKind.ARRIVAL) -> None:
+        """Ask for a new entry, starting from this call or else from what is selected."""
+        if snapshot := self.hub.snapshot:
+            entry = suggested_delay(snapshot.plan, self.hub.selection, call, event)
+            EntryDialog(self.window(), snapshot.instance, entry, True, self.add_entry).open()
+
+    def add_entry(self, entry: Entry) -> None:
+        self.hub.edit(lambda desk: desk.change_entries([entry], label=sentence(desk.current.instance, entry)))
+
+    @property
+    def _selected(self) -> list[Entry]:
+        return [self._entries[each] for each in self.table.selected_ids]
+
+    def _enable(self) -> None:
+        count = len(self.table.selected_ids)
+        self.change_action.setEnabled(count == 1)
+        self.delete_action.setEnabled(count > 0)
+
+    def _change(self) -> None:
+        if (snapshot := self.hub.snapshot) and len(selected := self._selected) == 1:
+
+            def replace(entry: Entry) -> None:
+                self.hub.edit(lambda desk: desk.change_entries([entry], selected, "change a delay"))
+
+            EntryDialog(self.window(), snapshot.instance, selected[0], False, replace).open()
+
+    def _delete(self) -> None:
+        if selected := self._selected:
+            label = f"delete {words.counted(len(selected), 'delay')}"
+            self.hub.edit(lambda desk: desk.change_entries(remove=selected, label=label))
+
+    def _paste(self) -> None:
+        text = QGuiApplication.clipboard().text()
+
+        def paste(desk: Desk) -> str:
+            return desk.change_entries(entries_of(parse_scenario(text, desk.current.instance)), label="paste delays")
+
+        self.hub.edit(paste)
+
+    def _draw_random(self) -> None:
+        if snapshot := self.hub.snapshot:
+
+            def keep(scenario: Scenario) -> None:
+                instance_id, settings = snapshot.instance_id, snapshot.problem.settings
+                self.hub.change_library(lambda store: library.add_scenario(store, instance_id, scenario, settings))
+
+            RandomDialog(self.window(), snapshot.instance, keep).open()

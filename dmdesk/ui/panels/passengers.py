@@ -1,0 +1,70 @@
+"""The Passengers list: who is late, rerouted or stranded, worst first."""
+
+import numpy as np
+from PySide6.QtWidgets import QComboBox
+
+from dmdesk.desk.listing import Listing
+from dmdesk.desk.passengers import OUTCOME_LABELS, Outcome, Passengers
+from dmdesk.desk.selection import Selection
+from dmdesk.desk.snapshot import Snapshot
+from dmdesk.methods import Watch
+from dmdesk.model.arrays import Flags
+from dmdesk.ui.hub import Hub
+from dmdesk.ui.panels.base import ListPanel
+from dmdesk.ui.table_model import Look, by_label
+
+_LOOKS = {
+    OUTCOME_LABELS[Outcome.STRANDED]: Look("broken", "✕", pill=True),
+    OUTCOME_LABELS[Outcome.REROUTED]: Look("held", "→", pill=True),
+}
+WORSE_OFF = "Hit by your overrides"
+
+
+class PassengersPanel(ListPanel):
+    def __init__(self, hub: Hub) -> None:
+        super().__init__(hub, "Passengers", "Every passenger arrives as planned.", by_label("Outcome", _LOOKS))
+        self.search.setPlaceholderText("Station")
+        self._worker = hub.worker(reads_plan=True)
+        self._listing: Listing | None = None
+        self._kinds: dict[str, Flags] = {}
+        self.filter = QComboBox()
+        self.filter.setAccessibleName("Which passengers")
+        self.filter.addItems(["Everyone affected", *OUTCOME_LABELS[: Outcome.AS_PLANNED], WORSE_OFF])
+        self.filter.currentIndexChanged.connect(self._list)
+        self.add_tools(self.filter)
+        hub.changed.connect(self._drop_if_hidden)
+
+    def draw(self, snapshot: Snapshot | None) -> None:
+        if snapshot:
+            self._worker.replace(lambda watch: _passengers(snapshot, watch), self._show)
+        else:
+            self._worker.drop()
+            self._show((None, {}))
+
+    def pick(self, row_id: int) -> None:
+        self.hub.select(Selection(group=row_id))
+
+    def selected_id(self) -> int | None:
+        return self.hub.selection.group
+
+    def _drop_if_hidden(self) -> None:
+        if not self.isVisible():
+            self._worker.drop()
+            self._show((None, {}))
+
+    def _show(self, response: tuple[Listing | None, dict[str, Flags]]) -> None:
+        self._listing, self._kinds = response
+        self._list()
+
+    def _list(self) -> None:
+        self.show_listing(self._listing, self._kinds.get(self.filter.currentText()))
+
+
+def _passengers(snapshot: Snapshot, watch: Watch) -> tuple[Listing | None, dict[str, Flags]]:
+    passengers, own = Passengers(snapshot.plan), snapshot.solver_plan
+    kinds = {OUTCOME_LABELS[outcome]: passengers.outcome == outcome for outcome in Outcome}
+    overridden = own is not None and snapshot.problem.choices
+    kinds[WORSE_OFF] = (
+        passengers.delay > own.delay[passengers.group] if own and overridden else np.zeros(len(passengers), np.bool_)
+    )
+    return passengers.listing(), kinds

@@ -1,0 +1,25 @@
+"""The Trains list."""
+
+from dmdesk.desk.selection import Selection
+from dmdesk.desk.snapshot import Snapshot
+from dmdesk.desk.trains import STATE_LABELS, train_listing
+from dmdesk.ui.hub import Hub
+from dmdesk.ui.panels.base import ListPanel
+from dmdesk.ui.table_model import Look, by_label
+
+_CANCELLED = Look("broken", "✕", pill=True)
+_LOOKS = (_CANCELLED, _CANCELLED, Look("held", "●", pill=True), Look("very_late", "▲", pill=True), Look("muted"))
+
+
+class TrainsPanel(ListPanel):
+    def __init__(self, hub: Hub) -> None:
+        super().__init__(hub, "Trains", "", by_label("State", dict(zip(STATE_LABELS, _LOOKS, strict=True))))
+
+    def draw(self, snapshot: Snapshot | None) -> None:
+        self.show_listing(train_listing(snapshot.plan) if snapshot else None)
+
+    def pick(self, row_id: int) -> None:
+        self.hub.select(Selection(train=row_id))
+
+    def selected_id(self) -> int | None:
+        return self.hub.selection.train

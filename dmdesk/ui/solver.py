@@ -1,0 +1,113 @@
+"""Solving from the window: on request, and by itself after an edit."""
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from dmdesk.desk import words
+from dmdesk.desk.library import method_for
+from dmdesk.desk.solving import Request, Response, answer
+from dmdesk.engine.plan import Plan
+from dmdesk.engine.problem import Problem
+from dmdesk.methods import DEFAULT_METHOD, Method, Progress
+from dmdesk.ui.hub import Hub
+
+PAUSE_MS = 500
+"""Between an edit and its automatic re-solve: the direct effect is seen first, and quick edits share one solve."""
+PREVIEW_MS = 400
+
+
+class Solver(QObject):
+    progressed = Signal(str, object)
+    """What it is doing, and the share done or None."""
+    busy_changed = Signal(bool)
+
+    def __init__(self, hub: Hub) -> None:
+        super().__init__(hub)
+        self._hub, self._worker = hub, hub.worker()
+        self.method_name = DEFAULT_METHOD.name
+        self.automatic = True
+        self._problem: Problem | None = None
+        self._request: Request | None = None
+        self._best: Plan | None = None
+        self._bound: float | None = None
+        self._pause, self._preview = QTimer(self), QTimer(self)
+        for timer in (self._pause, self._preview):
+            timer.setSingleShot(True)
+            hub.closing.connect(timer.stop)
+        self._pause.timeout.connect(lambda: self._start(automatic=True))
+        self._preview.timeout.connect(self._show_best)
+        self._worker.busy_changed.connect(self._note_busy)
+        hub.changed.connect(self._follow)
+
+    @property
+    def method(self) -> Method | None:
+        snapshot = self._hub.snapshot
+        return method_for(self._hub.store, snapshot.instance_id, self.method_name) if snapshot else None
+
+    @property
+    def busy(self) -> bool:
+        """Solving, or about to."""
+        return self._worker.busy or self._pause.isActive()
+
+    def solve(self) -> None:
+        """The scenario's current plan, once the edits before this have been made."""
+        if snapshot := self._hub.snapshot:
+            self._hub.edit(lambda desk: desk.open_scenario(snapshot.scenario_id), self._start)
+
+    def cancel(self) -> None:
+        """Stop, and keep the best plan so far."""
+        self._pause.stop()
+        self._worker.cancel()
+
+    def set_automatic(self, automatic: bool) -> None:
+        self.automatic = automatic
+        if not self._worker.busy:
+            self._arm()
+
+    def _follow(self) -> None:
+        snapshot = self._hub.snapshot
+        problem = snapshot.problem if snapshot else None
+        if problem is not self._problem:
+            self._problem = problem
+            self._worker.drop()
+            self._arm()
+
+    def _arm(self) -> None:
+        snapshot = self._hub.snapshot
+        if self.automatic and snapshot and not snapshot.solved and not snapshot.stored:
+            self._pause.start(PAUSE_MS if snapshot.run else 0)
+        else:
+            self._pause.stop()
+
+    def _start(self, automatic: bool = False) -> None:
+        self._pause.stop()
+        snapshot, method = self._hub.snapshot, self.method
+        if not snapshot or not method:
+            return
+        request = Request(snapshot, method, automatic)
+        self._worker.replace(lambda watch: answer(request, watch), self._accept, self._hear)
+        self._request = request
+        self.progressed.emit("Solving", None)
+
+    def _hear(self, progress: Progress) -> None:
+        self._bound = self._bound if progress.lower_bound is None else progress.lower_bound
+        if progress.plan:
+            self._best = progress.plan
+            if not self._preview.isActive():
+                self._preview.start(PREVIEW_MS)
+        text = progress.stage
+        if self._best and self._bound and (total := self._best.total_delay) > 0:
+            text = f"Gap {max(1 - self._bound / total, 0):.2%}, bound {words.passenger_delay(self._bound)}"
+        self.progressed.emit(text, progress.share)
+
+    def _show_best(self) -> None:
+        request, plan = self._request, self._best
+        if request and plan:
+            self._hub.edit(lambda desk: desk.preview(request, plan))
+
+    def _accept(self, response: Response) -> None:
+        self._hub.edit(lambda desk: desk.accept(response), self._hub.library_changed.emit)
+
+    def _note_busy(self, busy: bool) -> None:
+        self._preview.stop()
+        self._request = self._best = self._bound = None
+        self.busy_changed.emit(busy)
