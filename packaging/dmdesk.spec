@@ -39,12 +39,16 @@ analysis = Analysis(
     ],
 )
 
-# The GTK theme would bring a copy of GTK, and the other platforms are for machines without a desktop.
-unwanted = ("libqgtk3", "libqeglfs", "libqlinuxfb", "libqvnc", "libqvkkhrdisplay", "libqminimalegl")
+unwanted = (
+    "libqgtk3",  # would bring a copy of GTK
+    *("libqeglfs", "libQt6EglF", "libqlinuxfb", "libqvnc", "libqvkkhrdisplay", "libqminimalegl"),  # not for desktops
+    *("libstdc++", "libgcc_s"),  # older copies would break the graphics drivers of a newer system
+)
 if sys.platform == "linux":
     from PyInstaller.depend.bindepend import get_imports
 
     kept = [each for each in analysis.binaries if not Path(each[0]).name.startswith(unwanted)]
+    analysis.datas = [each for each in analysis.datas if not Path(each[0]).name.startswith(unwanted)]  # their links
     from_wheels = [each for each in kept if each[2] == "EXTENSION" or Path(each[0]).parent != Path()]
     needed = {Path(name).name for each in from_wheels if each[2] != "SYMLINK" for name, _ in get_imports(each[1])}
     analysis.binaries = [each for each in kept if each in from_wheels or each[0] in needed or "libpython" in each[0]]

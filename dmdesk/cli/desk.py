@@ -1,7 +1,6 @@
 """`dmdesk` without a command: open the desk."""
 
 import argparse
-from importlib import import_module
 from pathlib import Path
 
 from dmdesk.model.errors import Fault, InputError
@@ -18,4 +17,6 @@ def run(args: argparse.Namespace) -> int:
     if args.path and not args.path.exists():
         raise InputError(Fault("there is no such file or folder", str(args.path)))
     check_display()
-    return import_module("dmdesk.ui.app").run(args.db, args.path)
+    from dmdesk.ui import app  # loads Qt's libraries, so only once they are known to be there
+
+    return app.run(args.db, args.path)

@@ -1,7 +1,6 @@
 import os
 import subprocess
 import sys
-import types
 
 import pytest
 
@@ -55,7 +54,7 @@ def test_a_reader_that_has_gone_away_ends_the_command_quietly(pytestconfig, tmp_
 
 def test_without_a_command_the_desk_opens_what_it_is_given(monkeypatch, tmp_path):
     opened = []
-    monkeypatch.setitem(sys.modules, "dmdesk.ui.app", types.SimpleNamespace(run=lambda *args: opened.append(args) or 0))
+    monkeypatch.setattr("dmdesk.ui.app.run", lambda *args: opened.append(args) or 0)
     assert main([str(tmp_path), "--db", str(tmp_path / "x.db")]) == 0
     assert opened == [(tmp_path / "x.db", tmp_path)]
 
