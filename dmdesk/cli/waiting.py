@@ -61,7 +61,7 @@ def in_thread(task: Callable[..., T], *arguments: object) -> T:
 
 
 @contextmanager
-def progress_line() -> Iterator[Callable[[Progress], None]]:
+def progress_line(terminal_only: bool = False) -> Iterator[Callable[[Progress], None]]:
     """One line on a terminal that is written over, and wiped at the end. Elsewhere, a line for every tenth."""
     shown, tenths = "", 0
 
@@ -71,7 +71,7 @@ def progress_line() -> Iterator[Callable[[Progress], None]]:
         if sys.stderr.isatty():
             print(f"\r{text:<{len(shown)}}", end="", file=sys.stderr, flush=True)
             shown = text
-        elif (reached := int((progress.share or 0) * 10)) > tenths:
+        elif (reached := int((progress.share or 0) * 10)) > tenths and not terminal_only:
             print(text, file=sys.stderr)
             tenths = reached
 

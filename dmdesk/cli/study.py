@@ -1,0 +1,134 @@
+"""`dmdesk study`: the paper's experiment on an instance."""
+
+import hashlib
+import json
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+from dmdesk.cli import INTERRUPTED, study_options, waiting
+from dmdesk.cli.outputs import obstacle
+from dmdesk.cli.text import paragraph, text_table
+from dmdesk.desk.study import keeping, sentences
+from dmdesk.desk.study.keeping import Study
+from dmdesk.desk.study.tables import tables
+from dmdesk.formats.instance import TABLE_FILES, read_instance
+from dmdesk.methods.study import Design
+from dmdesk.model.errors import Cancelled, Fault, InputError, SystemFault
+from dmdesk.model.instance import Instance
+from dmdesk.reports.export import suffix_of
+from dmdesk.reports.study import STUDY_SUFFIXES, write_study, write_study_folder
+from dmdesk.reports.study.data import as_data
+from dmdesk.store import Store
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("instance", type=Path, metavar="INSTANCE", help="a folder, or a zip, of tables")
+    study_options.add_design_options(parser)
+    group = parser.add_argument_group("output", "A study that was interrupted goes on when the command is given again.")
+    group.add_argument("--json", action="store_true", help="print one JSON object in place of text")
+    group.add_argument(
+        "--out",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="PATH",
+        help=f"write a folder of all tables and charts, or one file ({', '.join(STUDY_SUFFIXES)}); may be given again",
+    )
+    group.add_argument("--keep", action="store_true", help="keep the study and its instance in the desk's database")
+    group.add_argument("--adopt", action="store_true", help="--keep, and make the best values the desk's defaults")
+    group.add_argument("--db", type=Path, metavar="FILE", help="--keep, in this database in place of your own")
+    group.add_argument("--restart", action="store_true", help="start anew even if this study has been begun")
+
+
+def run(args: Namespace) -> int:
+    design = study_options.chosen_design(args)
+    if args.adopt and not design.sweeps:
+        raise InputError("--adopt needs a method with a parameter to tune: waiting-time, ratio or classical")
+    for path in args.out:
+        _check_output(path, args.instance)
+    instance = read_instance(args.instance)
+    kept = bool(args.keep or args.adopt or args.db)
+
+    with Store.open(args.db) if kept else _scratch_store(args.instance, design) as store:
+        study = _carried_out(store, instance, design, args)
+        complete = study.findings.complete
+        if args.adopt and complete:
+            keeping.adopt(store, study)
+            _tell(f"The desk's defaults for {study.instance.name} are now {sentences.best_values(study.findings)}.")
+        if kept:
+            _tell(f"The study is kept with the instance {study.instance.name} in {store.path}.")
+        try:
+            for path in args.out if complete else ():
+                (write_study_folder if _is_folder(path) else write_study)(study, path)
+        finally:  # a file that cannot be written does not cost the user the result
+            print(json.dumps(as_data(study)) if args.json else _as_text(study))
+        if complete and not kept:
+            store.delete_instance(study.instance.id)
+    if not complete:
+        _tell("dmdesk: interrupted. Give the same command again to go on.")
+    return 0 if complete else INTERRUPTED
+
+
+def _carried_out(store: Store, instance: Instance, design: Design, args: Namespace) -> Study:
+    """To its end, or to the first Ctrl-C."""
+    instance_id = (store.find_instance(instance) or store.add_instance(instance)).id
+    study_id = None if args.restart else keeping.find_study(store, instance_id, design)
+    if study_id is None:
+        study_id = keeping.add_study(store, instance_id, design)
+    elif share := keeping.load_study(store, study_id).findings.share_done:
+        _tell(f"This study was {int(share * 100)}% done already. --restart runs it anew.")
+    with waiting.progress_line() as show, waiting.stopped_by_interrupt(show) as watch, suppress(Cancelled):
+        waiting.in_thread(keeping.carry_on, store, study_id, instance, watch, args.jobs)
+    return keeping.load_study(store, study_id)
+
+
+@contextmanager
+def _scratch_store(instance: Path, design: Design) -> Iterator[Store]:
+    """A database in the cache for this study alone, which leaves the user's own untouched. It goes once it is empty."""
+    name = hashlib.sha256(json.dumps([os.path.realpath(instance), design.document()]).encode()).hexdigest()[:16]
+    try:
+        store = Store.open(user_cache_path("dmdesk", appauthor=False) / "studies" / f"{name}.db", exclusive=True)
+    except SystemFault as fault:
+        _tell(f"This study cannot go on after an interruption. {fault}")
+        store = Store.temporary()
+    with store:
+        yield store
+        needed = bool(store.instances())
+    for file in () if needed else store.path.parent.glob(f"{store.path.name}*"):
+        with suppress(OSError):
+            file.unlink()
+
+
+def _is_folder(path: Path) -> bool:
+    return os.path.isdir(path) or not path.suffix  # noqa: PTH112 - pathlib raises on a name that is too long
+
+
+def _check_output(path: Path, instance: Path) -> None:
+    """Before the study, which takes a while."""
+    target = Path(os.path.realpath(path))
+    if _is_folder(path):
+        target /= "study.pdf"
+    else:
+        suffix_of(path, STUDY_SUFFIXES)
+    folder = instance.parent if instance.name.lower() in TABLE_FILES else instance
+    inputs = map(os.path.realpath, [instance, *(folder / name for name in TABLE_FILES)])
+    if cause := "it would replace part of the input" if str(target) in inputs else obstacle(target):
+        raise InputError(Fault(cause, str(path)))
+
+
+def _as_text(study: Study) -> str:
+    findings = study.findings
+    lines = [study.title, *map(paragraph, [sentences.design(findings.design), *sentences.notices(study)])]
+    for table in tables(findings):
+        lines += ["", table.title, paragraph(table.explanation), "", text_table(table.listing)]
+    return "\n".join([*lines, "", *map(paragraph, sentences.conclusions(findings))]).rstrip()
+
+
+def _tell(text: str) -> None:
+    print(text, file=sys.stderr)

@@ -1,0 +1,100 @@
+"""Run the trials that a study still lacks, several at a time."""
+
+from collections.abc import Callable, Generator, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from functools import partial
+
+import psutil
+
+from dmdesk.engine.baseline import baseline
+from dmdesk.engine.problem import Problem
+from dmdesk.methods.improvement.crew import THREADS
+from dmdesk.methods.solving import warm_up
+from dmdesk.methods.study.design import Design
+from dmdesk.methods.study.findings import Findings
+from dmdesk.methods.study.realisation import realised
+from dmdesk.methods.study.trials import ROWS, Results, Row, Stage, Trial, trials
+from dmdesk.methods.watch import Progress, Watch
+from dmdesk.model.errors import Cancelled, InputError
+from dmdesk.model.instance import Instance
+
+TIMED_ALONE = 10
+"""So many scenarios are solved with nothing beside them. Only such solves count towards the running times."""
+_MOST_JOBS_BY_DEFAULT = 8
+"""Building models takes turns in the interpreter, so more threads bring little."""
+_POLL_SECONDS = 0.1
+_DOING = {Stage.SWEEP: "Tuning the parameters", Stage.SOLVE: "Comparing the methods", Stage.REPLAY: "Replaying"}
+
+
+def default_jobs() -> int:
+    process = psutil.Process()
+    cores = len(process.cpu_affinity()) if hasattr(process, "cpu_affinity") else psutil.cpu_count()
+    return min(cores or 1, _MOST_JOBS_BY_DEFAULT)
+
+
+def run_study(
+    instance: Instance, design: Design, done: Results | None = None, watch: Watch | None = None, jobs: int | None = None
+) -> Generator[tuple[str, Row], None, None]:
+    """Yields the key and row of each trial not yet `done`, using `jobs` cores. Raises Cancelled once the watch is."""
+    watch, results, jobs = watch or Watch(), dict(done or {}), default_jobs() if jobs is None else jobs
+    if jobs < 1:
+        raise InputError("the number of jobs must be at least 1")
+    if Findings(design, results).complete:
+        return
+    watch.report(Progress("Preparing the study"))
+    instance = realised(instance, design.seed) if design.whole_passengers else instance
+    baseline(instance)
+    for name in design.compared:
+        warm_up(design.method(name, {}))
+
+    for stage, batch, workers in _batches(design, jobs):
+        findings = Findings(design, results)
+        work = partial(_row, instance, design, findings.best_values, workers == 1)
+        watch.report(_progress(findings, stage))
+        for trial, row in _side_by_side(work, [each for each in batch if each.key not in results], workers, watch):
+            results[trial.key] = row
+            yield trial.key, row
+            watch.report(_progress(Findings(design, results), stage))
+
+
+def _batches(design: Design, jobs: int) -> list[tuple[Stage, list[Trial], int]]:
+    """With the number of trials that run at once. The search and the exact method take several threads each."""
+    solves, crews = trials(design, Stage.SOLVE), max(jobs // THREADS, 1)
+    batches = [
+        (Stage.SWEEP, trials(design, Stage.SWEEP), jobs),
+        (Stage.SOLVE, solves[:TIMED_ALONE], 1),
+        (Stage.SOLVE, solves[TIMED_ALONE:], crews),
+        (Stage.REPLAY, trials(design, Stage.REPLAY), crews),
+    ]
+    return [batch for batch in batches if batch[1]]
+
+
+def _row(instance: Instance, design: Design, best: Mapping[str, float], alone: bool, trial: Trial, watch: Watch) -> Row:
+    problem = Problem(instance, design.scenario(instance, trial.scenario), settings=design.settings)
+    circumstances = {"alone": alone, "groups": len(instance.demand), "left_out": problem.baseline.groups_left_out}
+    return ROWS[trial.stage](problem, design, best, watch) | circumstances
+
+
+def _side_by_side(
+    work: Callable[[Trial, Watch], Row], batch: list[Trial], workers: int, watch: Watch
+) -> Iterator[tuple[Trial, Row]]:
+    """The next trial starts once a row has been taken, so with one worker even storing it disturbs no solve."""
+    part, waiting = watch.within(quiet=True), batch[::-1]
+    with ThreadPoolExecutor(workers, "dmdesk-study") as pool:
+        running: dict[Future[Row], Trial] = {}
+        try:
+            while waiting or running:
+                if watch.cancelled:
+                    raise Cancelled
+                while waiting and len(running) < workers:
+                    trial = waiting.pop()
+                    running[pool.submit(work, trial, part)] = trial
+                for ended in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
+                    yield running.pop(ended), ended.result()
+        finally:
+            part.cancel()
+
+
+def _progress(findings: Findings, stage: Stage) -> Progress:
+    done, wanted = len(findings.rows(stage)), len(trials(findings.design, stage))
+    return Progress(f"{_DOING[stage]}: {done:,} of {wanted:,} scenarios", findings.share_done)
