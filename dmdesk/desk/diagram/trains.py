@@ -106,10 +106,10 @@ class Trains:
         chosen, chosen_stub = paths.chosen[self._rows], stubs.chosen[self._stub_rows]
         train = self._geometry.plan.problem.network.train[paths.event[self._rows]]
         late = np.isin(train, train[paths.running[self._rows] != Running.ON_TIME], kind="table")
-        self._label_stubs(room, chosen_stub, len(chosen_stub), strong=True)
         self._label_paths(room, chosen, len(chosen), strong=True)
         for line in self._lines[chosen].tolist():
             room.block_line(line)
+        self._label_stubs(room, chosen_stub, len(chosen_stub), strong=True)
         placed = self._label_paths(room, ~chosen & late, most, strong=False)
         self._label_stubs(room, ~chosen_stub & self._visitor, most // 3, strong=False)
         self._label_paths(room, ~chosen & ~late, int((most - placed) * (0.2 + 0.8 * self._calm)), strong=False)

@@ -6,7 +6,7 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import (
     QAction,
     QContextMenuEvent,
@@ -171,6 +171,9 @@ class Canvas(pg.GraphicsView):
         self.viewport().update()
 
     # Qt's events.
+
+    def sizeHint(self) -> QSize:
+        return QSize(900, 500)
 
     def drawBackground(self, painter: QPainter, rect: QRectF) -> None:
         shades = colours()
