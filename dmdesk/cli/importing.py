@@ -17,7 +17,12 @@ T = TypeVar("T")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("source", metavar="SOURCE", type=Path, help="a GTFS feed or an instance, as a zip or a folder")
+    add(
+        "source",
+        metavar="SOURCE",
+        type=Path,
+        help="a GTFS feed, a LinTim data set or an instance, as a zip or a folder",
+    )
     add("--out", metavar="FOLDER", type=Path, required=True, help="where to write the instance")
     add("--name", default="", help="what to call it")
     add("--seed", metavar="S", type=int, help="for modelled demand and the random scenario (default 1)")

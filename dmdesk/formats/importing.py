@@ -5,7 +5,8 @@ A source is opened once. It can then be previewed with any options, which is qui
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 from typing import TypeAlias
 
@@ -25,6 +26,8 @@ from dmdesk.formats.instance import (
     read_instance,
     write_tables,
 )
+from dmdesk.formats.lintim import dataset
+from dmdesk.formats.lintim.reading import read_lintim
 from dmdesk.formats.options import ImportOptions
 from dmdesk.formats.parts import Cut
 from dmdesk.formats.scenario import scenario_from, write_scenario
@@ -48,6 +51,8 @@ class Railway:
     scenarios: tuple[Scenario, ...]
     unread: tuple[str, ...] = ()
     """Why any of its scenarios could not be read."""
+    account: Account = field(default_factory=Account)
+    """Of opening it."""
 
 
 ImportSource: TypeAlias = Feed | Railway
@@ -84,10 +89,18 @@ def _open_tables(path: Path, progress: Progress) -> Railway:
     return Railway(path, instance, tuple(scenarios.values()), tuple(unread))
 
 
+def _open_lintim(path: Path, progress: Progress) -> Railway:
+    account = Account()
+    instance, scenario = read_lintim(path, account, progress)
+    return Railway(path, instance, (scenario,), account=account)
+
+
 KINDS: tuple[tuple[tuple[str, ...], Callable[[Path, Progress], ImportSource]], ...] = (
     (MARKS[:1], open_feed),
+    (dataset.MARKS[:1], _open_lintim),
     (TIMETABLE_FILES, _open_tables),
     (MARKS, open_feed),
+    (dataset.MARKS, _open_lintim),
 )
 """The files, in lower case, by which each kind of source is known, and what opens it. The nearest the top wins."""
 
@@ -98,6 +111,7 @@ def open_source(path: Path | str, progress: Progress = unwatched) -> ImportSourc
     if folder.locate(*marks) is not None:
         return opener(folder.path, progress)
     cause = "this is neither a GTFS feed, which has stop_times.txt, nor an instance, which has timetable.csv"
+    cause += ", nor a LinTim data set, which has Events-expanded.giv"
     raise InputError(Fault(cause, str(path)))
 
 
@@ -113,7 +127,7 @@ def preview(source: ImportSource, options: ImportOptions) -> Preview:
 
 def import_source(source: ImportSource, options: ImportOptions, progress: Progress = unwatched) -> Imported:
     """Nothing is written or stored, so an import that fails or is cancelled leaves nothing behind."""
-    account = Account()
+    account = deepcopy(source.account) if isinstance(source, Railway) else Account()
     scenarios: tuple[Scenario, ...] = ()
     if isinstance(source, Feed):
         instance, everywhere = build_instance(source, options, account, progress), source.places.stations

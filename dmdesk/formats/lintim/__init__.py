@@ -1,0 +1,1 @@
+"""Data sets of LinTim, the research toolbox for public transport planning."""

@@ -1,0 +1,27 @@
+"""Timetable-disposition.tim: a plan's times under the event ids of the data set it came from."""
+
+from pathlib import Path
+
+from dmdesk.engine.plan import Plan
+from dmdesk.formats.files import replacing
+from dmdesk.formats.lintim.trains import EVENT_IDS
+from dmdesk.model.errors import Fault, InputError
+
+EVENT_COUNT = "lintim_events"
+"""The fact that tells whether an instance still has all the events of its data set."""
+
+
+def write_disposition(plan: Plan, path: Path) -> None:
+    instance, network = plan.problem.instance, plan.problem.network
+    if not all(name in instance.calls.extras for name in EVENT_IDS):
+        cause = "a .tim file needs LinTim's event ids, and this instance was not imported from LinTim. Write a .csv"
+        raise InputError(Fault(cause, str(path)))
+    columns = [instance.calls.extras[name] for name in EVENT_IDS]
+    ids = [columns[kind][call] for kind, call in zip(network.is_departure.tolist(), network.call.tolist(), strict=True)]
+    times = {int(key): time for key, time in zip(ids, plan.time.tolist(), strict=True) if key.isdecimal()}
+    if str(len(times)) != instance.facts.get(EVENT_COUNT, str(len(times))):
+        cause = "LinTim needs a time for every event, and this instance has only some of them. Import all its hours"
+        raise InputError(Fault(cause, str(path)))
+    with replacing(path) as draft, draft.open("w", encoding="ascii", newline="\n") as file:
+        file.write("#event-id; time\n")
+        file.writelines(f"{key}; {times[key]}\n" for key in sorted(times))
