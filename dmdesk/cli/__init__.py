@@ -34,7 +34,8 @@ COMMANDS: dict[str, Command] = {
     "study": Command("study", "tune and compare the methods on many random scenarios"),
     "demo": Command("demo", "write the demo as an instance folder with delay files"),
     "recover": Command("recover", "replace a damaged database by its latest backup"),
-    "import": Command("importing", "make an instance from a GTFS feed"),
+    "import": Command("importing", "make an instance from a GTFS feed or a LinTim data set"),
+    "delays": Command("delays", "make a delay file from GTFS-Realtime trip updates"),
 }
 
 

@@ -8,6 +8,8 @@ from pathlib import Path
 from dmdesk.desk.corridors import default_corridor
 from dmdesk.engine.plan import Plan
 from dmdesk.formats.instance import TABLE_FILES
+from dmdesk.formats.lintim.disposition import write_disposition
+from dmdesk.formats.realtime.writing import write_trip_updates
 from dmdesk.model.errors import Fault, InputError
 from dmdesk.reports import DIAGRAM_SUFFIXES, REPORT_SUFFIXES, Report, write_diagram, write_listing, write_report
 from dmdesk.reports.export import suffix_of
@@ -15,7 +17,11 @@ from dmdesk.reports.pace import Pace
 from dmdesk.reports.tables import TABLES, Tables
 from dmdesk.reports.timetable import write_timetable
 
-TIMETABLE_WRITERS: dict[str, Callable[[Plan, Path], None]] = {".csv": write_timetable}
+TIMETABLE_WRITERS: dict[str, Callable[[Plan, Path], None]] = {
+    ".csv": write_timetable,
+    ".tim": write_disposition,
+    ".pb": write_trip_updates,
+}
 """What `--timetable` can write, by the ending of the name."""
 
 

@@ -1,0 +1,38 @@
+"""`dmdesk delays`: turn GTFS-Realtime trip updates into a delay file."""
+
+import os
+import shlex
+from argparse import ArgumentParser, Namespace
+from dataclasses import replace
+from pathlib import Path
+
+from dmdesk.formats.instance import TABLE_FILES, read_instance
+from dmdesk.formats.realtime.message import read_message
+from dmdesk.formats.realtime.reading import read_update
+from dmdesk.formats.scenario import read_scenario, write_scenario
+from dmdesk.model.errors import Fault, InputError
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("instance", type=Path, metavar="INSTANCE", help="imported from the GTFS timetable that the feed belongs to")
+    add("--realtime", type=Path, required=True, metavar="FILE.pb", help="a snapshot of trip updates")
+    add("--out", type=Path, required=True, metavar="FILE.csv", help="the delay file to write")
+    add("--earlier", type=Path, metavar="FILE.csv", help="from the snapshot before: keeps the delays at passed stops")
+    add("--no-clock", action="store_true", help="do not make the feed's time the scenario's current time")
+
+
+def run(args: Namespace) -> int:
+    inputs = [args.realtime, args.instance, *(args.instance / name for name in TABLE_FILES)]
+    if os.path.realpath(args.out) in map(os.path.realpath, inputs):
+        raise InputError(Fault("it would replace part of the input", str(args.out)))
+    message, instance = read_message(args.realtime), read_instance(args.instance, needs_demand=False)
+    earlier = read_scenario(args.earlier, instance) if args.earlier else None
+    update = read_update(message, instance, str(args.realtime), earlier)
+    scenario = replace(update.scenario, now=None, past_holds=()) if args.no_clock else update.scenario
+    write_scenario(scenario, instance, args.out)
+    if scenario.now is not None:
+        update.account.result.append("The current time: trains that have left by then cannot be held")
+    print(update.account)
+    print(f"Solve it with: dmdesk solve {shlex.quote(str(args.instance))} --delays {shlex.quote(str(args.out))}")
+    return 0
