@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from dmdesk.formats import limits
 from dmdesk.formats.cells import quoted
-from dmdesk.formats.encoding import code_page, wide_encoding
+from dmdesk.formats.encoding import likeliest_encoding, wide_encoding
 from dmdesk.formats.sources import Source
 from dmdesk.model.clock import LATEST_TIME
 from dmdesk.model.errors import Fault, InputError
@@ -65,7 +65,7 @@ def records(source: Source) -> Iterator[Record]:
     try:
         text = data.decode(wide_encoding(data[:1000]) or "utf-8-sig")
     except UnicodeDecodeError:
-        text = data.decode(code_page(data), errors="replace")
+        text = data.decode(likeliest_encoding(data[:100_000]), errors="replace")
     for row, line in enumerate(text.replace("\r\n", "\n").replace("\r", "\n").split("\n"), 1):
         if content := line.partition("#")[0].strip():
             yield Record(row, content.split(";"))
