@@ -19,6 +19,7 @@ from dmdesk.engine.plan import ConnectionState
 from dmdesk.model.arrays import NONE, ConnectionId, EventId, floats, ints
 from dmdesk.ui.colours import colours
 from dmdesk.ui.diagram.painting import font, measure, paint_shape, tooltip
+from dmdesk.ui.guard import guarded
 
 Index: TypeAlias = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
@@ -26,6 +27,7 @@ _COLUMN_WIDTH, _ROW_HEIGHT, _HEADING_WIDTH, _WIDEST_NAME = 88, 36, 168, 125
 _LINE = 15
 
 
+@guarded
 class MatrixModel(QAbstractTableModel):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
@@ -87,6 +89,7 @@ class MatrixModel(QAbstractTableModel):
         return None
 
 
+@guarded
 class CellPainter(QStyledItemDelegate):
     """The state's symbol, the passengers and the wait needed. A connection that nobody uses is faint."""
 
@@ -120,6 +123,7 @@ class CellPainter(QStyledItemDelegate):
         painter.restore()
 
 
+@guarded
 class TrainHeader(QHeaderView):
     """Arrivals down the side, or departures along the top."""
 

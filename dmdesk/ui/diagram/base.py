@@ -16,10 +16,12 @@ from dmdesk.model.arrays import ConnectionId
 from dmdesk.model.instance import Instance
 from dmdesk.model.override import Choice
 from dmdesk.ui.diagram.canvas import Canvas
+from dmdesk.ui.guard import guarded
 
 NO_PLAN = "Open an instance from the library or the File menu"
 
 
+@guarded
 class PlanView(QWidget):
     """It draws and forwards: nothing changes until its owner shows it another plan or selection.
 

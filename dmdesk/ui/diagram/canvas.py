@@ -23,6 +23,7 @@ from PySide6.QtWidgets import QApplication, QToolTip
 from dmdesk.desk.diagram.picture import Box, Frame, Hit, Picture, Span
 from dmdesk.ui.colours import colours
 from dmdesk.ui.diagram.painting import paint, rectangle, tooltip
+from dmdesk.ui.guard import guarded
 
 T = TypeVar("T")
 ZOOM_STEP = 1.3
@@ -42,6 +43,7 @@ class Drawing(Protocol):
     def picture(self, x: Span, y: Span, /) -> Picture: ...
 
 
+@guarded
 class Canvas(pg.GraphicsView):
     """The `ViewBox` keeps the ranges and their limits. The picture is made anew for each range, when it is painted."""
 

@@ -19,8 +19,10 @@ from PySide6.QtWidgets import (
 from dmdesk.desk.corridors import Corridor, corridor_between, corridor_of_train, line_corridors
 from dmdesk.model.arrays import StationId
 from dmdesk.model.instance import Instance
+from dmdesk.ui.guard import guarded
 
 
+@guarded
 class _Editor(QLineEdit):
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         """A click selects the name, so that typing starts a new search."""
@@ -115,6 +117,7 @@ class CorridorBox(NameBox):
         self.corridor_chosen.emit(self._corridors[row])
 
 
+@guarded
 class CorridorDialog(QDialog):
     """Asks for the two ends of a corridor, or for a train to take it from."""
 
