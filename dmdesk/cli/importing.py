@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--date", metavar="YYYY-MM-DD", help="default: today, or the busiest date if nothing runs today")
     add("--from", dest="start", metavar="HH:MM", help="when the first passengers start")
     add("--to", dest="end", metavar="HH:MM", help="when the last passengers start")
-    add("--later-trains", metavar="MIN", help="keep trains that leave this long after --to (default 120)")
+    add("--later-trains", metavar="MIN", help="keep trains that leave this long after --to (default 180)")
     add("--modes", help="rail (default), all, or some of train,metro,tram,funicular,bus,ferry,other")
     add("--agency", action="append", default=[], help="only this agency, by id or name; may be repeated")
     add("--route", action="append", default=[], help="only this route, by id or name; may be repeated")

@@ -32,6 +32,7 @@ from dmdesk.formats.options import ImportOptions
 from dmdesk.formats.parts import Cut
 from dmdesk.formats.scenario import scenario_from, write_scenario
 from dmdesk.formats.sources import TABLE_SUFFIXES, Folder
+from dmdesk.model.arrays import NONE
 from dmdesk.model.clock import clock_text, minutes_text
 from dmdesk.model.errors import Fault, InputError
 from dmdesk.model.instance import Instance
@@ -40,6 +41,8 @@ from dmdesk.model.scenario import Scenario
 
 SCENARIO_FOLDER = "scenarios"
 RANDOM_SCENARIO = "random"
+PAPER_SHARE = 0.1
+DELAYS_PER_TRAIN = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,8 +147,7 @@ def import_source(source: ImportSource, options: ImportOptions, progress: Progre
         demand, facts["note"] = import_demand(instance, everywhere, options, account)
     progress("Drawing a scenario", 0.95)
     if not scenarios:
-        scenarios = (random_scenario(instance, options.seed, name=RANDOM_SCENARIO),)
-        account.assumed.append(f"A scenario to start with: 10% of arrivals are 1 to 15 min late, seed {options.seed}")
+        scenarios = (_first_scenario(instance, options.seed, account),)
     account.result += [
         f"{counted(len(instance.stations), 'station')}, {counted(len(instance.trains), 'train')}, "
         f"{counted(len(instance.calls), 'call')} and {counted(connections, 'connection')}",
@@ -206,6 +208,16 @@ def _from_railway(source: Railway, options: ImportOptions, account: Account) -> 
     elif options.connection_window:
         account.left_out.append("The connection window: the instance lists its connections")
     return instance, tuple(map(cut.scenario, source.scenarios))
+
+
+def _first_scenario(instance: Instance, seed: int, account: Account) -> Scenario:
+    """As in the paper, but where trains make many calls its share would leave hardly one of them on time."""
+    arrivals = max(int(np.count_nonzero(instance.calls.arrival != NONE)), 1)
+    share = min(PAPER_SHARE, DELAYS_PER_TRAIN * len(instance.trains) / arrivals)
+    scenario = random_scenario(instance, seed, share, name=RANDOM_SCENARIO)
+    late = counted(len(scenario.delays), "arrival")
+    account.assumed.append(f"A random scenario to start with: {late} 1 to 15 min late, seed {seed}")
+    return scenario
 
 
 def _state_hours(options: ImportOptions, account: Account) -> None:

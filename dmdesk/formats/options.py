@@ -46,8 +46,8 @@ class Hours:
 
     start: int | None = None
     end: int | None = None
-    later_trains: int = 2 * HOUR
-    """Trains that leave up to this long after the end are kept, for those who miss a connection near it."""
+    later_trains: int = 3 * HOUR
+    """Trains that leave up to this long after the end are kept: to finish a journey, and after a missed change."""
 
     def __post_init__(self) -> None:
         if not all(0 <= time <= 3 * DAY for time in (self.start or 0, self.end or 0)):

@@ -46,6 +46,12 @@ def test_stops_of_one_name_are_one_station_only_if_they_are_close(tmp_path):
     assert changes_of(instance) == {TO_S2: 2}
 
 
+def test_stops_of_one_name_that_a_trip_serves_in_a_row_stay_apart(tmp_path):
+    stops = "stop_id,stop_name,stop_lat,stop_lon\nA,Aa,52,5\nB,Main,52.1,5\nE,Main,52.101,5"
+    instance = imported(feed_folder(tmp_path, {"s 1": "A 10:00, B 10:10, E 10:11"}, stops=stops)).instance
+    assert instance.stations.code == ("A", "B", "E")
+
+
 def test_where_ids_are_mere_numbers_stations_go_by_their_names(tmp_path):
     stops = "stop_id,stop_name\n" + "\n".join(
         f"Stop:8700{stop},Gare de {name}" for stop, name in enumerate("PQRSTUVWXX")

@@ -77,7 +77,7 @@ def test_on_the_day_the_clocks_change_times_count_from_noon_minus_twelve_hours(t
 def test_passengers_near_the_end_of_the_hours_still_have_a_later_train(tmp_path):
     runs = {f"ic {hour}": f"A {hour}:00, B {hour}:30" for hour in range(6, 15)}
     instance = imported(feed_folder(tmp_path, runs), hours=hours("08:15", "10:00")).instance
-    assert list(runs_of(instance)) == ["IC 8", "IC 9", "IC 10", "IC 11", "IC 12"]
+    assert list(runs_of(instance)) == ["IC 8", "IC 9", "IC 10", "IC 11", "IC 12", "IC 13"]
     assert 8.25 * 3600 <= instance.demand.start.min() <= instance.demand.start.max() <= 10 * 3600
 
 

@@ -24,7 +24,7 @@ from dmdesk.formats.gtfs.trips import Trips, load_trips
 from dmdesk.formats.names import Names
 from dmdesk.formats.options import ImportOptions, Mode
 from dmdesk.formats.sources import Folder
-from dmdesk.model.arrays import Flags, flags, ints
+from dmdesk.model.arrays import Flags, flags
 from dmdesk.model.errors import Fault, InputError
 
 DATES_NAMED = 5
@@ -117,6 +117,6 @@ def open_feed(path: Path | str, progress: Progress = unwatched) -> Feed:
     frequencies = load_frequencies(files, trips, flaws)
     times = load_stop_times(files, trips, stops, flaws, lambda done: progress("Reading stop times", 0.1 + 0.8 * done))
     progress("Finding stations", 0.9)
-    places = find_places(stops, ints(np.flatnonzero(np.bincount(times.stop))))
+    places = find_places(stops, times)
     transfers = load_transfers(files, stops, routes, trips)
     return Feed(Path(path), agencies, routes, calendar, stops, places, trips, times, frequencies, transfers, flaws)

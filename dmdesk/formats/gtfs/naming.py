@@ -70,10 +70,12 @@ def _number(feed: Feed, trip: int) -> str:
 
 def _label(route: Route) -> str:
     """The shortest thing that says what kind of train it is."""
+    if re.fullmatch(r"[A-Z]{2,4}", route.id) and len(route.name) > LONGEST_LABEL / 2:
+        return route.id
     for name in (route.short_name, route.long_name):
         if 0 < len(name) <= LONGEST_LABEL:
             return name if re.match(r"[^\W\d]", name) else f"{_kind(route)} {name}"
-    return route.id if re.fullmatch(r"[A-Z]{2,4}", route.id) else _kind(route)
+    return _kind(route)
 
 
 def _kind(route: Route) -> str:

@@ -2,11 +2,12 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from dmdesk.formats.gtfs.stop_times import StopTimes
 from dmdesk.formats.gtfs.stops import Stops
 from dmdesk.formats.names import FEED_NAME, STOP_IDS, fold, join_ids
 from dmdesk.model.arrays import NONE, Flags, Ints, ints
@@ -14,7 +15,7 @@ from dmdesk.model.distance import metres_apart
 from dmdesk.model.timetable import Stations
 
 SAME_STATION = 400
-"""Metres. Stops of one name that lie this close are one station, unless the feed puts them in two."""
+"""Metres. Stops of one name that lie this close are one station, unless the feed shows them to be two."""
 _MANY = 10
 """Stations. Among fewer, what their ids or names share may be chance."""
 
@@ -30,10 +31,9 @@ class Places:
     """Per station, whether it was put together from stops of the same name."""
 
 
-def find_places(stops: Stops, served: Ints) -> Places:
-    """`served` are the stops that trips call at."""
-    tops = np.unique(stops.top[served])
-    leader = _join_namesakes(stops, tops)
+def find_places(stops: Stops, times: StopTimes) -> Places:
+    tops = np.unique(stops.top[np.flatnonzero(np.bincount(times.stop))])
+    leader = _join_namesakes(stops, tops, times)
     leaders, place = np.unique(leader, return_inverse=True)
     of_top = np.full(len(stops), NONE, np.int32)
     of_top[tops] = place
@@ -56,7 +56,7 @@ def find_places(stops: Stops, served: Ints) -> Places:
     return Places(stations, of_stop, np.bincount(place, minlength=len(leaders)) > 1)
 
 
-def _join_namesakes(stops: Stops, tops: np.ndarray) -> Ints:
+def _join_namesakes(stops: Stops, tops: np.ndarray, times: StopTimes) -> Ints:
     """For each station or lone stop, the one that stands for it. A remark in brackets is no part of a name."""
     has_platforms = stops.is_station | (np.bincount(stops.top, minlength=len(stops)) > 1)
     namesakes = defaultdict(list)
@@ -65,16 +65,32 @@ def _join_namesakes(stops: Stops, tops: np.ndarray) -> Ints:
     ):
         namesakes[fold(re.sub(r"\s*\([^()]*\)$", "", stops.name[top]))].append(top)
     namesakes.pop("", None)
+    in_a_row = _served_in_a_row(stops, times, namesakes.values())
     leader = np.arange(len(stops), dtype=np.int32)
     for first, *others in namesakes.values():
         leaders = [first]
         for top in others:
             apart = metres_apart(stops.lat[leaders], stops.lon[leaders], stops.lat[top], stops.lon[top])
+            apart[np.isin(leaders, leader[in_a_row[top]])] = np.nan
             if not has_platforms[top] and (apart <= SAME_STATION).any():
                 leader[top] = leaders[np.nanargmin(apart)]
             else:
                 leaders.append(top)
     return leader[tops]
+
+
+def _served_in_a_row(stops: Stops, times: StopTimes, namesakes: Iterable[list[int]]) -> dict[int, list[int]]:
+    """Per stop, its namesakes that a trip calls at just before or after it, as along one street."""
+    name = np.full(len(stops), NONE, np.int32)
+    for number, tops in enumerate(namesakes):
+        name[tops] = number
+    called = name[stops.top][times.stop]
+    rows = np.setdiff1d(np.flatnonzero(called[1:] == called[:-1]) + 1, times.first)
+    neighbours = defaultdict(list)
+    for one, other in set(zip(*(stops.top[times.stop[at]].tolist() for at in (rows - 1, rows)), strict=True)):
+        neighbours[one].append(other)
+        neighbours[other].append(one)
+    return neighbours
 
 
 def _codes(ids: list[str], stop_codes: list[str], names: list[str]) -> list[str]:
