@@ -124,7 +124,7 @@ class Report:
             return ""
         text, total = words.method_summary(self.method), self.plan.total_delay
         if self.status is None:
-            return f"{text}, changed by hand since" if self.plan.problem.choices else text
+            return f"{text}, not solved again since the last change"
         gap = None if self.lower_bound is None or total <= 0 else 1 - self.lower_bound / total
         bound = " under the overrides" * (self.status == Status.OPTIMAL and bool(self.plan.problem.choices))
         took = "" if self.seconds is None else f". Solved in {max(self.seconds, 0.01):.2f} s"

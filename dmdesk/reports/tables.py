@@ -99,9 +99,8 @@ class Tables:
         return timetable_listing(self.plan)
 
     def passengers(self) -> Listing:
-        """Every group with a planned route, worst first."""
         plan = self.plan
-        listing = Passengers(plan, ints(np.flatnonzero(plan.problem.baseline.routed))).listing()
+        listing = Passengers(plan).listing()
         arrival = plan.arrival[listing.ids]
         arrivals = (
             Column.times("Planned arrival", plan.problem.groups.planned_arrival[listing.ids]),
@@ -112,7 +111,7 @@ class Tables:
     def scenario(self) -> Listing:
         """The disruptions in their own order, and then the source delays, longest first."""
         scenario, instance = self.plan.problem.scenario, self.instance
-        entries = [*scenario.disruptions, *sorted(scenario.delays, key=lambda delay: -delay.seconds)]
+        entries = [*scenario.disruptions, *sorted(scenario.delays, key=self._weight, reverse=True)]
 
         def text(row: int) -> str:
             entry = entries[row]
@@ -125,6 +124,11 @@ class Tables:
             Column.minutes("Delay", [getattr(entry, "seconds", np.nan) for entry in entries]),
         )
         return Listing(rows, columns)
+
+    def _weight(self, delay: Delay) -> tuple[int, float]:
+        """Of equal delays, that of the fuller train is the heavier."""
+        departure = self.instance.network.departure_of[delay.call - (delay.event == EventKind.ARRIVAL)]
+        return delay.seconds, self.plan.problem.planned_flows.on_departure[departure]
 
     def _planned_time(self, entry: Delay | Disruption) -> int:
         calls = self.instance.calls

@@ -1,10 +1,13 @@
 """The report as an xlsx workbook: a summary, and each table whole on a sheet of its own."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from io import BytesIO
 from math import isnan
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from traceback import clear_frames
+from typing import Any, TextIO
 
 import numpy as np
 from xlsxwriter import Workbook
@@ -16,6 +19,7 @@ from dmdesk.desk import words
 from dmdesk.desk.listing import Column, Listing, Unit
 from dmdesk.desk.passengers import delay_histogram
 from dmdesk.model.clock import MINUTE
+from dmdesk.model.errors import Cancelled
 from dmdesk.reports import cells, palette
 from dmdesk.reports.pace import Pace
 from dmdesk.reports.report import Report
@@ -50,17 +54,44 @@ def write_workbook(report: Report, path: Path, pace: Pace) -> None:
 
 @contextmanager
 def writing_book(path: Path, pace: Pace) -> Iterator["Book"]:
-    with TemporaryDirectory(ignore_cleanup_errors=True) as scratch, path.open("wb") as file:
-        book = Book(Workbook(file, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True}), pace)
+    packed = BytesIO()
+    with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        workbook = Workbook(packed, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
         try:
-            yield book
-            pace.stage("Saving the workbook")
-            book.workbook.close()
-        except FileCreateError as error:
-            raise error.args[0] from None
+            yield Book(workbook, pace)
+            _pack(workbook, pace)
         finally:
-            for sheet in book.workbook.worksheets():
-                sheet.row_data_fh.close()
+            for file in [file for sheet in workbook.worksheets() for file in (sheet.row_data_fh, sheet.fh)]:
+                with suppress(OSError):
+                    file.close()
+    path.write_bytes(packed.getbuffer())
+
+
+def _pack(workbook: Workbook, pace: Pace) -> None:
+    pace.stage("Saving the workbook")
+    for sheet in workbook.worksheets():
+        sheet.row_data_fh = _PacedFile(sheet.row_data_fh, pace)
+    try:
+        workbook.close()
+    except (FileCreateError, Cancelled) as error:
+        cause = error.args[0] if isinstance(error, FileCreateError) else error
+        # XlsxWriter leaves its zip file open. Collected later, that would print a traceback of its own.
+        clear_frames(cause.__traceback__)
+        raise cause from None
+
+
+class _PacedFile:
+    """XlsxWriter saves in one call, which copies each sheet's rows out of a scratch file. This paces the copying."""
+
+    def __init__(self, file: TextIO, pace: Pace) -> None:
+        self._file, self._pace = file, pace
+
+    def read(self, size: int) -> str:
+        self._pace.tick()
+        return self._file.read(size)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._file, name)
 
 
 class Book:

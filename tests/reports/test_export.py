@@ -1,10 +1,12 @@
 import csv
 import errno
+import gc
 import os
 from xml.etree import ElementTree
 
 import pytest
 from PIL import Image, ImageColor
+from xlsxwriter import Workbook
 
 from dmdesk.desk.corridors import corridor_of_train
 from dmdesk.desk.diagram.palette import LIGHT
@@ -77,3 +79,13 @@ def test_a_png_shows_the_hold(report, tmp_path):
     with Image.open(tmp_path / "diagram.png") as image:
         plot = image.crop((0, image.height // 4, image.width, image.height * 3 // 4))
         assert ImageColor.getrgb(LIGHT.held) in {colour for _, colour in plot.getcolors(1 << 20)}
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_workbook_can_be_cancelled_while_it_is_being_saved(report, tmp_path, monkeypatch):
+    watch, close = Watch(), Workbook.close
+    monkeypatch.setattr(Workbook, "close", lambda workbook: (watch.cancel(), close(workbook)))
+    with pytest.raises(Cancelled):
+        write_report(report, tmp_path / "report.xlsx", watch)
+    gc.collect()
+    assert not any(tmp_path.iterdir())

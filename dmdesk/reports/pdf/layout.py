@@ -121,7 +121,9 @@ def table(
             ]
         else:
             cells.append([cell(words, column) for column, words in enumerate(row)])
-    return Table(cells, columns, style=style, repeatRows=1, hAlign="LEFT")
+    return Table(
+        cells, columns, style=style, repeatRows=1, rowSplitRange=(2, -2) if len(rows) > 3 else None, hAlign="LEFT"
+    )
 
 
 def grid(rows: Sequence[Sequence[Flowable | list[Flowable] | str]], widths: Sequence[float], gap: float = 0) -> Table:
