@@ -6,6 +6,8 @@ from xml.etree import ElementTree
 
 import pytest
 from PIL import Image, ImageColor
+from PySide6.QtGui import QImage, QPainter
+from PySide6.QtSvg import QSvgRenderer
 from xlsxwriter import Workbook
 
 from dmdesk.desk.corridors import corridor_of_train
@@ -89,3 +91,12 @@ def test_a_workbook_can_be_cancelled_while_it_is_being_saved(report, tmp_path, m
         write_report(report, tmp_path / "report.xlsx", watch)
     gc.collect()
     assert not any(tmp_path.iterdir())
+
+
+def test_an_svg_draws_on_white_in_a_viewer_that_does_not_clip(report, tmp_path, qapp):
+    export(report, tmp_path / "diagram.svg")
+    image = QImage(320, 200, QImage.Format.Format_RGB32)
+    with QPainter(image) as painter:
+        QSvgRenderer(str(tmp_path / "diagram.svg")).render(painter)
+    lightness = [image.pixelColor(x, 60).lightness() for x in range(320)]
+    assert min(lightness) < 250 < sorted(lightness)[160]

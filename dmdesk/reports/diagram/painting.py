@@ -44,16 +44,17 @@ class Painter(Protocol):
 def paint(picture: Picture, painter: Painter, pace: Pace) -> None:
     with painter.clipped(picture.area):
         for shape in picture.inside:
-            _paint(shape, painter, picture.area.grown(TEXT_HEIGHT), pace)
+            _paint(shape, painter, picture.area, pace)
     for shape in picture.outside:
         _paint(shape, painter, None, pace)
 
 
 def _paint(shape: Shape, painter: Painter, visible: Box | None, pace: Pace) -> None:
+    """What lies outside `visible` is cut off here too, since some SVG viewers do not clip."""
     pace.tick()
     match shape:
         case Fills(colour, boxes, opacity):
-            for box in boxes:
+            for box in boxes if visible is None else np.clip(boxes, visible[:2] * 2, visible[2:] * 2):
                 painter.fill(box[[0, 1, 2, 1, 2, 3, 0, 3]].reshape(4, 2), colour, opacity)
         case Strokes():
             lines = shape.lines if visible is None else visible.clip(shape.lines)[1]

@@ -31,7 +31,7 @@ class _SvgPainter:
     def clipped(self, area: Box) -> Iterator[None]:
         root = self._parent
         edge = _attributes(x=area.left, y=area.top, width=area.width, height=area.height)
-        SubElement(SubElement(root, "clipPath", id="area"), "rect", edge)
+        SubElement(SubElement(SubElement(root, "defs"), "clipPath", id="area"), "rect", edge, fill="none")
         self._parent = self._add("g", clip_path="url(#area)")
         yield
         self._parent = root
