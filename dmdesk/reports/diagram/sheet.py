@@ -21,8 +21,8 @@ def captioned_sheet(plan: Plan, corridor: Corridor, caption: str, start: int | N
     picture = diagram_sheet(plan, corridor, WIDTH, HEIGHT - _CAPTION, measure, start=start, end=end)
     left = float(_INSET)
     for text, colour, bold in ((corridor.name, palette.INK, True), (caption, palette.MUTED, False)):
-        text = fonts.fitted(text, TEXT_SIZE, WIDTH / 2 - 2 * _INSET, bold)
+        text = fonts.fitted(text, TEXT_SIZE, 0.45 * WIDTH, bold)
         width = measure(text, bold)
         picture.outside.append(Label(text, left + width / 2, HEIGHT - _CAPTION / 2, width, colour, bold=bold))
-        left += width + 2 * _INSET
+        left += 1.1 * width + 2 * _INSET  # the viewer of an SVG may use a wider typeface
     return picture
