@@ -94,7 +94,7 @@ def create_venv() -> None:
 
 
 def install(with_tools: bool) -> None:
-    print("Installing what dmdesk needs. This happens once, and takes a minute or two.", file=sys.stderr)
+    print("Installing what dmdesk needs. This happens once, and can take a few minutes.", file=sys.stderr)
     pins = ["--constraint", "constraints.txt"] if sys.version_info[:2] <= NEWEST_PINNED_PYTHON else []
     pip = [sys.executable, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *pins]
     if subprocess.call([*pip, "--editable", ".[dev]" if with_tools else "."], cwd=ROOT, stdout=sys.stderr):
