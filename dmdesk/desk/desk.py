@@ -13,7 +13,7 @@ from dmdesk.desk.history import History, Inputs, Step
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.desk.solving import AUTOMATIC, Request, Response
 from dmdesk.engine.plan import Plan
-from dmdesk.methods import Solution
+from dmdesk.methods import Solution, Status
 from dmdesk.model.arrays import ConnectionId
 from dmdesk.model.errors import DeskError
 from dmdesk.model.instance import Instance
@@ -200,7 +200,11 @@ class Desk:
         if own := response.own if before.problem.overrides else solution:
             after = replace(after, solver_plan=own.plan, solver_method=own.method)
         self._show(after)
-        return " ".join(filter(None, [f"Solved. {changes.summary}.", str(solution.details.get("note", ""))]))
+        verb = "Stopped" if solution.status == Status.CANCELLED else "Re-solved" if before.run else "Solved"
+        summary = changes.summary if before.run else f"{words.counted(run.figures.trains_held, 'train')} to hold"
+        return " ".join(
+            filter(None, [f"{verb}: {summary[0].lower()}{summary[1:]}.", str(solution.details.get("note", ""))])
+        )
 
     def _still_wants(self, request: Request) -> bool:
         return self.snapshot is not None and self.snapshot.problem is request.snapshot.problem

@@ -41,7 +41,7 @@ class Headline(Panel):
         self.method, self.status = (Line(role, Qt.AlignmentFlag.AlignRight) for role in ("caption", "strong"))
         self.modelled = label("Modelled demand", "chip")
         self.modelled.setToolTip(tip(words.MODELLED_DEMAND))
-        layout = row(*self.tiles.values(), self.overrides, spacing=26, margins=(14, 6, 14, 6))
+        layout = row(*self.tiles.values(), self.overrides, spacing=26, margins=(10, 2, 10, 2))
         layout.addLayout(column(self.method, self.status, spacing=2), 1)
         layout.addWidget(self.modelled, 0, Qt.AlignmentFlag.AlignVCenter)
         self.setLayout(layout)
@@ -66,4 +66,4 @@ class Headline(Panel):
         if cost is None:
             self.overrides.show_figure(f"{count:,}" if count else "None", "solve to see their cost" * bool(count), help)
         else:
-            self.overrides.show_figure(words.passenger_delay(cost, signed=True), f"for {count:,}", help)
+            self.overrides.show_figure(words.passenger_delay(cost, signed=True), words.counted(count, "override"), help)

@@ -79,10 +79,18 @@ class Hub(QObject):
         self.run(lambda desk: change(desk) if desk.snapshot and desk.snapshot.scenario_id == meant else None, then)
 
     def open_scenario(self, scenario_id: int) -> None:
-        self.run(lambda desk: desk.open_scenario(scenario_id), self.library_changed.emit)
+        self._open(lambda desk: desk.open_scenario(scenario_id))
 
     def open_run(self, run_id: int) -> None:
-        self.run(lambda desk: desk.open_run(run_id))
+        self._open(lambda desk: desk.open_run(run_id))
+
+    def _open(self, change: Edit) -> None:
+        def opened() -> None:
+            self.told.emit("")
+            self.library_changed.emit()
+
+        self.told.emit("Opening…")
+        self.run(change, opened)
 
     def change_library(self, change: Callable[[Store], int | None]) -> None:
         """Add, rename or delete in the store. `change` may return a scenario to open."""
@@ -111,7 +119,8 @@ class Hub(QObject):
         if snapshot is not before:
             self.snapshot = snapshot
             if not snapshot or not before or snapshot.scenario_id != before.scenario_id:
-                self.selection, message = NOTHING, message or " "
+                self.selection = NOTHING
+                self.told.emit("")
             self.changed.emit()
         if message:
             self.told.emit(message)

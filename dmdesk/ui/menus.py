@@ -42,7 +42,11 @@ def build_menus(window: "DeskWindow") -> dict[str, QMenu]:
                 command("Next connection", "N", partial(decisions.step, 1)),
                 command("Previous connection", "P", partial(decisions.step, -1)),
             ],
-            [*commands.decide_actions, commands.withdraw],
+            [
+                *commands.decide_actions,
+                commands.withdraw,
+                command("Who pays for the overrides", "Shift+P", window.show_who_pays),
+            ],
             [commands.solve, commands.cancel, commands.automatic, commands.parameters, window.compare.solve_action],
         ],
         "&View": [

@@ -5,11 +5,13 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from dmdesk.desk.snapshot import Snapshot
+from dmdesk.ui.guard import guarded
 from dmdesk.ui.hub import Hub
 
 NOTHING_OPEN = "Open a scenario from the library, or drop an instance folder on the window."
 
 
+@guarded
 class Panel(QWidget):
     """While it is hidden it does no work, and it catches up when it is next shown."""
 

@@ -7,11 +7,13 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplicat
 from PySide6.QtWidgets import QMainWindow, QProgressBar
 
 from dmdesk.model.resources import resource
+from dmdesk.ui.guard import guarded
 from dmdesk.ui.preferences import Preferences
 from dmdesk.ui.theme import Theme, apply_theme
 from dmdesk.ui.widgets import column, holder, label, row
 
 
+@guarded
 class Shell(QMainWindow):
     closing = Signal()
     dropped = Signal(list)

@@ -3,6 +3,7 @@
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from dmdesk.desk import words
+from dmdesk.desk.desk import Desk
 from dmdesk.desk.library import method_for
 from dmdesk.desk.solving import Request, Response, answer
 from dmdesk.engine.plan import Plan
@@ -29,6 +30,7 @@ class Solver(QObject):
         self._request: Request | None = None
         self._best: Plan | None = None
         self._bound: float | None = None
+        self._told = ""
         self._pause, self._preview = QTimer(self), QTimer(self)
         for timer in (self._pause, self._preview):
             timer.setSingleShot(True)
@@ -37,6 +39,7 @@ class Solver(QObject):
         self._preview.timeout.connect(self._show_best)
         self._worker.busy_changed.connect(self._note_busy)
         hub.changed.connect(self._follow)
+        hub.told.connect(self._note_told)
 
     @property
     def method(self) -> Method | None:
@@ -67,7 +70,7 @@ class Solver(QObject):
         snapshot = self._hub.snapshot
         problem = snapshot.problem if snapshot else None
         if problem is not self._problem:
-            self._problem = problem
+            self._problem, self._told = problem, ""
             self._worker.drop()
             self._arm()
 
@@ -105,7 +108,17 @@ class Solver(QObject):
             self._hub.edit(lambda desk: desk.preview(request, plan))
 
     def _accept(self, response: Response) -> None:
-        self._hub.edit(lambda desk: desk.accept(response), self._hub.library_changed.emit)
+        """What an edit did stays in the status bar, before what its automatic re-solve did."""
+        cause = self._told if response.request.automatic else ""
+
+        def accept(desk: Desk) -> str:
+            outcome = desk.accept(response)
+            return outcome and f"{cause} {outcome}"
+
+        self._hub.edit(accept, self._hub.library_changed.emit)
+
+    def _note_told(self, text: str) -> None:
+        self._told = text
 
     def _note_busy(self, busy: bool) -> None:
         self._preview.stop()

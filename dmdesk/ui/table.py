@@ -10,12 +10,14 @@ from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from dmdesk.desk.listing import Listing
 from dmdesk.model.arrays import Flags
+from dmdesk.ui.guard import guarded
 from dmdesk.ui.table_model import EMPTY, PADDING, CellPainter, ListingModel, Looks
 
 _ROWS_MEASURED = 40
 _WIDEST, _NARROWEST_TEXT = 340, 70
 
 
+@guarded
 class ListingTable(QTableView):
     picked = Signal(int)
     """The id of a row that the user has moved to or clicked."""
@@ -70,8 +72,7 @@ class ListingTable(QTableView):
 
     @property
     def selected_ids(self) -> list[int]:
-        spans = self.selectionModel().selection()
-        rows = [row for at in range(spans.count()) for row in range(spans.at(at).top(), spans.at(at).bottom() + 1)]
+        rows = [index.row() for index in self.selectionModel().selectedRows()]
         return self.listing.ids[self.rows.rows[rows]].tolist()
 
     def show_listing(self, listing: Listing | None, only: Flags | None = None) -> None:
@@ -105,9 +106,10 @@ class ListingTable(QTableView):
             self.rows.arrange(listing, self._only, self._search, self._sorted_by, self._descending)
             sorted_by = headings.index(self._sorted_by) if self._sorted_by in headings else -1
             header.setSortIndicator(sorted_by, header.sortIndicatorOrder())
-        header.setVisible(bool(self.rows.rowCount()))
-        self.show_ids(selected, scroll=False)
-        self._measure()
+            self._measure()
+            header.setVisible(bool(self.rows.rowCount()))
+            self.show_ids(selected, scroll=False)
+        self._fit()
         if self._most_rows:
             rows = min(self.rows.rowCount(), self._most_rows)
             self.setFixedHeight(header.sizeHint().height() + rows * self.verticalHeader().defaultSectionSize() + 1)
@@ -128,11 +130,10 @@ class ListingTable(QTableView):
             widest = max((self._painter.width(row, at) for row in sample), default=0)
             widths[column.heading] = max(heading, min(widest, _WIDEST), before.get(column.heading, 0))
         self._widths = widths
-        self._fit()
 
     def _fit(self) -> None:
-        """Spare room is shared out. Where there is too little, the widest texts give way."""
-        if not self._widths:
+        """Spare room is shared out. Where there is too little, the widest texts give way if that is enough."""
+        if not self._widths or self._quiet:
             return
         widths = np.array([self._widths[column.heading] for column in self.listing.columns])
         spare = self.viewport().width() - widths.sum()
@@ -144,7 +145,8 @@ class ListingTable(QTableView):
         else:
             floor = _NARROWEST_TEXT if self._most_rows else 2 * _NARROWEST_TEXT
             give = np.maximum(widths - floor, 0) * [not column.numeric for column in self.listing.columns]
-            widths -= np.ceil(give * min(-spare / max(give.sum(), 1), 1)).astype(int)
+            if self._most_rows or give.sum() >= -spare:
+                widths -= np.ceil(give * min(-spare / max(give.sum(), 1), 1)).astype(int)
         for at, width in enumerate(widths.tolist()):
             self.setColumnWidth(at, width)
 

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem
 from dmdesk.desk.listing import Column, Listing, Unit
 from dmdesk.model.arrays import Flags, Ints, ints
 from dmdesk.ui.colours import colours
+from dmdesk.ui.guard import guarded
 from dmdesk.ui.widgets import tip
 
 Index: TypeAlias = QModelIndex | QPersistentModelIndex
@@ -52,6 +53,7 @@ def alignment(column: Column) -> Qt.AlignmentFlag:
     return (Qt.AlignmentFlag.AlignRight if right else Qt.AlignmentFlag.AlignLeft) | Qt.AlignmentFlag.AlignVCenter
 
 
+@guarded
 class ListingModel(QAbstractTableModel):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -98,6 +100,7 @@ _HEADER: dict[int, Callable[[Column], object]] = {
 }
 
 
+@guarded
 class CellPainter(QStyledItemDelegate):
     """Qt's own delegate asks the model seven questions per cell, which is slow in Python."""
 

@@ -17,6 +17,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from dmdesk.ui.guard import guarded
+
 
 def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
     """`role` picks a look from the theme: muted, caption, section, strong, title, figure, chip or error."""
@@ -97,6 +99,7 @@ def _filled(layout: QBoxLayout, parts: tuple[Part, ...], spacing: int, margins: 
     return layout
 
 
+@guarded
 class Line(QLabel):
     """One line of plain text that ends in dots where there is no room, and never widens the window."""
 

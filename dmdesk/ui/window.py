@@ -22,7 +22,7 @@ from dmdesk.ui.panels.compare import ComparePanel
 from dmdesk.ui.panels.decisions import DecisionsPanel
 from dmdesk.ui.panels.delays import DelaysPanel
 from dmdesk.ui.panels.log import LogPanel
-from dmdesk.ui.panels.passengers import PassengersPanel
+from dmdesk.ui.panels.passengers import WORSE_OFF, PassengersPanel
 from dmdesk.ui.panels.trains import TrainsPanel
 from dmdesk.ui.pictures import Pictures
 from dmdesk.ui.shell import Shell
@@ -89,6 +89,10 @@ class DeskWindow(QObject):
             self.views.setCurrentWidget(page)
         page.setFocus()
 
+    def show_who_pays(self) -> None:
+        self.passengers.filter.setCurrentText(WORSE_OFF)
+        self.bring_up(self.passengers)
+
     def search(self) -> None:
         self.docks.lists.show()
         self.lists.current.search.setFocus()
@@ -105,6 +109,8 @@ class DeskWindow(QObject):
         banners = [Banner(_NOT_SAVED)] if temporary else []
         self.shell.setCentralWidget(holder(column(*banners, self.stored_run, self.views, spacing=0)))
         self.shell.setStatusBar(self.status)
+        for part in (self.toolbar, strip, self.shell.centralWidget(), self.status):
+            part.show()  # now, or the docks would share out their room too
 
     def _connect(self) -> None:
         hub, pictures = self.hub, self.pictures
@@ -115,6 +121,7 @@ class DeskWindow(QObject):
         self.shell.theme_changed.connect(pictures.show_plan)
         self.exports.written.connect(self.status.tell_written)
         self.decisions.menu_actions = self.log.menu_actions = self.commands.decide_actions
+        self.inspector.connection.who_pays.clicked.connect(self.show_who_pays)
         self.log.add_tools(tool_button(self.commands.reason))
         self.log.table.activated_id.connect(self.commands.reason.trigger)
         self.passengers.table.activated_id.connect(lambda: self.views.setCurrentWidget(pictures.journey))

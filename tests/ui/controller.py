@@ -3,7 +3,7 @@
 import time
 
 import shiboken6
-from PySide6.QtCore import QEvent, QEventLoop, QMimeData, QPoint, Qt, QTimer, QUrl
+from PySide6.QtCore import QEvent, QEventLoop, QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialog, QLineEdit
@@ -44,6 +44,9 @@ class Controller:
         self.shell.resize(*size)
         self.startup = Startup(self.shell, folder / "desk.db", open_path)
         self.startup.begin()
+        self.wait_for_desk()
+
+    def wait_for_desk(self):
         until(lambda: self.window or self.dialog)
         self.settle()
 
@@ -151,7 +154,7 @@ class Controller:
         data = QMimeData()
         data.setUrls([QUrl.fromLocalFile(path) for path in paths])
         for kind in (QDragEnterEvent, QDropEvent):
-            event = kind(QPoint(400, 300), Qt.DropAction.CopyAction, data, LEFT, Qt.KeyboardModifier.NoModifier)
+            event = kind(QPointF(400, 300), Qt.DropAction.CopyAction, data, LEFT, Qt.KeyboardModifier.NoModifier)
             QApplication.sendEvent(self.shell, event)
         if wait:
             self.settle()

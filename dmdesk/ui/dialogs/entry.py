@@ -76,8 +76,7 @@ class EntryDialog(FormDialog):
         self.kind.currentIndexChanged.connect(lambda: self._arrange(self.call.currentData()))
         self.train.editTextChanged.connect(lambda: self._arrange(self.call.currentData()))
         self.call.currentIndexChanged.connect(self._list_last_calls)
-        self.minutes.setFocus()
-        self.minutes.selectAll()
+        self.first_field = self.minutes if kind_of(entry) in TIMED else self.kind
 
     def _show(self, entry: Entry) -> None:
         calls, planned = self._instance.calls, self._instance.network.planned
@@ -107,7 +106,7 @@ class EntryDialog(FormDialog):
         self._list(self.call, calls_for(self._instance, train, kind) if train >= 0 else [], kind)
         self.call.setCurrentIndex(max(self.call.findData(call and int(call)), 0))
         self._list_last_calls()
-        self.adjustSize()
+        self.fit()
 
     def _list_last_calls(self) -> None:
         call = self.call.currentData()

@@ -8,15 +8,19 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QDoubleSpinBox, QFormLa
 
 from dmdesk.model.errors import DeskError, InputError
 from dmdesk.ui.dialogs.messages import sentence
+from dmdesk.ui.guard import guarded
 from dmdesk.ui.widgets import column, label
 
 
+@guarded
 class FormDialog(QDialog):
     def __init__(self, parent: QWidget, title: str, introduction: str = "", verb: str = "OK") -> None:
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle(title)
-        self.setMinimumWidth(440)
+        self.setMinimumWidth(480)
+        self.first_field: QWidget | None = None
+        """The one that is ready for typing when the dialog opens."""
         self.form = QFormLayout()
         self.form.setHorizontalSpacing(14)
         self.form.setVerticalSpacing(8)
@@ -37,6 +41,7 @@ class FormDialog(QDialog):
 
     def add_field(self, name: str, field: QWidget, help: str = "") -> None:
         field.setAccessibleName(name)
+        self.first_field = self.first_field or field
         if help:
             self.form.addRow(label(name), column(field, label(help, "caption", wrap=True), spacing=2))
         else:
@@ -49,7 +54,20 @@ class FormDialog(QDialog):
     def show_fault(self, error: DeskError) -> None:
         self.error.setText(sentence(error))
         self.error.show()
-        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
+        self.fit()
+
+    def fit(self) -> None:
+        """Qt would leave room for every help text to wrap at its narrowest."""
+        if layout := self.layout():
+            layout.activate()
+            width = max(self.minimumWidth(), layout.minimumSize().width())
+            self.resize(width, max(layout.heightForWidth(width), layout.minimumSize().height()))
+
+    def open(self) -> None:
+        self.fit()
+        super().open()
+        if field := self.first_field:
+            field.setFocus(Qt.FocusReason.TabFocusReason)
 
     def accept(self) -> None:
         try:
@@ -60,6 +78,7 @@ class FormDialog(QDialog):
             super().accept()
 
 
+@guarded
 class _NumberBox(QDoubleSpinBox):
     """It shows no trailing zeros, and takes a point or a comma as the decimal mark."""
 
@@ -104,6 +123,4 @@ def ask_text(
     dialog = _TextDialog(parent, title, entered, required)
     dialog.add_field(name, dialog.field)
     dialog.field.setText(text)
-    dialog.field.selectAll()
     dialog.open()
-    dialog.field.setFocus()

@@ -98,7 +98,7 @@ class Limits(Field):
         self.table.setHorizontalHeaderLabels(["Feeder", "Train", "Longest wait"])
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.table.verticalHeader().hide()
-        self.table.setMinimumSize(340, 140)
+        self.table.setFixedHeight(160)
         self.add_button = button("Add row", lambda: self._add((ANY_CATEGORY, ANY_CATEGORY, 2.0)))
         load = button("From file…", lambda: choose_file(dialog, "Limits", "Tables (*.csv *.xlsx)", self._load))
         self.widget = QWidget()

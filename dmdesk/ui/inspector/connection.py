@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit
+from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QToolButton
 
 from dmdesk.desk import words
 from dmdesk.desk.inspection import Inspection, inspect
@@ -40,9 +40,12 @@ class ConnectionPage(Page):
             each.setCheckable(True)
             each.setToolTip(f"{each.text()} ({KEYS[choice]})")
         self.reason = QLineEdit()
-        self.reason.setPlaceholderText("Reason, for the log and the report (optional)")
+        self.reason.setPlaceholderText("Reason (optional)")
         self.reason.setAccessibleName("Reason")
         self.reason.editingFinished.connect(self._give_reason)
+        self.who_pays = QToolButton()
+        self.who_pays.setText("Who pays")
+        self.who_pays.setToolTip("List the passengers who arrive later than in the solver's own plan (Shift+P)")
         self._grid = QGridLayout()
         self._grid.setVerticalSpacing(4)
         self._grid.setHorizontalSpacing(12)
@@ -54,7 +57,7 @@ class ConnectionPage(Page):
         self.announcements = TextSection("If it departs, announce")
         self.add(self.card)
         self.body.addLayout(row(*self.buttons.values()))
-        self.add(self.reason)
+        self.body.addLayout(row(self.reason, self.who_pays))
         self.body.addLayout(self._grid)
         self.add(self.notes, self.destinations, self.by_waiting, self.by_departing, self.announcements, self.causes)
         self.destinations.table.activated_id.connect(lambda station: hub.select(Selection(station=station)))
@@ -82,6 +85,7 @@ class ConnectionPage(Page):
             each.setChecked(problem.choices.get(connection) == choice)
             each.setEnabled(choice is None or problem.can_decide(connection))
         self.reason.setVisible(order is not None and not snapshot.stored)
+        self.who_pays.setVisible(order is not None)
         self._fill([("", "Wait", "Depart"), *findings.rows])
         self.notes.show_lines(findings.notes)
         self.destinations.show_listing(findings.destinations)

@@ -1,6 +1,7 @@
 """What the inspector's pages are made of."""
 
 from collections.abc import Sequence
+from html import escape
 from typing import Any
 
 from PySide6.QtCore import Qt
@@ -59,9 +60,10 @@ class TextSection(QWidget):
         self.heading, self.text = label(heading, "section", wrap=True), label(wrap=True)
         self.setLayout(column(self.heading, self.text, spacing=3))
         self.heading.setVisible(bool(heading))
+        self.text.setTextFormat(Qt.TextFormat.RichText)
 
     def show_lines(self, lines: Sequence[str]) -> None:
-        self.text.setText("\n".join(lines))
+        self.text.setText("".join(f"<p style='margin: 0 0 4px'>{escape(line)}</p>" for line in lines))
         self.setVisible(bool(lines))
 
     def show_causes(self, heading: str, causes: Sequence[Cause]) -> None:

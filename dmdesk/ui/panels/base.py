@@ -41,7 +41,8 @@ class ListPanel(Panel):
         self.table.customContextMenuRequested.connect(self._open_menu)
         hub.selection_changed.connect(self.follow_selection)
         hub.changed.connect(self._forget_other_scenario)
-        self._scenario_id: int | None = None
+        self.scenario_id: int | None = None
+        """Whose rows the table shows."""
 
     def pick(self, row_id: int) -> None:
         """The user has moved to a row."""
@@ -58,7 +59,7 @@ class ListPanel(Panel):
     def show_listing(self, listing: Listing | None, only: Flags | None = None) -> None:
         snapshot = self.hub.snapshot
         scenario_id = snapshot.scenario_id if snapshot and listing is not None else None
-        is_new, self._scenario_id = scenario_id != self._scenario_id, scenario_id
+        is_new, self.scenario_id = scenario_id != self.scenario_id, scenario_id
         self.table.empty_text = NOTHING_OPEN if not snapshot else "" if listing is None else self._empty_text
         self.table.show_listing(listing, only)
         if is_new:
@@ -67,7 +68,7 @@ class ListPanel(Panel):
 
     def _forget_other_scenario(self) -> None:
         """Its rows must not be clicked while the new ones are on their way."""
-        if not self.hub.snapshot or self.hub.snapshot.scenario_id != self._scenario_id:
+        if not self.hub.snapshot or self.hub.snapshot.scenario_id != self.scenario_id:
             self.show_listing(None)
 
     def _search(self, text: str) -> None:

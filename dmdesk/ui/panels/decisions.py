@@ -65,7 +65,7 @@ class DecisionsPanel(ListPanel):
 
     def draw(self, snapshot: Snapshot | None) -> None:
         self._pricer.drop()
-        if not snapshot or (self.decisions and self.decisions.plan.problem.instance is not snapshot.instance):
+        if not snapshot or snapshot.scenario_id != self.scenario_id:
             self._lister.drop()
             self.decisions = None
         if snapshot:

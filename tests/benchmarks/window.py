@@ -1,0 +1,214 @@
+"""How quickly the real window answers: `python -m tests.benchmarks.window FOLDER`, with FOLDER holding the cases.
+
+It needs a display, such as that of `xvfb-run`, and kernels that have been compiled. Times run from the key or the click
+until the views have been painted. `--walk N` instead takes N random actions on the demo and watches the memory.
+"""
+
+import argparse
+import gc
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+
+import psutil
+from PySide6.QtCore import QPoint, Qt, QTimer
+from PySide6.QtWidgets import QApplication
+
+from dmdesk.desk.corridors import busiest_corridors
+from dmdesk.ui.app import SWITCH_INTERVAL
+from tests.ui.controller import Controller, until
+from tests.ui.walk import Walk
+
+REPEATS = 9
+FRAMES = 60
+
+_START = """
+import sys, time
+from pathlib import Path
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+from dmdesk.ui import app
+from dmdesk.ui.startup import Startup
+
+application, seen = QApplication([]), []
+def look():
+    shell = next((each for each in application.topLevelWidgets() if each.isVisible()), None)
+    window = shell and shell.findChild(Startup).window
+    if shell and not seen and shell.windowHandle().isExposed():
+        seen.append(time.time())
+    if window and window.decisions.table.ids:
+        shell.repaint()
+        print(seen[0], time.time())
+        shell.close()
+timer = QTimer(interval=10, timeout=look)
+timer.start()
+sys.exit(app.run(Path(sys.argv[1]), None))
+"""
+
+
+def show(measure, seconds, target):
+    """Of several times, the median and the longest."""
+    times = [1000 * each for each in (seconds if isinstance(seconds, list) else [seconds])]
+    longest = f" (at most {max(times):,.0f})" * (len(times) > 1)
+    print(f"| {measure} | {statistics.median(times):,.0f} ms{longest} | {target} |", flush=True)
+
+
+def timed(controller, act, arrived=lambda: True):
+    began = time.perf_counter()
+    act()
+    until(arrived)
+    controller.shell.repaint()
+    return time.perf_counter() - began
+
+
+@contextmanager
+def longest_stall(measure):
+    """The longest that a timer due every 5 ms had to wait for the interface thread."""
+    ticks, timer = [time.perf_counter()], QTimer()
+    timer.setTimerType(Qt.TimerType.PreciseTimer)
+    timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
+    timer.start(5)
+    yield
+    timer.stop()
+    ticks.append(time.perf_counter())
+    show(f"{measure}: longest stall", max(later - earlier for earlier, later in pairwise(ticks)), "100 ms")
+
+
+def toggles(controller, name, target):
+    window, repainted, priced = controller.window, [], []
+    panel, page = window.decisions, window.inspector.connection
+    for connection in panel.table.ids[:: max(len(panel.table.ids) // REPEATS, 1)][:REPEATS]:
+        controller.click_row(panel.table, connection)
+        before, inspected = controller.snapshot.plan, page.inspection
+
+        def everywhere(before=before, inspected=inspected):
+            return panel.decisions.plan is not before and page.inspection is not inspected
+
+        repainted.append(timed(controller, lambda: controller.press("Space", wait=False), everywhere))
+        priced.append(repainted[-1] + timed(controller, controller.settle))
+    show(f"{name}: toggle to repainted diagram, headline, list and inspector", repainted, target)
+    show(f"{name}: toggle to all {len(panel.costs):,} what-if figures", priced, "1 s" * (name != "nl-day"))
+
+
+def stored_run(controller, name):
+    scenario_id, times = controller.snapshot.scenario_id, []
+    run, panel = controller.hub.store.runs(scenario_id)[0], controller.window.decisions
+    for _ in range(3):
+        before = panel.decisions
+        click = partial(controller.click_in_library, "run", run.id, wait=False)
+        times.append(timed(controller, click, lambda before=before: panel.decisions is not before))
+        controller.press("Alt+Left")
+    show(f"{name}: opening a stored run", times, "1 s" * (name != "nl-day"))
+
+
+def panning(controller, name):
+    diagram = controller.window.pictures.diagram
+    diagram.show_corridor(busiest_corridors(controller.snapshot.plan, 1)[0])
+    controller.press("Ctrl+1")
+    for motion, keys in (("pan", ("Right", "Left")), ("zoom", ("-", "+"))):
+        times = []
+        for frame in range(FRAMES):
+            began, before = time.perf_counter(), diagram.period
+            controller.press(keys[frame // 5 % 2], wait=False)
+            diagram.repaint()
+            if diagram.period != before:
+                times.append(time.perf_counter() - began)
+        show(f"{name}: one frame of a {motion} on the busiest corridor", times, "33 ms")
+
+
+def tables(controller, name):
+    controller.press("Alt+2")
+    table = controller.window.passengers.table
+    header, size = table.horizontalHeader(), f"{name}, {len(table.listing):,} groups"
+    spots = [QPoint(header.sectionViewportPosition(column) + 20, 8) for column in range(7)]
+    show(
+        f"{size}: sorting",
+        [timed(controller, partial(controller.click, header.viewport(), at, False)) for at in spots],
+        "100 ms",
+    )
+    bar = table.verticalScrollBar()
+    places = range(0, bar.maximum(), bar.maximum() // FRAMES + 1)
+    show(f"{size}: scrolling", [timed(controller, partial(bar.setValue, at)) for at in places], "33 ms")
+    controller.press("Alt+1")
+
+
+def case(controller, folder):
+    name = folder.name
+    with longest_stall(f"{name}: importing"):
+        controller.drop(folder)
+    with longest_stall(f"{name}: solving"):
+        controller.press("F5")
+    toggles(controller, name, "500 ms" if name == "nl-day" else "100 ms")
+    stored_run(controller, name)
+    panning(controller, name)
+    tables(controller, name)
+    for suffix in ("pdf", "xlsx"):
+        controller.press("Ctrl+E")
+        controller.choose_file(controller.folder / f"{name}.{suffix}", wait=False)
+        with longest_stall(f"{name}: exporting {suffix}"):
+            controller.settle()
+
+
+def warm_start(folder):
+    shown, ready = [], []
+    for _ in range(3):
+        began, home = time.time(), {"XDG_CONFIG_HOME": str(folder), "XDG_STATE_HOME": str(folder)}
+        command = [sys.executable, "-c", _START, folder / "desk.db"]
+        output = subprocess.run(command, env=os.environ | home, capture_output=True, text=True, check=True).stdout
+        for times, moment in zip((shown, ready), output.split(), strict=False):
+            times.append(float(moment) - began)
+    show("Warm start: the window", shown, "2 s")
+    show("Warm start: the solved demo in it", ready, "")
+
+
+def walk(controller, actions):
+    walker, began, memory = Walk(controller, seed=0), time.perf_counter(), []
+    for done in range(1, actions + 1):
+        walker.step()
+        if done % max(actions // 10, 1) == 0:
+            walker.check()
+            gc.collect()
+            memory.append(psutil.Process().memory_info().rss / 2**20)
+            print(f"{done:5,} actions, {time.perf_counter() - began:4.0f} s: {memory[-1]:.0f} MB", flush=True)
+    settled = max(memory[: len(memory) // 2])
+    assert memory[-1] < 1.1 * settled, "memory keeps growing"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, nargs="?")
+    parser.add_argument("--cases", nargs="*", default=["nl-5", "nl-day"])
+    parser.add_argument("--walk", type=int, metavar="N")
+    arguments, errors = parser.parse_args(), []
+    if not arguments.folder and not arguments.walk:
+        parser.error("give a folder of cases, or --walk")
+    sys.excepthook = lambda *error: (errors.append(error), sys.__excepthook__(*error))
+    application = QApplication([])
+    sys.setswitchinterval(SWITCH_INTERVAL)
+    with tempfile.TemporaryDirectory() as folder:
+        Controller(Path(folder)).quit()
+        if not arguments.walk:
+            print("| Measure | Time | Target |\n|---|---|---|")
+            warm_start(Path(folder))
+        controller = Controller(Path(folder), automatic=False)
+        gc.freeze()
+        try:
+            if arguments.walk:
+                walk(controller, arguments.walk)
+            for name in [] if arguments.walk else arguments.cases:
+                case(controller, arguments.folder / name)
+        finally:
+            controller.quit()
+    application.quit()
+    return 1 if errors else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,46 @@
+import shutil
+import threading
+
+import pytest
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QApplication
+
+from dmdesk.desk.demo import install_demo
+from dmdesk.store import Store
+from tests.ui.controller import Controller
+
+
+@pytest.fixture(scope="session")
+def demo_database(tmp_path_factory):
+    path = tmp_path_factory.mktemp("demo") / "desk.db"
+    with Store.open(path) as store:
+        install_demo(store)
+    return path
+
+
+@pytest.fixture
+def start(qtbot, tmp_path, demo_database):
+    """Starts the desk on the demo, and again on the same library. A thread or a window left behind fails the test."""
+    shutil.copy(demo_database, tmp_path / "desk.db")
+    app, threads, started = QApplication.instance(), set(threading.enumerate()), []
+    font, windows = app.font(), set(app.topLevelWidgets())
+
+    def start(**options):
+        started.append(Controller(tmp_path, **options))
+        return started[-1]
+
+    yield start
+    for controller in started:
+        controller.quit()
+    left_open = [each for each in app.topLevelWidgets() if each.isVisible() and each not in windows]
+    app.setStyleSheet("")
+    app.setPalette(QPalette())
+    app.setFont(font)
+    assert not left_open
+    assert set(threading.enumerate()) <= threads
+
+
+@pytest.fixture
+def controller(start):
+    """With the automatic re-solve off, so that a test sees the direct effect of what it does."""
+    return start(automatic=False)

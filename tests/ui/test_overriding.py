@@ -1,0 +1,103 @@
+import numpy as np
+import pytest
+
+from dmdesk.desk import words
+from dmdesk.model.override import Choice
+
+
+def test_every_saving_in_the_list_is_what_toggling_changes(controller):
+    panel = controller.window.decisions
+    assert len(panel.costs) == len(panel.table.ids) > 3
+    for row, connection in enumerate(panel.table.ids):
+        before, cost, cell = (
+            controller.snapshot.plan,
+            panel.costs[connection],
+            controller.cells(panel.table, "Saves")[row],
+        )
+        controller.click_row(panel.table, connection)
+        assert abs(controller.window.inspector.connection.inspection.saving) == pytest.approx(abs(cost))
+        controller.press("Space")
+        added = controller.snapshot.plan.total_delay - before.total_delay
+        assert added == pytest.approx(cost) and cell == words.passenger_delay(added)
+        assert connection in panel.table.ids
+        controller.press("Ctrl+Z")
+
+
+def test_override_changes_its_own_decision_and_no_other(controller):
+    connection, before = controller.hub.selection.connection, controller.snapshot.plan
+    controller.press("D")
+    assert np.flatnonzero(controller.snapshot.plan.held != before.held).tolist() == [connection]
+    assert "edited since" in controller.window.headline.method.text()
+    assert "optimal" not in controller.window.headline.status.text()
+    controller.press("S")
+    assert np.array_equal(controller.snapshot.plan.time, before.time)
+    assert controller.figure("overrides") == "None"
+
+
+def test_space_in_the_diagram_and_in_the_station_matrix_toggles_too(controller):
+    connection = controller.hub.selection.connection
+    for view, choice in (("Ctrl+1", Choice.DEPART), ("Ctrl+3", Choice.WAIT)):
+        controller.press(view)
+        controller.press("Space")
+        assert controller.snapshot.problem.choices == {connection: choice}
+
+
+def test_override_survives_a_solve_and_edited_delays_while_stored_runs_stay(controller):
+    store, scenario_id = controller.hub.store, controller.snapshot.scenario_id
+    connection, [first] = controller.hub.selection.connection, store.runs(scenario_id)
+    controller.press("D")
+    controller.press("F5")
+    controller.press("Ctrl+D")
+    controller.type(controller.dialog.minutes, "5,5")
+    controller.answer("Add")
+    controller.press("F5")
+    assert 330 in [each.seconds for each in controller.snapshot.problem.scenario.delays]
+    assert controller.snapshot.problem.choices == {connection: Choice.DEPART}
+    assert not controller.snapshot.plan.usable[connection]
+    assert store.run(first.id) == first
+    controller.click_in_library("run", first.id)
+    assert controller.snapshot.plan.figures == first.figures
+    assert controller.window.stored_run.isVisible()
+
+
+def test_log_has_the_user_the_reason_and_the_undo(controller):
+    controller.press("D")
+    controller.type(controller.window.inspector.connection.reason, "<b>crew change")
+    controller.press("Return")
+    controller.press("Alt+5")
+    controller.press("Ctrl+Z")
+    controller.press("Ctrl+Y")
+    table = controller.window.log.table
+    assert controller.cells(table, "Order") == ["Depart", "Leave to solver", "Depart", "Depart"]
+    assert controller.cells(table, "Reason") == ["<b>crew change", "", "<b>crew change", ""]
+    assert set(controller.cells(table, "User")) == {controller.hub.store.user}
+
+
+def test_solve_marks_the_advice_that_it_changed(controller):
+    controller.pick(controller.window.toolbar.methods, "No waiting")
+    waited = controller.cells(controller.window.decisions.table, "Advice").count("Wait")
+    controller.press("F5")
+    assert controller.cells(controller.window.decisions.table, "Note").count("Changed") >= waited > 0
+    assert "advice changed" in controller.message
+
+
+def test_automatic_re_solve_can_be_switched_off_and_on(start):
+    controller = start()
+    controller.press("D")
+    assert controller.snapshot.solved
+    controller.click(controller.window.toolbar.automatic)
+    controller.press("W")
+    assert not controller.snapshot.solved
+    controller.click(controller.window.toolbar.automatic)
+    assert controller.snapshot.solved
+
+
+def test_override_file_goes_out_and_comes_back_by_drag_and_drop(controller, tmp_path):
+    controller.press("D")
+    choices = controller.snapshot.problem.choices
+    controller.press("Ctrl+Shift+R")
+    controller.choose_file(tmp_path / "orders.csv")
+    controller.press("Ctrl+Shift+S")
+    assert not controller.snapshot.problem.choices
+    controller.drop(tmp_path / "orders.csv")
+    assert controller.snapshot.problem.choices == choices
