@@ -60,10 +60,10 @@ def likeliest_encoding(sample: bytes) -> str:
     cells = [cell for cell in dict.fromkeys(re.split(rb'[,;\t\r\n"]', sample)) if not cell.isascii()]
     text = b" ".join(cells[:_WORDS_JUDGED])
     scores = {page: _as_latin(text.decode(page, "replace"), each) for page, each in _LATIN_ALPHABETS.items()}
+    scores |= {page: _as_words(text.decode(page, "replace"), script) for page, script in _OTHER_SCRIPTS.items()}
     scores |= {
         page: _as_script(text.decode(everyday, "replace"), script) for page, (everyday, script) in _WIDE_SCRIPTS.items()
     }
-    scores |= {page: _as_words(text.decode(page, "replace"), script) for page, script in _OTHER_SCRIPTS.items()}
     own = "mac_roman" if b"\r" in sample and b"\n" not in sample else locale.getencoding().lower()
     return max(scores, key=lambda page: (scores[page], page == own))
 
@@ -87,6 +87,7 @@ def _as_script(text: str, script: str) -> float:
 
 
 def _as_words(text: str, script: str) -> float:
+    """The same for a script that has capitals, where a word with one in its middle does not count."""
     words = [
         word if word.islower() or word.istitle() or word.isupper() else "\ufffd" * len(word)
         for word in re.split(r"[ -]", text)

@@ -87,6 +87,10 @@ def test_the_labels_of_a_matrix_tell_which_way_it_reads(with_demand, above, corn
     assert totals(with_demand(f"{above}{corner},A,C,closed,Total\nA,,10,0,10\nC,20,-,0,20\nTotal,20,10,0,30")) == pairs
 
 
+def test_a_matrix_may_have_a_column_of_remarks(with_demand):
+    assert totals(with_demand(",A,C,note\nA,0,10,estimated\nC,20,0,")) == {"AC": 10, "CA": 20}
+
+
 def test_a_matrix_with_codes_of_its_own_needs_a_station_map(with_demand, tmp_path):
     matrix = ",aa1,19,x,y\naa1,0,10,1,1\n19,20,0,1,1\nx,1,1,1,1\ny,1,1,1,1"
     assert "4 of its stations are not known: aa1, 19, x, y. A station map" in refusal(with_demand, matrix)

@@ -50,6 +50,7 @@ def test_a_delay_file_means_the_same_however_it_was_saved(small, tmp_path, habit
         ("cp1250", "Plzeň Břeclav Děčín"),
         ("cp1254", "Eskişehir Söğütlüçeşme Halkalı"),  # noqa: RUF001
         ("cp1251", "Москва Тверь Київ"),
+        ("cp1251", "Москва Самара"),
         ("cp1253", "Αθήνα Πειραιάς Λάρισα Θεσσαλονίκη"),
         ("cp850", "Zürich Köln Düsseldorf"),
         ("cp932", "東京 新宿 さいたま"),

@@ -104,6 +104,7 @@ def _cells(source: Source, sheet: Sheet, header: list[str], corner: tuple[int, i
         source, sheet, {"station": column} | {f"column {at + 1}": at for at in across}, row + 1, len(header)
     )
     table = table.take(np.flatnonzero(table["station"].map(is_station, np.bool_)))
+    across = [at for at in across if stations.knows(header[at]) or not _is_text(table[f"column {at + 1}"].texts)]
     cells = np.column_stack([table.passengers(f"column {at + 1}", 0) for at in across] or [np.zeros((len(table), 0))])
     table.check()
     labels = [(text, used) for text, used in zip(table["station"].tolist(), cells.sum(axis=1) > 0, strict=True)]
@@ -111,6 +112,11 @@ def _cells(source: Source, sheet: Sheet, header: list[str], corner: tuple[int, i
     found = _stations_of(labels, [*table.row_numbers.tolist(), *[row + 1] * len(across)], table, stations)
     rows, columns = np.nonzero(cells)
     return Flows(found[rows], found[len(table) + columns], cells[rows, columns])
+
+
+def _is_text(column: list[str]) -> bool:
+    """A column of names or remarks."""
+    return all(any(map(str.isalpha, text)) for text in column if text)
 
 
 def _stations_of(labels: list[tuple[str, bool]], rows: list[int], table: Table, stations: DemandStations) -> Ints:
