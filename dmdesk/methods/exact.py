@@ -9,7 +9,7 @@ from dmdesk.methods.improvement.crew import THREADS, run_steps
 from dmdesk.methods.improvement.incumbent import Incumbent
 from dmdesk.methods.improvement.proof import first_bound
 from dmdesk.methods.improvement.schedule import steps
-from dmdesk.methods.improvement.tidying import holds_with_passengers
+from dmdesk.methods.improvement.tidying import tidy_holds
 from dmdesk.methods.method import Decision, Method, Parameter, Status, time_limit
 from dmdesk.methods.watch import Watch
 from dmdesk.model.arrays import Flags
@@ -55,4 +55,4 @@ class Exact(Method):
             else {"note": "A proof would take more memory than the limit allows."}
         )
         status = Status.OPTIMAL if best.proved else Status.TIME_LIMIT
-        return Decision(holds_with_passengers(best.plan), status, best.bound, note)
+        return Decision(tidy_holds(best.plan), status, best.bound, note)

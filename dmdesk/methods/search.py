@@ -7,7 +7,7 @@ from dmdesk.engine.problem import Problem
 from dmdesk.methods.improvement.crew import THREADS, run_steps
 from dmdesk.methods.improvement.incumbent import Incumbent
 from dmdesk.methods.improvement.schedule import FIRST_STEPS, steps
-from dmdesk.methods.improvement.tidying import holds_with_passengers
+from dmdesk.methods.improvement.tidying import tidy_holds
 from dmdesk.methods.method import Decision, Method, Parameter, Status, time_limit
 from dmdesk.methods.watch import Watch
 from dmdesk.model.arrays import Flags
@@ -48,4 +48,4 @@ class Search(Method):
             schedule = islice(steps(best, _MOST_ENTRIES, self.seed), FIRST_STEPS + self.work_limit)
             run_steps(schedule, watch, lambda: best.proved, threads=1)
         status = Status.OPTIMAL if best.proved else Status.HEURISTIC
-        return Decision(holds_with_passengers(best.plan), status, best.bound)
+        return Decision(tidy_holds(best.plan), status, best.bound)

@@ -11,6 +11,7 @@ from dmdesk.methods.improvement.crew import run_steps
 from dmdesk.methods.improvement.descent import descend
 from dmdesk.methods.improvement.incumbent import Incumbent
 from dmdesk.methods.improvement.neighbourhoods import Neighbourhoods
+from dmdesk.methods.improvement.tidying import tidy_holds
 from tests.railways import Railway, instance_of
 from tests.random_railways import problems, random_problem
 
@@ -79,3 +80,12 @@ def test_search_starts_from_the_previous_plan(chain):
 def test_an_error_in_a_step_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
         run_steps(iter([lambda watch: 1 / 0]), Watch(), lambda: False, threads=2)
+
+
+def test_a_train_does_not_wait_where_that_saves_nothing():
+    trains = {"IC 1": "A 09:50, B 10:00", "SPR 2": "B 10:02, C 10:10", "IC 3": "B 10:08, C 10:13"}
+    late = Railway(instance_of(trains, [("A", "C", "09:45", 10)])).delayed("IC 1", at="B", minutes=3)
+    waiting = evaluate(late.problem, late.problem.holdable)
+    assert (waiting.total_delay, waiting.figures.trains_held) == (30, 1)
+    tidy = evaluate(late.problem, tidy_holds(waiting))
+    assert (tidy.total_delay, tidy.figures.trains_held) == (30, 0)
