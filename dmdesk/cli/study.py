@@ -68,8 +68,8 @@ def run(args: Namespace) -> int:
                 (write_study_folder if _is_folder(path) else write_study)(study, path)
         finally:  # a file that cannot be written does not cost the user the result
             print(json.dumps(as_data(study)) if args.json else _as_text(study))
-        if complete and not kept:
-            store.delete_instance(study.instance.id)
+        for each in store.instances() if complete and not kept else ():
+            store.delete_instance(each.id)
     if not complete:
         _tell("dmdesk: interrupted. Give the same command again to go on.")
     return 0 if complete else INTERRUPTED

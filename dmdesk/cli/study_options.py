@@ -29,7 +29,14 @@ def add_design_options(parser: ArgumentParser) -> None:
     add("--methods", _names, usual.methods, "M,M", f"to compare, out of {', '.join(METHODS)}", "all")
     for sweep in SWEEPS:
         tried = ",".join(f"{value:g}" for value in sweep.values)
-        add(f"--{sweep.key}", _numbers, sweep.values, "X,X", f"the values to try for {sweep.method.name}", tried)
+        add(
+            f"--{sweep.key}",
+            cells.number_list,
+            sweep.values,
+            "X,X",
+            f"the values to try for {sweep.method.name}",
+            tried,
+        )
     add("--time-limit", cells.number, usual.time_limit, "SECONDS", "for each solve", f"{usual.time_limit:g}")
     add("--jobs", cells.between(1, 256, cells.whole_number), default_jobs(), "N", "the cores to use")
     group.add_argument(
@@ -88,7 +95,3 @@ def _share(text: str) -> float:
 
 def _names(text: str) -> tuple[str, ...]:
     return tuple(text.replace(",", " ").split())
-
-
-def _numbers(text: str) -> tuple[float, ...]:
-    return tuple(map(cells.between(0, 10**6), _names(text)))

@@ -79,6 +79,13 @@ def _decimal_mark(text: str) -> str:
     return "" if text.count(last) == 1 else ".,".replace(last, "")
 
 
+def number_list(text: str) -> tuple[float, ...]:
+    """`0,2.5,5` or `0, 2.5, 5`. Where only spaces or semicolons part them, a comma is a decimal mark: `0 2,5 5`."""
+    words = [each.strip(",") for each in text.replace(";", " ").split()]
+    words = words[0].split(",") if len(words) == 1 else words
+    return tuple(map(between(0, 10**6), filter(None, words)))
+
+
 def whole_number(text: str) -> int:
     value = between(0, 2**31 - 1)(text)
     if not value.is_integer():

@@ -20,9 +20,18 @@ class Docks:
             self.lists: _AREA.BottomDockWidgetArea,
             self.inspector: _AREA.RightDockWidgetArea,
         }
+        self._aside: list[QDockWidget] = []
         self.actions = [dock.toggleViewAction() for dock in self._areas]
         window.setCorner(Qt.Corner.BottomRightCorner, _AREA.RightDockWidgetArea)
         self.reset()
+
+    def make_room(self, wanted: bool) -> None:
+        """For a view that is not about the open plan, its lists and its inspector step aside, and later come back."""
+        for dock in self._aside:
+            dock.show()
+        self._aside = [dock for dock in (self.lists, self.inspector) if wanted and not dock.isHidden()]
+        for dock in self._aside:
+            dock.hide()
 
     def reset(self) -> None:
         window = self._window

@@ -66,10 +66,10 @@ class Exports(QObject):
             action(self, "Hand over scenario…", "Ctrl+Shift+H", self._handover),
         ]
 
-    def save(self, title: str, kinds: str, ending: str, write: Writer) -> None:
+    def save(self, title: str, kinds: str, ending: str, write: Writer, name: str = "") -> None:
         """Ask for a file, and write the plan as it is once the user has chosen. `ending` ends the suggested name."""
         if snapshot := self._hub.snapshot:
-            suggestion = self._files.folder / (_file_name(snapshot.problem.scenario.name) + ending)
+            suggestion = self._files.folder / (_file_name(name or snapshot.problem.scenario.name) + ending)
             choose_save(self._shell, title, kinds, suggestion, lambda path: self.write(path, write))
 
     def write(self, path: Path, write: Writer) -> None:

@@ -48,6 +48,7 @@ def build_menus(window: "DeskWindow") -> dict[str, QMenu]:
                 command("Who pays for the overrides", "Shift+P", window.show_who_pays),
             ],
             [commands.solve, commands.cancel, commands.automatic, commands.parameters, window.compare.solve_action],
+            [window.study.new_action],
         ],
         "&View": [
             _tab_actions(window, window.views, "Ctrl"),

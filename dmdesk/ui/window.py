@@ -27,6 +27,7 @@ from dmdesk.ui.panels.trains import TrainsPanel
 from dmdesk.ui.pictures import Pictures
 from dmdesk.ui.shell import Shell
 from dmdesk.ui.solver import Solver
+from dmdesk.ui.study import StudyPanel
 from dmdesk.ui.table import ListingTable
 from dmdesk.ui.toolbar import Toolbar
 from dmdesk.ui.widgets import column, holder, tool_button
@@ -48,10 +49,11 @@ class DeskWindow(QObject):
         self.commands, self.files = Commands(hub, self.solver, shell), Files(hub, shell)
 
         self.headline, self.pictures, self.compare = Headline(hub), Pictures(hub), ComparePanel(hub)
-        self.views = QTabWidget()
+        self.study, self.views = StudyPanel(hub), QTabWidget()
         tabs: dict[str, QWidget] = {
             **self.pictures.by_name,
             "Compare": self.compare,
+            "Study": self.study,
         }
         for name, view in tabs.items():
             self.views.addTab(view, name)
@@ -128,6 +130,9 @@ class DeskWindow(QObject):
         self.trains.table.activated_id.connect(lambda: self.views.setCurrentWidget(pictures.diagram))
         self.trains.menu_actions = [self.delays.add_action]
         self.compare.solve_action.triggered.connect(lambda: self.bring_up(self.compare))
+        self.study.new_action.triggered.connect(lambda: self.bring_up(self.study))
+        self.views.currentChanged.connect(lambda: self.docks.make_room(self.views.currentWidget() is self.study))
+        self.study.save_requested.connect(self.exports.save)
         pictures.map.corridor_chosen.connect(lambda: self.bring_up(pictures.diagram))
         pictures.diagram.delay_requested.connect(self.delays.add)
         pictures.diagram.disruption_requested.connect(self.delays.add_entry)
@@ -153,6 +158,7 @@ class DeskWindow(QObject):
             view.restore_options(self._preferences.get(name.lower(), {}))
 
     def _remember(self) -> None:
+        self.docks.make_room(False)
         self._preferences.set_bytes("docks", self.shell.saveState())
         self._preferences.set("method", self.solver.method_name)
         self._preferences.set("automatic", self.solver.automatic)
