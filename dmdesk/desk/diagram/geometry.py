@@ -93,7 +93,7 @@ class Geometry:
 
         stubs = layout.stubs
         self.stub_rows = rows = np.flatnonzero((stubs.visitor_call == NONE) | shown[stubs.visitor_call])
-        event = np.where(stubs.inbound, stubs.pieces.head, stubs.pieces.tail)[rows]
+        event = np.where(stubs.pieces.share[:, 0] > 0, stubs.pieces.head, stubs.pieces.tail)[rows]
         self.stubs = self._paths(event, stubs.pieces.lines(network.planned)[rows], stubs.pieces.lines(plan.time)[rows])
 
         events = ints(np.flatnonzero(shown[network.call] & ~problem.cancelled))

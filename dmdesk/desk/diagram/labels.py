@@ -83,12 +83,13 @@ def _cover(label: Label, margin: float) -> Iterator[Box]:
 
 
 def along_line(label: Label, line: list[float]) -> Iterator[Label]:
-    """Places for a label that lean on a line, above it for choice."""
+    """Places for a label that lean on a line, above it for choice. A bold one tries harder."""
     x, y, end_x, end_y = line
     angle = (degrees(atan2(end_y - y, end_x - x)) + 90) % 180 - 90
     lift = TEXT_HEIGHT / 2 + 2
     up_x, up_y = lift * sin(radians(angle)), -lift * cos(radians(angle))
-    shares = (0.5, 0.25, 0.75) if hypot(end_x - x, end_y - y) > 1.6 * label.width else (0.5,)
+    is_long = hypot(end_x - x, end_y - y) > 1.6 * label.width
+    shares = (0.5, 0.25, 0.75, 1, 0)[: 5 if label.bold else 3 if is_long else 1]
     for side in (1, -1):
         for share in shares:
             at_x, at_y = x + share * (end_x - x) + side * up_x, y + share * (end_y - y) + side * up_y

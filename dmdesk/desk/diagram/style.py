@@ -11,7 +11,7 @@ from dmdesk.model.arrays import EventId
 from dmdesk.model.clock import MINUTE
 
 _WIDEST_NAME = 130
-FADED = 0.38
+FADED = 0.5
 """The strength of what is not selected."""
 CANCELLED_DASH = (5.0, 4.0)
 HOLD_WIDTH = 5

@@ -1,7 +1,7 @@
 """Trains on the page: their paths, stubs, holds and source delays, and their labels."""
 
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, product
 from math import copysign
 
 import numpy as np
@@ -23,6 +23,7 @@ from dmdesk.desk.diagram.picture import (
     twice,
 )
 from dmdesk.model.arrays import NONE, Flags, Floats, Ints, ints
+from dmdesk.model.clock import MINUTE
 
 _BUSY = 0.04
 """From this much ink on, lines grow thinner and punctual trains paler."""
@@ -132,7 +133,7 @@ class Trains:
             if strong:
                 colour, width = colours.text if level == Running.ON_TIME else colour, 2.4
             elif self.fades:
-                colour = colours.tint(colour, style.FADED)
+                colour = colours.tint(colour, style.FADED * (0.75 + 0.25 * self._calm))
             elif level == Running.ON_TIME:
                 colour = colours.tint(colour, 0.5 + 0.25 * self._calm)
             if not strong:
@@ -146,7 +147,7 @@ class Trains:
         found = np.flatnonzero(wanted & ~plan.problem.network.is_departure[paths.event[self._rows]])
         event, running, lines = paths.event[self._rows[found]], paths.running[self._rows[found]], self._lines[found]
         train, length = plan.problem.network.train[event], np.hypot(*(lines[:, 2:] - lines[:, :2]).T)
-        order = np.lexsort((-(length * (1 + 2 * running)).round(), train))
+        order = np.lexsort((-(length * (1 + 2 * running)).round(), -(plan.lateness[event] // MINUTE) * strong, train))
         order = order[length[order] > 0]
         _, first, count = np.unique(train[order], return_index=True, return_counts=True)
         placed = 0
@@ -177,21 +178,19 @@ class Trains:
         place = shortened(instance.station_name(end), _WIDEST_PLACE, self._measure)
         foot_x, foot_y, x, y = self._stub_lines[index].tolist()
         right, down = copysign(1, x - foot_x), copysign(1, y - foot_y)
-        sides = [(right, 0.4 * down), (right, down)]
+        rings = [[(right, 0.4 * down), (right, down)]]
         if strong or (self._visitor[index] and self._few_visitors):
-            sides += [(across, far * down) for far in (1, 1.8, 2.8) for across in (right, 0, -right)]
-        yield from around(
-            self._label(event, running, f" {'from' if inbound else 'to'} {place}", strong, x, y), 2, sides
-        )
-        if strong or self._visitor[index]:
-            yield from around(self._label(event, running, "", strong, x, y), 2, sides)
+            rings += [[(across, far * down) for across in (right, 0, -right)] for far in (1, 1.8, 2.8)]
+        suffixes = [f" {'from' if inbound else 'to'} {place}"] + [""] * bool(strong or self._visitor[index])
+        for sides, suffix in product(rings, suffixes):
+            yield from around(self._label(event, running, suffix, strong, x, y), 2, sides)
 
     def _label(self, event: int, running: int, suffix: str, strong: bool, x: float = 0, y: float = 0) -> Label:
         colours = self._colours
         text = style.train_label(self._geometry.plan, event, self._measure) + suffix
         colour = colours.text if strong and running == Running.ON_TIME else style.running_text_colour(colours, running)
         if self.fades and not strong:
-            colour = colours.tint(colour, 0.6)
+            colour = colours.tint(colour, 0.75)
         return Label(text, x, y, self._measure(text, strong), colour, bold=strong, backed=True)
 
     def _place(self, room: Room, candidates: Iterator[Label], margin: float) -> bool:

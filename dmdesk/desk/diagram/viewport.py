@@ -32,7 +32,7 @@ def opening(geometry: Geometry, frame: Frame, spot: Spot | None = None, time: fl
     first = min(max(middle - share / 2, 0), 1 - share)
     frame = frame._replace(x=period, y=padded((first, first + share), across))
     if spot and spot.period:
-        frame = frame._replace(x=_centred(period, spot.period, widest=1.5))
+        frame = frame._replace(x=_within(_centred(period, spot.period, widest=1.5), layout.period))
     return showing(frame, spot) if spot else frame
 
 
@@ -46,6 +46,13 @@ def showing(frame: Frame, spot: Spot) -> Frame:
         shift = max(first - low, 0) + min(last - high, 0)
         frame = frame._replace(y=(max(low + shift, first), min(high + shift, last)))
     return frame
+
+
+def _within(view: Span, service: Span) -> Span:
+    """The view moved so that little of it lies before the first train or after the last."""
+    spare = 2 * _EDGE * (view[1] - view[0])
+    shift = max(service[0] - spare - view[0], 0) + min(service[1] + spare - view[1], 0)
+    return view[0] + shift, view[1] + shift
 
 
 def _shows(view: Span, wanted: Span, edge: float) -> bool:
