@@ -3,12 +3,14 @@
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from typing import TypeVar
 
 from dmdesk.methods import Method, Progress, Watch, warm_up
+from dmdesk.model.clock import MINUTE
 
 T = TypeVar("T")
 
@@ -62,18 +64,19 @@ def in_thread(task: Callable[..., T], *arguments: object) -> T:
 
 @contextmanager
 def progress_line(terminal_only: bool = False) -> Iterator[Callable[[Progress], None]]:
-    """One line on a terminal that is written over, and wiped at the end. Elsewhere, a line for every tenth."""
-    shown, tenths = "", 0
+    """One line on a terminal that is written over, and wiped at the end. Elsewhere, a line every tenth or minute."""
+    shown, tenths, said = "", 0, time.monotonic()
 
     def show(progress: Progress) -> None:
-        nonlocal shown, tenths
+        nonlocal shown, tenths, said
         text = progress.stage if progress.share is None else f"{int(progress.share * 100):>3}%  {progress.stage}"
+        reached = int((progress.share or 0) * 10)
         if sys.stderr.isatty():
             print(f"\r{text:<{len(shown)}}", end="", file=sys.stderr, flush=True)
             shown = text
-        elif (reached := int((progress.share or 0) * 10)) > tenths and not terminal_only:
+        elif not terminal_only and (reached > tenths or time.monotonic() - said > MINUTE):
             print(text, file=sys.stderr)
-            tenths = reached
+            tenths, said = reached, time.monotonic()
 
     try:
         yield show

@@ -11,7 +11,7 @@ from dmdesk.methods.replay import replay
 from dmdesk.methods.study import Design, Findings, Stage, run_study
 from dmdesk.methods.study.findings import relative
 from dmdesk.methods.study.realisation import realised
-from dmdesk.methods.study.running import TIMED_ALONE
+from dmdesk.methods.study.running import TIMED_ALONE, progress_of
 from dmdesk.model.errors import Cancelled, InputError
 from dmdesk.model.settings import Settings
 from tests.studies import BUSY, SMALL, findings_of
@@ -105,6 +105,14 @@ def test_progress_rises_to_the_whole():
     shares = [each.share for each in seen[1:]]
     assert shares == sorted(shares)
     assert (seen[-1].stage, seen[-1].share) == ("Replaying: 2 of 2 scenarios", 1)
+
+
+@pytest.mark.parametrize(
+    ("each", "ending"),
+    [(0.1, "scenarios"), (3, "about 5 min left in this stage"), (360, "about 10 h left in this stage")],
+)
+def test_a_long_stage_says_how_long_it_has_to_go(each, ending):
+    assert progress_of(Findings(Design(), {}), Stage.SWEEP, each).stage.endswith(ending)
 
 
 def test_without_parameters_to_tune_there_are_no_sweeps():

@@ -1,5 +1,6 @@
 """Run the trials that a study still lacks, several at a time."""
 
+import time
 from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from functools import partial
@@ -15,6 +16,7 @@ from dmdesk.methods.study.findings import Findings
 from dmdesk.methods.study.realisation import realised
 from dmdesk.methods.study.trials import ROWS, Results, Row, Stage, Trial, trials
 from dmdesk.methods.watch import Progress, Watch
+from dmdesk.model.clock import HOUR, MINUTE
 from dmdesk.model.errors import Cancelled, InputError
 from dmdesk.model.instance import Instance
 
@@ -50,11 +52,14 @@ def run_study(
     for stage, batch, workers in _batches(design, jobs):
         findings = Findings(design, results)
         work = partial(_row, instance, design, findings.best_values, workers == 1)
-        watch.report(_progress(findings, stage))
-        for trial, row in _side_by_side(work, [each for each in batch if each.key not in results], workers, watch):
+        watch.report(progress_of(findings, stage))
+        began, wanted = time.monotonic(), [each for each in batch if each.key not in results]
+        for count, (trial, row) in enumerate(_side_by_side(work, wanted, workers, watch), 1):
             results[trial.key] = row
             yield trial.key, row
-            watch.report(_progress(Findings(design, results), stage))
+            watch.report(
+                progress_of(Findings(design, results), stage, (time.monotonic() - began) / max(count, workers))
+            )
 
 
 def _batches(design: Design, jobs: int) -> list[tuple[Stage, list[Trial], int]]:
@@ -95,6 +100,10 @@ def _side_by_side(
             part.cancel()
 
 
-def _progress(findings: Findings, stage: Stage) -> Progress:
+def progress_of(findings: Findings, stage: Stage, seconds_each: float = 0) -> Progress:
     done, wanted = len(findings.rows(stage)), len(trials(findings.design, stage))
-    return Progress(f"{_DOING[stage]}: {done:,} of {wanted:,} scenarios", findings.share_done)
+    text, left = f"{_DOING[stage]}: {done:,} of {wanted:,} scenarios", (wanted - done) * seconds_each
+    if left >= MINUTE:
+        span = f"{left / HOUR:,.0f} h" if left >= 2 * HOUR else f"{left / MINUTE:.0f} min"
+        text += f", about {span} left in this stage"
+    return Progress(text, findings.share_done)
