@@ -66,6 +66,8 @@ class Preview:
     stations: int
     trains: int
     calls: int
+    station_rows: np.ndarray = field(default_factory=lambda: np.empty(0, np.int32), compare=False)
+    """Which of the source's stations they are."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,10 +124,13 @@ def preview(source: ImportSource, options: ImportOptions) -> Preview:
     """Raises InputError, as the import would, if the options leave no train."""
     if isinstance(source, Railway):
         instance = _cut(source, options).instance
-        return Preview(len(instance.stations), len(instance.trains), len(instance.calls))
+        return Preview(
+            len(instance.stations), len(instance.trains), len(instance.calls), np.arange(len(instance.stations))
+        )
     selection = select(source, options, Account())
     places = source.places.of_stop[source.stop_times.stop[selection.row]]
-    return Preview(int(np.count_nonzero(np.bincount(places))), len(selection.trip), len(selection.row))
+    rows = np.flatnonzero(np.bincount(places))
+    return Preview(len(rows), len(selection.trip), len(selection.row), rows)
 
 
 def import_source(source: ImportSource, options: ImportOptions, progress: Progress = unwatched) -> Imported:

@@ -92,7 +92,7 @@ class Files(QObject):
                 return
         by_kind = {
             FileKind.HANDOVER: self._open_handover,
-            FileKind.INSTANCE: self._open_instance,
+            FileKind.INSTANCE: self.open_instance,
             FileKind.DELAYS: self._open_delays,
             FileKind.OVERRIDES: self._open_overrides,
         }
@@ -114,7 +114,7 @@ class Files(QObject):
 
         choose_file(self._shell, title, kinds, chosen, str(self.folder))
 
-    def _open_instance(self, path: Path) -> None:
+    def open_instance(self, path: Path) -> None:
         def show(imported: Imported) -> None:
             self._hub.open_scenario(imported.scenario_id)
             if imported.left_out:

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import (
     QBoxLayout,
     QHBoxLayout,
     QLabel,
+    QLineEdit,
     QProgressBar,
     QPushButton,
     QSizePolicy,
@@ -30,6 +31,13 @@ def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
         made.setWordWrap(True)
         made.setMinimumWidth(1)  # or one long word would widen the window
         made.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    return made
+
+
+def text_field(name: str, hint: str, text: str = "") -> QLineEdit:
+    made = QLineEdit(text)
+    made.setAccessibleName(name)
+    made.setPlaceholderText(hint)
     return made
 
 

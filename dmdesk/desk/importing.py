@@ -1,0 +1,106 @@
+"""Bringing an operator's timetable into the library."""
+
+import datetime as dt
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from dmdesk.desk import library
+from dmdesk.formats import importing
+from dmdesk.formats.account import Account, Progress, counted
+from dmdesk.formats.gtfs.feed import Feed
+from dmdesk.formats.gtfs.files import MARKS
+from dmdesk.formats.importing import ImportSource
+from dmdesk.formats.instance import TABLE_FILES, TIMETABLE_FILES
+from dmdesk.formats.options import ImportOptions
+from dmdesk.formats.sources import TABLE_SUFFIXES, Folder
+from dmdesk.methods import Progress as Stage
+from dmdesk.methods import Watch
+from dmdesk.model.arrays import Floats
+from dmdesk.model.errors import Cancelled, InputError
+from dmdesk.store import Store
+
+
+def may_need_import(path: Path) -> bool:
+    """By its name alone."""
+    return path.suffix.lower() == ".zip" or path.name.lower() in MARKS or path.is_dir()
+
+
+def needs_import(path: Path) -> bool:
+    """Whether it is a GTFS feed, a LinTim data set, or an instance that lacks demand."""
+    folder = Folder(path, TABLE_FILES + MARKS)
+    marks = min((marks for marks, _ in importing.KINDS), key=lambda marks: folder.depth(*marks))
+    place = folder.locate(*marks)
+    if place is None:
+        return False
+    return marks != TIMETABLE_FILES or not any(f"demand{suffix}" in folder.files(place) for suffix in TABLE_SUFFIXES)
+
+
+def open_source(path: Path, watch: Watch) -> ImportSource:
+    source = importing.open_source(path, _reporting_to(watch))
+    if watch.cancelled:
+        raise Cancelled
+    return source
+
+
+def _no_points() -> Floats:
+    return np.empty((0, 2))
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """What an import with some options would give."""
+
+    summary: str = ""
+    fault: InputError | None = None
+    dates: dict[dt.date, int] = field(default_factory=dict)
+    """Those with service, and their trips."""
+    date: dt.date | None = None
+    taken: Floats = field(default_factory=_no_points)
+    """The latitude and longitude of each station."""
+    around: Floats = field(default_factory=_no_points)
+    """The same without the area."""
+
+
+def outlook(source: ImportSource, options: ImportOptions) -> Outlook:
+    stations = source.places.stations if isinstance(source, Feed) else source.instance.stations
+    points, seen = np.column_stack([stations.lat, stations.lon]), Outlook()
+    try:
+        if isinstance(source, Feed):
+            seen = replace(seen, dates=source.service_dates(options))
+            seen = replace(seen, date=source.date_for(options))
+        preview = importing.preview(source, replace(options, area=None))
+        seen = replace(seen, around=points[preview.station_rows])
+        preview = importing.preview(source, options) if options.area else preview
+    except InputError as error:
+        return replace(seen, fault=InputError(error.faults[0].cause))
+    summary = f"{counted(preview.stations, 'station')}, {counted(preview.trains, 'train')}"
+    return replace(seen, summary=summary, taken=points[preview.station_rows])
+
+
+@dataclass(frozen=True)
+class Arrival:
+    name: str
+    scenario_id: int
+    account: Account
+
+
+def import_into(store: Store, source: ImportSource, options: ImportOptions, watch: Watch) -> Arrival:
+    """All of it is stored or, if it fails or is cancelled, nothing."""
+    progress = _reporting_to(watch)
+    imported = importing.import_source(source, options, progress)
+    progress("Storing", 0.97)
+    with store.together():
+        scenario_id = library.add_instance(store, imported.instance, imported.scenarios)
+        progress("Storing", 1)
+    return Arrival(imported.instance.name, scenario_id, imported.account)
+
+
+def _reporting_to(watch: Watch) -> Progress:
+    def progress(step: str, share: float) -> None:
+        if watch.cancelled:
+            raise Cancelled
+        watch.report(Stage(step, share))
+
+    return progress
