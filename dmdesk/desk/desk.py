@@ -42,6 +42,8 @@ class Desk:
         shown, working = self.snapshot, self._working
         if shown is None or working is None:
             raise DeskError("Open a scenario first.")
+        if shown.locked:
+            raise DeskError(shown.locked)
         if shown.stored and shown.inputs != working.inputs:
             raise DeskError(
                 "This is a stored run, which never changes, and the scenario has been edited since. "

@@ -42,6 +42,8 @@ class Snapshot:
     """The plan is the one that `run` returned, and nothing has been edited since."""
     stored: bool = False
     """This is a stored run being looked at, and not the scenario's current plan."""
+    locked: str = ""
+    """Why no edit can start from it, if none can."""
     changed: frozenset[ConnectionId] = frozenset()
     """Where the last solve changed the advice."""
     log: tuple[LogEntry, ...] = ()

@@ -50,6 +50,7 @@ def build_menus(window: "DeskWindow") -> dict[str, QMenu]:
             [commands.solve, commands.cancel, commands.automatic, commands.parameters, window.compare.solve_action],
             [window.study.new_action],
         ],
+        "&Live": [*window.live.menu],
         "&View": [
             _tab_actions(window, window.views, "Ctrl"),
             _tab_actions(window, window.lists, "Alt"),

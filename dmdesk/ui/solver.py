@@ -56,6 +56,11 @@ class Solver(QObject):
         if snapshot := self._hub.snapshot:
             self._hub.edit(lambda desk: desk.open_scenario(snapshot.scenario_id), self._start)
 
+    def hurry(self) -> None:
+        """Skip the pause before an automatic solve: no further edit is coming."""
+        if self._pause.isActive():
+            self._pause.start(0)
+
     def cancel(self) -> None:
         """Stop, and keep the best plan so far."""
         self._pause.stop()

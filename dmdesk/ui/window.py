@@ -14,8 +14,10 @@ from dmdesk.ui.exports import Exports
 from dmdesk.ui.files import Files
 from dmdesk.ui.headline import Headline
 from dmdesk.ui.hub import Hub
+from dmdesk.ui.importing import Importer
 from dmdesk.ui.inspector import Inspector
 from dmdesk.ui.library import Library
+from dmdesk.ui.live import Live
 from dmdesk.ui.menus import build_menus
 from dmdesk.ui.panels.base import Lists
 from dmdesk.ui.panels.compare import ComparePanel
@@ -62,6 +64,9 @@ class DeskWindow(QObject):
         self.lists = Lists([self.decisions, self.passengers, self.delays, self.trains, self.log])
         self.library, self.inspector, self.stored_run = Library(hub), Inspector(hub), StoredRunBanner(hub)
         self.exports = Exports(hub, shell, self.files, self.pictures.diagram, self._table_in_use)
+        self.importer = Importer(hub, self.solver, self.files, shell)
+        self.live = Live(hub, self.solver, self.files, self.exports, shell)
+        self.views.setCornerWidget(self.live.clock)
         self.toolbar = Toolbar(hub, self.solver, self.commands, self.files.open_actions, self.exports.report_action)
         self.status = StatusBar(hub, self.files.activity)
 
@@ -104,7 +109,7 @@ class DeskWindow(QObject):
         strip = QToolBar("Headline")
         strip.setObjectName("headline")
         strip.setMovable(False)
-        strip.addWidget(self.headline)
+        strip.addWidget(holder(column(self.headline, *self.live.banners, spacing=0)))
         self.shell.addToolBar(self.toolbar)
         self.shell.addToolBarBreak()
         self.shell.addToolBar(strip)

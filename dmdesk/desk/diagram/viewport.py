@@ -6,12 +6,15 @@ from dmdesk.desk.diagram.axes import padded
 from dmdesk.desk.diagram.focus import Spot
 from dmdesk.desk.diagram.geometry import Geometry
 from dmdesk.desk.diagram.picture import Frame, Span
+from dmdesk.model.clock import MINUTE
 
 _PIXELS_PER_STATION = 20
 _FEWEST_STATIONS = 14
 _INK = 0.04
 _NEARLY_ALL = 0.62
 """A corridor is shown whole if this share of it would fit at ease."""
+_NOW_AT = 0.2
+"""The share of the view that lies in the past."""
 _EDGE = 0.06
 """What lies within this share of the view from its edge does not count as seen."""
 
@@ -53,6 +56,16 @@ def _within(view: Span, service: Span) -> Span:
     spare = 2 * _EDGE * (view[1] - view[0])
     shift = max(service[0] - spare - view[0], 0) + min(service[1] + spare - view[1], 0)
     return view[0] + shift, view[1] + shift
+
+
+def keeping_up(frame: Frame, was: int | None, now: int | None) -> Frame:
+    """The view moved on with the current time, unless that only ticks while the user is looking elsewhere."""
+    if now is None or now == was or (_shows(frame.x, (now, now), _NOW_AT / 2) and now < sum(frame.x) / 2):
+        return frame
+    if was is not None and abs(now - was) < MINUTE and not _shows(frame.x, (was, was), 0):
+        return frame
+    length = frame.x[1] - frame.x[0]
+    return frame._replace(x=(now - _NOW_AT * length, now + (1 - _NOW_AT) * length))
 
 
 def _shows(view: Span, wanted: Span, edge: float) -> bool:

@@ -42,6 +42,7 @@ class DiagramView(CanvasView):
         self._opening: Frame | None = None
         """The view that was chosen for the user. Until they move it, its scale follows the size of the widget."""
         self._wanted: Corridor | None = None
+        self._now: int | None = None
         self._scenario = ""
 
         canvas = self.canvas
@@ -176,13 +177,15 @@ class DiagramView(CanvasView):
         plan = geometry.plan
         blank = Frame(sheet.area, (0, 1), (0, 1), sheet.swapped)
         spot = spot_of(plan, geometry.layout, self._selection)
+        was, now = self._now, plan.problem.scenario.now
+        self._now = now
         if not before or self._starts_afresh(plan):
-            self._opening = viewport.opening(geometry, blank, spot)
+            self._opening = viewport.keeping_up(viewport.opening(geometry, blank, spot), None, None if spot else now)
             return self._opening
         if is_new or (before == self._opening and before.size != blank.size):
             self._opening = viewport.opening(geometry, blank, spot, sum(before.x) / 2)
             return self._opening
-        frame = blank._replace(x=before.x, y=before.y)
+        frame = viewport.keeping_up(blank._replace(x=before.x, y=before.y), was, now)
         if before.y[0] < 0 and before.y[1] > 1:
             frame = frame._replace(y=padded((0, 1), frame.size[1]))
         return viewport.showing(frame, spot) if spot and self._must_follow else frame

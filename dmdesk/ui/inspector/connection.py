@@ -130,6 +130,6 @@ class ConnectionPage(Page):
 def _source(snapshot: Snapshot, connection: ConnectionId, order: LogEntry | None) -> str:
     if connection in snapshot.problem.choices:
         return f"Override by {order.user} at {order.time.astimezone():%H:%M}" if order else "Override"
-    if snapshot.run is None:
+    if snapshot.run is None and not snapshot.stored:
         return "Not solved yet"
     return "Advice, changed by the last solve" if connection in snapshot.changed else "Advice"

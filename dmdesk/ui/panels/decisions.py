@@ -92,7 +92,10 @@ class DecisionsPanel(ListPanel):
             self.pick(ids[(ids.index(at) + direction) % len(ids) if at in ids else min(direction, 0)])
 
     def _show(self, decisions: Decisions) -> None:
+        had_clock = self.decisions is not None and self.decisions.plan.problem.scenario.now is not None
         self.decisions, self.costs = decisions, {}
+        if had_clock != (decisions.plan.problem.scenario.now is not None) and self.filter.currentIndex() <= 1:
+            self.filter.setCurrentIndex(0 if had_clock else 1)  # or the past would fill the list
         self._list()
         self._price(toggle_costs(decisions.plan, decisions.connection))
         snapshot = self.hub.snapshot

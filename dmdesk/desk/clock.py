@@ -1,0 +1,56 @@
+"""Moving a scenario's current time."""
+
+import datetime as dt
+from dataclasses import replace
+from zoneinfo import ZoneInfo
+
+from dmdesk.desk.desk import Desk
+from dmdesk.engine.plan import Plan
+from dmdesk.formats.realtime.identities import day_start
+from dmdesk.model.clock import DAY, HOUR, LATEST_TIME, MINUTE, clock_text
+from dmdesk.model.instance import Instance
+
+
+def set_time(desk: Desk, now: int | None) -> str:
+    """Forwards, the plan is carried out until then. Backwards, later holds are open again, and with None all are."""
+    plan = desk.current.plan
+    if now is None:
+        desk.set_scenario(replace(plan.problem.scenario, now=None, past_holds=()), "clear the time")
+        return "There is no current time: the whole period is planned ahead."
+    now = min(max(now, 0), LATEST_TIME)
+    desk.set_scenario(plan.scenario_at(now), f"set the time to {clock_text(now)}")
+    problem = desk.current.problem
+    if not problem.departed.any():
+        return f"It is {clock_text(now)}, and no train has left yet."
+    if not (problem.network.is_departure & ~problem.departed & ~problem.cancelled).any():
+        return f"It is {clock_text(now)}, and the last train has left."
+    return f"It is {clock_text(now)}. Trains that have left can no longer be held."
+
+
+def step(desk: Desk, seconds: int) -> str:
+    """From the whole minute."""
+    now = present(desk.current.plan)
+    return set_time(desk, now - now % MINUTE + seconds)
+
+
+def tick(desk: Desk, now: int) -> None:
+    """A running clock is nothing to undo, and leaves a stored run alone while that is being looked at."""
+    if desk.snapshot and not desk.snapshot.stored:
+        desk.set_scenario(desk.current.plan.scenario_at(min(now, LATEST_TIME)))
+
+
+def present(plan: Plan) -> int:
+    """The current time, or where there is none the minute of the first train."""
+    now = plan.problem.scenario.now
+    return int(plan.problem.network.planned[0]) // MINUTE * MINUTE if now is None else now
+
+
+def wall_time(instance: Instance, moment: dt.datetime) -> int:
+    """A moment on the instance's clock. On another day than its own, the time of day that is nearest its trains."""
+    first, last = (int(instance.network.planned[end]) for end in (0, -1))
+    if (start := day_start(instance)) is not None:
+        if 0 <= (time := int(moment.timestamp()) - start) <= max(last, DAY):
+            return time
+        moment = moment.astimezone(ZoneInfo(instance.facts["timezone"]))
+    time = moment.hour * HOUR + moment.minute * MINUTE + moment.second
+    return min(range(time, last + DAY, DAY), key=lambda each: max(first - each, each - last, 0))

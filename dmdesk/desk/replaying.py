@@ -1,0 +1,85 @@
+"""A replay on the desk. Its steps are only looked at: the scenario and its plan stay as they are."""
+
+from dataclasses import dataclass
+
+from dmdesk.desk import words
+from dmdesk.desk.comparison import Changes
+from dmdesk.desk.desk import Desk
+from dmdesk.desk.snapshot import Snapshot
+from dmdesk.engine.plan import evaluate, no_wait
+from dmdesk.methods import Method, Watch
+from dmdesk.methods.replay import Foresight, Step, replay_steps
+from dmdesk.model.clock import clock_text
+from dmdesk.model.scenario import Delay
+
+_LOCKED = "This is a replay, which only shows what the method would do. Stop it to change the plan."
+
+
+@dataclass(frozen=True, eq=False)
+class Scene(Snapshot):
+    """One step of a replay."""
+
+    method_label: str = ""
+    caption: str = ""
+    share: float = 0
+
+    @property
+    def origin(self) -> tuple[str, str]:
+        return f"Replay of {self.method_label}", "Knows only the delays so far"
+
+    def show_on(self, desk: Desk) -> None:
+        if desk.snapshot and desk.snapshot.scenario_id == self.scenario_id:
+            desk.snapshot = self
+
+
+class Playback:
+    def __init__(self, start: Snapshot, method: Method, foresight: Foresight) -> None:
+        self.start, self._method, self._watch = start, method, Watch()
+        self._steps = replay_steps(start.problem, method, foresight, self._watch)
+        self._last: Scene | None = None
+
+    def stop(self) -> None:
+        """From any thread."""
+        self._watch.cancel()
+
+    def next_scene(self) -> Scene:
+        """Solves, so it belongs in a worker. The last scene has a share of 1."""
+        step, start = next(self._steps), self.start
+        plan = step.solution.plan
+        changed = Changes(evaluate(plan.problem, self._last.plan.held), plan).connections.tolist() if self._last else ()
+        self._last = Scene(
+            start.instance_id,
+            start.scenario_id,
+            plan,
+            no_wait(plan.problem),
+            solver_plan=None,
+            stored=True,
+            locked=_LOCKED,
+            changed=frozenset(changed),
+            log=start.log,
+            method_label=self._method.label,
+            caption=self._outcome(step) if step.share == 1 else self._news(step),
+            share=step.share,
+        )
+        return self._last
+
+    def _news(self, step: Step) -> str:
+        instance = self.start.instance
+        news = sorted(step.news, key=lambda each: -each.seconds if isinstance(each, Delay) else -float("inf"))
+        texts = [
+            words.delay(instance, each) if isinstance(each, Delay) else words.disruption(instance, each)
+            for each in news
+        ]
+        more = f", and {len(texts) - 1:,} more" if len(texts) > 1 else ""
+        return f"Replay {clock_text(step.time)}: {texts[0] if texts else 'nothing has gone wrong yet'}{more}"
+
+    def _outcome(self, step: Step) -> str:
+        total, start = step.solution.plan.total_delay, self.start
+        lived, foreseen, unheld = (
+            words.passenger_delay(each, beside=total)
+            for each in (total, start.plan.total_delay, start.no_wait.total_delay)
+        )
+        return (
+            f"The replay ends with {lived} of passenger delay. With every delay known in advance, "
+            f"your plan has {foreseen} and no waiting has {unheld}."
+        )

@@ -1,0 +1,132 @@
+"""Following a feed, and saying at all times how it is doing."""
+
+import time
+from functools import partial
+from pathlib import Path
+
+from google.transit.gtfs_realtime_pb2 import FeedMessage
+from PySide6.QtCore import QFileSystemWatcher, Signal
+from PySide6.QtWidgets import QToolButton
+
+from dmdesk.desk.live import FeedSource, Follower, read_feed
+from dmdesk.model.errors import DeskError
+from dmdesk.ui.banners import Banner
+from dmdesk.ui.files import Files
+from dmdesk.ui.hub import Hub
+from dmdesk.ui.importing.account import AccountDialog
+from dmdesk.ui.live.address import AddressDialog, Entry
+from dmdesk.ui.live.pulse import Pulse
+from dmdesk.ui.solver import Solver
+from dmdesk.ui.widgets import action
+
+_SETTLING = 0.1
+"""Seconds for whoever is writing the file to finish."""
+
+
+class FeedBanner(Banner):
+    started = Signal()
+
+    def __init__(self, hub: Hub, solver: Solver, files: Files) -> None:
+        buttons = [QToolButton() for _ in range(3)]
+        super().__init__("", *buttons)
+        self._hub, self._solver, self._files, self._worker = hub, solver, files, hub.worker()
+        self._follower: Follower | None = None
+        self._entry, self._was_shown = Entry(), False
+        self._pulse, self._watcher = Pulse(hub, solver, self._refresh), QFileSystemWatcher(self)
+        self._watcher.fileChanged.connect(self._file_changed)
+        self.follow_action = action(self, "Follow a feed…", "Ctrl+K", self._ask)
+        self.refresh_action = action(self, "Refresh the feed now", "Ctrl+Alt+K", self._refresh)
+        self.details_action = action(self, "What the feed matched…", "Ctrl+J", self._explain)
+        self.stop_action = action(self, "Stop following", "Ctrl+Shift+K", self.stop)
+        self.commands = [self.follow_action, self.refresh_action, self.details_action, self.stop_action]
+        self.details_button, self.change_button, self.stop_button = buttons
+        shown = {"Details": self.details_action, "Change": self.follow_action, "Stop": self.stop_action}
+        for made, (text, command) in zip(buttons, shown.items(), strict=True):
+            command.setIconText(text)
+            made.setDefaultAction(command)
+        hub.changed.connect(self._follow_desk)
+        hub.closing.connect(self.stop)
+        self._show()
+
+    def _ask(self) -> None:
+        AddressDialog(self.window(), self._entry, self._files.folder, self._begin).open()
+
+    def _begin(self, source: FeedSource, entry: Entry) -> None:
+        self.stop()
+        if snapshot := self._hub.snapshot:
+            self._follower, self._entry, self._was_shown = Follower(source, snapshot), entry, True
+            self.started.emit()
+            self._refresh()
+
+    def stop(self) -> None:
+        if self._follower:
+            self._follower.stop()
+        self._follower = None
+        self._pulse.stop()
+        self._worker.drop()
+        if watched := self._watcher.files():
+            self._watcher.removePaths(watched)
+        self._show()
+
+    def stop_if_shown(self) -> None:
+        if self._follower and self._follower.feeds(self._hub.snapshot):
+            self.stop()
+
+    def _file_changed(self) -> None:
+        self._pulse.after(_SETTLING)
+
+    def _refresh(self) -> None:
+        follower = self._follower
+        if follower and self._worker.busy and isinstance(follower.source, Path):
+            self._pulse.after(_SETTLING)
+        elif follower and not self._worker.busy and follower.feeds(self._hub.snapshot):
+            self._pulse.stop()
+            if isinstance(follower.source, Path) and not self._watcher.files() and follower.source.exists():
+                self._watcher.addPath(str(follower.source))  # a file that is replaced drops out of the watch
+            self._worker.submit(
+                partial(read_feed, follower.source), partial(self._take, follower), failed=partial(self._fail, follower)
+            )
+        self._show()
+
+    def _take(self, follower: Follower, message: FeedMessage) -> None:
+        self._hub.run(lambda desk: follower.take(desk, message), partial(self._taken, follower, follower.last is None))
+
+    def _taken(self, follower: Follower, is_first: bool) -> None:
+        if is_first:
+            self._hub.library_changed.emit()
+        self._solver.hurry()
+        self._go_on(follower)
+
+    def _fail(self, follower: Follower, error: DeskError) -> None:
+        follower.trouble = str(error)
+        self._go_on(follower)
+
+    def _go_on(self, follower: Follower) -> None:
+        if follower is self._follower:
+            self._pulse.after(self._entry.every)
+            self._show()
+
+    def _follow_desk(self) -> None:
+        """It rests while something else is shown, and catches up as soon as its scenario is back."""
+        was_shown, self._was_shown = self._was_shown, bool(self._follower and self._follower.feeds(self._hub.snapshot))
+        if self._was_shown and not was_shown:
+            self._refresh()
+        self._show()
+
+    def _explain(self) -> None:
+        if (follower := self._follower) and (last := follower.last):
+            AccountDialog(self.window(), f"{follower.source.name}: {last.update.summary}", last.update.account).open()
+
+    def _show(self) -> None:
+        follower, snapshot = self._follower, self._hub.snapshot
+        self.setVisible(follower is not None)
+        self.follow_action.setEnabled(snapshot is not None and not snapshot.stored)
+        for command in (self.refresh_action, self.stop_action):
+            command.setEnabled(follower is not None)
+        self.details_action.setEnabled(bool(follower and follower.last))
+        if follower:
+            status = follower.status(snapshot, time.time())
+            self.text.show_text("\N{BLACK UP-POINTING TRIANGLE} " * status.flagged + status.text)
+            self.change_button.setVisible(status.flagged)
+            self.setProperty("calm", not status.flagged)
+            self.style().polish(self)

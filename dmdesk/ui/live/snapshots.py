@@ -1,0 +1,67 @@
+"""Files of trip updates: opened as a scenario, and exported from the plan."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QWidget
+
+from dmdesk.desk.live import add_snapshot
+from dmdesk.formats.lintim.disposition import EVENT_COUNT, write_disposition
+from dmdesk.formats.realtime.message import SUFFIXES
+from dmdesk.formats.realtime.reading import Update
+from dmdesk.formats.realtime.writing import write_trip_updates
+from dmdesk.model.errors import DeskError
+from dmdesk.ui.dialogs import choose_file
+from dmdesk.ui.exports import Exports
+from dmdesk.ui.files import Files
+from dmdesk.ui.hub import Hub
+from dmdesk.ui.importing.account import AccountDialog
+from dmdesk.ui.widgets import action
+
+KINDS = f"GTFS-Realtime ({' '.join(f'*{suffix}' for suffix in SUFFIXES)});;All files (*)"
+
+
+class Snapshots(QObject):
+    def __init__(self, hub: Hub, files: Files, exports: Exports, window: QWidget) -> None:
+        super().__init__(hub)
+        self._hub, self._files, self._exports, self._window = hub, files, exports, window
+        self.open_action = action(self, "Open trip updates…", "Ctrl+U", self._choose)
+        self.export_action = action(self, "Export trip updates…", "Ctrl+Shift+U", self._export)
+        self.lintim_action = action(self, "Export LinTim timetable…", "Ctrl+Shift+M", self._export_lintim)
+        self.commands = [self.open_action]
+        exports.actions += [self.export_action, self.lintim_action]
+        files.openers.append((lambda path: path.suffix.lower() in SUFFIXES, self._open))
+        hub.changed.connect(self._follow)
+
+    def _follow(self) -> None:
+        snapshot = self._hub.snapshot
+        self.open_action.setEnabled(snapshot is not None)
+        self.lintim_action.setVisible(snapshot is not None and EVENT_COUNT in snapshot.instance.facts)
+
+    def _choose(self) -> None:
+        choose_file(self._window, "Open trip updates", KINDS, self._open, str(self._files.folder))
+
+    def _open(self, path: Path) -> None:
+        def show(added: tuple[int, Update]) -> None:
+            scenario_id, update = added
+            self._hub.open_scenario(scenario_id)
+            AccountDialog(self._window, f"{path.name}: {update.summary}", update.account).open()
+
+        shown, store = self._hub.snapshot, self._hub.store
+        self._files.remember_folder(path)
+        if shown:
+            self._files.run(f"Reading {path.name}", lambda _: add_snapshot(store, shown, path), show)
+        else:
+            self._hub.failed.emit(DeskError(f"Import or open the timetable that {path.name} belongs to first."))
+
+    def _export(self) -> None:
+        kinds = "GTFS-Realtime (*.pb)"
+        self._exports.save(
+            "Export trip updates", kinds, ".pb", lambda shown, path, _: write_trip_updates(shown.plan, path)
+        )
+
+    def _export_lintim(self) -> None:
+        kinds = "LinTim timetable (*.tim)"
+        self._exports.save(
+            "Export timetable", kinds, ".tim", lambda shown, path, _: write_disposition(shown.plan, path)
+        )

@@ -1,0 +1,141 @@
+import shutil
+import threading
+
+import pytest
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLabel
+
+from dmdesk.desk import library
+from dmdesk.formats.instance import write_instance
+from dmdesk.formats.options import Mode
+from tests.lintim_sets import write_data_set
+from tests.trip_updates import write_timetable
+from tests.ui.controller import LEFT, until
+
+
+@pytest.fixture
+def dialog(controller, tmp_path):
+    shutil.make_archive(str(tmp_path / "feed"), "zip", write_timetable(tmp_path / "gtfs"))
+    controller.drop(tmp_path / "feed.zip")
+    return controller.dialog
+
+
+def preview(dialog):
+    until(lambda: not dialog.busy, 20)
+    return dialog.summary.text()
+
+
+def texts(dialog):
+    return "\n".join(each.text() for each in dialog.findChildren(QLabel))
+
+
+def test_a_dropped_feed_leads_to_its_account_and_a_solved_random_scenario(controller, dialog):
+    assert preview(dialog) == "5 stations, 6 trains"
+    controller.press("Return")
+    assert "1 trip: bus is not among the chosen modes" in texts(controller.dialog)
+    controller.press("Return")
+    shown = controller.snapshot
+    assert controller.dialog is None
+    assert (shown.instance.name, shown.problem.scenario.name) == ("Tiny Rail 2024-03-05", "random")
+    assert shown.solved and shown.instance.demand.modelled and shown.problem.scenario.delays
+
+
+def test_the_preview_follows_the_hours_the_modes_and_the_routes(controller, dialog):
+    fields = dialog.fields
+    controller.click(fields.modes[Mode.BUS])
+    assert preview(dialog) == "5 stations, 7 trains"
+    controller.type(fields.start, "11:50")
+    assert preview(dialog) == "3 stations, 2 trains"
+    controller.type(fields.start, "")
+    controller.click(fields.routes.none_button)
+    assert (preview(dialog), dialog.error.text()) == ("Nothing to import", "Tick at least one agency or route")
+    controller.type(fields.routes.search, "spr")
+    controller.click(fields.routes.all_button)
+    assert preview(dialog) == "5 stations, 3 trains"
+    assert not dialog.error.isVisible()
+
+
+def test_an_area_is_dragged_on_the_map_and_a_click_clears_it(dialog):
+    preview(dialog)
+    corners = [dialog.map.projection().map(QPointF(*place)).toPoint() for place in ((-74.2, 40.41), (-73.99, 40.19))]
+    QTest.mousePress(dialog.map, LEFT, Qt.KeyboardModifier.NoModifier, corners[0])
+    QTest.mouseRelease(dialog.map, LEFT, Qt.KeyboardModifier.NoModifier, corners[1])
+    assert preview(dialog) == "4 stations, 6 trains"  # all but A
+    QTest.mouseClick(dialog.map, LEFT)
+    assert (preview(dialog), dialog.fields.area.text()) == ("5 stations, 6 trains", "")
+
+
+def test_the_date_the_assumptions_and_a_demand_file_go_into_the_instance(controller, dialog, tmp_path):
+    fields = dialog.fields
+    assert fields.date.count() == 3
+    controller.pick(fields.date, fields.date.itemText(2))
+    for box, text in ((fields.transfer, "3"), (fields.slack, "0"), (fields.dwell, "0.5"), (fields.name, "Mine")):
+        controller.type(box, text)
+    controller.click(fields.demand_button)
+    controller.choose_file(tmp_path / "gtfs/demand.txt")
+    controller.answer("Import")
+    controller.answer("Close")
+    instance = controller.snapshot.instance
+    assert (instance.name, instance.facts["service_date"]) == ("Mine", "2024-03-07")
+    assert (instance.stations.min_transfer[0], instance.calls.min_run[1], instance.calls.min_dwell[1]) == (180, 780, 30)
+    assert instance.demand.passengers.tolist() == [30, 10]
+
+
+def test_a_bad_demand_file_is_named_in_the_dialog_and_nothing_is_stored(controller, dialog, tmp_path):
+    (tmp_path / "bad.csv").write_text("origin,destination,start,passengers\nA,C,09:45,many")
+    controller.type(dialog.fields.demand, str(tmp_path / "bad.csv"))
+    controller.answer("Import")
+    assert "bad.csv, row 2" in dialog.error.text()
+    assert dialog.confirm.isEnabled()
+    assert len(controller.hub.store.instances()) == 1
+    controller.press("Esc")
+
+
+def test_an_import_that_is_cancelled_at_the_last_moment_leaves_nothing(controller, dialog, monkeypatch):
+    stored, go_on, add_instance = threading.Event(), threading.Event(), library.add_instance
+
+    def slowly(*arguments):
+        added = add_instance(*arguments)
+        stored.set()
+        go_on.wait(20)
+        return added
+
+    monkeypatch.setattr(library, "add_instance", slowly)
+    controller.click(dialog.confirm, wait=False)
+    until(stored.is_set, 60)
+    assert dialog.activity.isVisible()
+    controller.click(dialog.cancel, wait=False)
+    go_on.set()
+    controller.settle()
+    assert len(controller.hub.store.instances()) == 1
+    assert dialog.confirm.isEnabled()
+    controller.click(dialog.cancel)
+    assert controller.dialog is None
+
+
+def test_a_lintim_folder_opens_on_its_own_delays_and_exports_its_timetable(controller, tmp_path):
+    controller.drop(write_data_set(tmp_path / "set"))
+    assert preview(controller.dialog) == "3 stations, 4 trains"
+    controller.answer("Import")
+    controller.answer("Close")
+    assert (controller.snapshot.problem.scenario.name, controller.snapshot.solved) == ("lintim", True)
+    controller.press("Ctrl+Shift+M")
+    controller.choose_file(tmp_path / "plan.tim")
+    assert "\n1; 28920\n" in (tmp_path / "plan.tim").read_text()
+
+
+def test_an_instance_without_demand_is_offered_modelled_demand(controller, junction, tmp_path):
+    write_instance(junction.instance, tmp_path / "bare")
+    (tmp_path / "bare/demand.csv").unlink()
+    controller.drop(tmp_path / "bare")
+    controller.answer("Import")
+    controller.answer("Close")
+    assert controller.snapshot.instance.demand.modelled
+
+
+def test_a_damaged_zip_gets_a_message(controller, tmp_path):
+    (tmp_path / "feed.zip").write_bytes(b"PK\x03\x04 and no more")
+    controller.drop(tmp_path / "feed.zip")
+    assert "damaged or incomplete" in controller.dialog.text()
+    controller.answer("Close")
