@@ -9,7 +9,7 @@ from dmdesk.desk import words
 from dmdesk.desk.diagram.geometry import matters, shown_state
 from dmdesk.desk.selection import Selection
 from dmdesk.engine.plan import ConnectionState, Plan
-from dmdesk.model.arrays import NONE, ConnectionId, EventId, Flags, Floats, Ints, StationId, ints, spread
+from dmdesk.model.arrays import NONE, ConnectionId, EventId, Floats, Ints, StationId, ints, spread
 from dmdesk.model.clock import MINUTE, clock_text
 
 _PERIODS = tuple(count * MINUTE for count in (10, 15, 30, 60, 120, 240))
@@ -74,7 +74,10 @@ class StationBoard:
         network = plan.problem.network
         leaves = np.flatnonzero(network.is_departure & (network.station == station))
         self._all = spread(network.first_connection[leaves], network.first_connection[leaves + 1])[1]
-        self._listed = self._all[everything | self._matters(self._all) | (self._all == keep)]
+        self._state = shown_state(plan, self._all)
+        self._matters = matters(plan, self._all) | np.isin(self._all, list(plan.problem.choices))
+        self._is_listed = everything | self._matters | (self._all == keep)
+        self._listed = self._all[self._is_listed]
         self._time = network.planned[network.feeder[self._listed]]
         arrivals = network.planned[np.unique(network.feeder[self._all])]
         between = np.ptp(arrivals) / len(arrivals) if len(arrivals) else 0
@@ -90,7 +93,7 @@ class StationBoard:
     @cached_property
     def period_names(self) -> list[str]:
         """`19:30 to 20:00, 2 held, 5 broken`."""
-        state, counts_in = shown_state(self.plan, self._listed), self._matters(self._listed)
+        state, counts_in = self._state[self._is_listed], self._matters[self._is_listed]
         counts = {
             each.name.lower(): np.bincount(self._period[counts_in & (state == each)], minlength=len(self.starts))
             for each in (ConnectionState.HELD, ConnectionState.BROKEN)
@@ -109,14 +112,14 @@ class StationBoard:
         return Matrix(arrivals, departures, found.reshape(feeder_call.shape))
 
     def cell(self, connection: ConnectionId) -> Cell:
-        plan, problem, one = self.plan, self.plan.problem, ints([connection])
+        problem, at = self.plan.problem, np.searchsorted(self._all, connection)
         return Cell(
             connection,
-            ConnectionState(shown_state(plan, one)[0]),
+            ConnectionState(self._state[at]),
             float(problem.planned_flows.on_connection[connection]),
-            int(plan.wait_needed[connection] * problem.exists[connection]),
+            int(self.plan.wait_needed[connection]) if problem.exists[connection] else 0,
             connection in problem.choices,
-            bool(self._matters(one)[0]),
+            bool(self._matters[at]),
         )
 
     def heading(self, event: EventId) -> tuple[str, str, str]:
@@ -127,6 +130,3 @@ class StationBoard:
         calls, leaves = instance.calls_of(instance.network.train[event]), instance.network.is_departure[event]
         end = f"to {instance.station_name(calls[-1])}" if leaves else f"from {instance.station_name(calls[0])}"
         return words.public_time(instance.network.planned[event]) + note, words.train_of(instance, event), end
-
-    def _matters(self, connections: Ints) -> Flags:
-        return matters(self.plan, connections) | np.isin(connections, list(self.plan.problem.choices))

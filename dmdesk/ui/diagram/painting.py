@@ -1,6 +1,6 @@
 """Painting a picture with Qt."""
 
-from functools import lru_cache
+from functools import cache, lru_cache
 from html import escape
 from itertools import starmap
 from math import ceil
@@ -37,6 +37,7 @@ from dmdesk.desk.diagram.picture import (
 _BACKING_OPACITY = 0.72
 
 
+@cache
 def font(bold: bool = False) -> QFont:
     chosen = QFont(QGuiApplication.font())
     chosen.setPixelSize(TEXT_SIZE)
