@@ -86,6 +86,11 @@ def test_a_narrow_lead_under_replay_may_be_chance():
     assert "may be chance" in sentences.replay_verdict(replayed([70, 99, 99, 85, 92], [90] * 5))[0]
 
 
+def test_a_rule_that_never_helps_is_said_to():
+    findings = findings_of(replace(SMALL, methods=("ratio",), values={"ratio": (1.1, 2)}, replays=0))
+    assert sentences.conclusions(findings)[-1] == "Ratio rule: no value that was tried beats no waiting."
+
+
 def labels_of(findings):
     chart = Chart(Box(0, 0, 800, 600), LIGHT, lambda text, bold: 6 * len(text))
     chart.bars(findings, Box(0, 0, 800, 300))

@@ -77,6 +77,11 @@ def conclusions(findings: Findings) -> list[str]:
         lines.append(f"Least delay: {name(best)}, {gain}." if waits else "No method does better than no waiting.")
     if findings.curves:
         lines.append(f"Best values{' so far' * (not findings.best_values)}: {best_values(findings)}.")
+    lines += [
+        f"{each.sweep.method.label}: no value that was tried beats no waiting."
+        for each in findings.curves
+        if each.relative[each.best].share >= 1
+    ]
     return lines + replay_verdict(findings)
 
 
