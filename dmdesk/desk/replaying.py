@@ -80,6 +80,6 @@ class Playback:
             for each in (total, start.plan.total_delay, start.no_wait.total_delay)
         )
         return (
-            f"The replay ends with {lived} of passenger delay. With every delay known in advance, "
-            f"your plan has {foreseen} and no waiting has {unheld}."
+            f"The replay ends with {lived} of passenger delay. If you and the passengers knew every delay in "
+            f"advance, your plan would give {foreseen} and no waiting {unheld}."
         )

@@ -9,11 +9,14 @@ from dmdesk.desk.solving import Request, Response, answer
 from dmdesk.engine.plan import Plan
 from dmdesk.engine.problem import Problem
 from dmdesk.methods import DEFAULT_METHOD, Method, Progress
+from dmdesk.methods.search import Search
 from dmdesk.ui.hub import Hub
 
 PAUSE_MS = 500
 """Between an edit and its automatic re-solve: the direct effect is seen first, and quick edits share one solve."""
 PREVIEW_MS = 400
+HURRIED = Search(time_limit=1.0)
+"""In place of the default method, unless the user has set its parameters."""
 
 
 class Solver(QObject):
@@ -57,9 +60,9 @@ class Solver(QObject):
             self._hub.edit(lambda desk: desk.open_scenario(snapshot.scenario_id), self._start)
 
     def hurry(self) -> None:
-        """Skip the pause before an automatic solve: no further edit is coming."""
+        """Start an automatic solve at once, and keep it short: a clock or a feed will soon bring the next."""
         if self._pause.isActive():
-            self._pause.start(0)
+            self._start(automatic=True, hurried=True)
 
     def cancel(self) -> None:
         """Stop, and keep the best plan so far."""
@@ -86,12 +89,12 @@ class Solver(QObject):
         else:
             self._pause.stop()
 
-    def _start(self, automatic: bool = False) -> None:
+    def _start(self, automatic: bool = False, hurried: bool = False) -> None:
         self._pause.stop()
         snapshot, method = self._hub.snapshot, self.method
         if not snapshot or not method:
             return
-        request = Request(snapshot, method, automatic)
+        request = Request(snapshot, HURRIED if hurried and method == Search() else method, automatic)
         self._worker.replace(lambda watch: answer(request, watch), self._accept, self._hear)
         self._request = request
         self.progressed.emit("Solving", None)

@@ -4,11 +4,8 @@ from pathlib import Path
 
 from dmdesk.engine.plan import Plan
 from dmdesk.formats.files import replacing
-from dmdesk.formats.lintim.trains import EVENT_IDS
+from dmdesk.formats.lintim.trains import EVENT_COUNT, EVENT_IDS
 from dmdesk.model.errors import Fault, InputError
-
-EVENT_COUNT = "lintim_events"
-"""The fact that tells whether an instance still has all the events of its data set."""
 
 
 def write_disposition(plan: Plan, path: Path) -> None:

@@ -14,10 +14,9 @@ from dmdesk.formats.demand.spreading import spread_over_time
 from dmdesk.formats.instance import NO_DEMAND, checked
 from dmdesk.formats.instance.stations import DEFAULT_MIN_TRANSFER
 from dmdesk.formats.lintim.dataset import DataSet, File
-from dmdesk.formats.lintim.disposition import EVENT_COUNT
 from dmdesk.formats.lintim.network import Kind, RolledOut, read_network
 from dmdesk.formats.lintim.records import Record, read_each
-from dmdesk.formats.lintim.trains import build_connections, build_links, build_timetable
+from dmdesk.formats.lintim.trains import EVENT_COUNT, build_connections, build_links, build_timetable
 from dmdesk.model.arrays import CallId, StationId, floats, ints
 from dmdesk.model.clock import DAY, LATEST_TIME, MINUTE, minutes_text
 from dmdesk.model.demand import Demand
@@ -28,6 +27,8 @@ from dmdesk.model.scenario import Delay, ExtraTime, Scenario
 from dmdesk.model.timetable import Stations
 
 SCENARIO = "lintim"
+
+_LONGEST_NAME = 24
 
 
 def read_lintim(path: Path, account: Account, progress: Progress) -> tuple[Instance, Scenario]:
@@ -60,7 +61,7 @@ def _stations(data: DataSet, network: RolledOut) -> tuple[Stations, dict[int, St
     """Stop ids are the codes, since LinTim's short names need not be unique."""
 
     def named(record: Record) -> tuple[int, str]:
-        return record.whole(0, "stop id"), record.text(2, "long name") or record.text(1, "short name")
+        return record.whole(0, "stop id"), _name(record.text(1, "short name"), record.text(2, "long name"))
 
     def located(record: Record) -> tuple[int, tuple[float, float]]:
         place = record.number(1, "latitude", -90, 90), record.number(2, "longitude", -180, 180)
@@ -78,6 +79,11 @@ def _stations(data: DataSet, network: RolledOut) -> tuple[Stations, dict[int, St
         min_transfer=ints([DEFAULT_MIN_TRANSFER] * len(stops)),
     )
     return stations, {stop: station for station, stop in enumerate(stops)}
+
+
+def _name(short: str, long: str) -> str:
+    """Some data sets go on to describe the stop after a comma."""
+    return (long if len(long) <= _LONGEST_NAME else long.partition(",")[0].strip()) or short
 
 
 def _journey(record: Record, station_of: Mapping[int, StationId]) -> list[StationId]:

@@ -9,11 +9,13 @@ import numpy as np
 from dmdesk.formats.account import Account, counted
 from dmdesk.formats.lintim.network import Activity, Kind, RolledOut
 from dmdesk.model.arrays import NONE, CallId, StationId, ints
-from dmdesk.model.clock import clock_text
+from dmdesk.model.clock import MINUTE, clock_text
 from dmdesk.model.timetable import Calls, Connections, EventKind, LinkKind, Links, Trains
 
 EVENT_IDS = ("lintim_arrival", "lintim_departure")
 """The extra columns of a call that hold the ids of its events, in the order of EventKind."""
+EVENT_COUNT = "lintim_events"
+"""The fact that tells whether an instance still has all the events of its data set."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +80,7 @@ def _named(network: RolledOut, chains: list[list[int]]) -> Trains:
     for chain in chains:
         first = network.events[chain[0]]
         line = f"L{first.line}" if first.line else ""
-        name = f"{line or 'Train'} {clock_text(first.time)} from {first.stop}"
+        name = f"{line or 'Train'} {clock_text(first.time - first.time % MINUTE)} from {first.stop}"
         seen[name] += 1
         names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
         lines.append(line)

@@ -16,8 +16,7 @@ StopUpdate: TypeAlias = TripUpdate.StopTimeUpdate
 Event: TypeAlias = tuple[CallId, EventKind]
 """Events of one train sort in running order."""
 
-_NEW = 8  # by number, since older bindings lack the name
-_ADDED = (TripDescriptor.ADDED, TripDescriptor.DUPLICATED, _NEW)
+_ADDED = (TripDescriptor.ADDED, TripDescriptor.DUPLICATED, TripDescriptor.NEW)
 _CANCELLED = (TripDescriptor.CANCELED, TripDescriptor.DELETED)
 
 

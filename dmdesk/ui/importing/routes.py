@@ -1,11 +1,13 @@
 """A feed's agencies and their routes, to tick."""
 
+import re
 from collections.abc import Collection
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
 
 from dmdesk.formats.gtfs.feed import Feed
+from dmdesk.formats.gtfs.routes import Route
 from dmdesk.formats.options import Mode
 from dmdesk.model.errors import InputError
 from dmdesk.ui.widgets import button, column, row
@@ -18,7 +20,7 @@ class RoutePicker(QWidget):
 
     def __init__(self, feed: Feed) -> None:
         super().__init__()
-        self._routes, self._modes = feed.routes, frozenset[Mode]()
+        self._routes, self._modes = sorted(feed.routes, key=_in_reading_order), frozenset[Mode]()
         self.search, self.tree = QLineEdit(), QTreeWidget()
         self.search.setPlaceholderText("Find an agency or a route")
         self.search.setAccessibleName(self.search.placeholderText())
@@ -29,7 +31,7 @@ class RoutePicker(QWidget):
         names = {each.id: each.name for each in feed.agencies.listed}
         self._agencies: dict[str, QTreeWidgetItem] = {}
         self._items = []
-        for route in feed.routes:
+        for route in self._routes:
             if route.agency not in self._agencies:
                 agency = QTreeWidgetItem(self.tree, [names.get(route.agency) or route.agency or "Routes"])
                 agency.setFlags(agency.flags() | Qt.ItemFlag.ItemIsAutoTristate)
@@ -73,3 +75,8 @@ class RoutePicker(QWidget):
         for item in self._items:
             if not (searching and item.isHidden()):
                 item.setCheckState(0, state)
+
+
+def _in_reading_order(route: Route) -> tuple[str, str]:
+    """Route 9 comes before route 10."""
+    return route.agency, re.sub(r"\d+", lambda digits: digits[0].zfill(9), route.name.casefold())

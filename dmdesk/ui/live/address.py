@@ -41,7 +41,7 @@ class AddressDialog(FormDialog):
         self.every = number_box(last.every, 1, 3600, "s", decimals=0)
         self.add_field("Address or file", holder(row(self.address, button("Choose…", self._browse))))
         self.add_field("Header", self.header)
-        self.add_field("Key", self.key, "Sent only to this server. Neither it nor the address is saved")
+        self.add_field("Key", self.key, "Sent only to this server. Never saved, and in no report or log")
         self.add_field("Refresh every", self.every, "A file is also read as soon as it changes")
         self.address.textEdited.connect(self._forget_key)
         self.address.setFocus()

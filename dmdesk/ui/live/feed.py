@@ -81,6 +81,7 @@ class FeedBanner(Banner):
             self._pulse.after(_SETTLING)
         elif follower and not self._worker.busy and follower.feeds(self._hub.snapshot):
             self._pulse.stop()
+            self._pulse.after(self._entry.every)  # whatever becomes of this attempt
             if isinstance(follower.source, Path) and not self._watcher.files() and follower.source.exists():
                 self._watcher.addPath(str(follower.source))  # a file that is replaced drops out of the watch
             self._worker.submit(

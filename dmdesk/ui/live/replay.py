@@ -72,6 +72,7 @@ class ReplayBanner(Banner):
             self._playback, self._paused = Playback(snapshot, method, foresight), False
             self._timer.setInterval(round(pace * 1000))
             self.started.emit()
+            self._hub.told.emit("Replaying. Your own plan stays as it is.")
             self._advance()
             self._show()
 
@@ -129,6 +130,8 @@ class ReplayBanner(Banner):
         elsewhere = playback and (not shown or shown.scenario_id != playback.start.scenario_id)
         if elsewhere or (was_on_stage and not self._on_stage):
             self._end()
+        elif shown and self._on_stage and not playback:  # a step that was on its way when the replay ended
+            self._hub.edit(lambda desk: desk.open_scenario(shown.scenario_id))
         self._show()
 
     def _show(self) -> None:

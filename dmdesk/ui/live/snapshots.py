@@ -6,7 +6,8 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from dmdesk.desk.live import add_snapshot
-from dmdesk.formats.lintim.disposition import EVENT_COUNT, write_disposition
+from dmdesk.formats.lintim.disposition import write_disposition
+from dmdesk.formats.lintim.trains import EVENT_COUNT
 from dmdesk.formats.realtime.message import SUFFIXES
 from dmdesk.formats.realtime.reading import Update
 from dmdesk.formats.realtime.writing import write_trip_updates
