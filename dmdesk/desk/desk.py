@@ -200,7 +200,7 @@ class Desk:
         changed = frozenset(changes.connections.tolist() if before.run else ())
         after = replace(before, plan=solution.plan, run=run, solved=True, changed=changed)
         if own := response.own if before.problem.overrides else solution:
-            after = replace(after, solver_plan=own.plan, solver_method=own.method)
+            after = replace(after, solver_plan=own.plan, solver_proved=own.status == Status.OPTIMAL)
         self._show(after)
         verb = "Stopped" if solution.status == Status.CANCELLED else "Re-solved" if before.run else "Solved"
         summary = changes.summary if before.run else f"{words.counted(run.figures.trains_held, 'train')} to hold"

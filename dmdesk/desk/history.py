@@ -5,7 +5,6 @@ from dataclasses import dataclass, fields, replace
 from typing import Self
 
 from dmdesk.engine.problem import Problem
-from dmdesk.methods import Method
 from dmdesk.model.arrays import Ints
 from dmdesk.model.override import Override
 from dmdesk.model.scenario import Delay, Disruption, Scenario
@@ -52,7 +51,7 @@ class Moment:
     inputs: Inputs
     held: Ints
     solver_held: Ints
-    solver_method: Method | None
+    solver_proved: bool
     run: RunRecord | None
     solved: bool
 

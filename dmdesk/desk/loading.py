@@ -9,6 +9,7 @@ from dmdesk.desk.history import Inputs
 from dmdesk.desk.snapshot import Snapshot, method_of
 from dmdesk.engine.plan import Plan, evaluate, no_wait
 from dmdesk.engine.problem import Problem
+from dmdesk.methods import Status
 from dmdesk.model.instance import Instance
 from dmdesk.store import Run, Store
 
@@ -40,7 +41,6 @@ def runs_under(store: Store, scenario_id: int, inputs: Inputs) -> Iterator[Run]:
 def _snapshot(store: Store, scenario_id: int, plan: Plan, run: Run | None) -> Snapshot:
     inputs, idle = Inputs.of(plan.problem), no_wait(plan.problem)
     own = _own_run(store, scenario_id, inputs, run)
-    up_to_date = own is not None and Inputs.of(own).same_situation(inputs)
     if own:
         solver_plan: Plan | None = plan_of(own, idle.problem)
     else:
@@ -51,7 +51,7 @@ def _snapshot(store: Store, scenario_id: int, plan: Plan, run: Run | None) -> Sn
         plan,
         idle,
         solver_plan,
-        solver_method=method_of(own.record) if own and up_to_date else None,
+        solver_proved=own is not None and own.record.status == Status.OPTIMAL and Inputs.of(own).same_situation(inputs),
         run=run.record if run else None,
         solved=run is not None
         and Inputs.of(run) == inputs

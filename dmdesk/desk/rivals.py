@@ -14,10 +14,14 @@ OWN_PLAN = "Your plan"
 
 
 def rivals(store: Store, snapshot: Snapshot) -> dict[str, Plan]:
-    """By name: the plan on the desk, no waiting, and the newest runs for the same delays and settings."""
-    plans = {"This run" if snapshot.stored else OWN_PLAN: snapshot.plan, NoWait.label: snapshot.no_wait}
+    """By name: the plan on the desk, the solver's own, no waiting, and the newest runs for the same situation."""
+    plans = {"This run" if snapshot.stored else OWN_PLAN: snapshot.plan}
+    if snapshot.solver_plan and snapshot.problem.choices:
+        plans["The solver's own plan"] = snapshot.solver_plan
+    plans[NoWait.label] = snapshot.no_wait
     for run in runs_under(store, snapshot.scenario_id, snapshot.inputs):
-        name = words.method_summary(method_of(run.record))
+        method = method_of(run.record)
+        name = method.label if method == type(method)() else words.method_summary(method)
         name += f", {words.counted(len(run.overrides), 'override')}" * bool(run.overrides)
         name += ", stopped" * (run.record.status == Status.CANCELLED)
         if name not in plans:

@@ -34,8 +34,8 @@ class Snapshot:
     no_wait: Plan
     solver_plan: Plan | None
     """The solver's own decisions, with no override. None where they are not known."""
-    solver_method: Method | None = None
-    """The method that made `solver_plan`, unless the scenario has changed since."""
+    solver_proved: bool = False
+    """`solver_plan` is proved optimal for the scenario as it is, so that solving it again would bring nothing."""
     run: RunRecord | None = None
     """The run that the decisions started from."""
     solved: bool = False
@@ -100,7 +100,7 @@ class Snapshot:
             self.instance, inputs.scenario(self.problem.scenario.name), self.problem.overrides, inputs.settings
         )
         solver_plan = self.solver_plan and evaluate(problem.with_overrides(()), self.solver_plan.held)
-        moved = replace(self, no_wait=no_wait(problem), solver_plan=solver_plan, solver_method=None)
+        moved = replace(self, no_wait=no_wait(problem), solver_plan=solver_plan, solver_proved=False)
         return moved._overridden(problem.with_overrides(overrides))
 
     def _overridden(self, problem: Problem) -> Self:
@@ -115,7 +115,7 @@ class Snapshot:
     @property
     def moment(self) -> Moment:
         held, own = (ints(np.flatnonzero(plan.held)) for plan in (self.plan, self.solver_plan or self.no_wait))
-        return Moment(self.inputs, held, own, self.solver_method, self.run, self.solved)
+        return Moment(self.inputs, held, own, self.solver_proved, self.run, self.solved)
 
     def back_at(self, moment: Moment) -> Self:
         """The plan exactly as it was."""
@@ -128,7 +128,7 @@ class Snapshot:
             there,
             plan=evaluate(there.problem, flagged(moment.held)),
             solver_plan=there.solver_plan and evaluate(there.no_wait.problem, flagged(moment.solver_held)),
-            solver_method=moment.solver_method if there.solver_plan else None,
+            solver_proved=moment.solver_proved and there.solver_plan is not None,
             run=moment.run,
             solved=moment.solved,
         )

@@ -25,12 +25,18 @@ class Response:
 
 
 def answer(request: Request, watch: Watch) -> Response:
-    """Start from the plan on the desk. A cancelled solve still answers, with its best plan."""
+    """Start from the plan on the desk. A cancelled solve still answers, with its best plan.
+
+    Unless it is proved, the solver's own plan is solved again too. Otherwise whatever a longer search finds elsewhere
+    would be credited to the overrides.
+    """
     snapshot, method = request.snapshot, request.method
     solution, own = solve(snapshot.problem, method, watch, snapshot.plan.held), None
-    if snapshot.problem.overrides and snapshot.solver_method != method and not watch.cancelled:
+    settled = snapshot.solver_proved and snapshot.run is not None and snapshot.run.method == method.name
+    if snapshot.problem.overrides and not settled and not watch.cancelled:
         watch.report(Progress("Costing your overrides", plan=solution.plan))
-        own = solve(snapshot.no_wait.problem, method, watch.within(quiet=True), solution.plan.held)
+        start = min(solution.plan, snapshot.solver_plan or solution.plan, key=lambda plan: plan.total_delay)
+        own = solve(snapshot.no_wait.problem, method, watch.within(quiet=True), start.held)
         own = None if watch.cancelled else _marked(own)
     return Response(request, _marked(solution) if request.automatic else solution, own)
 

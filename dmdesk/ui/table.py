@@ -1,6 +1,6 @@
 """A table of a `Listing`: it sorts, searches, and keeps its place when the listing is replaced."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
@@ -13,7 +13,7 @@ from dmdesk.model.arrays import Flags
 from dmdesk.ui.guard import guarded
 from dmdesk.ui.table_model import EMPTY, PADDING, CellPainter, ListingModel, Looks
 
-_ROWS_MEASURED = 40
+_ROWS_MEASURED, _FEW_LABELS = 30, 10
 _WIDEST, _NARROWEST_TEXT = 340, 70
 
 
@@ -127,7 +127,10 @@ class ListingTable(QTableView):
         sample = range(0, count, max(count // _ROWS_MEASURED, 1))
         for at, column in enumerate(self.listing.columns):
             heading = self.fontMetrics().horizontalAdvance(column.heading) + 2 * PADDING + 4
-            widest = max((self._painter.width(row, at) for row in sample), default=0)
+            rows: Sequence[int] = sample
+            if column.labels and len(column.labels) < _FEW_LABELS:
+                rows = np.unique(column.values[self.rows.rows], return_index=True)[1].tolist()
+            widest = max((self._painter.width(row, at) for row in rows), default=0)
             widths[column.heading] = max(heading, min(widest, _WIDEST), before.get(column.heading, 0))
         self._widths = widths
 

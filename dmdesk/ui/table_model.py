@@ -18,6 +18,7 @@ from dmdesk.ui.widgets import tip
 Index: TypeAlias = QModelIndex | QPersistentModelIndex
 PADDING = 8
 EMPTY = Listing(ints([]), ())
+_BAR_WIDTH = 170
 _ROOT = QModelIndex()
 
 
@@ -114,7 +115,7 @@ class CellPainter(QStyledItemDelegate):
     def width(self, row: int, column: int) -> int:
         text, look = self._model.cell(row, column)
         metrics = self._metrics[self._model.listing.columns[column].numeric]
-        return metrics.horizontalAdvance(text) + PADDING * (3 if look.pill else 2) + 2
+        return max(metrics.horizontalAdvance(text) + PADDING * (3 if look.pill else 2) + 2, _BAR_WIDTH * bool(look.bar))
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         column = self._model.listing.columns[index.column()]

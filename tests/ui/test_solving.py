@@ -111,7 +111,6 @@ def test_compare_sets_every_method_beside_the_controllers_plan(controller):
     controller.press("D")
     controller.press("Ctrl+F5")
     names = controller.cells(compare.figures, "Plan")
-    assert [name.split(" (")[0] for name in names].count("Your plan") == 1
-    assert {name.split(" (")[0] for name in names} == {"Your plan", *(each.label for each in METHODS.values())}
+    assert set(names) == {"Your plan", "The solver's own plan", *(each.label for each in METHODS.values())}
     controller.click_row(compare.figures, next(at for at, name in enumerate(names) if name.startswith("Best")))
     assert connection in compare.differences.ids

@@ -1,5 +1,6 @@
 """The Compare view: every method and the controller's own plan, and the decisions on which two of them differ."""
 
+import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QSplitter
 
@@ -22,9 +23,11 @@ _WAIT, _DEPART = Look("held", "●", pill=True), Look("broken", "✕", pill=True
 
 
 def _figure_look(column: Column, at: int) -> Look:
-    if column.heading == "Above the best" and (worst := column.values.max()) > 0:
-        return Look("late", bar=float(column.values[at] / worst))
-    return PLAIN
+    """Always waiting can be bad enough to flatten every other bar, so the scale ends soon after the next worst."""
+    if column.heading != "Above the best" or not column.values[at]:
+        return PLAIN
+    second, worst = np.sort(column.values)[-2:]
+    return Look("late", bar=min(column.values[at] / (min(worst, 1.5 * second) or worst), 1))
 
 
 def _advice_look(column: Column, at: int) -> Look:
