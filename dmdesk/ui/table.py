@@ -13,7 +13,7 @@ from dmdesk.model.arrays import Flags
 from dmdesk.ui.guard import guarded
 from dmdesk.ui.table_model import EMPTY, PADDING, CellPainter, ListingModel, Looks
 
-_ROWS_MEASURED, _FEW_LABELS = 30, 10
+_ROWS_MEASURED, _FEW_LABELS = 12, 10
 _WIDEST, _NARROWEST_TEXT = 340, 70
 
 
@@ -122,9 +122,12 @@ class ListingTable(QTableView):
             self.scrollToTop()
 
     def _measure(self) -> None:
-        """A column grows to fit its text but never shrinks, so that the table stays still while figures change."""
+        """A column grows to fit its text but never shrinks, so that the table stays still while figures change.
+
+        The first listing is sampled more closely than those that replace it.
+        """
         count, before, widths = self.rows.rowCount(), {} if self._most_rows else self._widths, {}
-        sample = range(0, count, max(count // _ROWS_MEASURED, 1))
+        sample = range(0, count, max(count // (_ROWS_MEASURED * (1 if self._widths else 5)), 1))
         for at, column in enumerate(self.listing.columns):
             heading = self.fontMetrics().horizontalAdvance(column.heading) + 2 * PADDING + 4
             rows: Sequence[int] = sample

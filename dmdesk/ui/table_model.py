@@ -66,9 +66,10 @@ class ListingModel(QAbstractTableModel):
     def arrange(self, listing: Listing, only: Flags | None, search: str, heading: str, descending: bool) -> None:
         headings = [column.heading for column in listing.columns]
         rows = listing.order(headings.index(heading), descending) if heading in headings else np.arange(len(listing))
-        wanted = listing.matching(search) if only is None else listing.matching(search) & only
+        for wanted in (only, listing.matching(search) if search else None):
+            rows = rows if wanted is None else rows[wanted[rows]]
         self.beginResetModel()
-        self.listing, self.rows = listing, ints(rows[wanted[rows]])
+        self.listing, self.rows = listing, ints(rows)
         self.endResetModel()
 
     def cell(self, row: int, column: int) -> tuple[str, Look]:

@@ -114,9 +114,10 @@ class DeskWindow(QObject):
         self.shell.addToolBarBreak()
         self.shell.addToolBar(strip)
         banners = [Banner(_NOT_SAVED)] if temporary else []
-        self.shell.setCentralWidget(holder(column(*banners, self.stored_run, self.views, spacing=0)))
+        centre = holder(column(*banners, self.stored_run, self.views, spacing=0))
+        self.shell.setCentralWidget(centre)
         self.shell.setStatusBar(self.status)
-        for part in (self.toolbar, strip, self.shell.centralWidget(), self.status):
+        for part in (self.toolbar, strip, centre, self.status):
             part.show()  # now, or the docks would share out their room too
 
     def _connect(self) -> None:

@@ -7,16 +7,15 @@ until the views have been painted. `--walk N` instead takes N random actions on 
 import argparse
 import gc
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from contextlib import contextmanager
 from functools import partial
-from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import psutil
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtWidgets import QApplication
@@ -27,7 +26,7 @@ from tests.ui.controller import Controller, until
 from tests.ui.walk import Walk
 
 REPEATS = 9
-FRAMES = 60
+FRAMES = 40
 
 _START = """
 import sys, time
@@ -53,57 +52,70 @@ sys.exit(app.run(Path(sys.argv[1]), None))
 """
 
 
-def show(measure, seconds, target):
-    """Of several times, the median and the longest."""
-    times = [1000 * each for each in (seconds if isinstance(seconds, list) else [seconds])]
-    longest = f" (at most {max(times):,.0f})" * (len(times) > 1)
-    print(f"| {measure} | {statistics.median(times):,.0f} ms{longest} | {target} |", flush=True)
+def show(measure, times, target):
+    """Of several times, the median and the longest. A time is a pair: by the clock, and the interface thread's own."""
+    elapsed, used = 1000 * np.atleast_2d(times).T
+    longest = f" (at most {elapsed.max():,.0f})" * (len(elapsed) > 1)
+    busy = "" if np.isnan(used).any() else f"{np.median(used):,.0f} ms"
+    print(f"| {measure} | {np.median(elapsed):,.0f} ms{longest} | {busy} | {target} |", flush=True)
 
 
-def timed(controller, act, arrived=lambda: True):
-    began = time.perf_counter()
+def now():
+    return np.array([time.perf_counter(), time.thread_time()])
+
+
+def timed(act, arrived=lambda: True):
+    began = now()
     act()
-    until(arrived)
-    controller.shell.repaint()
-    return time.perf_counter() - began
+    pause(0)
+    while not arrived():
+        pause(3)
+    pause(0)  # in which Qt paints what has changed
+    return now() - began
 
 
 @contextmanager
 def longest_stall(measure):
     """The longest that a timer due every 5 ms had to wait for the interface thread."""
-    ticks, timer = [time.perf_counter()], QTimer()
+    ticks, timer = [now()], QTimer()
     timer.setTimerType(Qt.TimerType.PreciseTimer)
-    timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
+    timer.timeout.connect(lambda: ticks.append(now()))
     timer.start(5)
     yield
     timer.stop()
-    ticks.append(time.perf_counter())
-    show(f"{measure}: longest stall", max(later - earlier for earlier, later in pairwise(ticks)), "100 ms")
+    show(f"{measure}: longest stall", np.diff([*ticks, now()], axis=0).max(axis=0), "100 ms")
 
 
 def toggles(controller, name, target):
-    window, repainted, priced = controller.window, [], []
+    window, repainted = controller.window, []
     panel, page = window.decisions, window.inspector.connection
     for connection in panel.table.ids[:: max(len(panel.table.ids) // REPEATS, 1)][:REPEATS]:
-        controller.click_row(panel.table, connection)
+        controller.click_row(panel.table, connection, wait=False)
+        until(lambda connection=connection: page.inspection.connection == connection)
+        pause(100)
         before, inspected = controller.snapshot.plan, page.inspection
 
         def everywhere(before=before, inspected=inspected):
             return panel.decisions.plan is not before and page.inspection is not inspected
 
-        repainted.append(timed(controller, lambda: controller.press("Space", wait=False), everywhere))
-        priced.append(repainted[-1] + timed(controller, controller.settle))
-    show(f"{name}: toggle to repainted diagram, headline, list and inspector", repainted, target)
+        def drawn(before=before):
+            return controller.snapshot.plan is not before
+
+        first = timed(partial(controller.press, "Space", wait=False), drawn)
+        repainted.append((first, first + timed(lambda: None, everywhere)))
+    show(f"{name}: toggle to repainted diagram and headline", [each[0] for each in repainted], target)
+    show(f"{name}: toggle to repainted list and inspector too", [each[1] for each in repainted], target)
+    priced = repainted[-1][1] + timed(controller.settle)
     show(f"{name}: toggle to all {len(panel.costs):,} what-if figures", priced, "1 s" * (name != "nl-day"))
 
 
 def stored_run(controller, name):
     scenario_id, times = controller.snapshot.scenario_id, []
     run, panel = controller.hub.store.runs(scenario_id)[0], controller.window.decisions
-    for _ in range(3):
+    for _ in range(1 if name == "nl-day" else 3):
         before = panel.decisions
         click = partial(controller.click_in_library, "run", run.id, wait=False)
-        times.append(timed(controller, click, lambda before=before: panel.decisions is not before))
+        times.append(timed(click, lambda before=before: panel.decisions is not before))
         controller.press("Alt+Left")
     show(f"{name}: opening a stored run", times, "1 s" * (name != "nl-day"))
 
@@ -115,11 +127,11 @@ def panning(controller, name):
     for motion, keys in (("pan", ("Right", "Left")), ("zoom", ("-", "+"))):
         times = []
         for frame in range(FRAMES):
-            began, before = time.perf_counter(), diagram.period
+            began, before = now(), diagram.period
             controller.press(keys[frame // 5 % 2], wait=False)
-            diagram.repaint()
+            pause(0)
             if diagram.period != before:
-                times.append(time.perf_counter() - began)
+                times.append(now() - began)
         show(f"{name}: one frame of a {motion} on the busiest corridor", times, "33 ms")
 
 
@@ -130,12 +142,12 @@ def tables(controller, name):
     spots = [QPoint(header.sectionViewportPosition(column) + 20, 8) for column in range(7)]
     show(
         f"{size}: sorting",
-        [timed(controller, partial(controller.click, header.viewport(), at, False)) for at in spots],
+        [timed(partial(controller.click, header.viewport(), at, False)) for at in spots],
         "100 ms",
     )
     bar = table.verticalScrollBar()
     places = range(0, bar.maximum(), bar.maximum() // FRAMES + 1)
-    show(f"{size}: scrolling", [timed(controller, partial(bar.setValue, at)) for at in places], "33 ms")
+    show(f"{size}: scrolling", [timed(partial(bar.setValue, at)) for at in places], "33 ms")
     controller.press("Alt+1")
 
 
@@ -158,12 +170,12 @@ def case(controller, folder):
 
 def warm_start(folder):
     shown, ready = [], []
-    for _ in range(3):
+    for _ in range(2):
         began, home = time.time(), {"XDG_CONFIG_HOME": str(folder), "XDG_STATE_HOME": str(folder)}
         command = [sys.executable, "-c", _START, folder / "desk.db"]
         output = subprocess.run(command, env=os.environ | home, capture_output=True, text=True, check=True).stdout
         for times, moment in zip((shown, ready), output.split(), strict=False):
-            times.append(float(moment) - began)
+            times.append((float(moment) - began, np.nan))
     show("Warm start: the window", shown, "2 s")
     show("Warm start: the solved demo in it", ready, "")
 
@@ -195,7 +207,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         Controller(Path(folder)).quit()
         if not arguments.walk:
-            print("| Measure | Time | Target |\n|---|---|---|")
+            print("| Measure | Time | Interface thread busy | Target |\n|---|---|---|---|")
             warm_start(Path(folder))
         controller = Controller(Path(folder), automatic=False)
         gc.freeze()

@@ -27,7 +27,7 @@ def until(condition, seconds=240):
     deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline, "the window never got there"
-        pause()
+        pause(4)
 
 
 class Controller:
@@ -126,11 +126,11 @@ class Controller:
             QTest.keyClick(box, Qt.Key.Key_Down if steps > 0 else Qt.Key.Key_Up)
             self.settle()
 
-    def click_row(self, table, row_id, double=False):
+    def click_row(self, table, row_id, double=False, wait=True):
         index = table.model().index(table.ids.index(row_id), 0)
         table.scrollTo(index)
         table.setFocus()
-        self.click(table.viewport(), table.visualRect(index).center())
+        self.click(table.viewport(), table.visualRect(index).center(), wait)
         if double:
             QTest.mouseDClick(table.viewport(), LEFT, pos=table.visualRect(index).center())
             self.settle()
