@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from PySide6.QtGui import QImage
+from PIL import Image
 from PySide6.QtWidgets import QApplication, QWidget
 
 from tests.ui.controller import Controller, pause
@@ -14,12 +14,16 @@ IMAGES = Path(__file__).parent / "images"
 
 def save(widget: QWidget, name: str) -> None:
     pause(100)
-    widget.grab().toImage().convertToFormat(QImage.Format.Format_RGB888).save(str(IMAGES / f"{name}.png"), quality=0)
+    path = IMAGES / f"{name}.png"
+    widget.grab().save(str(path))
+    Image.open(path).convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=1).save(path, optimize=True)
 
 
 def walk_through(controller: Controller) -> None:
     window, shell = controller.window, controller.shell
     window.hub.store.user = "controller"
+    for _ in range(2):  # on to the train that waits at Gouda, where the diagram has most to show
+        controller.press("N")
     save(shell, "desk")
     page = window.inspector.connection
     controller.click(page.buttons["depart"])
@@ -31,6 +35,7 @@ def walk_through(controller: Controller) -> None:
     controller.press("Ctrl+F7")
     controller.press("Ctrl+F5")
     controller.press("F10")
+    shell.resize(1366, 640)
     controller.press("F11")
     save(window.compare, "compare")
 

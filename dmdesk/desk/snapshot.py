@@ -70,6 +70,12 @@ class Snapshot:
         return self.plan.total_delay - self.solver_plan.total_delay
 
     @property
+    def delay_by_overrides(self) -> Ints:
+        """Per group: the seconds it arrives later than in the solver's own plan."""
+        own = self.solver_plan if self.solver_plan and self.problem.choices else self.plan
+        return self.plan.delay - own.delay
+
+    @property
     def origin(self) -> tuple[str, str]:
         """Where the plan comes from, and how far it can be trusted."""
         if self.run is None:

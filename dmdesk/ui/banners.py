@@ -10,6 +10,8 @@ from dmdesk.desk.desk import Desk
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.widgets import Line, action, row, tool_button
 
+_KEYS = "U: most urgent connection · N: next · W: wait · D: depart · S: leave to solver · F1: all shortcuts"
+
 
 class Banner(QFrame):
     def __init__(self, text: str = "", *buttons: QWidget) -> None:
@@ -71,7 +73,7 @@ class StatusBar(QStatusBar):
         hub.told.connect(self.tell)
 
     def tell(self, text: str) -> None:
-        self.message.show_text(text)
+        self.message.show_text(text or _KEYS)
         self.open_button.hide()
 
     def tell_written(self, path: Path) -> None:

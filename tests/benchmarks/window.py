@@ -22,7 +22,7 @@ from PySide6.QtWidgets import QApplication
 
 from dmdesk.desk.corridors import busiest_corridors
 from dmdesk.ui.app import SWITCH_INTERVAL
-from tests.ui.controller import Controller, until
+from tests.ui.controller import Controller, pause, until
 from tests.ui.walk import Walk
 
 REPEATS = 9

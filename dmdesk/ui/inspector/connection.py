@@ -43,6 +43,7 @@ class ConnectionPage(Page):
         self.reason.setPlaceholderText("Reason (optional)")
         self.reason.setAccessibleName("Reason")
         self.reason.editingFinished.connect(self._give_reason)
+        self.reason.returnPressed.connect(self.setFocus)  # so that letters are shortcuts again
         self.who_pays = QToolButton()
         self.who_pays.setText("Who pays")
         self.who_pays.setToolTip("List the passengers who arrive later than in the solver's own plan (Shift+P)")

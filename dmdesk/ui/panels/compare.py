@@ -23,11 +23,11 @@ _WAIT, _DEPART = Look("held", "●", pill=True), Look("broken", "✕", pill=True
 
 
 def _figure_look(column: Column, at: int) -> Look:
-    """Always waiting can be bad enough to flatten every other bar, so the scale ends soon after the next worst."""
+    """Always waiting can be bad enough to flatten every other bar, so the scale ends at thrice the next worst."""
     if column.heading != "Above the best" or not column.values[at]:
         return PLAIN
     second, worst = np.sort(column.values)[-2:]
-    return Look("late", bar=min(column.values[at] / (min(worst, 1.5 * second) or worst), 1))
+    return Look("late", bar=min(column.values[at] / (min(worst, 3 * second) or worst), 1))
 
 
 def _advice_look(column: Column, at: int) -> Look:

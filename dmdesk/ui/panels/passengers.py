@@ -3,7 +3,7 @@
 import numpy as np
 from PySide6.QtWidgets import QComboBox
 
-from dmdesk.desk.listing import Listing
+from dmdesk.desk.listing import Column, Listing
 from dmdesk.desk.passengers import OUTCOME_LABELS, Outcome, Passengers
 from dmdesk.desk.selection import Selection
 from dmdesk.desk.snapshot import Snapshot
@@ -61,10 +61,12 @@ class PassengersPanel(ListPanel):
 
 
 def _passengers(snapshot: Snapshot, watch: Watch) -> tuple[Listing | None, dict[str, Flags]]:
-    passengers, own = Passengers(snapshot.plan), snapshot.solver_plan
-    kinds = {OUTCOME_LABELS[outcome]: passengers.outcome == outcome for outcome in Outcome}
-    overridden = own is not None and snapshot.problem.choices
-    kinds[WORSE_OFF] = (
-        passengers.delay > own.delay[passengers.group] if own and overridden else np.zeros(len(passengers), np.bool_)
-    )
-    return passengers.listing(), kinds
+    passengers = Passengers(snapshot.plan)
+    listing, added = passengers.listing(), snapshot.delay_by_overrides[passengers.group]
+    kinds = {OUTCOME_LABELS[outcome]: passengers.outcome == outcome for outcome in Outcome} | {WORSE_OFF: added > 0}
+    if added.any():
+        columns, help = list(listing.columns), "How much later they arrive than in the solver's own plan"
+        extra = Column.minutes("By overrides", np.where(added, added, np.nan), help)
+        columns.insert(columns.index(listing.column("Delay")) + 1, extra)
+        listing = Listing(listing.ids, tuple(columns))
+    return listing, kinds
