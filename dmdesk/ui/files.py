@@ -1,12 +1,14 @@
 """Opening files, whether chosen, dropped or named on the command line."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import QObject, QTimer
 
 from dmdesk.desk import handover, library
+from dmdesk.desk.demo import install_demo
 from dmdesk.desk.desk import Desk
 from dmdesk.desk.library import FileKind, Imported
 from dmdesk.desk.snapshot import Snapshot
@@ -50,6 +52,7 @@ class Files(QObject):
             lambda: self._choose("Open override file", TABLES, self._open_overrides),
         )
         self.open_actions = [self.folder_action, self.archive_action, self.delays_action, self.overrides_action]
+        self.demo_action = action(self, "Add the demo to the library", "Ctrl+Shift+M", self._add_demo)
         self._waiting: list[Path] = []
         self._turn = QTimer(self)
         self._turn.setInterval(50)
@@ -127,6 +130,9 @@ class Files(QObject):
     def _open_handover(self, path: Path) -> None:
         store = self._hub.store
         self.run(f"Reading {path.name}", lambda _: handover.read_handover(store, path).id, self._hub.open_scenario)
+
+    def _add_demo(self) -> None:
+        self.run("Solving the demo", partial(install_demo, self._hub.store), self._hub.open_scenario)
 
     def _open_delays(self, path: Path) -> None:
         def add(desk: Desk) -> None:

@@ -60,6 +60,7 @@ def build_menus(window: "DeskWindow") -> dict[str, QMenu]:
         "&Help": [
             [
                 command("Keyboard shortcuts", "F1", lambda: show_shortcuts(shell, menus.values())),
+                window.files.demo_action,
                 command("About dmdesk", "Shift+F1", lambda: show_about(shell, window.hub.store)),
             ]
         ],

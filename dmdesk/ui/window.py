@@ -1,14 +1,14 @@
 """The main window. It only assembles."""
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QTabWidget, QToolBar, QWidget
+from PySide6.QtWidgets import QAbstractScrollArea, QMessageBox, QTabWidget, QToolBar, QWidget
 
 from dmdesk.methods import DEFAULT_METHOD, METHODS
 from dmdesk.model.errors import DeskError
 from dmdesk.store import Store
 from dmdesk.ui.banners import Banner, StatusBar, StoredRunBanner
 from dmdesk.ui.commands import Commands
-from dmdesk.ui.dialogs import show_error
+from dmdesk.ui.dialogs.messages import sentence, show_error
 from dmdesk.ui.docks import Docks
 from dmdesk.ui.exports import Exports
 from dmdesk.ui.files import Files
@@ -117,6 +117,9 @@ class DeskWindow(QObject):
         centre = holder(column(*banners, self.stored_run, self.views, spacing=0))
         self.shell.setCentralWidget(centre)
         self.shell.setStatusBar(self.status)
+        for area in centre.findChildren(QAbstractScrollArea):  # or a picture would swallow a file dropped on it
+            area.setAcceptDrops(False)
+            area.viewport().setAcceptDrops(False)
         for part in (self.toolbar, strip, centre, self.status):
             part.show()  # now, or the docks would share out their room too
 
@@ -152,7 +155,9 @@ class DeskWindow(QObject):
             command.setEnabled(snapshot is not None)
 
     def _show_fault(self, error: DeskError) -> None:
-        show_error(self.shell, error)
+        """A fault that comes back with every re-solve is shown once, until it has been read."""
+        if not any(box.isVisible() and box.text() == sentence(error) for box in self.shell.findChildren(QMessageBox)):
+            show_error(self.shell, error)
 
     def _table_in_use(self) -> ListingTable:
         focused = self.shell.focusWidget()

@@ -3,6 +3,7 @@ import zipfile
 from contextlib import closing
 
 import pytest
+from PySide6.QtWidgets import QAbstractScrollArea
 
 from dmdesk.desk.demo import write_demo
 from dmdesk.desk.desk import Desk
@@ -46,6 +47,14 @@ def test_delete_asks_first_says_what_goes_and_leaves_an_empty_desk(controller):
     ):
         controller.press(keys)
         assert controller.dialog is None
+    controller.press("Ctrl+Shift+M")
+    assert controller.snapshot.solved
+
+
+def test_no_picture_swallows_a_file_that_is_dropped_on_it(controller):
+    for view in controller.window.pictures.by_name.values():
+        takers = [each for each in view.findChildren(QAbstractScrollArea) if each.viewport().acceptDrops()]
+        assert not takers
 
 
 def test_scenario_is_handed_over_as_one_file(controller, tmp_path):
