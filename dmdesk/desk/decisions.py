@@ -95,10 +95,12 @@ class Decisions:
         open: it can still be decided.
     """
 
-    def __init__(self, plan: Plan, keep: Iterable[ConnectionId] = ()) -> None:
+    def __init__(self, plan: Plan, keep: Iterable[ConnectionId] = (), earlier: "Decisions | None" = None) -> None:
+        """With `earlier`, this is a draft that borrows its rerouted passengers, and so need not trace any route."""
         self.plan = plan
+        self._rerouted_onto: Floats = rerouted_onto(plan) if earlier is None else earlier._rerouted_onto
         problem, network = plan.problem, plan.problem.network
-        planned, rerouted = problem.planned_flows.on_connection, rerouted_onto(plan)
+        planned, rerouted = problem.planned_flows.on_connection, self._rerouted_onto
         listed = ((plan.wait_needed > 0) | ~problem.exists) & ((planned > 0) | (rerouted > 0))
         listed[ints([*problem.choices, *keep])] = True
         held = np.flatnonzero(plan.held)

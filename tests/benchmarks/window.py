@@ -95,17 +95,20 @@ def toggles(controller, name, target):
         pause(100)
         before, inspected = controller.snapshot.plan, page.inspection
 
-        def everywhere(before=before, inspected=inspected):
-            return panel.decisions.plan is not before and page.inspection is not inspected
+        def everywhere(inspected=inspected):
+            return page.inspection is not inspected
 
         def drawn(before=before):
             return controller.snapshot.plan is not before
 
+        def listed(before=before):
+            return panel.decisions.plan is not before
+
         first = timed(partial(controller.press, "Space", wait=False), drawn)
-        repainted.append((first, first + timed(lambda: None, everywhere)))
-    show(f"{name}: toggle to repainted diagram and headline", [each[0] for each in repainted], target)
-    show(f"{name}: toggle to repainted list and inspector too", [each[1] for each in repainted], target)
-    priced = repainted[-1][1] + timed(controller.settle)
+        repainted.append(np.cumsum([first, timed(lambda: None, listed), timed(lambda: None, everywhere)], axis=0))
+    for stage, views in enumerate(("diagram and headline", "decision list", "inspector")):
+        show(f"{name}: toggle to repainted {views}", [each[stage] for each in repainted], target)
+    priced = repainted[-1][-1] + timed(controller.settle)
     show(f"{name}: toggle to all {len(panel.costs):,} what-if figures", priced, "1 s" * (name != "nl-day"))
 
 

@@ -1,8 +1,13 @@
+import threading
+
 import numpy as np
 import pytest
 
 from dmdesk.desk import words
+from dmdesk.desk.decisions import Decisions
 from dmdesk.model.override import Choice
+from dmdesk.ui.panels import decisions
+from tests.ui.controller import until
 
 
 def test_every_saving_in_the_list_is_what_toggling_changes(controller):
@@ -32,6 +37,18 @@ def test_override_changes_its_own_decision_and_no_other(controller):
     controller.press("S")
     assert np.array_equal(controller.snapshot.plan.time, before.time)
     assert controller.figure("overrides") == "None"
+
+
+def test_on_a_large_network_the_list_has_the_new_advice_before_routes_are_traced(controller, monkeypatch):
+    monkeypatch.setattr(decisions, "DRAFT_FROM_GROUPS", 0)
+    panel, traced = controller.window.decisions, threading.Event()
+    controller.hub.worker(reads_plan=True).submit(lambda _: traced.wait(30))
+    controller.press("D", wait=False)
+    until(lambda: "Override: depart" in controller.cells(panel.table, "Note"), 20)
+    assert not panel.costs
+    traced.set()
+    controller.settle()
+    assert panel.decisions.passengers.tolist() == Decisions(controller.snapshot.plan).passengers.tolist()
 
 
 def test_space_in_the_diagram_and_in_the_station_matrix_toggles_too(controller):

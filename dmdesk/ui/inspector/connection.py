@@ -64,6 +64,7 @@ class ConnectionPage(Page):
         self.destinations.table.activated_id.connect(lambda station: hub.select(Selection(station=station)))
         for section in (self.by_waiting, self.by_departing):
             section.table.activated_id.connect(lambda connection: hub.select(Selection(connection=connection)))
+        hub.changed.connect(self._show_choice)
         hub.closing.connect(self._give_reason)
 
     @staticmethod
@@ -71,7 +72,7 @@ class ConnectionPage(Page):
         return inspect(snapshot.plan, subject)
 
     def show_findings(self, snapshot: Snapshot, findings: Inspection) -> None:
-        connection, problem = findings.connection, snapshot.problem
+        connection = findings.connection
         order = snapshot.order_on(connection)
         if order != self._order:
             self._give_reason()
@@ -82,9 +83,7 @@ class ConnectionPage(Page):
         self.card.show_text(
             words.decision(snapshot.plan, connection), findings.verdict, _source(snapshot, connection, order)
         )
-        for choice, each in self.buttons.items():
-            each.setChecked(problem.choices.get(connection) == choice)
-            each.setEnabled(choice is None or problem.can_decide(connection))
+        self._show_choice()
         self.reason.setVisible(order is not None and not snapshot.stored)
         self.who_pays.setVisible(order is not None)
         self._fill([("", "Wait", "Depart"), *findings.rows])
@@ -96,6 +95,14 @@ class ConnectionPage(Page):
         self.causes.show_causes(
             f"Why {words.connection_parts(snapshot.instance, connection)[0]} is late", findings.causes
         )
+
+    def _show_choice(self) -> None:
+        """At once, since the rest of the page can take a moment on a large network."""
+        if self.inspection and self._is_current and (snapshot := self.hub.snapshot):
+            connection, problem = self.inspection.connection, snapshot.problem
+            for choice, each in self.buttons.items():
+                each.setChecked(problem.choices.get(connection) == choice)
+                each.setEnabled(choice is None or problem.can_decide(connection))
 
     def _fill(self, rows: list[tuple[str, str, str]]) -> None:
         for at in range(len(self._cells), len(rows)):

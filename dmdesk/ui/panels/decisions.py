@@ -21,6 +21,8 @@ from dmdesk.ui.table_model import PLAIN, Look
 
 Costs = dict[ConnectionId, float]
 
+DRAFT_FROM_GROUPS = 100_000
+"""Tracing this many routes takes long enough to notice, so the new advice is shown before it is done."""
 _BATCH_SECONDS = 0.4
 _LOOKS = {
     ADVICE_LABELS[Advice.WAIT]: Look("held", "●", pill=True),
@@ -71,7 +73,9 @@ class DecisionsPanel(ListPanel):
         if snapshot:
             selected = self.hub.selection.connection
             kept = [*snapshot.changed, *([selected] if selected in self.table.selected_ids else [])]
-            self._lister.replace(partial(_decisions, snapshot, kept), self._show)
+            self._lister.replace(partial(_decisions, snapshot, kept, None), self._show)
+            if self.decisions and len(snapshot.instance.demand) >= DRAFT_FROM_GROUPS:
+                self._pricer.submit(partial(_decisions, snapshot, kept, self.decisions), self._take)
         else:
             self.show_listing(None)
 
@@ -91,12 +95,16 @@ class DecisionsPanel(ListPanel):
             at = self.hub.selection.connection
             self.pick(ids[(ids.index(at) + direction) % len(ids) if at in ids else min(direction, 0)])
 
-    def _show(self, decisions: Decisions) -> None:
+    def _take(self, decisions: Decisions) -> None:
         had_clock = self.decisions is not None and self.decisions.plan.problem.scenario.now is not None
         self.decisions, self.costs = decisions, {}
         if had_clock != (decisions.plan.problem.scenario.now is not None) and self.filter.currentIndex() <= 1:
             self.filter.setCurrentIndex(0 if had_clock else 1)  # or the past would fill the list
         self._list()
+
+    def _show(self, decisions: Decisions) -> None:
+        self._pricer.drop()
+        self._take(decisions)
         self._price(toggle_costs(decisions.plan, decisions.connection))
         snapshot = self.hub.snapshot
         if snapshot and snapshot.run and snapshot.scenario_id != self._greeted:
@@ -132,9 +140,9 @@ class DecisionsPanel(ListPanel):
         return kinds[self.filter.currentIndex()] | (decisions.overridden & (decisions.connection == self.selected_id()))
 
 
-def _decisions(snapshot: Snapshot, kept: list[ConnectionId], watch: Watch) -> Decisions:
+def _decisions(snapshot: Snapshot, kept: list[ConnectionId], earlier: Decisions | None, watch: Watch) -> Decisions:
     ever_overridden = logged_connections(snapshot.instance, snapshot.log)
-    return Decisions(snapshot.plan, [*kept, *ever_overridden[ever_overridden >= 0].tolist()])
+    return Decisions(snapshot.plan, [*kept, *ever_overridden[ever_overridden >= 0].tolist()], earlier)
 
 
 def _batch(pending: Iterator[tuple[ConnectionId, float]], watch: Watch) -> Costs:
