@@ -28,7 +28,10 @@ def back_up(database: Path, label: str) -> Path:
         for left_by_a_crash in backup.parent.glob("*.draft*"):
             left_by_a_crash.unlink()
         try:
-            with closing(sqlite3.connect(database, PATIENCE)) as source, closing(sqlite3.connect(draft)) as copy:
+            with (
+                closing(sqlite3.connect(database, timeout=PATIENCE)) as source,
+                closing(sqlite3.connect(draft)) as copy,
+            ):
                 source.backup(copy)
                 copy.execute("PRAGMA journal_mode = DELETE")
             if not is_sound(draft):
@@ -50,7 +53,7 @@ def keep_daily_backup(database: Path) -> None:
 
 def is_sound(database: Path) -> bool:
     try:
-        with explained(database), closing(sqlite3.connect(database, PATIENCE)) as connection:
+        with explained(database), closing(sqlite3.connect(database, timeout=PATIENCE)) as connection:
             return connection.execute("PRAGMA integrity_check(1)").fetchone() == ("ok",)
     except Damaged:
         return False
