@@ -17,7 +17,7 @@ from pathlib import Path
 
 import numpy as np
 import psutil
-from PySide6.QtCore import QPoint, Qt, QTimer
+from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 from dmdesk.desk.corridors import busiest_corridors
@@ -64,13 +64,19 @@ def now():
     return np.array([time.perf_counter(), time.thread_time()])
 
 
+def paint():
+    """Have Qt lay out and paint what has changed."""
+    QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+    pause(0)
+    QApplication.sendPostedEvents(None, QEvent.Type.UpdateRequest)
+
+
 def timed(act, arrived=lambda: True):
     began = now()
     act()
-    pause(0)
     while not arrived():
         pause(3)
-    pause(0)  # in which Qt paints what has changed
+    paint()
     return now() - began
 
 
@@ -132,7 +138,7 @@ def panning(controller, name):
         for frame in range(FRAMES):
             began, before = now(), diagram.period
             controller.press(keys[frame // 5 % 2], wait=False)
-            pause(0)
+            paint()
             if diagram.period != before:
                 times.append(now() - began)
         show(f"{name}: one frame of a {motion} on the busiest corridor", times, "33 ms")
@@ -142,12 +148,12 @@ def tables(controller, name):
     controller.press("Alt+2")
     table = controller.window.passengers.table
     header, size = table.horizontalHeader(), f"{name}, {len(table.listing):,} groups"
-    spots = [QPoint(header.sectionViewportPosition(column) + 20, 8) for column in range(7)]
-    show(
-        f"{size}: sorting",
-        [timed(partial(controller.click, header.viewport(), at, False)) for at in spots],
-        "100 ms",
-    )
+
+    def sort(column):
+        controller.click(header.viewport(), QPoint(header.sectionViewportPosition(column) + 20, 8), wait=False)
+        assert header.sortIndicatorSection() == column
+
+    show(f"{size}: sorting", [timed(partial(sort, column)) for column in range(6)], "100 ms")
     bar = table.verticalScrollBar()
     places = range(0, bar.maximum(), bar.maximum() // FRAMES + 1)
     show(f"{size}: scrolling", [timed(partial(bar.setValue, at)) for at in places], "33 ms")

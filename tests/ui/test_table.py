@@ -1,0 +1,44 @@
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QGuiApplication
+
+from dmdesk.desk.listing import Column, Listing
+from dmdesk.model.arrays import ints
+from dmdesk.ui.table import ListingTable
+
+
+def trains(delays=(120, 60, 180)):
+    names = Column.names("Train", [0, 1, 2], ["IC 9", "SPR 1", "IC 10"])
+    return Listing(ints([7, 8, 9]), (names, Column.minutes("Delay", delays), Column.counts("Calls", [3, 2, 1])))
+
+
+def shown(qtbot):
+    table = ListingTable("Trains")
+    qtbot.addWidget(table)
+    table.show()
+    table.show_listing(trains())
+    return table
+
+
+def click_heading(qtbot, table, column):
+    header = table.horizontalHeader()
+    qtbot.mouseClick(
+        header.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(header.sectionViewportPosition(column) + 20, 8)
+    )
+    return table.ids
+
+
+def test_heading_sorts_up_then_down_then_not_at_all(qtbot):
+    table = shown(qtbot)
+    orders = [click_heading(qtbot, table, column) for column in (0, 2, 1, 1, 1)]
+    assert orders == [[7, 9, 8], [9, 8, 7], [8, 7, 9], [9, 7, 8], [7, 8, 9]]
+
+
+def test_new_figures_keep_the_order_and_the_selected_row_and_tell_nobody(qtbot):
+    table = shown(qtbot)
+    click_heading(qtbot, table, 1)
+    table.show_ids([8])
+    with qtbot.assertNotEmitted(table.picked):
+        table.show_listing(trains(delays=(120, 600, 180)))
+    assert (table.ids, table.selected_ids) == ([7, 9, 8], [8])
+    qtbot.keyClick(table, Qt.Key.Key_C, Qt.KeyboardModifier.ControlModifier)
+    assert QGuiApplication.clipboard().text() == "SPR 1\t10 min\t2"
