@@ -52,20 +52,22 @@ def follow(desk, message, file):
     desk.press("Ctrl+K")
     desk.type(desk.dialog.address, str(file))
     desk.answer("Follow")
-    dice, shown, advised = random.Random(1), [], []
+    dice, shown, advised, computed = random.Random(1), [], [], []
     for _ in range(SNAPSHOTS):
         move_on(message, dice)
         before, draft = desk.snapshot.problem, file.with_suffix(".new")
         draft.write_bytes(message.SerializeToString())
-        began = time.perf_counter()
+        began, used = time.perf_counter(), time.process_time()
         draft.replace(file)
         until(lambda before=before: desk.snapshot.problem is not before)
         shown.append(time.perf_counter() - began)
         until(lambda: desk.snapshot.solved and desk.window.decisions.decisions.plan is desk.snapshot.plan)
         advised.append(time.perf_counter() - began)
+        computed.append(time.process_time() - used)
         desk.settle()
     for name, seconds in (("its delays shown", shown), ("fresh advice listed", advised)):
         print(f"From a new snapshot to {name}: median {statistics.median(seconds):.2f} s, most {max(seconds):.2f} s")
+    print(f"Processor time until then, over all threads: median {statistics.median(computed):.2f} s")
 
 
 def main(folder):
