@@ -38,8 +38,9 @@ def run_steps(steps: Iterator[Step], watch: Watch, done: Callable[[], bool], thr
         finally:
             finished.set()
 
+    # Not daemons, whoever calls: a thread killed inside HiGHS as Python exits aborts the process.
     crew = [
-        threading.Thread(target=work, args=[number * _HEAD_START_SECONDS], name="dmdesk-solver")
+        threading.Thread(target=work, args=[number * _HEAD_START_SECONDS], name="dmdesk-solver", daemon=False)
         for number in range(threads)
     ]
     for thread in crew:
