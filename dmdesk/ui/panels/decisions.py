@@ -105,7 +105,8 @@ class DecisionsPanel(ListPanel):
     def _show(self, decisions: Decisions) -> None:
         self._pricer.drop()
         self._take(decisions)
-        self._price(toggle_costs(decisions.plan, decisions.connection))
+        in_view_first = [*self.table.ids[max(self.table.rowAt(0), 0) :], *decisions.connection.tolist()]
+        self._price(toggle_costs(decisions.plan, dict.fromkeys(in_view_first)))
         snapshot = self.hub.snapshot
         if snapshot and snapshot.run and snapshot.scenario_id != self._greeted:
             self._greeted = snapshot.scenario_id
