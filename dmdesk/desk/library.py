@@ -50,6 +50,12 @@ def add_scenario(store: Store, instance_id: int, scenario: Scenario, settings: S
     return store.add_scenario(instance_id, replace(scenario, name=name), settings).id
 
 
+def find_scenario(store: Store, instance_id: int, scenario: Scenario) -> int | None:
+    """A stored one with the same name and content."""
+    named = (each.id for each in store.scenarios(instance_id) if each.name == scenario.name)
+    return next((each for each in named if store.load_scenario(each).scenario == scenario), None)
+
+
 def duplicate_scenario(store: Store, scenario_id: int) -> int:
     """With its settings, overrides and current plan. Its runs and its log stay with the original."""
     record, saved = store.scenario(scenario_id), store.load_scenario(scenario_id)

@@ -138,7 +138,10 @@ class Files(QObject):
         def add(desk: Desk) -> None:
             shown = _open_on(desk, path)
             scenario = read_scenario(path, shown.instance)
-            desk.open_scenario(library.add_scenario(desk.store, shown.instance_id, scenario, shown.problem.settings))
+            known = library.find_scenario(desk.store, shown.instance_id, scenario)
+            desk.open_scenario(
+                known or library.add_scenario(desk.store, shown.instance_id, scenario, shown.problem.settings)
+            )
 
         self._hub.run(add, self._hub.library_changed.emit)
 

@@ -77,6 +77,9 @@ def test_zip_and_delay_file_dropped_together_are_opened_in_turn(controller, tmp_
     controller.drop(delays, tmp_path / "railway.zip")
     assert controller.snapshot.instance_id != demo.instance_id
     assert controller.snapshot.problem.scenario.name == delays.stem
+    opened = controller.snapshot.scenario_id
+    controller.drop(delays)
+    assert controller.snapshot.scenario_id == opened
 
 
 def test_faulty_file_gets_a_message_with_its_row_and_nothing_is_stored(controller, tmp_path):
