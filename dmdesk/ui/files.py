@@ -52,7 +52,7 @@ class Files(QObject):
             lambda: self._choose("Open override file", TABLES, self._open_overrides),
         )
         self.open_actions = [self.folder_action, self.archive_action, self.delays_action, self.overrides_action]
-        self.demo_action = action(self, "Add the demo to the library", "Ctrl+Shift+M", self._add_demo)
+        self.demo_action = action(self, "Add the demo to the library", "Ctrl+F1", self._add_demo)
         self._waiting: list[Path] = []
         self._turn = QTimer(self)
         self._turn.setInterval(50)

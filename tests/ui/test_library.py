@@ -47,7 +47,7 @@ def test_delete_asks_first_says_what_goes_and_leaves_an_empty_desk(controller):
     ):
         controller.press(keys)
         assert controller.dialog is None
-    controller.press("Ctrl+Shift+M")
+    controller.press("Ctrl+F1")
     assert controller.snapshot.solved
 
 
