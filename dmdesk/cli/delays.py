@@ -1,16 +1,15 @@
 """`dmdesk delays`: turn GTFS-Realtime trip updates into a delay file."""
 
-import os
 import shlex
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from dmdesk.formats.instance import TABLE_FILES, read_instance
+from dmdesk.cli.targets import check_targets
+from dmdesk.formats.instance import read_instance
 from dmdesk.formats.realtime.message import read_message
 from dmdesk.formats.realtime.reading import read_update
 from dmdesk.formats.scenario import read_scenario, write_scenario
-from dmdesk.model.errors import Fault, InputError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -23,9 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    inputs = [args.realtime, args.instance, *(args.instance / name for name in TABLE_FILES)]
-    if os.path.realpath(args.out) in map(os.path.realpath, inputs):
-        raise InputError(Fault("it would replace part of the input", str(args.out)))
+    check_targets([args.out], args.instance, args.realtime)
     message, instance = read_message(args.realtime), read_instance(args.instance, needs_demand=False)
     earlier = read_scenario(args.earlier, instance) if args.earlier else None
     update = read_update(message, instance, str(args.realtime), earlier)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from dmdesk.model.errors import InputError
 
 if TYPE_CHECKING:
-    from dmdesk.formats.options import Area, DemandOptions, Hours, ImportOptions, Mode
+    from dmdesk.formats.options import DemandOptions, Hours, ImportOptions, Mode
 
 T = TypeVar("T")
 
@@ -70,7 +70,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _options(args: argparse.Namespace) -> "ImportOptions":
     from dmdesk.formats.cells import duration, number, time_of_day
-    from dmdesk.formats.options import Hours, ImportOptions
+    from dmdesk.formats.options import Area, Hours, ImportOptions
     from dmdesk.formats.slack import Slack
 
     return ImportOptions(
@@ -95,7 +95,7 @@ def _options(args: argparse.Namespace) -> "ImportOptions":
             seed=args.seed,
             date=_parsed("--date", args.date, _date),
             modes=_parsed("--modes", args.modes, _modes),
-            area=_parsed("--area", args.area, _area),
+            area=_parsed("--area", args.area, Area.from_text),
             min_transfer=_parsed("--min-transfer", args.min_transfer, duration),
             min_turnaround=_parsed("--min-turnaround", args.min_turnaround, duration),
             walk=_parsed("--walk", args.walk, number),
@@ -144,16 +144,6 @@ def _modes(text: str) -> "frozenset[Mode]":
 
     named = one_of({"rail": RAIL, "all": ALL_MODES} | {mode.value: frozenset({mode}) for mode in Mode})
     return frozenset(mode for part in text.split(",") for mode in named(part))
-
-
-def _area(text: str) -> "Area":
-    from dmdesk.formats.cells import number
-    from dmdesk.formats.options import Area
-
-    edges = [number(part.strip()) for part in text.split(",")]
-    if len(edges) != 4:
-        raise ValueError(f"'{text}' is not four numbers: south, west, north and east")
-    return Area(*edges)
 
 
 def _period(text: str) -> "Hours":

@@ -1,13 +1,12 @@
 """The files that `dmdesk solve` writes. Their names are checked before any solving."""
 
-import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
 
+from dmdesk.cli.targets import check_targets
 from dmdesk.desk.corridors import default_corridor
 from dmdesk.engine.plan import Plan
-from dmdesk.formats.instance import TABLE_FILES
 from dmdesk.formats.lintim.disposition import write_disposition
 from dmdesk.formats.realtime.writing import write_trip_updates
 from dmdesk.model.errors import Fault, InputError
@@ -50,34 +49,12 @@ def add_output_options(parser: ArgumentParser) -> None:
 
 
 def check(args: Namespace) -> None:
-    """Raises InputError for a file that could not be written, or that would take the place of another in use."""
     for path in args.report:
         suffix_of(path, (*REPORT_SUFFIXES, *DIAGRAM_SUFFIXES, ".csv"))
     for path in args.timetable:
         suffix_of(path, TIMETABLE_WRITERS)
-    folder = args.instance.parent if args.instance.name.lower() in TABLE_FILES else args.instance
-    inputs = [value for value in vars(args).values() if isinstance(value, Path)] + [
-        folder / name for name in TABLE_FILES
-    ]
-    taken = dict.fromkeys(map(os.path.realpath, inputs), "it would replace part of the input")
-    for path in [*args.report, *args.timetable]:
-        target = os.path.realpath(path)
-        if cause := taken.get(target) or obstacle(Path(target)):
-            raise InputError(Fault(cause, str(path)))
-        taken[target] = "it is given for two outputs"
-
-
-def obstacle(path: Path) -> str:
-    try:
-        folder = next(each for each in path.parents if each.exists())
-        if path.is_dir():
-            return "it is a folder"
-        if not folder.is_dir():
-            return f"{folder} is not a folder"
-        writable = os.access(folder, os.W_OK) and (os.access(path, os.W_OK) or not path.exists())
-    except OSError as error:
-        return f"it cannot be written: {error.strerror}"
-    return "" if writable else "it cannot be written: permission denied"
+    inputs = [value for value in vars(args).values() if isinstance(value, Path)]
+    check_targets([*args.report, *args.timetable], args.instance, *inputs)
 
 
 def costs_overrides(args: Namespace) -> bool:

@@ -7,19 +7,20 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import filterfalse
 from pathlib import Path
 
 from platformdirs import user_cache_path
 
 from dmdesk.cli import INTERRUPTED, study_options, waiting
-from dmdesk.cli.outputs import obstacle
+from dmdesk.cli.targets import check_targets
 from dmdesk.cli.text import paragraph, text_table
 from dmdesk.desk.study import keeping, sentences
 from dmdesk.desk.study.keeping import Study
 from dmdesk.desk.study.tables import tables
-from dmdesk.formats.instance import TABLE_FILES, read_instance
+from dmdesk.formats.instance import read_instance
 from dmdesk.methods.study import Design
-from dmdesk.model.errors import Cancelled, Fault, InputError, SystemFault
+from dmdesk.model.errors import Cancelled, InputError, SystemFault
 from dmdesk.model.instance import Instance
 from dmdesk.reports.export import suffix_of
 from dmdesk.reports.study import STUDY_SUFFIXES, write_study, write_study_folder
@@ -50,8 +51,9 @@ def run(args: Namespace) -> int:
     design = study_options.chosen_design(args)
     if args.adopt and not design.sweeps:
         raise InputError("--adopt needs a method with a parameter to tune: waiting-time, ratio or classical")
-    for path in args.out:
-        _check_output(path, args.instance)
+    for path in filterfalse(_is_folder, args.out):
+        suffix_of(path, STUDY_SUFFIXES)
+    check_targets([path / "study.pdf" if _is_folder(path) else path for path in args.out], args.instance)
     instance = read_instance(args.instance)
     kept = bool(args.keep or args.adopt or args.db)
 
@@ -107,19 +109,6 @@ def _scratch_store(instance: Path, design: Design) -> Iterator[Store]:
 
 def _is_folder(path: Path) -> bool:
     return os.path.isdir(path) or not path.suffix  # noqa: PTH112 - pathlib raises on a name that is too long
-
-
-def _check_output(path: Path, instance: Path) -> None:
-    """Before the study, which takes a while."""
-    target = Path(os.path.realpath(path))
-    if _is_folder(path):
-        target /= "study.pdf"
-    else:
-        suffix_of(path, STUDY_SUFFIXES)
-    folder = instance.parent if instance.name.lower() in TABLE_FILES else instance
-    inputs = map(os.path.realpath, [instance, *(folder / name for name in TABLE_FILES)])
-    if cause := "it would replace part of the input" if str(target) in inputs else obstacle(target):
-        raise InputError(Fault(cause, str(path)))
 
 
 def _as_text(study: Study) -> str:

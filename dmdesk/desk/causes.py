@@ -64,7 +64,7 @@ class Causes:
             kind, before = self._step(event)
             while kind == CauseKind.RUNNING and (earlier := self._step(before))[0] == CauseKind.RUNNING:
                 before = earlier[1]
-            connection = words.awaited(plan, event) if kind == CauseKind.HOLD else None
+            connection = plan.awaited(event) if kind == CauseKind.HOLD else None
             causes.append(Cause(kind, int(event), self._text(kind, event, before), connection))
             event = before
         return causes[::-1]
@@ -73,7 +73,7 @@ class Causes:
         """What sets the time of a late event, and the event that this depends on."""
         plan, problem = self.plan, self.plan.problem
         if plan.hold[event]:
-            return CauseKind.HOLD, problem.network.feeder[words.awaited(plan, event)]
+            return CauseKind.HOLD, problem.network.feeder[plan.awaited(event)]
         if plan.lateness[event] == problem.source_delay[event]:
             return CauseKind.SOURCE, NONE
         activity = self._activity[event]

@@ -7,9 +7,9 @@ from dataclasses import replace
 from dmdesk.desk import loading, words
 from dmdesk.desk.comparison import Changes
 from dmdesk.desk.decisions import toggled
-from dmdesk.desk.diagram.preparation import prepare
 from dmdesk.desk.entries import Entry, edited
 from dmdesk.desk.history import History, Inputs, Step
+from dmdesk.desk.pictures.preparation import prepare
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.desk.solving import AUTOMATIC, Request, Response
 from dmdesk.engine.plan import Plan

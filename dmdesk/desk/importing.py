@@ -80,13 +80,13 @@ def outlook(source: ImportSource, options: ImportOptions) -> Outlook:
 
 
 @dataclass(frozen=True)
-class Arrival:
+class NewInstance:
     name: str
     scenario_id: int
     account: Account
 
 
-def import_into(store: Store, source: ImportSource, options: ImportOptions, watch: Watch) -> Arrival:
+def import_into(store: Store, source: ImportSource, options: ImportOptions, watch: Watch) -> NewInstance:
     """All of it is stored or, if it fails or is cancelled, nothing."""
     progress = _reporting_to(watch)
     imported = importing.import_source(source, options, progress)
@@ -94,7 +94,7 @@ def import_into(store: Store, source: ImportSource, options: ImportOptions, watc
     with store.together():
         scenario_id = library.add_instance(store, imported.instance, imported.scenarios)
         progress("Storing", 1)
-    return Arrival(imported.instance.name, scenario_id, imported.account)
+    return NewInstance(imported.instance.name, scenario_id, imported.account)
 
 
 def _reporting_to(watch: Watch) -> Progress:

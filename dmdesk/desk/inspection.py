@@ -114,7 +114,7 @@ def _notes(connection: ConnectionId, wait: Plan, depart: Plan, by_departing: Fla
     instance, network = wait.problem.instance, wait.problem.network
     departure = network.departure[connection]
     train, notes = words.train_of(instance, departure), []
-    if wait.wait_needed[connection] and (other := words.awaited(depart, departure)) != NONE:
+    if wait.wait_needed[connection] and (other := depart.awaited(departure)) != NONE:
         waits = f"{words.duration(depart.hold[departure])} for {words.connection_parts(instance, other)[0]}"
         kept = ", which keeps this connection too" if depart.usable[connection] else ""
         notes.append(f"Either way {train} waits {waits}{kept}.")

@@ -149,9 +149,12 @@ def connection_columns(instance: Instance, connections: Ints) -> tuple[Column, .
 
 
 def _ranks(labels: Sequence[str]) -> Ints:
-    """Each label's place in an order where `IC 9` comes before `IC 10`."""
-    keys = [_DIGITS.sub(lambda number: number[0].zfill(12), _folded(label)) for label in labels]
-    return ints(np.unique(np.array(keys, str), return_inverse=True)[1])
+    return ints(np.unique(np.array([reading_order(label) for label in labels], str), return_inverse=True)[1])
+
+
+def reading_order(name: str) -> str:
+    """A key to sort by, under which `IC 9` comes before `IC 10`."""
+    return _DIGITS.sub(lambda number: number[0].zfill(12), _folded(name))
 
 
 def _folded(text: str) -> str:

@@ -75,7 +75,7 @@ class Reading:
         return f"{age // unit:,.0f} {word}"
 
 
-class Status(NamedTuple):
+class FeedState(NamedTuple):
     text: str
     flagged: bool
 
@@ -100,21 +100,21 @@ class Follower:
     def stop(self) -> None:
         self._stopped = True
 
-    def status(self, shown: Snapshot | None, now: float) -> Status:
+    def status(self, shown: Snapshot | None, now: float) -> FeedState:
         name, last = self.source.name, self.last
         if not self.feeds(shown):
-            return Status(f"Not following {name} until its scenario's current plan is shown again", True)
+            return FeedState(f"Not following {name} until its scenario's current plan is shown again", True)
+        if last is None and self.trouble:
+            return FeedState(f"No live delays yet: {self.trouble}", True)
         if last is None:
-            return (
-                Status(f"No live delays yet: {self.trouble}", True) if self.trouble else Status(f"Asking {name}", False)
-            )
+            return FeedState(f"Asking {name}", False)
         made = last.update.scenario.now
         as_of = time.strftime("%H:%M:%S", time.localtime(last.received)) if made is None else clock_text(made)
         if self.trouble:
-            return Status(f"{self.trouble}. Still showing the last good state, as of {as_of}", True)
+            return FeedState(f"{self.trouble}. Still showing the last good state, as of {as_of}", True)
         if staleness := last.staleness(now):
-            return Status(f"Stale: the newest from {name} is {staleness} old. Showing it, as of {as_of}", True)
-        return Status(f"Live from {name}, as of {as_of}: {last.update.summary}", False)
+            return FeedState(f"Stale: the newest from {name} is {staleness} old. Showing it, as of {as_of}", True)
+        return FeedState(f"Live from {name}, as of {as_of}: {last.update.summary}", False)
 
     def take(self, desk: Desk, message: FeedMessage) -> None:
         """On the desk's thread. A snapshot that cannot be used changes nothing, and becomes the `trouble`."""

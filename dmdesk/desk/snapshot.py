@@ -10,6 +10,7 @@ from dmdesk.desk.history import Inputs, Moment
 from dmdesk.engine.plan import Plan, evaluate, no_wait
 from dmdesk.engine.problem import Problem
 from dmdesk.methods import METHODS, Method
+from dmdesk.methods.solving import gap
 from dmdesk.model.arrays import ConnectionId, Flags, Ints, ints
 from dmdesk.model.instance import Instance
 from dmdesk.store import LogEntry, RunRecord
@@ -20,8 +21,7 @@ def method_of(run: RunRecord) -> Method:
 
 
 def run_status(run: RunRecord) -> str:
-    total = run.figures.total_delay
-    return words.status(run.status, None if run.lower_bound is None or total <= 0 else 1 - run.lower_bound / total)
+    return words.status(run.status, gap(run.figures.total_delay, run.lower_bound))
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from dmdesk.engine.propagation import propagate
 from dmdesk.engine.routes import Flows, Leg, Routes
 from dmdesk.engine.routing import arrivals
 from dmdesk.engine.tracing import trace
-from dmdesk.model.arrays import ConnectionId, Flags, GroupId, Ints, flags, ints
+from dmdesk.model.arrays import NONE, ConnectionId, EventId, Flags, GroupId, Ints, flags, ints
 from dmdesk.model.clock import MINUTE
 from dmdesk.model.override import Choice
 from dmdesk.model.scenario import Delay, Scenario
@@ -90,6 +90,12 @@ class Plan:
         """A `ConnectionState` per connection."""
         waits = np.where(self.held & (self.wait_needed > 0), ConnectionState.HELD, ConnectionState.SAFE)
         return ints(np.where(self.usable, waits, ConnectionState.BROKEN))
+
+    def awaited(self, departure: EventId) -> ConnectionId:
+        """The held connection that sets the time of a departure, or NONE if the train does not wait."""
+        into = ints(self.problem.network.connections_into(departure))
+        last = into[self.held[into] & (self.ready[into] == self.time[departure])]
+        return int(last[0]) if len(last) and self.hold[departure] else NONE
 
     # Groups. One with no planned route has no delay and no flag.
 

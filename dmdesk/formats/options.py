@@ -4,7 +4,9 @@ import datetime as dt
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
+from typing import Self
 
+from dmdesk.formats.cells import number, quoted
 from dmdesk.formats.slack import Slack
 from dmdesk.model.arrays import Flags, Floats
 from dmdesk.model.clock import DAY, HOUR, LATEST_TIME, MINUTE
@@ -35,6 +37,13 @@ class Area:
     def __post_init__(self) -> None:
         if not (-90 <= self.south < self.north <= 90 and -180 <= self.west < self.east <= 180):
             raise InputError("an area is south, west, north and east in degrees, such as 51.8,4.2,52.5,5.3")
+
+    @classmethod
+    def from_text(cls, text: str) -> Self:
+        edges = text.split(",")
+        if len(edges) != 4:
+            raise ValueError(f"{quoted(text)} is not four numbers: south, west, north and east, with commas between")
+        return cls(*(number(edge.strip()) for edge in edges))
 
     def contains(self, lat: Floats, lon: Floats) -> Flags:
         return (lat >= self.south) & (lat <= self.north) & (lon >= self.west) & (lon <= self.east)

@@ -23,10 +23,14 @@ class Solution:
 
     @property
     def gap(self) -> float | None:
-        """How far the plan may be above the optimum, as a share of its total delay."""
-        if self.lower_bound is None:
-            return None
-        return 1 - self.lower_bound / self.plan.total_delay if self.plan.total_delay > 0 else 0.0
+        return gap(self.plan.total_delay, self.lower_bound)
+
+
+def gap(total_delay: float, lower_bound: float | None) -> float | None:
+    """How far a plan may be above the optimum, as a share of its total delay."""
+    if lower_bound is None:
+        return None
+    return max(1 - lower_bound / total_delay, 0.0) if total_delay > 0 else 0.0
 
 
 def solve(problem: Problem, method: Method, watch: Watch | None = None, start: Flags | None = None) -> Solution:

@@ -1,6 +1,6 @@
 """Colours for paper: those of the light diagram, and a few for headings and boxes."""
 
-from dmdesk.desk.diagram.palette import LIGHT
+from dmdesk.desk.pictures.palette import LIGHT
 
 PAPER = LIGHT.background
 INK = LIGHT.text

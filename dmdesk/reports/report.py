@@ -3,12 +3,15 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
+from typing import Self
 
 from dmdesk.desk import words
 from dmdesk.desk.corridors import Corridor
 from dmdesk.desk.decisions import Decisions
+from dmdesk.desk.snapshot import Snapshot, method_of
 from dmdesk.engine.plan import Plan, no_wait
 from dmdesk.methods.method import Method, Status
+from dmdesk.methods.solving import gap
 from dmdesk.model.clock import clock_text
 from dmdesk.model.override import Override
 
@@ -41,6 +44,23 @@ class Report:
     corridors: tuple[Corridor, ...] = ()
     """To draw. By default, those with the most decisions."""
     made: datetime = field(default_factory=datetime.now)
+
+    @classmethod
+    def of(cls, snapshot: Snapshot, author: str) -> Self:
+        run = snapshot.run
+        solved = run if snapshot.solved else None
+        return cls(
+            snapshot.plan,
+            method=method_of(run) if run else None,
+            status=solved.status if solved else None,
+            lower_bound=solved.lower_bound if solved else None,
+            seconds=solved.seconds if solved else None,
+            solver_plan=snapshot.solver_plan,
+            notes=tuple(
+                OverrideNote(each.override, each.time, each.user, each.reason) for each in snapshot.log if each.override
+            ),
+            author=author,
+        )
 
     @cached_property
     def no_wait(self) -> Plan:
@@ -125,10 +145,9 @@ class Report:
         text, total = words.method_summary(self.method), self.plan.total_delay
         if self.status is None:
             return f"{text}, not solved again since the last change"
-        gap = None if self.lower_bound is None or total <= 0 else 1 - self.lower_bound / total
         bound = " under the overrides" * (self.status == Status.OPTIMAL and bool(self.plan.problem.choices))
         took = "" if self.seconds is None else f". Solved in {max(self.seconds, 0.01):.2f} s"
-        return f"{text}: {words.status(self.status, gap)}{bound}{took}"
+        return f"{text}: {words.status(self.status, gap(total, self.lower_bound))}{bound}{took}"
 
     def _overrides(self) -> str:
         count, cost = len(self.plan.problem.choices), self.override_cost

@@ -57,7 +57,7 @@ def _holds(plan: Plan) -> list[dict[str, Any]]:
         {
             "station": instance.station_code(network.call[departure]),
             "train": words.train_of(instance, departure),
-            "feeder": words.train_of(instance, network.feeder[words.awaited(plan, departure)]),
+            "feeder": words.train_of(instance, network.feeder[plan.awaited(departure)]),
             "planned": clock_text(network.planned[departure]),
             "departure": clock_text(plan.time[departure]),
             "wait": plan.hold[departure] / MINUTE,

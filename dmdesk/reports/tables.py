@@ -58,7 +58,7 @@ class Tables:
         """A row for each departure that waits, by the time at which it would otherwise leave."""
         plan, decisions = self.plan, self.report.decisions
         departures = waiting_departures(plan)
-        connections = ints([words.awaited(plan, departure) for departure in departures])
+        connections = ints([plan.awaited(departure) for departure in departures])
         waited_for = decisions.passengers * (decisions.advice <= Advice.COVERED)
         passengers = np.bincount(decisions.departure, waited_for, len(plan.time))[departures]
         columns = (

@@ -10,7 +10,6 @@ from dmdesk.desk.logbook import ORDER_LABELS
 from dmdesk.methods import Method
 from dmdesk.model.override import Choice
 from dmdesk.model.settings import Settings
-from dmdesk.ui.diagram.base import menu_text
 from dmdesk.ui.dialogs import ask_text
 from dmdesk.ui.dialogs.parameters import ParametersDialog
 from dmdesk.ui.dialogs.settings import SettingsDialog
@@ -18,7 +17,7 @@ from dmdesk.ui.hub import Hub
 from dmdesk.ui.inspector.connection import KEYS
 from dmdesk.ui.solver import Solver
 from dmdesk.ui.theme import icon
-from dmdesk.ui.widgets import action, tip
+from dmdesk.ui.widgets import action, menu_text, tip
 
 
 class Commands(QObject):

@@ -8,16 +8,16 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from dmdesk.desk import handover
-from dmdesk.desk.snapshot import Snapshot, method_of
+from dmdesk.desk.snapshot import Snapshot
 from dmdesk.formats.instance import write_instance
 from dmdesk.formats.overrides import write_overrides
 from dmdesk.formats.scenario import write_scenario
 from dmdesk.methods import Watch
-from dmdesk.reports import OverrideNote, Report, write_diagram, write_listing, write_report
-from dmdesk.ui.diagram.view import DiagramView
+from dmdesk.reports import Report, write_diagram, write_listing, write_report
 from dmdesk.ui.dialogs import choose_folder, choose_save
 from dmdesk.ui.files import Files
 from dmdesk.ui.hub import Hub
+from dmdesk.ui.pictures.diagram import DiagramView
 from dmdesk.ui.shell import Shell
 from dmdesk.ui.table import ListingTable
 from dmdesk.ui.widgets import action
@@ -25,23 +25,6 @@ from dmdesk.ui.widgets import action
 Writer = Callable[[Snapshot, Path, Watch], object]
 
 _CSV = "CSV (*.csv)"
-
-
-def report_of(snapshot: Snapshot, author: str) -> Report:
-    run = snapshot.run
-    solved = run if snapshot.solved else None
-    return Report(
-        snapshot.plan,
-        method=method_of(run) if run else None,
-        status=solved.status if solved else None,
-        lower_bound=solved.lower_bound if solved else None,
-        seconds=solved.seconds if solved else None,
-        solver_plan=snapshot.solver_plan,
-        notes=tuple(
-            OverrideNote(each.override, each.time, each.user, each.reason) for each in snapshot.log if each.override
-        ),
-        author=author,
-    )
 
 
 class Exports(QObject):
@@ -85,7 +68,7 @@ class Exports(QObject):
             "Export report",
             "PDF report (*.pdf);;Excel workbook (*.xlsx)",
             ".pdf",
-            lambda snapshot, path, watch: write_report(report_of(snapshot, author), path, watch),
+            lambda snapshot, path, watch: write_report(Report.of(snapshot, author), path, watch),
         )
 
     def _listing(self) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QFont
-from PySide6.QtWidgets import QMenu, QTreeWidget, QTreeWidgetItem
+from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
 from dmdesk.desk import library, words
 from dmdesk.desk.library import Catalogue
@@ -16,7 +16,7 @@ from dmdesk.model.scenario import Scenario
 from dmdesk.store import InstanceRecord, RunRecord, ScenarioRecord, Store
 from dmdesk.ui.dialogs import ask, ask_text
 from dmdesk.ui.hub import Hub
-from dmdesk.ui.widgets import action, tip
+from dmdesk.ui.widgets import action, passing_menu, tip
 
 
 class Level(StrEnum):
@@ -192,10 +192,7 @@ class Library(QTreeWidget):
         )
 
     def _open_menu(self, at: QPoint) -> None:
-        menu = QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        menu.addActions(self.menu_actions)
-        menu.popup(self.viewport().mapToGlobal(at))
+        passing_menu(self, self.menu_actions).popup(self.viewport().mapToGlobal(at))
 
 
 def _instance_item(record: InstanceRecord) -> Item:

@@ -10,6 +10,7 @@ from dmdesk.engine.plan import Plan
 from dmdesk.engine.problem import Problem
 from dmdesk.methods import DEFAULT_METHOD, Method, Progress
 from dmdesk.methods.search import Search
+from dmdesk.methods.solving import gap
 from dmdesk.ui.hub import Hub
 
 PAUSE_MS = 500
@@ -106,8 +107,8 @@ class Solver(QObject):
             if not self._preview.isActive():
                 self._preview.start(PREVIEW_MS)
         text = progress.stage
-        if self._best and self._bound and (total := self._best.total_delay) > 0:
-            text = f"Gap {max(1 - self._bound / total, 0):.2%}, bound {words.passenger_delay(self._bound)}"
+        if self._best and self._bound:
+            text = f"Gap {gap(self._best.total_delay, self._bound):.2%}, bound {words.passenger_delay(self._bound)}"
         self.progressed.emit(text, progress.share)
 
     def _show_best(self) -> None:

@@ -1,15 +1,17 @@
 """Small widgets, made so that a user's text is never read as markup."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from html import escape
 
 from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QFormLayout,
     QHBoxLayout,
     QLabel,
     QLineEdit,
+    QMenu,
     QProgressBar,
     QPushButton,
     QSizePolicy,
@@ -44,6 +46,27 @@ def text_field(name: str, hint: str, text: str = "") -> QLineEdit:
 def tip(text: str) -> str:
     """Plain text as a tooltip, which Qt would otherwise take for markup if it looked like it."""
     return text and "<qt>" + escape(text).replace("\n", "<br>") + "</qt>"
+
+
+def headed_tip(lines: list[str]) -> str:
+    """Lines of plain text as a tooltip, with the first in bold."""
+    if not lines:
+        return ""
+    heading, *rest = map(escape, lines)
+    return f"<p style='white-space: pre'>{'<br>'.join([f'<b>{heading}</b>', *rest])}</p>"
+
+
+def menu_text(text: str) -> str:
+    """A name as it must be written in a menu, where `&` marks a shortcut."""
+    return " ".join(text.replace("&", "&&").split())
+
+
+def passing_menu(parent: QWidget, actions: Sequence[QAction] = ()) -> QMenu:
+    """For a right click. It deletes itself when it closes."""
+    made = QMenu(parent)
+    made.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    made.addActions(actions)
+    return made
 
 
 def action(parent: QObject, text: str, shortcut: str, slot: Callable[[], object], help: str = "") -> QAction:
@@ -86,6 +109,14 @@ def row(*parts: Part, spacing: int = 6, margins: Margins = (0, 0, 0, 0)) -> QBox
 
 def column(*parts: Part, spacing: int = 6, margins: Margins = (0, 0, 0, 0)) -> QBoxLayout:
     return _filled(QVBoxLayout(), parts, spacing, margins)
+
+
+def form() -> QFormLayout:
+    made = QFormLayout()
+    made.setHorizontalSpacing(14)
+    made.setVerticalSpacing(8)
+    made.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    return made
 
 
 def holder(layout: QBoxLayout) -> QWidget:

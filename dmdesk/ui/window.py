@@ -26,7 +26,7 @@ from dmdesk.ui.panels.delays import DelaysPanel
 from dmdesk.ui.panels.log import LogPanel
 from dmdesk.ui.panels.passengers import WORSE_OFF, PassengersPanel
 from dmdesk.ui.panels.trains import TrainsPanel
-from dmdesk.ui.pictures import Pictures
+from dmdesk.ui.pictures.joining import Pictures
 from dmdesk.ui.shell import Shell
 from dmdesk.ui.solver import Solver
 from dmdesk.ui.study import StudyPanel

@@ -3,8 +3,8 @@ from dataclasses import replace
 
 import pytest
 
-from dmdesk.desk.diagram.palette import LIGHT
-from dmdesk.desk.diagram.picture import Box, Label
+from dmdesk.desk.pictures.palette import LIGHT
+from dmdesk.desk.pictures.picture import Box, Label
 from dmdesk.desk.study import keeping, sentences
 from dmdesk.desk.study.charts import Chart
 from dmdesk.desk.study.tables import tables

@@ -11,7 +11,7 @@ from PySide6.QtSvg import QSvgRenderer
 from xlsxwriter import Workbook
 
 from dmdesk.desk.corridors import corridor_of_train
-from dmdesk.desk.diagram.palette import LIGHT
+from dmdesk.desk.pictures.palette import LIGHT
 from dmdesk.methods import Watch
 from dmdesk.model.errors import Cancelled, InputError, SystemFault
 from dmdesk.reports import write_diagram, write_listing, write_report

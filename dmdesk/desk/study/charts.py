@@ -6,9 +6,9 @@ from math import ceil, floor, log10
 import numpy as np
 
 from dmdesk.desk import words
-from dmdesk.desk.diagram.legend import Key, legend
-from dmdesk.desk.diagram.palette import Colours
-from dmdesk.desk.diagram.picture import (
+from dmdesk.desk.pictures.legend import Key, legend
+from dmdesk.desk.pictures.palette import Colours
+from dmdesk.desk.pictures.picture import (
     TEXT_HEIGHT,
     Box,
     Fills,

@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from dmdesk.desk.diagram.picture import (
+from dmdesk.desk.pictures.picture import (
     OUTLINES,
     TEXT_HEIGHT,
     TEXT_SIZE,

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
-from dmdesk.desk.diagram.picture import TEXT_HEIGHT, TEXT_SIZE, Box, Label, Picture, Strokes
+from dmdesk.desk.pictures.picture import TEXT_HEIGHT, TEXT_SIZE, Box, Label, Picture, Strokes
 from dmdesk.model.arrays import Floats
 from dmdesk.reports.diagram.painting import BASELINE, paint
 from dmdesk.reports.diagram.sheet import HEIGHT, WIDTH

@@ -1,8 +1,8 @@
 """A corridor's diagram with its caption."""
 
 from dmdesk.desk.corridors import Corridor
-from dmdesk.desk.diagram.picture import TEXT_SIZE, Label, Picture
-from dmdesk.desk.diagram.sheet import diagram_sheet
+from dmdesk.desk.pictures.picture import TEXT_SIZE, Label, Picture
+from dmdesk.desk.pictures.sheet import diagram_sheet
 from dmdesk.engine.plan import Plan
 from dmdesk.reports import fonts, palette
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from xml.etree.ElementTree import Element, ElementTree, SubElement
 
-from dmdesk.desk.diagram.picture import TEXT_SIZE, Box, Label, Picture, Strokes
+from dmdesk.desk.pictures.picture import TEXT_SIZE, Box, Label, Picture, Strokes
 from dmdesk.model.arrays import Floats
 from dmdesk.reports.diagram.painting import BASELINE, paint
 from dmdesk.reports.diagram.sheet import HEIGHT, WIDTH

@@ -7,8 +7,8 @@ from reportlab.lib.pagesizes import A4, landscape
 from reportlab.platypus import Flowable, PageBreak
 
 from dmdesk.desk.corridors import busiest_corridors
-from dmdesk.desk.diagram.picture import TEXT_SIZE, Box, Label, Picture, Strokes
-from dmdesk.desk.diagram.sheet import diagram_sheet
+from dmdesk.desk.pictures.picture import TEXT_SIZE, Box, Label, Picture, Strokes
+from dmdesk.desk.pictures.sheet import diagram_sheet
 from dmdesk.model.arrays import Floats
 from dmdesk.reports.diagram.painting import BASELINE, paint
 from dmdesk.reports.diagram.sheet import measure

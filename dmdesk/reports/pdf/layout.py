@@ -1,6 +1,5 @@
 """The look of the PDF: its paragraphs, headings and tables. Text passed in here is never read as markup."""
 
-import re
 from collections.abc import Collection, Sequence
 from functools import cache
 from typing import TypeAlias
@@ -11,6 +10,7 @@ from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import CondPageBreak, Flowable, Paragraph, Spacer, Table
 
+from dmdesk.desk.words import unbroken
 from dmdesk.reports import palette
 from dmdesk.reports.fonts import font, printable, width
 
@@ -23,8 +23,6 @@ IN_THE_WORKBOOK = "The workbook has them all."
 HEADING_SIZE = 12.5
 CELL_SIZE = 8.5
 _PADDING = 5
-_KEPT_TOGETHER = re.compile(r"(?<=[A-Z]) (?=\d)|(?<=\d) (?=(?:s|min|h)\b)")
-"""The space in `IC 204` and in `3 min`."""
 _LONGEST_TEXT = 700
 """In characters. It keeps any one row of a table within a page."""
 
@@ -34,7 +32,7 @@ def text(
 ) -> Paragraph:
     if len(words) > _LONGEST_TEXT:
         words = words[:_LONGEST_TEXT] + "…"
-    markup = _KEPT_TOGETHER.sub("&nbsp;", escape(printable(words)))
+    markup = escape(unbroken(printable(words)))
     return Paragraph(markup, _style(size, bold, colour, right, after))
 
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from dmdesk.desk.diagram.palette import LIGHT
-from dmdesk.desk.diagram.picture import TEXT_SIZE, Box, Picture
+from dmdesk.desk.pictures.palette import LIGHT
+from dmdesk.desk.pictures.picture import TEXT_SIZE, Box, Picture
 from dmdesk.desk.study import sentences
 from dmdesk.desk.study.charts import Chart, bars_height, has_bars, has_curves
 from dmdesk.desk.study.keeping import Study

@@ -7,8 +7,8 @@ from reportlab.lib.pagesizes import A4
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Flowable, Frame, KeepTogether, PageTemplate, Spacer
 
-from dmdesk.desk.diagram.palette import LIGHT
-from dmdesk.desk.diagram.picture import Box
+from dmdesk.desk.pictures.palette import LIGHT
+from dmdesk.desk.pictures.picture import Box
 from dmdesk.desk.study import sentences
 from dmdesk.desk.study.charts import Chart, bars_height, has_bars, has_curves
 from dmdesk.desk.study.keeping import Study

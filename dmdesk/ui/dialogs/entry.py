@@ -4,7 +4,7 @@ import random
 from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QCompleter, QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from dmdesk.desk.entries import TIMED, Entry, Kind, call_of, call_text, calls_for, kind_of
 from dmdesk.formats.cells import time_of_day
@@ -16,21 +16,16 @@ from dmdesk.model.random_delays import random_scenario
 from dmdesk.model.scenario import Cancellation, Scenario, SkippedStop, SlowSection
 from dmdesk.model.tracks import tracks
 from dmdesk.ui.dialogs.form import FormDialog, number_box
+from dmdesk.ui.search_box import SearchBox
 
 
-class NameBox(QComboBox):
-    """One of many names, found by typing any part of it."""
+class _NameField(SearchBox):
+    """It keeps what is typed, so that the dialog can say that it is no name."""
 
     def __init__(self, names: Sequence[str], noun: str) -> None:
         super().__init__()
         self._noun = noun
-        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.setEditable(True)
-        self.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
-        self.addItems(names)
-        if completer := self.completer():
-            completer.setCompletionMode(QCompleter.CompletionMode.PopupCompletion)
-            completer.setFilterMode(Qt.MatchFlag.MatchContains)
+        self.set_names(names)
 
     @property
     def found(self) -> int:
@@ -55,8 +50,8 @@ class EntryDialog(FormDialog):
         self._instance, self._chosen = instance, chosen
         self.kind, self.call, self.last_call = QComboBox(), QComboBox(), QComboBox()
         self.kind.addItems([kind.value for kind in Kind])
-        self.train = NameBox(instance.trains.name, "train")
-        self.here, self.there = (NameBox(instance.stations.name, "station") for _ in range(2))
+        self.train = _NameField(instance.trains.name, "train")
+        self.here, self.there = (_NameField(instance.stations.name, "station") for _ in range(2))
         self.start, self.end = QLineEdit(), QLineEdit()
         self.minutes = number_box(getattr(entry, "seconds", 5 * MINUTE) / MINUTE, 0, DAY / MINUTE, "min")
         self._fields: dict[str, QWidget] = {

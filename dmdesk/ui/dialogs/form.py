@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QValidator
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QDoubleSpinBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QDoubleSpinBox, QLineEdit, QWidget
 
 from dmdesk.model.errors import DeskError, InputError
 from dmdesk.ui.dialogs.messages import sentence
 from dmdesk.ui.guard import guarded
-from dmdesk.ui.widgets import column, label
+from dmdesk.ui.widgets import column, form, label
 
 
 @guarded
@@ -21,10 +21,7 @@ class FormDialog(QDialog):
         self.setMinimumWidth(480)
         self.first_field: QWidget | None = None
         """The one that is ready for typing when the dialog opens."""
-        self.form = QFormLayout()
-        self.form.setHorizontalSpacing(14)
-        self.form.setVerticalSpacing(8)
-        self.form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self.form = form()
         self.error = label(role="error", wrap=True)
         self.buttons = QDialogButtonBox()
         self.confirm = self.buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)

@@ -7,14 +7,14 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from dmdesk.desk import importing
-from dmdesk.desk.importing import Arrival
+from dmdesk.desk.importing import NewInstance
 from dmdesk.formats.importing import ImportSource
 from dmdesk.formats.options import ImportOptions
 from dmdesk.methods import Watch
 from dmdesk.ui.dialogs import choose_file
+from dmdesk.ui.dialogs.account import AccountDialog
 from dmdesk.ui.files import Files
 from dmdesk.ui.hub import Hub
-from dmdesk.ui.importing.account import AccountDialog
 from dmdesk.ui.importing.dialog import ImportDialog
 from dmdesk.ui.solver import Solver
 from dmdesk.ui.widgets import action
@@ -52,11 +52,11 @@ class Importer(QObject):
     def _ask(self) -> None:
         source, store = self._queue[0], self._hub.store
 
-        def work(options: ImportOptions, watch: Watch) -> Arrival:
+        def work(options: ImportOptions, watch: Watch) -> NewInstance:
             return importing.import_into(store, source, options, watch)
 
         dialog = ImportDialog(self._window, source, self._worker, work, self._files.folder)
-        dialog.arrived.connect(self._show)
+        dialog.imported.connect(self._show)
         dialog.finished.connect(self._next)
         dialog.open()
 
@@ -65,9 +65,9 @@ class Importer(QObject):
         if self._queue:
             self._ask()
 
-    def _show(self, arrival: Arrival) -> None:
-        self._hub.run(lambda desk: desk.open_scenario(arrival.scenario_id), self._solve)
-        AccountDialog(self._window, f"{arrival.name} is in the library", arrival.account).open()
+    def _show(self, added: NewInstance) -> None:
+        self._hub.run(lambda desk: desk.open_scenario(added.scenario_id), self._solve)
+        AccountDialog(self._window, f"{added.name} is in the library", added.account).open()
 
     def _solve(self) -> None:
         self._hub.library_changed.emit()

@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QDialog, QWidget
 
-from dmdesk.desk.importing import Arrival, Outlook, outlook
+from dmdesk.desk.importing import NewInstance, Outlook, outlook
 from dmdesk.formats.importing import ImportSource
 from dmdesk.formats.options import ImportOptions
 from dmdesk.methods import Watch
@@ -27,14 +27,14 @@ _PAUSE_MS = 200
 class ImportDialog(QDialog):
     """It stays open until the import has succeeded, so that a fault can be put right without starting again."""
 
-    arrived = Signal(object)
+    imported = Signal(object)
 
     def __init__(
         self,
         parent: QWidget,
         source: ImportSource,
         worker: Worker,
-        work: Callable[[ImportOptions, Watch], Arrival],
+        work: Callable[[ImportOptions, Watch], NewInstance],
         folder: Path,
     ) -> None:
         super().__init__(parent)
@@ -134,9 +134,9 @@ class ImportDialog(QDialog):
         self._worker.drop()
         super().done(result)
 
-    def _finish(self, arrival: Arrival) -> None:
+    def _finish(self, added: NewInstance) -> None:
         self.done(QDialog.DialogCode.Accepted)
-        self.arrived.emit(arrival)
+        self.imported.emit(added)
 
     def _note_busy(self, busy: bool) -> None:
         if self._importing and not busy:

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QBoxLayout, QCheckBox, QComboBox, QFormLayout, QGridLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QBoxLayout, QCheckBox, QComboBox, QFormLayout, QGridLayout, QLayout, QLineEdit, QWidget
 
 from dmdesk.formats.account import counted
-from dmdesk.formats.cells import number, time_of_day
+from dmdesk.formats.cells import time_of_day
 from dmdesk.formats.gtfs.feed import Feed
 from dmdesk.formats.importing import ImportSource
 from dmdesk.formats.options import RAIL, Area, DemandOptions, Hours, ImportOptions, Mode
@@ -20,7 +20,7 @@ from dmdesk.model.errors import InputError
 from dmdesk.ui.dialogs import choose_file, number_box
 from dmdesk.ui.files import TABLES
 from dmdesk.ui.importing.routes import RoutePicker
-from dmdesk.ui.widgets import button, label, row, text_field, tip
+from dmdesk.ui.widgets import button, form, label, row, text_field, tip
 
 T = TypeVar("T")
 
@@ -36,7 +36,7 @@ class Fields(QObject):
     def __init__(self, dialog: QWidget, source: ImportSource, folder: Path) -> None:
         super().__init__(dialog)
         self._dialog, self._folder, self.is_feed = dialog, folder, isinstance(source, Feed)
-        self.taking, self.assuming = _form(), _form()
+        self.taking, self.assuming = form(), form()
         self.modes: dict[Mode, QCheckBox] = {}
         self.start, self.end = text_field("From", "first train"), text_field("To", "last train")
         hours = row(self.start, label("to", "muted"), self.end)
@@ -70,7 +70,13 @@ class Fields(QObject):
         self.area.textChanged.connect(lambda: self.changed.emit())
         self.routes.changed.connect(self.changed)
         self._choose_modes()
-        taking = {"Date": self.date, "Hours": hours, "Modes": ticks, "Routes": self.routes, "Area": self.area}
+        taking: dict[str, QWidget | QLayout] = {
+            "Date": self.date,
+            "Hours": hours,
+            "Modes": ticks,
+            "Routes": self.routes,
+            "Area": self.area,
+        }
         for name, field in taking.items():
             _add(self.taking, name, field)
 
@@ -144,25 +150,16 @@ class Fields(QObject):
             date=dt.date.fromordinal(day) if (day := self.date.currentData()) else None,
             modes=self._chosen_modes(),
             routes=self.routes.chosen(),
-            area=_parsed(self.area, _area),
+            area=_parsed(self.area, Area.from_text),
             slack=Slack(self.slack.value(), minutes(self.dwell.value())),
             min_transfer=minutes(self.transfer.value()),
         )
 
 
-def _form() -> QFormLayout:
-    form = QFormLayout()
-    form.setHorizontalSpacing(14)
-    form.setVerticalSpacing(8)
-    form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-    return form
-
-
-def _add(form: QFormLayout, name: str, field: object) -> None:
-    assert isinstance(field, QWidget | QBoxLayout | QGridLayout)
+def _add(layout: QFormLayout, name: str, field: QWidget | QLayout) -> None:
     if isinstance(field, QWidget):
         field.setAccessibleName(name)
-    form.addRow(label(name), field)
+    layout.addRow(label(name), field)
 
 
 def _parsed(field: QLineEdit, parse: Callable[[str], T]) -> T | None:
@@ -170,10 +167,3 @@ def _parsed(field: QLineEdit, parse: Callable[[str], T]) -> T | None:
         return parse(text) if (text := field.text().strip()) else None
     except ValueError as error:
         raise InputError(f"{field.accessibleName()}: {error}") from None
-
-
-def _area(text: str) -> Area:
-    edges = text.split(",")
-    if len(edges) != 4:
-        raise ValueError("enter south, west, north and east, with commas between them")
-    return Area(*(number(edge.strip()) for edge in edges))

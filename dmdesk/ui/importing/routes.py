@@ -1,13 +1,12 @@
 """A feed's agencies and their routes, to tick."""
 
-import re
 from collections.abc import Collection
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
 
+from dmdesk.desk.listing import reading_order
 from dmdesk.formats.gtfs.feed import Feed
-from dmdesk.formats.gtfs.routes import Route
 from dmdesk.formats.options import Mode
 from dmdesk.model.errors import InputError
 from dmdesk.ui.widgets import button, column, row
@@ -20,7 +19,8 @@ class RoutePicker(QWidget):
 
     def __init__(self, feed: Feed) -> None:
         super().__init__()
-        self._routes, self._modes = sorted(feed.routes, key=_in_reading_order), frozenset[Mode]()
+        self._routes = sorted(feed.routes, key=lambda route: (route.agency, reading_order(route.name)))
+        self._modes = frozenset[Mode]()
         self.search, self.tree = QLineEdit(), QTreeWidget()
         self.search.setPlaceholderText("Find an agency or a route")
         self.search.setAccessibleName(self.search.placeholderText())
@@ -75,8 +75,3 @@ class RoutePicker(QWidget):
         for item in self._items:
             if not (searching and item.isHidden()):
                 item.setCheckState(0, state)
-
-
-def _in_reading_order(route: Route) -> tuple[str, str]:
-    """Route 9 comes before route 10."""
-    return route.agency, re.sub(r"\d+", lambda digits: digits[0].zfill(9), route.name.casefold())

@@ -1,6 +1,5 @@
 """What the inspector's pages are made of."""
 
-import re
 from collections.abc import Sequence
 from html import escape
 from typing import Any
@@ -11,17 +10,11 @@ from PySide6.QtWidgets import QFrame, QWidget
 from dmdesk.desk.causes import Cause
 from dmdesk.desk.listing import Listing
 from dmdesk.desk.snapshot import Snapshot
+from dmdesk.desk.words import unbroken
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.table import ListingTable
 from dmdesk.ui.table_model import Looks
 from dmdesk.ui.widgets import column, label
-
-_TRAIN_NAME_GAP = re.compile(r"(?<=[A-Z]) (?=\d)")
-
-
-def _unbroken(text: str) -> str:
-    """Keeps a name such as `IC 204` on one line."""
-    return _TRAIN_NAME_GAP.sub("\N{NO-BREAK SPACE}", text)
 
 
 class Page(QWidget):
@@ -56,7 +49,7 @@ class Card(QFrame):
 
     def show_text(self, lead: str, more: str = "", caption: str = "") -> None:
         for line, text in ((self.caption, caption), (self.lead, lead), (self.more, more)):
-            line.setText(_unbroken(text))
+            line.setText(unbroken(text))
             line.setVisible(bool(text))
 
 
@@ -71,7 +64,7 @@ class TextSection(QWidget):
         self.text.setTextFormat(Qt.TextFormat.RichText)
 
     def show_lines(self, lines: Sequence[str]) -> None:
-        self.text.setText("".join(f"<p style='margin: 0 0 4px'>{escape(_unbroken(line))}</p>" for line in lines))
+        self.text.setText("".join(f"<p style='margin: 0 0 4px'>{escape(unbroken(line))}</p>" for line in lines))
         self.setVisible(bool(lines))
 
     def show_causes(self, heading: str, causes: Sequence[Cause]) -> None:

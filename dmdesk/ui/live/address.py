@@ -18,7 +18,7 @@ _INTRODUCTION = (
 
 
 @dataclass(frozen=True)
-class Entry:
+class Subscription:
     """What was typed. It is kept in memory only, since the address can hold a key as well."""
 
     address: str = field(default="", repr=False)
@@ -29,7 +29,7 @@ class Entry:
 
 class AddressDialog(FormDialog):
     def __init__(
-        self, parent: QWidget, last: Entry, folder: Path, chosen: Callable[[FeedSource, Entry], object]
+        self, parent: QWidget, last: Subscription, folder: Path, chosen: Callable[[FeedSource, Subscription], object]
     ) -> None:
         super().__init__(parent, "Follow a feed", _INTRODUCTION, "Follow")
         self._chosen, self._folder = chosen, folder
@@ -55,5 +55,5 @@ class AddressDialog(FormDialog):
             self.key.clear()
 
     def submit(self) -> None:
-        entry = Entry(self.address.text(), self.header.text(), self.key.text(), self.every.value())
-        self._chosen(feed_source(entry.address, entry.header, entry.key), entry)
+        subscription = Subscription(self.address.text(), self.header.text(), self.key.text(), self.every.value())
+        self._chosen(feed_source(subscription.address, subscription.header, subscription.key), subscription)

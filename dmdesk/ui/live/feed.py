@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QToolButton
 from dmdesk.desk.live import FeedSource, Follower, read_feed
 from dmdesk.model.errors import DeskError
 from dmdesk.ui.banners import Banner
+from dmdesk.ui.dialogs.account import AccountDialog
 from dmdesk.ui.files import Files
 from dmdesk.ui.hub import Hub
-from dmdesk.ui.importing.account import AccountDialog
-from dmdesk.ui.live.address import AddressDialog, Entry
+from dmdesk.ui.live.address import AddressDialog, Subscription
 from dmdesk.ui.live.pulse import Pulse
 from dmdesk.ui.solver import Solver
 from dmdesk.ui.widgets import action
@@ -31,7 +31,7 @@ class FeedBanner(Banner):
         super().__init__("", *buttons)
         self._hub, self._solver, self._files, self._worker = hub, solver, files, hub.worker()
         self._follower: Follower | None = None
-        self._entry, self._was_shown = Entry(), False
+        self._subscription, self._was_shown = Subscription(), False
         self._pulse, self._watcher = Pulse(hub, solver, self._refresh), QFileSystemWatcher(self)
         self._watcher.fileChanged.connect(self._file_changed)
         self.follow_action = action(self, "Follow a feed…", "Ctrl+K", self._ask)
@@ -49,12 +49,12 @@ class FeedBanner(Banner):
         self._show()
 
     def _ask(self) -> None:
-        AddressDialog(self.window(), self._entry, self._files.folder, self._begin).open()
+        AddressDialog(self.window(), self._subscription, self._files.folder, self._begin).open()
 
-    def _begin(self, source: FeedSource, entry: Entry) -> None:
+    def _begin(self, source: FeedSource, subscription: Subscription) -> None:
         self.stop()
         if snapshot := self._hub.snapshot:
-            self._follower, self._entry, self._was_shown = Follower(source, snapshot), entry, True
+            self._follower, self._subscription, self._was_shown = Follower(source, snapshot), subscription, True
             self.started.emit()
             self._refresh()
 
@@ -81,7 +81,7 @@ class FeedBanner(Banner):
             self._pulse.after(_SETTLING)
         elif follower and not self._worker.busy and follower.feeds(self._hub.snapshot):
             self._pulse.stop()
-            self._pulse.after(self._entry.every)  # whatever becomes of this attempt
+            self._pulse.after(self._subscription.every)  # whatever becomes of this attempt
             if isinstance(follower.source, Path) and not self._watcher.files() and follower.source.exists():
                 self._watcher.addPath(str(follower.source))  # a file that is replaced drops out of the watch
             self._worker.submit(
@@ -104,7 +104,7 @@ class FeedBanner(Banner):
 
     def _go_on(self, follower: Follower) -> None:
         if follower is self._follower:
-            self._pulse.after(self._entry.every)
+            self._pulse.after(self._subscription.every)
             self._show()
 
     def _follow_desk(self) -> None:

@@ -13,10 +13,10 @@ from dmdesk.formats.realtime.reading import Update
 from dmdesk.formats.realtime.writing import write_trip_updates
 from dmdesk.model.errors import DeskError
 from dmdesk.ui.dialogs import choose_file
+from dmdesk.ui.dialogs.account import AccountDialog
 from dmdesk.ui.exports import Exports
 from dmdesk.ui.files import Files
 from dmdesk.ui.hub import Hub
-from dmdesk.ui.importing.account import AccountDialog
 from dmdesk.ui.widgets import action
 
 KINDS = f"GTFS-Realtime ({' '.join(f'*{suffix}' for suffix in SUFFIXES)});;All files (*)"

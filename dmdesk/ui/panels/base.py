@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QLineEdit, QMenu, QStackedWidget, QTabWidget, QWidget
+from PySide6.QtWidgets import QLineEdit, QStackedWidget, QTabWidget, QWidget
 
 from dmdesk.desk.listing import Listing
 from dmdesk.model.arrays import Flags
@@ -13,7 +13,7 @@ from dmdesk.ui.panel import NOTHING_OPEN, Panel
 from dmdesk.ui.table import ListingTable
 from dmdesk.ui.table_model import Looks
 from dmdesk.ui.theme import icon
-from dmdesk.ui.widgets import column, holder, row
+from dmdesk.ui.widgets import column, holder, passing_menu, row
 
 
 class ListPanel(Panel):
@@ -81,10 +81,7 @@ class ListPanel(Panel):
 
     def _open_menu(self, at: QPoint) -> None:
         if self.menu_actions:
-            menu = QMenu(self)
-            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-            menu.addActions(self.menu_actions)
-            menu.popup(self.table.viewport().mapToGlobal(at))
+            passing_menu(self, self.menu_actions).popup(self.table.viewport().mapToGlobal(at))
 
 
 class Lists(QTabWidget):

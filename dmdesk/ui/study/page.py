@@ -5,8 +5,8 @@ from collections.abc import Callable
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QLayout, QScrollArea, QWidget
 
-from dmdesk.desk.diagram.picture import Box
 from dmdesk.desk.listing import Column
+from dmdesk.desk.pictures.picture import Box
 from dmdesk.desk.study import sentences
 from dmdesk.desk.study.charts import Chart, bars_height, has_bars, has_curves
 from dmdesk.desk.study.keeping import Study
@@ -14,8 +14,8 @@ from dmdesk.desk.study.tables import Table
 from dmdesk.methods.study import Findings
 from dmdesk.methods.study.design import MOST_VALUES
 from dmdesk.ui.colours import colours
-from dmdesk.ui.diagram.painting import measure, paint
 from dmdesk.ui.guard import guarded
+from dmdesk.ui.pictures.painting import measure, paint
 from dmdesk.ui.table import ListingTable
 from dmdesk.ui.table_model import PLAIN, Look
 from dmdesk.ui.widgets import column, holder, label, row

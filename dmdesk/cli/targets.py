@@ -1,0 +1,33 @@
+"""Whether a file can be written where the user wants it. A command asks before its work, which may take a while."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from dmdesk.formats.instance import TABLE_FILES
+from dmdesk.model.errors import Fault, InputError
+
+
+def check_targets(targets: Iterable[Path], instance: Path, *other_inputs: Path) -> None:
+    """Raises InputError for a file that could not be written, or that would take the place of another in use."""
+    folder = instance.parent if instance.name.lower() in TABLE_FILES else instance
+    inputs = [instance, *other_inputs, *(folder / name for name in TABLE_FILES)]
+    taken = dict.fromkeys(map(os.path.realpath, inputs), "it would replace part of the input")
+    for path in targets:
+        target = os.path.realpath(path)
+        if cause := taken.get(target) or _obstacle(Path(target)):
+            raise InputError(Fault(cause, str(path)))
+        taken[target] = "it is given for two outputs"
+
+
+def _obstacle(path: Path) -> str:
+    try:
+        folder = next(each for each in path.parents if each.exists())
+        if path.is_dir():
+            return "it is a folder"
+        if not folder.is_dir():
+            return f"{folder} is not a folder"
+        writable = os.access(folder, os.W_OK) and (os.access(path, os.W_OK) or not path.exists())
+    except OSError as error:
+        return f"it cannot be written: {error.strerror}"
+    return "" if writable else "it cannot be written: permission denied"

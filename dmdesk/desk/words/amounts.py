@@ -1,0 +1,73 @@
+"""Durations, passengers and lists."""
+
+import re
+from collections.abc import Sequence
+
+from dmdesk.model.clock import MINUTE, minutes_text
+
+NEGLIGIBLE = 0.005
+"""Passenger-minutes below this are rounding, and read as none."""
+_HOURS_FROM = 6000
+_KEPT_TOGETHER = re.compile(r"(?<=[A-Z]) (?=\d)|(?<=\d) (?=(?:s|min|h)\b)")
+
+
+def duration(seconds: float) -> str:
+    """`3 min`, `2.5 min`, or `24 s` for less than a minute."""
+    return f"{seconds:.0f} s" if 1 <= abs(seconds) < MINUTE else f"{minutes_text(seconds)} min"
+
+
+def lateness(seconds: float) -> str:
+    """As written beside a train: `+3`."""
+    return f"+{minutes_text(seconds)}" if seconds > 0 else minutes_text(seconds)
+
+
+def how_late(seconds: float) -> str:
+    return f"{duration(abs(seconds))} {'late' if seconds > 0 else 'early'}" if seconds else "on time"
+
+
+def passenger_delay(minutes: float, signed: bool = False, beside: float = 0) -> str:
+    """Passenger-minutes as `0.4 min`, `340 min` or, from a hundred hours, `1,850 h`.
+
+    An hour or more is also given in hours where it stands `beside` such an amount.
+    """
+    size = abs(minutes)
+    if size < NEGLIGIBLE:
+        return "0 min"
+    sign = "-" if minutes < 0 else "+" * signed
+    in_hours = size >= 60 and max(size, beside) >= _HOURS_FROM
+    return f"{sign}{_amount(size / 60)} h" if in_hours else f"{sign}{_amount(size)} min"
+
+
+def passenger_count(count: float) -> str:
+    """Demand may be fractional. Fractions show below ten, and a few passengers never read as none."""
+    return _amount(count) if count > 1e-9 else "0"
+
+
+def passengers(count: float) -> str:
+    text = passenger_count(count)
+    return f"{text} passenger{'s' * (text != '1')}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def percent(share: float) -> str:
+    """Reads 100% only if nobody is left out."""
+    return "100%" if share > 1 - 1e-9 else f"{min(share, 0.999):.1%}"
+
+
+def listed(items: Sequence[str], most: int | None = None) -> str:
+    """`A, B and C`, or where several come after the first `most`, `A, B and 4 more`."""
+    if most is not None and len(items) > most + 1:
+        items = [*items[:most], f"{len(items) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def unbroken(text: str) -> str:
+    """Keeps `IC 204` and `3 min` on one line where the text wraps."""
+    return _KEPT_TOGETHER.sub("\N{NO-BREAK SPACE}", text)
+
+
+def _amount(size: float) -> str:
+    return f"{size:,.0f}" if size >= 10 else f"{round(size, 1):g}" if size >= 0.1 else f"{max(round(size, 2), 0.01):g}"

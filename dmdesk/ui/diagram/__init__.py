@@ -1,1 +1,0 @@
-"""The time-space diagram, and the canvas that it shares with the other pictures."""

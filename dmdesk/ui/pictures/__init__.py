@@ -1,0 +1,1 @@
+"""The four pictures of a plan, and the canvas that they share."""
