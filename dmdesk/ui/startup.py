@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from dmdesk.model.errors import DeskError
+from dmdesk.ui.collector import Collector
 from dmdesk.ui.dialogs.messages import Answer, offer
 from dmdesk.ui.shell import Shell
 
@@ -35,7 +36,7 @@ class Startup(QObject):
         self._thread: threading.Thread | None = None
         self._temporary = self._closed = False
         self._recovered = ""
-        self._slow = QTimer(self)
+        self._collector, self._slow = Collector(self), QTimer(self)
         self._slow.setSingleShot(True)
         self._slow.timeout.connect(lambda: shell.show_stage("Preparing the engine", _COMPILING))
         for signal, slot in (
@@ -62,6 +63,7 @@ class Startup(QObject):
             self.window.hub.shutdown()
         if self._store:
             self._store.close()
+        self._collector.close()
         return True
 
     # On the loading thread.
