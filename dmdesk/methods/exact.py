@@ -18,6 +18,8 @@ from dmdesk.model.errors import InputError
 _MEGABYTE = 1 << 20
 _BYTES_PER_ENTRY = 400
 """About what HiGHS needs for each entry of a matrix."""
+_FEW_EVENTS = 3000
+"""Up to here a proof is mostly done before the heuristics would be. They then start on the second thread."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,8 @@ class Exact(Method):
         ceiling = process.memory_info().rss + room
         best = Incumbent(problem, start, watch)
         best.raise_bound(first_bound(problem))
-        schedule = steps(best, room // _BYTES_PER_ENTRY, seed=0)
+        is_small = problem.network.event_count <= _FEW_EVENTS
+        schedule = steps(best, room // _BYTES_PER_ENTRY, seed=0, proof_first=is_small)
         run_steps(schedule, watch, lambda: best.proved or best.due or process.memory_info().rss > ceiling, THREADS)
         note = (
             {}

@@ -23,15 +23,21 @@ NONE = -1
 
 
 def ints(values: ArrayLike) -> Ints:
-    return np.require(np.asarray(values), np.int32, ("C", "W"))
+    return _for_kernels(values, np.int32)
 
 
 def floats(values: ArrayLike) -> Floats:
-    return np.require(np.asarray(values), np.float64, ("C", "W"))
+    return _for_kernels(values, np.float64)
 
 
 def flags(values: ArrayLike) -> Flags:
-    return np.require(np.asarray(values), np.bool_, ("C", "W"))
+    return _for_kernels(values, np.bool_)
+
+
+def _for_kernels(values: ArrayLike, kind: type) -> np.ndarray:
+    """Contiguous and writable, since any other array would have its kernel compiled anew."""
+    array: np.ndarray = np.asarray(values).astype(kind, order="C", copy=False)
+    return array if array.flags.writeable else array.copy()
 
 
 def offsets(keys: ArrayLike, size: int) -> Ints:

@@ -28,7 +28,7 @@ from dmdesk.methods.printed_model import solve_as_printed
 from dmdesk.model.override import Choice
 from tests.benchmarks.cases import reference_cases
 
-LONG_SEARCH, SEVERE_LIMIT, PRINTED_LIMIT = 15, 10, 600
+LONG_SEARCH, SEVERE_LIMIT, PRINTED_LIMIT, PRINTED_SECONDS = 15, 10, 600, 60
 
 
 def timed(work):
@@ -107,14 +107,21 @@ def exact(cases):
 
 
 def printed(cases):
-    ours, our_seconds = from_scratch(cases[0], Exact())
-    theirs, their_seconds = timed(lambda: solve_as_printed(cases[0].problem(), Watch().within(PRINTED_LIMIT)))
-    ratio = f"{their_seconds / our_seconds:,.0f}x ({their_seconds:.1f} s against {our_seconds:.3f} s)"
-    if theirs.status != Status.OPTIMAL:
-        ratio = f"over {ratio}; the printed model did not finish"
-    elif abs(theirs.lower_bound - ours.plan.total_delay) > 0.01:
-        ratio += f"; THE OPTIMA DIFFER: {theirs.lower_bound:.2f} and {ours.plan.total_delay:.2f}"
-    yield "`exact` against the printed model, first scenario", ratio
+    """Scenario by scenario, for as long as the printed model's time lasts."""
+    ours, theirs, remark = [], [], ""
+    for case in cases:
+        runs = [from_scratch(case, Exact()) for _ in range(3)]
+        rival, seconds = timed(lambda case=case: solve_as_printed(case.problem(), Watch().within(PRINTED_LIMIT)))
+        ours.append(median(each for _, each in runs))
+        theirs.append(seconds)
+        if rival.status != Status.OPTIMAL:
+            remark = "; the printed model did not finish"
+        elif abs(rival.lower_bound - runs[0][0].plan.total_delay) > 0.01:
+            remark = "; THE OPTIMA DIFFER"
+        if remark or sum(theirs) > PRINTED_SECONDS:
+            break
+    ratio = f"{sum(theirs) / sum(ours):,.0f}x ({mean(theirs):.1f} s against {mean(ours):.4f} s)"
+    yield f"`exact` against the printed model, mean of {len(ours)}", ratio + remark
 
 
 def severe(folder):

@@ -15,12 +15,13 @@ FIRST_STEPS = 2
 """After these the plan is no worse than `iterative`'s."""
 
 
-def steps(incumbent: Incumbent, most_entries: int, seed: int) -> Iterator[Step]:
+def steps(incumbent: Incumbent, most_entries: int, seed: int, proof_first: bool = False) -> Iterator[Step]:
     """A quick plan, the paper's best heuristic, the whole problem if it fits in `most_entries`, and then pieces."""
-    yield partial(descend, incumbent, slice(None))
-    yield partial(_iterate, incumbent)
-    if not incumbent.problem.settings.board_late_trains:
-        yield partial(prove, incumbent, most_entries)
+    plans: list[Step] = [partial(descend, incumbent, slice(None)), partial(_iterate, incumbent)]
+    proof: list[Step] = (
+        [] if incumbent.problem.settings.board_late_trains else [partial(prove, incumbent, most_entries)]
+    )
+    yield from proof + plans if proof_first else plans + proof
     for thread in range(THREADS):
         yield partial(descend, incumbent, slice(thread, None, THREADS))
     yield from Neighbourhoods(incumbent, seed)
