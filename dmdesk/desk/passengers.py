@@ -35,7 +35,6 @@ class Reason(IntEnum):
 
 
 OUTCOME_LABELS = ("Stranded", "Rerouted", "Late", "As planned")
-REASON_LABELS = ("Cancellation", "Skipped stop", "Broken connection", "Faster route", "Held train", "Late train")
 _BIN_EDGES = (5, 10, 15, 30, 60)
 
 

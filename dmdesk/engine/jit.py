@@ -29,26 +29,22 @@ CACHE_FOLDER = _cache_folder()
 
 
 def _compile(function: F, **options: Any) -> F:
+    options |= {"nogil": True, "error_model": "numpy", "_nrt": False}
     # Numba reads the folder when it decorates, so a program that imports dmdesk keeps its own setting.
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, CACHE_FOLDER
     try:
-        return cast(F, numba.njit(function, cache=True, nogil=True, error_model="numpy", **options))
+        return cast(F, numba.njit(function, cache=True, **options))
     except RuntimeError:  # no folder is writable: compile on every start
-        return cast(F, numba.njit(function, nogil=True, error_model="numpy", **options))
+        return cast(F, numba.njit(function, **options))
     finally:
         numba.config.CACHE_DIR = previous
 
 
 def kernel(function: F) -> F:
     """Compile a function that allocates no arrays. Without reference counting, passing tuples of arrays is free."""
-    return _compile(function, _nrt=False)
+    return _compile(function)
 
 
 def inner_kernel(function: F) -> F:
     """A small `kernel` that only other kernels call, and that is inlined into them."""
-    return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
-
-
-def allocating_kernel(function: F) -> F:
-    """Compile a function that creates arrays."""
-    return _compile(function)
+    return _compile(function, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)

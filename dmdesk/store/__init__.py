@@ -1,7 +1,6 @@
 """Everything the desk remembers, in one SQLite file. `Store.open()` is the way in."""
 
 from dmdesk.store.backups import recover
-from dmdesk.store.database import default_path
 from dmdesk.store.errors import Damaged, Gone, InUse, TooNew
 from dmdesk.store.facade import Store
 from dmdesk.store.held import Held
@@ -37,6 +36,5 @@ __all__ = [
     "StudyRecord",
     "TooNew",
     "WorkingPlan",
-    "default_path",
     "recover",
 ]

@@ -130,13 +130,12 @@ class Store(Scenarios, Runs, Studies):
     def _contents(self, chosen: ColumnElement[bool]) -> Contents:
         with self._database.reading():
             ids = [row.id for row in self._all(select(scenarios.c.id).where(chosen))]
+            [(entries,)] = self._all(select(func.count()).select_from(override_log.join(scenarios)).where(chosen))
             return Contents(
                 scenarios=len(ids),
                 runs=sum(len(self.runs(each)) for each in ids),
                 overrides=sum(len(self.overrides(each)) for each in ids),
-                log_entries=self._all(select(func.count()).select_from(override_log.join(scenarios)).where(chosen))[0][
-                    0
-                ],
+                log_entries=entries,
                 studies=0,
             )
 

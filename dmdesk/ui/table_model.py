@@ -39,7 +39,8 @@ class Look:
         return f"{self.sign} {cell}" if self.sign and cell else cell
 
 
-PLAIN = Look()
+PLAIN, LOSS = Look(), Look("very_late")
+HELD, BROKEN, SAFE = Look("held", "●", pill=True), Look("broken", "✕", pill=True), Look("safe", "◇", pill=True)
 Looks: TypeAlias = Callable[[Column, int], Look]
 """From a column and a row of the listing."""
 

@@ -78,6 +78,3 @@ DARK = Colours(
     override="#ffffff",
     selection="#4c9be8",
 )
-
-STATE_SIGNS = {ConnectionState.SAFE: "◇", ConnectionState.HELD: "●", ConnectionState.BROKEN: "✕"}
-"""The shapes of the diagram, for use in text."""

@@ -16,16 +16,15 @@ from dmdesk.model.override import Choice
 from dmdesk.store import LogEntry
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.inspector.page import Card, Page, TableSection, TextSection
-from dmdesk.ui.table_model import PLAIN, Look
+from dmdesk.ui.table_model import LOSS, PLAIN, Look
 from dmdesk.ui.widgets import button, label, row
 
 KEYS = {Choice.WAIT: "W", Choice.DEPART: "D", None: "S"}
-_LOSS = Look("very_late")
 _BROKEN_COLUMNS = ("Station", "Feeder", "Train")
 
 
 def _loss_look(column: Column, at: int) -> Look:
-    return _LOSS if column.numeric and column.values[at] < 0 else PLAIN
+    return LOSS if column.numeric and column.values[at] < 0 else PLAIN
 
 
 class ConnectionPage(Page):

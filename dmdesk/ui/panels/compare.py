@@ -15,11 +15,10 @@ from dmdesk.store import Gone
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.panel import NOTHING_OPEN, Panel
 from dmdesk.ui.table import ListingTable
-from dmdesk.ui.table_model import PLAIN, Look
+from dmdesk.ui.table_model import BROKEN, HELD, PLAIN, Look
 from dmdesk.ui.widgets import Activity, Line, action, column, holder, label, row, tool_button
 
 _MARGINS = (8, 4, 8, 4)
-_WAIT, _DEPART = Look("held", "●", pill=True), Look("broken", "✕", pill=True)
 
 
 def _figure_look(column: Column, at: int) -> Look:
@@ -33,7 +32,7 @@ def _figure_look(column: Column, at: int) -> Look:
 def _advice_look(column: Column, at: int) -> Look:
     if column.numeric or column.labels:
         return PLAIN
-    return _WAIT if column.text(at).startswith("Wait") else _DEPART if column.text(at) == "Depart" else PLAIN
+    return HELD if column.text(at).startswith("Wait") else BROKEN if column.text(at) == "Depart" else PLAIN
 
 
 class ComparePanel(Panel):

@@ -17,7 +17,7 @@ from dmdesk.model.arrays import ConnectionId, Flags
 from dmdesk.model.override import Choice
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.panels.base import ListPanel
-from dmdesk.ui.table_model import PLAIN, Look
+from dmdesk.ui.table_model import BROKEN, HELD, LOSS, PLAIN, SAFE, Look
 
 Costs = dict[ConnectionId, float]
 
@@ -25,22 +25,21 @@ DRAFT_FROM_GROUPS = 100_000
 """Tracing this many routes takes long enough to notice, so the new advice is shown before it is done."""
 _BATCH_SECONDS = 0.4
 _LOOKS = {
-    ADVICE_LABELS[Advice.WAIT]: Look("held", "●", pill=True),
-    ADVICE_LABELS[Advice.COVERED]: Look("held", "●", pill=True),
-    ADVICE_LABELS[Advice.DEPART]: Look("broken", "✕", pill=True),
-    ADVICE_LABELS[Advice.SAFE]: Look("safe", "◇", pill=True),
+    ADVICE_LABELS[Advice.WAIT]: HELD,
+    ADVICE_LABELS[Advice.COVERED]: HELD,
+    ADVICE_LABELS[Advice.DEPART]: BROKEN,
+    ADVICE_LABELS[Advice.SAFE]: SAFE,
     ADVICE_LABELS[Advice.CANCELLED]: Look("muted", pill=True),
     **{f"Override: {choice}": Look("override", pill=True) for choice in Choice},
     "Changed": Look("very_late", "▲"),
     "Already left": Look("muted"),
 }
-_LOSS = Look("very_late")
 
 
 def _look(column: Column, row: int) -> Look:
     if column.heading in ("Advice", "Note"):
         return _LOOKS.get(column.text(row), PLAIN)
-    return _LOSS if column.heading == "Saves" and column.text(row).startswith("-") else PLAIN
+    return LOSS if column.heading == "Saves" and column.text(row).startswith("-") else PLAIN
 
 
 class DecisionsPanel(ListPanel):

@@ -7,11 +7,11 @@ from dmdesk.model.arrays import NONE, ints
 from dmdesk.model.override import Choice
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.panels.base import ListPanel
-from dmdesk.ui.table_model import Look, by_label
+from dmdesk.ui.table_model import BROKEN, HELD, by_label
 
 _LOOKS = {
-    ORDER_LABELS[Choice.WAIT]: Look("held", "●", pill=True),
-    ORDER_LABELS[Choice.DEPART]: Look("broken", "✕", pill=True),
+    ORDER_LABELS[Choice.WAIT]: HELD,
+    ORDER_LABELS[Choice.DEPART]: BROKEN,
 }
 
 

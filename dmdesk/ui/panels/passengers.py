@@ -11,10 +11,10 @@ from dmdesk.methods import Watch
 from dmdesk.model.arrays import Flags
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.panels.base import ListPanel
-from dmdesk.ui.table_model import Look, by_label
+from dmdesk.ui.table_model import BROKEN, Look, by_label
 
 _LOOKS = {
-    OUTCOME_LABELS[Outcome.STRANDED]: Look("broken", "✕", pill=True),
+    OUTCOME_LABELS[Outcome.STRANDED]: BROKEN,
     OUTCOME_LABELS[Outcome.REROUTED]: Look("held", "→", pill=True),
 }
 WORSE_OFF = "Hit by your overrides"

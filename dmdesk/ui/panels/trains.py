@@ -5,10 +5,9 @@ from dmdesk.desk.snapshot import Snapshot
 from dmdesk.desk.trains import STATE_LABELS, train_listing
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.panels.base import ListPanel
-from dmdesk.ui.table_model import Look, by_label
+from dmdesk.ui.table_model import BROKEN, HELD, Look, by_label
 
-_CANCELLED = Look("broken", "✕", pill=True)
-_LOOKS = (_CANCELLED, _CANCELLED, Look("held", "●", pill=True), Look("very_late", "▲", pill=True), Look("muted"))
+_LOOKS = (BROKEN, BROKEN, HELD, Look("very_late", "▲", pill=True), Look("muted"))
 
 
 class TrainsPanel(ListPanel):

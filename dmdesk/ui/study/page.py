@@ -17,12 +17,11 @@ from dmdesk.ui.colours import colours
 from dmdesk.ui.guard import guarded
 from dmdesk.ui.pictures.painting import measure, paint
 from dmdesk.ui.table import ListingTable
-from dmdesk.ui.table_model import PLAIN, Look
+from dmdesk.ui.table_model import PLAIN, SAFE, Look
 from dmdesk.ui.widgets import column, holder, label, row
 
 _CURVES_HEIGHT = 260
 _NARROWEST, _WIDEST = 900, 1150
-_BEST = Look("safe", "◇", pill=True)
 
 
 @guarded
@@ -48,7 +47,7 @@ class ChartView(QWidget):
 
 
 def _look(column: Column, at: int) -> Look:
-    return _BEST if column.heading == "Best" else PLAIN
+    return SAFE if column.heading == "Best" else PLAIN
 
 
 class Section(QWidget):
