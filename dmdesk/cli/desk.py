@@ -7,9 +7,7 @@ from dmdesk.model.errors import Fault, InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "path", nargs="?", type=Path, metavar="PATH", help="an instance, a GTFS feed or a hand-over file to open"
-    )
+    parser.add_argument("path", nargs="?", type=Path, metavar="PATH", help="an instance, a feed or a hand-over file")
     parser.add_argument("--db", type=Path, metavar="FILE", help="the database to use, in place of your own")
 
 

@@ -93,4 +93,5 @@ def _expected(alternatives: list[Alternative]) -> str:
     if not delays:
         return ""
     least, most = min(delays), max(delays)
-    return f", arriving {f'{least} to ' * (least < most)}{words.how_late(most * MINUTE)}"
+    start = f"{least or 'up'} to "
+    return f", arriving {start * (least < most)}{words.how_late(most * MINUTE)}"

@@ -4,6 +4,7 @@ import datetime as dt
 from dataclasses import replace
 from zoneinfo import ZoneInfo
 
+from dmdesk.desk import words
 from dmdesk.desk.desk import Desk
 from dmdesk.engine.plan import Plan
 from dmdesk.formats.realtime.identities import day_start
@@ -24,7 +25,10 @@ def set_time(desk: Desk, now: int | None) -> str:
         return f"It is {clock_text(now)}, and no train has left yet."
     if not (problem.network.is_departure & ~problem.departed & ~problem.cancelled).any():
         return f"It is {clock_text(now)}, and the last train has left."
-    return f"It is {clock_text(now)}. Trains that have left can no longer be held."
+    told = f"It is {clock_text(now)}. Trains that have left can no longer be held."
+    if (added := desk.current.plan.total_delay - plan.total_delay) >= words.NEGLIGIBLE:
+        told += f" Passenger delay {words.passenger_delay(added, signed=True)}: nobody can undo a journey begun."
+    return told
 
 
 def step(desk: Desk, seconds: int) -> str:

@@ -22,8 +22,8 @@ def side_by_side(plans: Mapping[str, Plan]) -> Listing:
     total, rows = figure("total_delay"), ints(range(len(plans)))
     columns = (
         Column.names("Plan", rows, tuple(plans)),
-        Column.passenger_delays("Passenger delay", total),
-        Column.passenger_delays("Above the best", total - total.min(initial=np.inf), signed=True),
+        Column.passenger_delays("Passenger delay", total, in_minutes=True),
+        Column.passenger_delays("Above the best", total - total.min(initial=np.inf), signed=True, in_minutes=True),
         Column.shares("Passengers on time", figure("passenger_punctuality")),
         Column.shares("Trains on time", figure("train_punctuality")),
         Column.passengers("Miss a connection", figure("passengers_missed")),

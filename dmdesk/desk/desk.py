@@ -7,7 +7,7 @@ from dataclasses import replace
 from dmdesk.desk import loading, words
 from dmdesk.desk.comparison import Changes
 from dmdesk.desk.decisions import toggled
-from dmdesk.desk.entries import Entry, edited
+from dmdesk.desk.entries import Entry, edited, sentence
 from dmdesk.desk.history import History, Inputs, Step
 from dmdesk.desk.pictures.preparation import prepare
 from dmdesk.desk.snapshot import Snapshot
@@ -137,9 +137,14 @@ class Desk:
     def change_entries(
         self, add: Iterable[Entry] = (), remove: Iterable[Entry] = (), label: str = "edit delays"
     ) -> str:
-        before = self.current
+        before, add = self.current, tuple(add)
         self.set_scenario(edited(before.problem.scenario, add, remove), label)
-        return f"The scenario has {words.scenario_summary(self.current.problem.scenario)}. {self._effect(before)}"
+        after = self.current
+        summary = f"The scenario has {words.scenario_summary(after.problem.scenario)}"
+        grown = [f"On your order, {words.decision(after.plan, each)}." for each in sorted(after.grown - before.grown)]
+        return " ".join(
+            [f"{sentence(after.instance, add[0]) if len(add) == 1 else summary}.", *grown[:1], self._effect(before)]
+        )
 
     def set_scenario(self, scenario: Scenario, label: str = "") -> None:
         """The name and the overrides stay. Without a label this is no step to undo, as suits a clock or a feed."""
@@ -197,16 +202,19 @@ class Desk:
                 self._keep(before.scenario_id, response.own)
             run = self._keep(before.scenario_id, solution)
             self.store.set_working_plan(before.scenario_id, WorkingPlan.of(solution.plan, run.id))
-        changed = frozenset(changes.connections.tolist() if before.run else ())
+        changed = before.grown | frozenset(changes.connections.tolist() if before.run else ()).difference(
+            before.problem.choices
+        )
         after = replace(before, plan=solution.plan, run=run, solved=True, changed=changed)
         if own := response.own if before.problem.overrides else solution:
             after = replace(after, solver_plan=own.plan, solver_proved=own.status == Status.OPTIMAL)
         self._show(after)
         verb = "Stopped" if solution.status == Status.CANCELLED else "Re-solved" if before.run else "Solved"
         summary = changes.summary if before.run else f"{words.counted(run.figures.trains_held, 'train')} to hold"
-        return " ".join(
-            filter(None, [f"{verb}: {summary[0].lower()}{summary[1:]}.", str(solution.details.get("note", ""))])
-        )
+        outcome = f"{verb}: {summary[0].lower()}{summary[1:]}."
+        if (cost := after.override_cost) and cost >= words.NEGLIGIBLE:
+            outcome += f" Your overrides now cost {words.passenger_delay(cost)}."
+        return f"{outcome} {solution.details.get('note', '')}".rstrip()
 
     def _still_wants(self, request: Request) -> bool:
         return self.snapshot is not None and self.snapshot.problem is request.snapshot.problem
@@ -251,6 +259,7 @@ class Desk:
         self.snapshot = self._working = replace(snapshot, undo_label=undo_label, redo_label=redo_label)
 
     def _effect(self, before: Snapshot) -> str:
+        """What the edits since `before` did to passengers."""
         plan, was = self.current.plan, before.plan
         added, passengers = plan.total_delay - was.total_delay, plan.problem.groups.passengers
         change = words.passenger_delay(added, signed=True) if abs(added) >= words.NEGLIGIBLE else "is unchanged"

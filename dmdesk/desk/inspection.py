@@ -9,6 +9,7 @@ import numpy as np
 from dmdesk.desk import words
 from dmdesk.desk.alternatives import Alternatives
 from dmdesk.desk.causes import Cause, Causes
+from dmdesk.desk.decisions import rerouted_onto
 from dmdesk.desk.listing import Column, Listing, connection_columns
 from dmdesk.engine.plan import Plan, evaluate
 from dmdesk.model.arrays import NONE, ConnectionId, Flags, Floats, ints
@@ -63,7 +64,7 @@ def inspect(plan: Plan, connection: ConnectionId) -> Inspection:
         title=_title(plan, connection),
         subtitle=_subtitle(plan, connection),
         verdict=_verdict(connection, wait, depart),
-        notes=_notes(connection, wait, depart, by_departing),
+        notes=_counts(plan, connection) + _notes(connection, wait, depart, by_departing),
         rows=_rows(connection, wait, depart, int(by_waiting.sum()), int(by_departing.sum())),
         destinations=_destinations(wait, depart),
         broken_by_waiting=_connections(wait, by_waiting, passengers),
@@ -83,7 +84,7 @@ def _decided(plan: Plan, connection: ConnectionId, choice: Choice) -> Plan:
 
 def _title(plan: Plan, connection: ConnectionId) -> str:
     problem, departure = plan.problem, plan.problem.network.departure[connection]
-    station, deadline = words.station_of(problem.instance, departure), plan.unheld_time[departure]
+    station, deadline = words.station_of(problem.instance, departure), plan.deadline[departure]
     if not problem.can_decide(connection):
         return f"{station}, {clock_text(deadline)}"
     left = "" if problem.scenario.now is None else f" (in {words.duration(deadline - problem.scenario.now)})"
@@ -94,7 +95,7 @@ def _subtitle(plan: Plan, connection: ConnectionId) -> str:
     feeder, train, _ = words.connection_parts(plan.problem.instance, connection)
     late, needed = plan.lateness[plan.problem.network.feeder[connection]], plan.wait_needed[connection]
     trains = f"{feeder}{f' ({words.lateness(late)})' if late else ''} → {train}"
-    if not plan.problem.exists[connection]:
+    if not plan.problem.exists[connection] or plan.waited_for[connection]:
         return trains
     return f"{trains}, needs {words.duration(needed) if needed else 'no wait'}"
 
@@ -108,6 +109,13 @@ def _verdict(connection: ConnectionId, wait: Plan, depart: Plan) -> str:
     if abs(saving) < words.NEGLIGIBLE:
         return "Waiting and departing give the same passenger delay."
     return f"{'Waiting' if saving > 0 else 'Departing'} saves {words.passenger_delay(abs(saving))} of passenger delay."
+
+
+def _counts(plan: Plan, connection: ConnectionId) -> list[str]:
+    """Why the list of decisions has more passengers than can miss the connection."""
+    planned, rerouted = plan.problem.planned_flows.on_connection[connection], rerouted_onto(plan)[connection]
+    who = words.passengers(planned) if planned else "Nobody"
+    return [f"{who} planned on it. Rerouted over it: {words.passenger_count(rerouted)}."] * bool(rerouted)
 
 
 def _notes(connection: ConnectionId, wait: Plan, depart: Plan, by_departing: Flags) -> list[str]:
@@ -167,7 +175,7 @@ def _destinations(wait: Plan, depart: Plan) -> Listing:
         Column.names("Destination", station[order], instance.stations.name),
         Column.passengers("Gain", gain[order], "Passengers who arrive earlier if the train waits"),
         Column.passengers("Lose", lose[order], "Passengers who arrive later if the train waits"),
-        Column.passenger_delays("Waiting saves", net[order], "Their delay if the train departs, less that if it waits"),
+        Column.passenger_delays("Saves", net[order], "Their delay if the train departs, less that if it waits"),
     )
     return Listing(ints(station[order]), columns)
 

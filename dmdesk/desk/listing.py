@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -76,10 +77,12 @@ class Column:
         return cls.numbers(heading, Unit.PASSENGERS, count, words.passenger_count, help)
 
     @classmethod
-    def passenger_delays(cls, heading: str, minutes: ArrayLike, help: str = "", signed: bool = False) -> Self:
-        return cls.numbers(
-            heading, Unit.PASSENGER_MINUTES, minutes, lambda each: words.passenger_delay(each, signed), help
-        )
+    def passenger_delays(
+        cls, heading: str, minutes: ArrayLike, help: str = "", signed: bool = False, in_minutes: bool = False
+    ) -> Self:
+        """`in_minutes` keeps large amounts from turning into hours, where rows are to be compared at a glance."""
+        spell = partial(words.passenger_delay, signed=signed, in_minutes=in_minutes)
+        return cls.numbers(heading, Unit.PASSENGER_MINUTES, minutes, spell, help)
 
     @classmethod
     def shares(cls, heading: str, share: ArrayLike, help: str = "") -> Self:

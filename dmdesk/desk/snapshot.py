@@ -11,7 +11,8 @@ from dmdesk.engine.plan import Plan, evaluate, no_wait
 from dmdesk.engine.problem import Problem
 from dmdesk.methods import METHODS, Method
 from dmdesk.methods.solving import gap
-from dmdesk.model.arrays import ConnectionId, Flags, Ints, ints
+from dmdesk.model.arrays import ConnectionId, Flags, Floats, Ints, ints
+from dmdesk.model.clock import MINUTE
 from dmdesk.model.instance import Instance
 from dmdesk.store import LogEntry, RunRecord
 
@@ -45,7 +46,7 @@ class Snapshot:
     locked: str = ""
     """Why no edit can start from it, if none can."""
     changed: frozenset[ConnectionId] = frozenset()
-    """Where the last solve changed the advice."""
+    """Where the last solve changed the advice, and the orders to wait that new delays have made longer."""
     log: tuple[LogEntry, ...] = ()
     undo_label: str = ""
     redo_label: str = ""
@@ -70,6 +71,16 @@ class Snapshot:
         return self.plan.total_delay - self.solver_plan.total_delay
 
     @property
+    def advised(self) -> bool:
+        """Whether a method has had a say in the plan, if only with its first holds."""
+        return self.run is not None or self.stored or bool((self.plan.held & ~self.problem.forced).any())
+
+    @property
+    def grown(self) -> frozenset[ConnectionId]:
+        """The orders to wait whose feeder has become later since they were given."""
+        return self.changed.intersection(self.problem.choices)
+
+    @property
     def delay_by_overrides(self) -> Ints:
         """Per group: the seconds it arrives later than in the solver's own plan."""
         own = self.solver_plan if self.solver_plan and self.problem.choices else self.plan
@@ -79,12 +90,25 @@ class Snapshot:
     def origin(self) -> tuple[str, str]:
         """Where the plan comes from, and how far it can be trusted."""
         if self.run is None:
-            return "Not solved yet", "Solve to get advice"
+            return "Not solved yet", "The best plan so far" if self.advised else "No advice until it is"
         label = METHODS[self.run.method].label
         if not self.solved:
             return f"{label}, edited since", "Solve to optimise the rest"
         bound = " around your overrides" * bool(self.problem.choices)
         return f"{label}{bound}, {max(self.run.seconds, 0.1):.1f} s", run_status(self.run)
+
+    @property
+    def who_pays(self) -> str:
+        if not self.problem.choices:
+            return "There are no overrides."
+        added, passengers = self.delay_by_overrides / MINUTE, self.problem.groups.passengers
+
+        def side(minutes: Floats, verb: str) -> str:
+            who = minutes > 0
+            amount = words.passenger_delay((passengers * minutes)[who].sum())
+            return f"{verb} for {words.passengers(passengers[who].sum())}, by {amount} in all"
+
+        return f"Your overrides make the arrival {side(added, 'later')}, and {side(-added, 'earlier')}."
 
     def complete(self) -> None:
         """Work out what every view asks for first, so that the interface thread need not."""
@@ -107,7 +131,10 @@ class Snapshot:
         )
         solver_plan = self.solver_plan and evaluate(problem.with_overrides(()), self.solver_plan.held)
         moved = replace(self, no_wait=no_wait(problem), solver_plan=solver_plan, solver_proved=False)
-        return moved._overridden(problem.with_overrides(overrides))
+        moved = moved._overridden(problem.with_overrides(overrides))
+        longer = np.flatnonzero(self.problem.forced & (moved.plan.ready >= self.plan.ready + MINUTE))
+        grown = {each for each in (*longer.tolist(), *self.grown) if moved.plan.wait_needed[each]}
+        return replace(moved, changed=frozenset(each for each in grown if moved.problem.forced[each]))
 
     def _overridden(self, problem: Problem) -> Self:
         """What a withdrawn override had settled goes back to the solver's own decision."""

@@ -6,8 +6,9 @@ from dmdesk.desk import words
 from dmdesk.desk.listing import Column, Listing, Unit
 from dmdesk.engine.plan import Plan
 from dmdesk.model.arrays import NONE, EventId, Ints, StationId, TrainId, ints
+from dmdesk.model.clock import MINUTE
 
-STATE_LABELS = ("Cancelled", "Partly cancelled", "Held", "Late", "On time")
+STATE_LABELS = ("Cancelled", "Partly cancelled", "Held", "Late", "Slightly late", "On time")
 
 
 def train_listing(plan: Plan) -> Listing:
@@ -18,7 +19,7 @@ def train_listing(plan: Plan) -> Listing:
     worst = np.zeros(count, np.int32)
     np.maximum.at(worst, network.train, plan.lateness)
     held, cancelled, events = (np.bincount(network.train, each, count) for each in (plan.hold, problem.cancelled, None))
-    cases = [cancelled == events, cancelled > 0, held > 0, worst >= problem.settings.punctual_within]
+    cases = [cancelled == events, cancelled > 0, held > 0, worst >= problem.settings.punctual_within, worst >= MINUTE]
     state = np.select(cases, range(len(cases)), len(cases))
     order = ints(np.argsort(-worst, kind="stable"))
     stations, calls = instance.stations.name, instance.calls

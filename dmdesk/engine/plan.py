@@ -69,6 +69,21 @@ class Plan:
         """Per event: the seconds a departure waits for its feeders."""
         return self.time - self.unheld_time
 
+    @cached_property
+    def waited(self) -> Ints:
+        """Per event: the seconds it had been held before the current time. `hold` is what comes on top of that."""
+        problem, activities = self.problem, self.problem.activities
+        if not problem.scenario.past_holds:
+            return np.zeros_like(self.time)
+        free = problem.network.planned + problem.source_delay
+        np.maximum.at(free, activities.head, self.time[activities.tail] + activities.duration)
+        return np.maximum(self.unheld_time - free, 0)
+
+    @cached_property
+    def deadline(self) -> Ints:
+        """Per event: when it is decided whether to wait. For a train that has left, when that was."""
+        return self.unheld_time - self.waited * self.problem.departed
+
     # Connections.
 
     @cached_property
@@ -84,6 +99,14 @@ class Plan:
     def wait_needed(self) -> Ints:
         """How much later than it otherwise could the train must leave to keep each connection."""
         return np.maximum(self.ready - self.unheld_time.take(self.problem.network.departure), 0)
+
+    @cached_property
+    def waited_for(self) -> Ints:
+        """How long the train had waited before the current time to keep each connection. 0 if it must still wait."""
+        if not self.problem.scenario.past_holds:
+            return np.zeros_like(self.ready)
+        could_leave = (self.unheld_time - self.waited).take(self.problem.network.departure)
+        return np.maximum(self.ready - could_leave, 0) * (self.usable & (self.wait_needed == 0))
 
     @cached_property
     def state(self) -> Ints:

@@ -94,6 +94,18 @@ class Problem:
         """Whether the connection exists and its train is still there. An override on any other has no effect."""
         return bool(self.exists[connection] and not self.departed[self.network.departure[connection]])
 
+    @property
+    def carried_out(self) -> list[ConnectionId]:
+        """The overridden connections whose train has left as it was ordered to."""
+        departure = self.network.departure
+        return [
+            each
+            for each, choice in self.choices.items()
+            if self.exists[each]
+            and self.departed[departure[each]]
+            and (self.no_wait_ready[each] <= self.no_wait_time[departure[each]]) == (choice == Choice.WAIT)
+        ]
+
     def banned_with(self, connection: ConnectionId) -> Ints:
         """What an order to depart rules out: holding that departure for any feeder that is ready no earlier."""
         rivals = ints(self.network.connections_into(self.network.departure[connection]))

@@ -7,7 +7,7 @@ from typing import Self
 
 from dmdesk.desk import words
 from dmdesk.desk.corridors import Corridor
-from dmdesk.desk.decisions import Decisions
+from dmdesk.desk.decisions import Decisions, trains_held_earlier
 from dmdesk.desk.snapshot import Snapshot, method_of
 from dmdesk.engine.plan import Plan, no_wait
 from dmdesk.methods.method import Method, Status
@@ -89,6 +89,12 @@ class Report:
     @property
     def conclusion(self) -> str:
         """The whole report in a sentence or two."""
+        if earlier := trains_held_earlier(self.plan):
+            now, ahead = clock_text(self.plan.problem.scenario.now or 0), self._outlook()
+            return f"Until {now}, {words.counted(earlier, 'train')} waited. From then: {ahead[0].lower()}{ahead[1:]}"
+        return self._outlook()
+
+    def _outlook(self) -> str:
         total, base, held = self.plan.total_delay, self.no_wait.total_delay, self.plan.figures.trains_held
         if not held:
             return f"No train waits. Passenger delay is {words.passenger_delay(total)}."
@@ -150,7 +156,14 @@ class Report:
         return f"{text}: {words.status(self.status, gap(total, self.lower_bound))}{bound}{took}"
 
     def _overrides(self) -> str:
-        count, cost = len(self.plan.problem.choices), self.override_cost
+        problem = self.plan.problem
+        if not (done := len(problem.carried_out)):
+            return self._costed(len(problem.choices))
+        to_come = f" Still to come: {self._costed(len(problem.choices) - done)}" * (len(problem.choices) > done)
+        return f"{done:,} carried out, whose cost is now part of every plan.{to_come}"
+
+    def _costed(self, count: int) -> str:
+        cost = self.override_cost
         if cost is None:
             return f"{count:,}" if count else "None"
         if abs(cost) < words.NEGLIGIBLE:

@@ -46,7 +46,7 @@ class Tables:
                 else " ".join(alternatives.announcements(connections[row], None))
             )
 
-        listing = decisions.listing(self._costs)
+        listing = decisions.listing(self._costs, solver_plan=self.report.solver_plan)
         extra = (
             Column.sentences("In words", connections, lambda row: words.decision(self.plan, connections[row])),
             Column.sentences("To announce", connections, announcement),
@@ -61,6 +61,10 @@ class Tables:
         connections = ints([plan.awaited(departure) for departure in departures])
         waited_for = decisions.passengers * (decisions.advice <= Advice.COVERED)
         passengers = np.bincount(decisions.departure, waited_for, len(plan.time))[departures]
+
+        def order(row: int) -> str:
+            return words.hold_order(plan, departures[row]) + " (Override)" * bool(plan.problem.forced[connections[row]])
+
         columns = (
             Column.times("Decide by", plan.unheld_time[departures]),
             *connection_columns(self.instance, connections),
@@ -68,7 +72,7 @@ class Tables:
             Column.times("Leaves", plan.time[departures]),
             Column.passengers("Passengers", passengers, "Those who make the train because it waits"),
             Column.passenger_delays("Saves", self.savings(connections)),
-            Column.sentences("Order", departures, lambda row: words.hold_order(plan, departures[row])),
+            Column.sentences("Order", departures, order),
         )
         return Listing(connections, columns)
 

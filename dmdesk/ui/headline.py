@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from dmdesk.desk import words
+from dmdesk.desk.decisions import trains_held_earlier
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.panel import Panel
@@ -56,14 +57,25 @@ class Headline(Panel):
                 tile.show_figure("\N{EN DASH}")
             return
         plan, idle = snapshot.plan, snapshot.no_wait
+        earlier = trains_held_earlier(plan)
+        remarks = {
+            "total_delay": words.against(plan.total_delay, idle.total_delay),
+            "trains_held": f"{earlier:,} earlier" * bool(earlier),
+        }
         for figure in words.headline(plan.figures, idle.figures, snapshot.problem.settings):
             if figure.name in self.tiles:
-                remark = words.against(plan.total_delay, idle.total_delay) if figure.name == "total_delay" else ""
+                value = words.passenger_delay(plan.total_delay) if figure.name == "total_delay" else figure.value
                 help = f"{figure.help}.\nWith no waiting: {figure.no_wait}"
-                self.tiles[figure.name].show_figure(figure.value, remark, help)
-        count, cost = len(snapshot.problem.choices), snapshot.override_cost
+                self.tiles[figure.name].show_figure(value, remarks.get(figure.name, ""), help)
+        self._show_overrides(snapshot)
+
+    def _show_overrides(self, snapshot: Snapshot) -> None:
+        count, done, cost = len(snapshot.problem.choices), len(snapshot.problem.carried_out), snapshot.override_cost
         help = "The passenger delay that your overrides add to the solver's own plan"
-        if cost is None:
+        if count and count == done:
+            self.overrides.show_figure(f"{count:,}", "carried out", "Their cost is now part of every plan")
+        elif cost is None:
             self.overrides.show_figure(f"{count:,}" if count else "None", "solve to see their cost" * bool(count), help)
         else:
-            self.overrides.show_figure(words.passenger_delay(cost, signed=True), words.counted(count, "override"), help)
+            remark = f"{count - done:,} to come, {done:,} carried out" if done else words.counted(count, "override")
+            self.overrides.show_figure(words.passenger_delay(cost, signed=True), remark, help)

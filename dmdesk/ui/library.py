@@ -214,5 +214,5 @@ def _run_item(record: RunRecord) -> Item:
         f"{record.created.astimezone():%Y-%m-%d %H:%M:%S}",
         *["An automatic re-solve. The next one takes its place."] * (AUTOMATIC in record.details),
     ]
-    text = f"{record.created.astimezone():%H:%M} {METHODS[record.method].label}, {total}{overrides}"
+    text = f"{record.created.astimezone():%H:%M} {METHODS[record.method].label}{overrides}, {total}"
     return Item(Key(Level.RUN, record.id), text, "\n".join(lines))

@@ -38,7 +38,7 @@ def build_menus(window: "DeskWindow") -> dict[str, QMenu]:
         ],
         "&Decide": [
             [
-                command("Most urgent connection", "U", decisions.select_most_urgent),
+                command("Most urgent connection", "U", decisions.explain_most_urgent),
                 command("Next connection", "N", partial(decisions.step, 1)),
                 command("Previous connection", "P", partial(decisions.step, -1)),
             ],

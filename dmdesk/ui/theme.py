@@ -5,7 +5,7 @@ from enum import StrEnum
 from string import Template
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QFont, QFontDatabase, QGuiApplication, QIcon, QPalette
+from PySide6.QtGui import QColor, QFont, QFontDatabase, QGuiApplication, QIcon, QPainter, QPalette, QPixmap
 from PySide6.QtWidgets import QApplication
 
 from dmdesk.model.resources import resource
@@ -64,7 +64,14 @@ _DARK = Shades(
 
 
 def icon(name: str) -> QIcon:
-    return QIcon(str(resource("icons", f"{name}.svg")))
+    """Its disabled look is given, since the one that Qt derives would keep the shade of the first theme."""
+    made = QIcon(str(resource("icons", f"{name}.svg")))
+    faint = made.pixmap(64).toImage()
+    with QPainter(faint) as painter:
+        painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_DestinationIn)
+        painter.fillRect(faint.rect(), QColor(0, 0, 0, 90))
+    made.addPixmap(QPixmap.fromImage(faint), QIcon.Mode.Disabled)
+    return made
 
 
 def apply_theme(theme: Theme) -> None:

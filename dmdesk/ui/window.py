@@ -99,6 +99,8 @@ class DeskWindow(QObject):
     def show_who_pays(self) -> None:
         self.passengers.filter.setCurrentText(WORSE_OFF)
         self.bring_up(self.passengers)
+        if snapshot := self.hub.snapshot:
+            self.hub.told.emit(snapshot.who_pays)
 
     def search(self) -> None:
         self.docks.lists.show()

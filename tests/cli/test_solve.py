@@ -88,7 +88,8 @@ def test_waiting_times_come_from_a_table(solve, tmp_path):
 
 
 def test_notices_stay_off_standard_output(solve):
-    _, out, err = solve("--json --method no-wait --ratio 1 --overrides go.csv --now 10:30")
+    Path("wait.csv").write_text("station,feeder,train,decision\nB,IC 1,SPR 2,wait\n")
+    _, out, err = solve("--json --method no-wait --ratio 1 --overrides wait.csv --now 10:30")
     assert json.loads(out)["notices"] == err.splitlines()
     assert "--ratio has no effect" in err
     assert "SPR 2 has already left" in err

@@ -1,7 +1,10 @@
+from dataclasses import replace
+
 import pytest
 from hypothesis import given
 
 from dmdesk.desk.decisions import Decisions, toggle_costs, toggled
+from dmdesk.model.clock import clock
 from dmdesk.model.override import Choice
 from dmdesk.model.scenario import Cancellation
 from tests.desk.plans import holding, rows, some_plan, two_feeders
@@ -48,8 +51,34 @@ def test_a_row_does_not_vanish_when_it_is_overridden_or_kept(junction):
     connection = junction.connection("IC 1", "SPR 2", "B")
     overridden = Decisions(holding(junction.ordered("SPR 2", "depart", "IC 1", "B"))).listing()
     kept = Decisions(holding(junction), keep=[connection]).listing(changed=[connection])
-    assert rows(overridden, "Advice", "Note") == [("No wait needed", "Override: depart")]
+    assert rows(overridden, "Advice", "Note") == [("Override: depart", "")]
     assert rows(kept, "Advice", "Note") == [("No wait needed", "Changed")]
+
+
+@pytest.mark.parametrize(("choice", "note"), [("wait", "As advised"), ("depart", "Against the advice")])
+def test_an_override_is_never_shown_as_advice(junction, choice, note):
+    late = junction.delayed("IC 1", "B", 4)
+    own = holding(late, late.connection("IC 1", "SPR 2", "B"))
+    listing = Decisions(holding(late.ordered("SPR 2", choice, "IC 1", "B"))).listing(solver_plan=own)
+    assert rows(listing, "Advice", "Note") == [(f"Override: {choice}", note)]
+
+
+def test_there_is_no_advice_to_depart_before_a_solve(junction):
+    listing = Decisions(holding(junction.delayed("IC 1", "B", 4))).listing(advised=False)
+    assert rows(listing, "Advice") == [("Not solved yet",)]
+
+
+def test_a_hold_stays_on_the_list_once_the_train_has_left(junction):
+    late = junction.delayed("IC 1", "B", 4).ordered("SPR 2", "wait", "IC 1", "B")
+    later = holding(replace(late, scenario=holding(late).scenario_at(clock("10:30"))))
+    assert rows(Decisions(later).listing(), "Decide by", "Wait needed", "Advice", "Note") == [
+        ("10:06", "3 min", "Waited", "Override carried out")
+    ]
+
+
+def test_the_most_urgent_connection_is_one_that_has_not_been_overridden():
+    railway = two_feeders().ordered("SPR 2", "wait", "IC 1", "B")
+    assert Decisions(holding(railway)).most_urgent == railway.connection("IC 3", "SPR 2", "B")
 
 
 def test_a_hold_for_rerouted_passengers_is_listed():
@@ -72,7 +101,7 @@ def test_with_a_clock_the_list_counts_down_and_marks_what_has_left(junction):
 def test_a_connection_to_a_cancelled_train_is_listed_but_cannot_be_decided(junction):
     plan = holding(junction.disrupted(Cancellation(junction.call("SPR 2", "E"), junction.call("SPR 2", "C"))))
     decisions = Decisions(plan)
-    assert rows(decisions.listing(), "Advice", "Wait needed") == [("Cancelled", "")]
+    assert rows(decisions.listing(), "Advice", "Wait needed", "Note") == [("No connection", "", "Train does not call")]
     assert list(toggle_costs(plan, decisions.connection)) == []
 
 

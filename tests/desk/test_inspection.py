@@ -23,7 +23,7 @@ def test_wait_and_depart_stand_side_by_side():
         ("Passengers who arrive later", "42", "4"),
         ("Other connections broken", "1", "0"),
     ]
-    assert rows(seen.destinations, "Destination", "Gain", "Lose", "Waiting saves") == [
+    assert rows(seen.destinations, "Destination", "Gain", "Lose", "Saves") == [
         ("F", "0", "2", "-60 min"),
         ("C", "4", "40", "-20 min"),
     ]
@@ -67,4 +67,4 @@ def test_the_destinations_add_up_to_the_real_saving(problem):
         seen = inspect(plan, connection)
         wait, depart = (plan.with_choice(connection, choice).total_delay for choice in Choice)
         assert seen.saving == pytest.approx(depart - wait)
-        assert seen.destinations.column("Waiting saves").values.sum() == pytest.approx(depart - wait, abs=1e-6)
+        assert seen.destinations.column("Saves").values.sum() == pytest.approx(depart - wait, abs=1e-6)

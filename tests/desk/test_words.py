@@ -120,7 +120,8 @@ def test_the_headline_sets_a_plan_against_no_waiting(junction):
 def test_notices_tell_of_modelled_demand_groups_left_out_and_idle_overrides(junction):
     assert words.notices(junction.problem) == []
     demand = replace(junction.instance.demand, start=ints([clock("09:45"), clock("23:00")]), modelled=True)
-    railway = Railway(replace(junction.instance, demand=demand)).ordered("SPR 2", "wait", "IC 1", "B").at("10:30")
+    railway = Railway(replace(junction.instance, demand=demand)).delayed("IC 1", "B", 4)
+    railway = railway.ordered("SPR 2", "wait", "IC 1", "B").at("10:30")
     assert words.notices(railway.problem) == [
         "Passenger numbers are modelled, not counted.",
         "1 group (10 passengers) with no route in the planned timetable is left out of every figure.",

@@ -6,6 +6,7 @@ from pypdf import PdfReader
 from dmdesk.desk import words
 from dmdesk.engine.plan import evaluate
 from dmdesk.methods import Status
+from dmdesk.model.clock import clock
 from dmdesk.reports import Report, write_report
 from dmdesk.reports.pdf import sections
 from tests.desk.plans import holding, some_plan
@@ -28,6 +29,15 @@ def test_page_one_has_the_result_the_overrides_and_the_orders(report, pages):
     assert "1, costing 80 min of passenger delay against the solver's own plan" in first
     assert "School class on board desk 4 2026-03-02 10:04 +80 min" in first
     assert "SPR 2 waits 5 min at B for IC 3 and IC 1, and leaves at 10:11." in first
+
+
+def test_a_report_at_the_end_of_a_shift_tells_of_the_holds_that_were_carried_out(junction, pages):
+    late = junction.delayed("IC 1", "B", 4).ordered("SPR 2", "wait", "IC 1", "B")
+    first = pages(Report(holding(replace(late, scenario=holding(late).scenario_at(clock("11:00"))))))[0]
+    assert "Until 11:00, 1 train waited." in first
+    assert "Holds carried out" in first
+    assert "SPR 2 waited 3 min at B for IC 1." in first
+    assert "no effect" not in first
 
 
 def test_a_broken_connection_comes_with_what_to_announce(report, pages):

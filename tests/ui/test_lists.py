@@ -35,6 +35,25 @@ def test_inspector_traces_a_held_train_back_to_the_source_delay(controller):
     assert causes.index("source delay") < causes.index("wait")
 
 
+def test_typing_replaces_the_suggested_delay_and_a_longer_order_to_wait_is_flagged(controller):
+    controller.press("W")
+    for keys in ("Ctrl+D", "1", "2", "Return"):
+        controller.press(keys)
+    assert "12 min late" in controller.message
+    assert "On your order" in controller.message
+    controller.press("F5")
+    assert "Wait has grown" in controller.cells(controller.window.decisions.table, "Note")
+
+
+def test_a_delay_is_added_by_train_number_alone(controller):
+    controller.press("Ctrl+Shift+A")
+    for keys in ("Ctrl+D", *"3071"):
+        controller.press(keys)
+    controller.dialog.train.completer().popup().hide()
+    controller.answer("Add")
+    assert controller.message.startswith("IC 3071 reaches")
+
+
 @pytest.mark.parametrize("kind", Kind)
 def test_each_kind_of_entry_can_be_added_reopened_and_deleted(controller, kind):
     panel, before = controller.window.delays, set(entries_of(controller.snapshot.problem.scenario))

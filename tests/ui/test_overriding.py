@@ -44,7 +44,7 @@ def test_on_a_large_network_the_list_has_the_new_advice_before_routes_are_traced
     panel, traced = controller.window.decisions, threading.Event()
     controller.hub.worker(reads_plan=True).submit(lambda _: traced.wait(30))
     controller.press("D", wait=False)
-    until(lambda: "Override: depart" in controller.cells(panel.table, "Note"), 20)
+    until(lambda: "Override: depart" in controller.cells(panel.table, "Advice"), 20)
     assert not panel.costs
     traced.set()
     controller.settle()

@@ -97,8 +97,10 @@ class Geometry:
         self.stubs = self._paths(event, stubs.pieces.lines(network.planned)[rows], stubs.pieces.lines(plan.time)[rows])
 
         events = ints(np.flatnonzero(shown[network.call] & ~problem.cancelled))
-        self.held = events[plan.hold[events] > 0]
-        self.holds = np.hstack([self.points(self.held, plan.unheld_time), self.points(self.held, plan.time)])
+        self.held = events[plan.hold[events] + plan.waited[events] > 0]
+        self.holds = np.hstack(
+            [self.points(self.held, plan.unheld_time - plan.waited), self.points(self.held, plan.time)]
+        )
         self.delayed = events[(problem.source_delay[events] > 0) | (problem.extra_time[events] > 0)]
         self.skipped = events[problem.baseline.serves[events] & ~problem.serves[events]]
         self.skipped = self.skipped[np.unique(network.call[self.skipped], return_index=True)[1]]
@@ -174,5 +176,6 @@ def matters(plan: Plan, connections: Ints) -> Flags:
 
 def shown_state(plan: Plan, connections: Ints) -> Ints:
     """A `ConnectionState` for each. One that is kept by a wait for another feeder shows as held, as in the advice."""
-    waits = np.where(plan.wait_needed[connections] > 0, ConnectionState.HELD, ConnectionState.SAFE)
+    wait = plan.wait_needed[connections] + plan.waited_for[connections]
+    waits = np.where(wait > 0, ConnectionState.HELD, ConnectionState.SAFE)
     return ints(np.where(plan.usable[connections], waits, ConnectionState.BROKEN))

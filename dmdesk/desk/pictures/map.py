@@ -178,9 +178,11 @@ class MapSheet:
         room, labels = Room(self.area), {}
         for x, y in point[np.intersect1d(stations, ints(self._marked))].tolist():
             room.block(square(x, y, 8))
+        main = stations[: most // 3].tolist()  # no other name may cover these
+        kept = {each for each, (x, y) in zip(main, point[main].tolist(), strict=True) if room.claim([square(x, y, 8)])}
         for station, (x, y) in zip(stations.tolist(), point[stations].tolist(), strict=True):
             bold = station in self._marked
-            if bold or room.is_free(x, y):
+            if bold or station in kept or room.is_free(x, y):
                 text = shortened(self._instance.stations.name[station], _WIDEST_NAME, self._measure, bold)
                 colour = self._colours.text if bold or self._is_main[station] else self._colours.muted
                 label = Label(text, x, y, self._measure(text, bold), colour, bold=bold, backed=True)

@@ -25,7 +25,7 @@ def how_late(seconds: float) -> str:
     return f"{duration(abs(seconds))} {'late' if seconds > 0 else 'early'}" if seconds else "on time"
 
 
-def passenger_delay(minutes: float, signed: bool = False, beside: float = 0) -> str:
+def passenger_delay(minutes: float, signed: bool = False, beside: float = 0, in_minutes: bool = False) -> str:
     """Passenger-minutes as `0.4 min`, `340 min` or, from a hundred hours, `1,850 h`.
 
     An hour or more is also given in hours where it stands `beside` such an amount.
@@ -34,7 +34,7 @@ def passenger_delay(minutes: float, signed: bool = False, beside: float = 0) -> 
     if size < NEGLIGIBLE:
         return "0 min"
     sign = "-" if minutes < 0 else "+" * signed
-    in_hours = size >= 60 and max(size, beside) >= _HOURS_FROM
+    in_hours = not in_minutes and size >= 60 and max(size, beside) >= _HOURS_FROM
     return f"{sign}{_amount(size / 60)} h" if in_hours else f"{sign}{_amount(size)} min"
 
 

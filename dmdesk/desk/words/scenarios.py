@@ -58,8 +58,9 @@ def notices(problem: Problem) -> list[str]:
         lines.append(
             f"{who} with no route in the planned timetable {'are' if count > 1 else 'is'} left out of every figure."
         )
+    carried_out = problem.carried_out
     for connection in problem.choices:
-        if not problem.can_decide(connection):
+        if not problem.can_decide(connection) and connection not in carried_out:
             feeder, train, station = connection_parts(instance, connection)
             cause = why_closed(problem, connection)
             lines.append(f"The override on {feeder} → {train} at {station} has no effect: {cause}.")

@@ -61,9 +61,11 @@ def decision(plan: Plan, connection: ConnectionId) -> str:
     gone = problem.departed[departure]
     if plan.state[connection] == ConnectionState.BROKEN:
         return f"{train} {'left' if gone else 'leaves'} {station} without waiting for {feeder}"
+    if plan.waited_for[connection]:
+        return f"{train} waited {duration(plan.waited_for[connection])} at {station} for {feeder}"
     if not plan.wait_needed[connection]:
         return f"Passengers from {feeder} {'made' if gone else 'make'} {train} at {station}"
-    waits = f"{train} waits {duration(plan.hold[departure])} at {station}"
+    waits = f"{train} {_waits(plan, departure)}"
     if plan.ready[connection] == plan.time[departure]:
         return f"{waits} for {feeder}"
     other = connection_parts(problem.instance, plan.awaited(departure))[0]
@@ -76,8 +78,13 @@ def hold_order(plan: Plan, departure: EventId) -> str:
     last, into = plan.awaited(departure), ints(network.connections_into(departure))
     kept = into[plan.usable[into] & (plan.wait_needed[into] > 0) & (plan.flows.on_connection[into] > 0)]
     feeders = [train_of(instance, network.feeder[each]) for each in [last, *kept[kept != last]]]
-    waits = f"waits {duration(plan.hold[departure])} at {station_of(instance, departure)} for {listed(feeders, most=4)}"
+    waits = f"{_waits(plan, departure)} for {listed(feeders, most=4)}"
     return f"{train_of(instance, departure)} {waits}, and leaves at {clock_text(plan.time[departure])}."
+
+
+def _waits(plan: Plan, departure: EventId) -> str:
+    more = " more" * bool(plan.waited[departure])
+    return f"waits {duration(plan.hold[departure])}{more} at {station_of(plan.problem.instance, departure)}"
 
 
 def why_closed(problem: Problem, connection: ConnectionId) -> str:

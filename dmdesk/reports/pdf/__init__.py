@@ -22,6 +22,7 @@ _SECTIONS = (
     front.main_holds,
     front.main_stations,
     sections.hold_orders,
+    sections.past_holds,
     travellers.broken_connections,
     travellers.stranded,
     travellers.worst_hit,

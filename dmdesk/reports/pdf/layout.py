@@ -19,7 +19,7 @@ Cell: TypeAlias = str | list[str]
 
 MARGIN = 44
 WIDTH = A4[0] - 2 * MARGIN
-IN_THE_WORKBOOK = "The workbook has them all."
+IN_THE_WORKBOOK = "The Excel report has them all."
 HEADING_SIZE = 12.5
 CELL_SIZE = 8.5
 _PADDING = 5

@@ -7,7 +7,9 @@ import numpy as np
 from reportlab.platypus import Flowable
 
 from dmdesk.desk import words
+from dmdesk.desk.decisions import Advice
 from dmdesk.desk.listing import Listing
+from dmdesk.model.clock import clock_text
 from dmdesk.reports import palette
 from dmdesk.reports.pdf.layout import CELL_SIZE, IN_THE_WORKBOOK, heading, table, text
 from dmdesk.reports.tables import Tables
@@ -27,12 +29,14 @@ def overrides(tables: Tables) -> list[Flowable]:
     listing, problem = tables.overrides, tables.plan.problem
     if not len(listing):
         return []
-    rows = []
+    rows, carried_out = [], problem.carried_out
     for row, connection in enumerate(listing.ids[:MOST_OVERRIDES]):
         time, choice, result, cost, given, user, reason = _cells(
             listing, row, ("Planned", "Override", "Result", "Cost", "Given", "By", "Reason")
         )
-        if not problem.can_decide(connection):
+        if connection in carried_out:
+            cost = "carried out"
+        elif not problem.can_decide(connection):
             result, cost = (
                 f"{words.connection_name(tables.plan, connection)}: {words.why_closed(problem, connection)}",
                 "no effect",
@@ -48,7 +52,10 @@ def overrides(tables: Tables) -> list[Flowable]:
 def hold_orders(tables: Tables) -> list[Flowable]:
     holds = tables.holds
     if not len(holds):
-        return [*heading("Hold orders", room=50), text("No train waits for a feeder.")]
+        return [
+            *heading("Hold orders", room=50),
+            text(f"No {'further ' * bool(tables.plan.waited.any())}train waits for a feeder."),
+        ]
     explanation = f"{words.counted(len(holds), 'order')}, by station and time."
     if len(holds) > MOST_HOLDS:
         until = holds.column("Decide by").text(MOST_HOLDS - 1)
@@ -61,6 +68,26 @@ def hold_orders(tables: Tables) -> list[Flowable]:
     explanation += " Passengers are those who make the train because it waits."
     room = 130 if len(holds) <= FEW_HOLDS else 320  # a long list stays off page one
     return [*heading("Hold orders", explanation, room), table(HOLD_HEADINGS, lines, HOLD_WIDTHS, right=(2, 3))]
+
+
+def past_holds(tables: Tables) -> list[Flowable]:
+    decisions = tables.report.decisions
+    done = np.flatnonzero(decisions.advice == Advice.WAITED)
+    if not len(done):
+        return []
+    explanation = f"{words.counted(len(done), 'connection')} kept, by time."
+    if len(done) > MOST_HOLDS:
+        explanation += f" These are the last {MOST_HOLDS}. {IN_THE_WORKBOOK}"
+    rows = [
+        (
+            clock_text(decisions.deadline[row]),
+            f"{words.decision(tables.plan, decisions.connection[row])}.",
+            words.passenger_count(decisions.passengers[row]),
+        )
+        for row in done[-MOST_HOLDS:]
+    ]
+    lines = table(("Decided by", "Hold", "Passengers"), rows, (58, None, 58), right=(2,))
+    return [*heading("Holds carried out", explanation), lines]
 
 
 def scenario(tables: Tables) -> list[Flowable]:

@@ -65,7 +65,7 @@ def _break(plan: Plan, connection: ConnectionId) -> str:
 def _announcements(alternatives: Alternatives, connection: ConnectionId) -> list[str]:
     lines = alternatives.announcements(connection, _DESTINATIONS)
     if len(lines) > _ANNOUNCEMENTS + 1:
-        lines[_ANNOUNCEMENTS:] = [f"The workbook has {len(lines) - _ANNOUNCEMENTS} more."]
+        lines[_ANNOUNCEMENTS:] = [f"The Excel report has {len(lines) - _ANNOUNCEMENTS} more."]
     return lines
 
 
@@ -75,7 +75,7 @@ def stranded(tables: Tables) -> list[Flowable]:
 
 def worst_hit(tables: Tables) -> list[Flowable]:
     late = (tables.plan.delay > 0) & ~tables.plan.stranded
-    return _journeys(tables.plan, late, "Passengers who lose most time", "Late")
+    return _journeys(tables.plan, late, "Passengers who lose most time", "Later than planned")
 
 
 def _journeys(plan: Plan, which: Flags, title: str, outcome: str) -> list[Flowable]:
@@ -89,7 +89,7 @@ def _journeys(plan: Plan, which: Flags, title: str, outcome: str) -> list[Flowab
     _, first, journey = np.unique(key, return_index=True, return_inverse=True)
     count = np.bincount(journey, passengers[groups])
     worst = np.argsort(-count * plan.delay[groups[first]], kind="stable")[:MOST_JOURNEYS]
-    explanation = f"{outcome} in all: {words.passengers(count.sum())}."
+    explanation = f"{outcome}, in all: {words.passengers(count.sum())}."
     if len(count) > MOST_JOURNEYS:
         explanation += f" These {MOST_JOURNEYS} journeys have the most passenger delay. {IN_THE_WORKBOOK}"
     rows = [_journey(plan, groups[first[each]], count[each]) for each in worst]

@@ -29,10 +29,14 @@ class _NameField(SearchBox):
 
     @property
     def found(self) -> int:
-        """The position of what is typed, or -1."""
+        """The position of what is typed, or of the only name with that word in it, such as a number. Else -1."""
         if self.currentText() == self.itemText(self.currentIndex()):
             return self.currentIndex()
-        return self.findText(self.currentText().strip(), Qt.MatchFlag.MatchFixedString)
+        typed = self.currentText().strip()
+        if (exact := self.findText(typed, Qt.MatchFlag.MatchFixedString)) >= 0:
+            return exact
+        having = [at for at, name in enumerate(self._names.stringList()) if typed.casefold() in name.casefold().split()]
+        return having[0] if len(having) == 1 else -1
 
     def chosen(self) -> int:
         if self.found < 0:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QValidator
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QDoubleSpinBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QDoubleSpinBox, QLineEdit, QWidget
 
 from dmdesk.model.errors import DeskError, InputError
 from dmdesk.ui.dialogs.messages import sentence
@@ -65,6 +65,10 @@ class FormDialog(QDialog):
         super().open()
         if field := self.first_field:
             field.setFocus(Qt.FocusReason.TabFocusReason)
+            # Qt selects the text only if the dialog is already active, and typing must replace it.
+            editor = field.lineEdit() if isinstance(field, QComboBox) else field
+            if isinstance(editor, QLineEdit | QDoubleSpinBox):
+                editor.selectAll()
 
     def accept(self) -> None:
         try:

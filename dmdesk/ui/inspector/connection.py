@@ -59,7 +59,7 @@ class ConnectionPage(Page):
         self.body.addLayout(row(*self.buttons.values()))
         self.body.addLayout(row(self.reason, self.who_pays))
         self.body.addLayout(self._grid)
-        self.add(self.notes, self.destinations, self.by_waiting, self.by_departing, self.announcements, self.causes)
+        self.add(self.notes, self.destinations, self.announcements, self.by_waiting, self.by_departing, self.causes)
         self.destinations.table.activated_id.connect(lambda station: hub.select(Selection(station=station)))
         for section in (self.by_waiting, self.by_departing):
             section.table.activated_id.connect(lambda connection: hub.select(Selection(connection=connection)))
@@ -90,6 +90,8 @@ class ConnectionPage(Page):
         self.destinations.show_listing(findings.destinations)
         self.by_waiting.show_listing(findings.broken_by_waiting, _BROKEN_COLUMNS)
         self.by_departing.show_listing(findings.broken_by_departing, _BROKEN_COLUMNS)
+        is_open = snapshot.problem.can_decide(connection)
+        self.announcements.heading.setText("If it departs, announce" if is_open else "Announce")
         self.announcements.show_lines(findings.announcements)
         self.causes.show_causes(
             f"Why {words.connection_parts(snapshot.instance, connection)[0]} is late", findings.causes
@@ -137,6 +139,8 @@ class ConnectionPage(Page):
 def _source(snapshot: Snapshot, connection: ConnectionId, order: LogEntry | None) -> str:
     if connection in snapshot.problem.choices:
         return f"Override by {order.user} at {order.time.astimezone():%H:%M}" if order else "Override"
-    if snapshot.run is None and not snapshot.stored:
+    if not snapshot.problem.can_decide(connection):
+        return ""
+    if not snapshot.advised:
         return "Not solved yet"
     return "Advice, changed by the last solve" if connection in snapshot.changed else "Advice"

@@ -17,7 +17,11 @@ class TrainPage(Page):
     def __init__(self, hub: Hub) -> None:
         super().__init__(hub)
         self._causes: Causes | None = None
-        self.card, self.causes, self.calls = Card(), TextSection(), TableSection("Calls", most_rows=12)
+        self.card, self.causes, self.calls = (
+            Card(),
+            TextSection(),
+            TableSection("Departures, and the last arrival", most_rows=12),
+        )
         self.add(self.card, self.calls, self.causes)
         self.calls.table.picked.connect(self._explain)
 

@@ -72,7 +72,7 @@ class ReplayBanner(Banner):
             self._playback, self._paused = Playback(snapshot, method, foresight), False
             self._timer.setInterval(round(pace * 1000))
             self.started.emit()
-            self._hub.told.emit("Replaying. Your own plan stays as it is.")
+            self._hub.told.emit("Your own plan stays as it is.")
             self._advance()
             self._show()
 

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QComboBox
 
-from dmdesk.desk.decisions import ADVICE_LABELS, Advice, Decisions, toggle_costs
+from dmdesk.desk.decisions import ADVICE_LABELS, OVERRIDE_LABELS, Advice, Decisions, toggle_costs
 from dmdesk.desk.listing import Column
 from dmdesk.desk.logbook import logged_connections
 from dmdesk.desk.selection import Selection
@@ -30,9 +30,11 @@ _LOOKS = {
     ADVICE_LABELS[Advice.DEPART]: BROKEN,
     ADVICE_LABELS[Advice.SAFE]: SAFE,
     ADVICE_LABELS[Advice.CANCELLED]: Look("muted", pill=True),
-    **{f"Override: {choice}": Look("override", pill=True) for choice in Choice},
-    "Changed": Look("very_late", "▲"),
-    "Already left": Look("muted"),
+    ADVICE_LABELS[Advice.WAITED]: Look("muted", "●", pill=True),
+    OVERRIDE_LABELS[Choice.WAIT]: Look("override", "●", pill=True),
+    OVERRIDE_LABELS[Choice.DEPART]: Look("override", "✕", pill=True),
+    **dict.fromkeys(("Changed", "Wait has grown"), Look("very_late", "▲")),
+    **dict.fromkeys(("Already left", "Override carried out", "As advised", "Not solved yet"), Look("muted")),
 }
 
 
@@ -88,6 +90,12 @@ class DecisionsPanel(ListPanel):
         if self.decisions and (connection := self.decisions.most_urgent) is not None:
             self.pick(connection)
 
+    def explain_most_urgent(self) -> None:
+        """It need not be the top row, and may be selected already."""
+        self.select_most_urgent()
+        if self.decisions:
+            self.hub.told.emit(self.decisions.urgency)
+
     def step(self, direction: int) -> None:
         """Select the next or the previous row."""
         if ids := self.table.ids:
@@ -123,9 +131,9 @@ class DecisionsPanel(ListPanel):
 
     def _list(self) -> None:
         if self.decisions is not None and (snapshot := self.hub.snapshot):
-            self.show_listing(
-                self.decisions.listing(self.costs, snapshot.changed), self._wanted(self.decisions, snapshot)
-            )
+            same = snapshot.solver_plan if snapshot.instance is self.decisions.plan.problem.instance else None
+            listing = self.decisions.listing(self.costs, snapshot.changed, same, snapshot.advised)
+            self.show_listing(listing, self._wanted(self.decisions, snapshot))
 
     def _wanted(self, decisions: Decisions, snapshot: Snapshot) -> Flags:
         """The selected row stays whatever the filter says, so that it does not vanish when it is overridden."""

@@ -5,9 +5,9 @@ from dmdesk.desk.snapshot import Snapshot
 from dmdesk.desk.trains import STATE_LABELS, train_listing
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.panels.base import ListPanel
-from dmdesk.ui.table_model import BROKEN, HELD, Look, by_label
+from dmdesk.ui.table_model import BROKEN, HELD, PLAIN, Look, by_label
 
-_LOOKS = (BROKEN, BROKEN, HELD, Look("very_late", "▲", pill=True), Look("muted"))
+_LOOKS = (BROKEN, BROKEN, HELD, Look("very_late", "▲", pill=True), PLAIN, Look("muted"))
 
 
 class TrainsPanel(ListPanel):

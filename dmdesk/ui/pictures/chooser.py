@@ -82,7 +82,7 @@ class CorridorBox(NameBox):
         corridors = lines if corridor in lines else (corridor, *lines)
         if corridors is not self._corridors:
             self._corridors = corridors
-            self.set_names([f"{each.name}  ({each.line})" if each.line else each.name for each in corridors])
+            self.set_names([f"{each.name}  (line {each.line})" if each.line else each.name for each in corridors])
         self.show_row(corridors.index(corridor))
 
     def _choose(self, row: int) -> None:

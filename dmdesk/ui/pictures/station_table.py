@@ -24,7 +24,7 @@ from dmdesk.ui.widgets import headed_tip
 
 Index: TypeAlias = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
-_COLUMN_WIDTH, _ROW_HEIGHT, _HEADING_WIDTH, _WIDEST_NAME = 88, 36, 168, 125
+_COLUMN_WIDTH, _ROW_HEIGHT, _HEADING_WIDTH, _WIDEST_NAME = 104, 36, 168, 125
 _LINE = 15
 
 
