@@ -52,14 +52,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--matrix-rows", choices=("origins", "destinations"), help="default: as the matrix is labelled")
     add("--demand-period", metavar="HH:MM-HH:MM", help="what the figures cover (default: the whole day)")
     add("--profile", default="", help="weekday, weekend, flat or a file (default: by the day of the week)")
-    add("--passengers", metavar="N", help="how many to model without --demand (default: 20 a departure)")
+    add("--passengers", metavar="N", help="how many to model without --demand (default: 20 a departure, 2 for a bus)")
 
 
 def run(args: argparse.Namespace) -> int:
     from dmdesk.formats import importing
 
     options = _options(args)
-    importing.refuse_to_overwrite(options, args.out)
+    importing.refuse_to_overwrite(args.source, options, args.out)
     imported = importing.import_source(importing.open_source(args.source), options)
     importing.write_imported(imported, args.out)
     delays = args.out / importing.scenario_file(imported.scenarios[0])

@@ -7,9 +7,10 @@ from pathlib import Path
 from dmdesk.cli.targets import check_targets
 from dmdesk.desk.corridors import default_corridor
 from dmdesk.engine.plan import Plan
-from dmdesk.formats.lintim.disposition import write_disposition
+from dmdesk.formats.lintim.disposition import event_ids, write_disposition
 from dmdesk.formats.realtime.writing import write_trip_updates
 from dmdesk.model.errors import Fault, InputError
+from dmdesk.model.instance import Instance
 from dmdesk.reports import DIAGRAM_SUFFIXES, REPORT_SUFFIXES, Report, write_diagram, write_listing, write_report
 from dmdesk.reports.export import suffix_of
 from dmdesk.reports.pace import Pace
@@ -55,6 +56,12 @@ def check(args: Namespace) -> None:
         suffix_of(path, TIMETABLE_WRITERS)
     inputs = [value for value in vars(args).values() if isinstance(value, Path)]
     check_targets([*args.report, *args.timetable], args.instance, *inputs)
+
+
+def check_instance(args: Namespace, instance: Instance) -> None:
+    for path in args.timetable:
+        if path.suffix.lower() == ".tim":
+            event_ids(instance, path)
 
 
 def costs_overrides(args: Namespace) -> bool:

@@ -34,6 +34,7 @@ def run(args: Namespace) -> int:
     method, settings = options.chosen_method(args), options.chosen_settings(args)
     outputs.check(args)
     instance = read_instance(args.instance)
+    outputs.check_instance(args, instance)
     scenario = read_scenario(args.delays, instance)
     scenario = scenario if args.now is None else replace(scenario, now=args.now)
     overrides = read_overrides(args.overrides, instance) if args.overrides else ()

@@ -26,12 +26,13 @@ from dmdesk.formats.instance import (
     read_instance,
     write_tables,
 )
+from dmdesk.formats.instance.settings import read_facts
 from dmdesk.formats.lintim import dataset
 from dmdesk.formats.lintim.reading import read_lintim
 from dmdesk.formats.options import ImportOptions
 from dmdesk.formats.parts import Cut
 from dmdesk.formats.scenario import scenario_from, write_scenario
-from dmdesk.formats.sources import TABLE_SUFFIXES, Folder
+from dmdesk.formats.sources import TABLE_SUFFIXES, Folder, file_source
 from dmdesk.model.arrays import NONE
 from dmdesk.model.clock import clock_text, minutes_text
 from dmdesk.model.errors import Fault, InputError
@@ -177,11 +178,21 @@ def scenario_file(scenario: Scenario) -> Path:
     return Path(SCENARIO_FOLDER, f"{scenario.name}.csv")
 
 
-def refuse_to_overwrite(options: ImportOptions, folder: Path | str) -> None:
-    """The user's own demand file must not be among the tables that an import writes."""
-    file = options.demand.file
-    if file and os.path.realpath(file) in (os.path.realpath(Path(folder, name)) for name in TABLE_FILES):
-        raise InputError(Fault("the import would write over this file. Choose another folder", str(file)))
+def refuse_to_overwrite(source: Path, options: ImportOptions, folder: Path) -> None:
+    """An import may take the place of an earlier one, but not of its own input or of tables that the user made."""
+    tables = [os.path.realpath(folder / name) for name in TABLE_FILES]
+    for file in filter(None, (options.demand.file, source)):
+        if os.path.realpath(file) in (*tables, os.path.realpath(folder)) and any(map(os.path.isfile, tables)):
+            raise InputError(Fault("the import would write over this. Choose another folder", str(file)))
+    if any(map(os.path.isfile, tables)) and not _was_imported(folder):
+        raise InputError(Fault("it holds tables that no import wrote. Choose another folder", str(folder)))
+
+
+def _was_imported(folder: Path) -> bool:
+    try:
+        return "account" in read_facts(file_source(folder / "facts.csv"))
+    except InputError:
+        return False
 
 
 def _cut(source: Railway, options: ImportOptions) -> Cut:

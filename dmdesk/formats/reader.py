@@ -7,7 +7,8 @@ from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import count
+from difflib import SequenceMatcher
+from itertools import count, product
 
 import numpy as np
 
@@ -25,6 +26,7 @@ HEADER_WITHIN = 50
 
 TOTALS = {"total", "totals", "grandtotal", "totaal", "gesamt", "summe"}
 
+_NEARLY_THE_SAME = 0.9
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x00\x1a"))
 _GUARDED_TEXT = re.compile(r"""'('*[=+\-@].*)|="(.*)\"""", re.DOTALL)
 
@@ -62,9 +64,9 @@ class MissingColumns(InputError):
 
 
 def read_table(source: Source, layout: Layout, progress: Callable[[float], None] | None = None) -> Table:
-    """Read CSV or a workbook's first sheet that has the columns. `progress` is told the share that has been read."""
+    """Read CSV or a workbook's first sheet with the columns and rows. `progress` is told the share read."""
     nearest: tuple[int, list[str], int] = (0, [], 0)
-    unreadable, empty = None, True
+    unreadable, empty, template = None, True, None
     for sheet in sheets(source):
         try:
             top = sheet.top()
@@ -77,9 +79,17 @@ def read_table(source: Source, layout: Layout, progress: Callable[[float], None]
             missing = [name for name in layout.required if name not in found]
             if found and not missing:
                 _refuse_twin_columns(source, row, found, number)
-                return collect(source, sheet, found, number, None if layout.surplus_cells else len(row), progress)
+                if not layout.surplus_cells:
+                    _refuse_misspelt_columns(source, layout, row, found, number)
+                table = collect(source, sheet, found, number, None if layout.surplus_cells else len(row), progress)
+                if len(table) or not sheet.name:
+                    return table
+                template = table
+                break
             if len(found) > nearest[0]:
                 nearest = (len(found), missing, number)
+    if template is not None:
+        return template
     if unreadable:
         raise unreadable
     needed = ", ".join(layout.required or layout.optional)
@@ -96,6 +106,19 @@ def _refuse_twin_columns(source: Source, header: list[str], found: Mapping[str, 
     for name, position in found.items():
         if not name.startswith(EXTRA) and headings.count(headings[position]) > 1:
             raise source.error(f"two columns are headed {quoted(header[position])}", number)
+
+
+def _refuse_misspelt_columns(
+    source: Source, layout: Layout, header: list[str], found: Mapping[str, int], number: int
+) -> None:
+    """An optional column would otherwise be ignored without a word."""
+    unread = [heading for position, heading in enumerate(header) if position not in found.values()]
+    for heading, name in product(unread, (name for name in layout.optional if name not in found)):
+        typed, meant = word(heading), word(name)
+        swapped = sorted(typed) == sorted(meant) and sum(map(operator.ne, typed, meant)) == 2
+        if len(meant) > 4 and (swapped or SequenceMatcher(None, typed, meant).ratio() >= _NEARLY_THE_SAME):
+            cause = f"the column {quoted(heading)} looks like '{name}'. Correct it, or call it something else"
+            raise source.error(cause, number)
 
 
 def collect(

@@ -22,7 +22,12 @@ from dmdesk.model.timetable import EventKind
 LAYOUT = Layout(
     ("train", "station", "event", "delay"),
     ("visit", "to_station", "to_visit", "start", "end"),
-    {**SYNONYMS, "event": ("event type", "type", "kind"), "delay": ("delay min", "delay minutes", "minutes", "late")},
+    {
+        **SYNONYMS,
+        "to_station": ("to",),
+        "event": ("event type", "type", "kind"),
+        "delay": ("delay min", "delay minutes", "minutes", "late"),
+    },
 )
 
 
@@ -153,6 +158,7 @@ def _cancellations(table: Table, names: CallNames, instance: Instance) -> list[C
 def _slow_sections(table: Table, names: CallNames) -> list[SlowSection]:
     here, there = table.parse("station", names.station_named), table.parse("to_station", names.station_named)
     start, end, seconds = table.times("start"), table.times("end"), table.durations("delay")
+    table.reject(table.filled("train"), lambda row: "a slow section is for all trains. For one train, use 'extra run'")
     table.reject((end != NONE) & (end < start), lambda row: "the period ends before it starts")
     table.reject((here != NONE) & (here == there), lambda row: "a section needs two different stations")
     return list(map(SlowSection, *(column.tolist() for column in (here, there, start, end, seconds))))

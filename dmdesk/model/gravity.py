@@ -17,6 +17,7 @@ MOST_STATIONS = 3000
 MOST_GROUPS = 50_000
 GROUPS_PER_DEPARTURE = 5
 PASSENGERS_PER_DEPARTURE = 20
+PASSENGERS_PER_BUS_STOP = 2
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,9 @@ def gravity_demand(instance: Instance, params: Gravity, sizes: Floats | None = N
     if not flows.any():
         return Demand(ints([]), ints([]), ints([]), floats([]), modelled=True)
 
-    departures = max(int(np.count_nonzero(calls.boarding & (calls.departure >= start) & (calls.departure <= end))), 1)
+    leaving = calls.train[calls.boarding & (calls.departure >= start) & (calls.departure <= end)]
+    departures, is_bus = max(len(leaving), 1), np.array(instance.trains.category)[leaving] == "Bus"
+    usual = max(np.where(is_bus, PASSENGERS_PER_BUS_STOP, PASSENGERS_PER_DEPARTURE).sum(), PASSENGERS_PER_DEPARTURE)
     count = params.groups or min(GROUPS_PER_DEPARTURE * departures, MOST_GROUPS)
     # A flow four times as large gets twice the groups, each twice the size, so that thin flows appear too.
     random, root = np.random.default_rng(params.seed), np.sqrt(flows)
@@ -70,7 +73,7 @@ def gravity_demand(instance: Instance, params: Gravity, sizes: Floats | None = N
         np.column_stack([places[origin], places[destination], starts]), axis=0, return_inverse=True
     )
     shares = np.bincount(member.ravel(), root[pair]) / root[pair].sum()
-    passengers = np.maximum(np.round(shares * (params.passengers or PASSENGERS_PER_DEPARTURE * departures), 2), 0.01)
+    passengers = np.maximum(np.round(shares * (params.passengers or usual), 2), 0.01)
     return Demand(ints(groups[:, 0]), ints(groups[:, 1]), ints(groups[:, 2]), floats(passengers), modelled=True)
 
 

@@ -126,3 +126,19 @@ def test_modelled_demand_is_seeded_bounded_and_has_a_route_for_every_group(tmp_p
     demand = gravity_demand(replace(instance, name="smaller"), Gravity(passengers=500))
     assert 30 < len(demand) <= 40
     assert demand.passengers.sum() == pytest.approx(500, abs=0.5)
+
+
+def test_figures_by_the_hour_stay_in_their_hour(with_demand):
+    result = with_demand("origin,destination,hour,passengers\nA,C,8,900\nA,C,17,100", hours=hours("07:00", "10:00"))
+    assert totals(result) == {"AC": 900}
+    assert set(result.instance.demand.start // 3600) == {8}
+
+
+@pytest.mark.parametrize(("first", "total"), [("2025-01-15", 100), ("2025-01-14", 200)])
+def test_of_several_dates_the_imported_one_is_taken_or_else_their_average(with_demand, first, total):
+    result = with_demand(f"date,origin,destination,passengers\n{first},A,C,100\n2025-01-16,A,C,300")
+    assert totals(result) == {"AC": total}
+
+
+def test_groups_with_a_misspelt_start_are_not_taken_for_a_list(with_demand):
+    assert "'strat' looks like 'start'" in refusal(with_demand, "origin,destination,strat,passengers\nA,C,8:10,5")

@@ -114,3 +114,12 @@ def test_bart_keeps_every_measured_journey(reference_data):
     folder = reference_data / "gtfs" / "bart-2018"
     result = imported(folder / "feed.zip", dt.date(2018, 6, 6), demand=DemandOptions(folder / "od-weekday.csv"))
     assert no_wait(Problem(result.instance)).figures.passengers == pytest.approx(418_416, abs=1)
+
+
+def test_an_import_replaces_an_earlier_one_but_not_its_source_or_tables_made_by_hand(tmp_path, capsys):
+    feed, own, out = feed_folder(tmp_path / "feed"), instance_folder(tmp_path / "own"), tmp_path / "out"
+    before = read_instance(own)
+    assert [run(feed, "--out", out), run(feed, "--out", out)] == [0, 0]
+    assert [run(feed, "--out", own), run(out, "--out", out)] == [2, 2]
+    assert capsys.readouterr().err.count("Choose another folder") == 2
+    assert_same(read_instance(own), before)

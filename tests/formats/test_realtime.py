@@ -16,10 +16,11 @@ from dmdesk.formats.realtime.message import parse_message
 from dmdesk.formats.realtime.reading import read_update
 from dmdesk.formats.realtime.writing import trip_updates
 from dmdesk.formats.scenario import read_scenario
+from dmdesk.model.arrays import ints
 from dmdesk.model.clock import clock, clock_text
 from dmdesk.model.errors import InputError
 from dmdesk.model.scenario import Cancellation, Delay, Scenario, SkippedStop
-from dmdesk.model.timetable import EventKind
+from dmdesk.model.timetable import EventKind, LinkKind, Links
 from tests.railways import Railway
 from tests.trip_updates import feed, posix, stop, tiny_instance, trip
 
@@ -134,7 +135,7 @@ def test_unknown_added_and_other_days_trips_are_counted(instance):
     update = read_update(feed(*trips, trip("spr4", start_date="20240307")), instance, "feed")
     assert update.summary == "1 of 4 trips matched"
     assert update.account.left_out == [
-        "1 trip: not in the timetable: x",
+        "1 trip: not in the imported timetable: x",
         "1 trip: added to the timetable: spr2",
         "1 trip: for another day: spr4",
         "1 stop update: the train does not call there in the timetable",
@@ -146,7 +147,7 @@ def test_unknown_added_and_other_days_trips_are_counted(instance):
     [
         (feed(trip("ic1", stop("B1", 60)), days=1), "The feed is of 2024-03-07 09:45 and the instance of 2024-03-06"),
         (feed(trip("ic1", start_date="20240305")), "1 for another day, such as ic1"),
-        (feed(trip("other")), "1 not in the timetable, such as other.*The instance has trips such as ic1"),
+        (feed(trip("other")), "1 not in the imported timetable, such as other.*The instance has trips such as ic1"),
         (feed(), "it holds no trip updates"),
     ],
 )
@@ -270,3 +271,17 @@ def test_real_snapshots_match_their_timetables_and_solve(reference_data, tmp_pat
     assert main(["solve", folder, "--delays", out, "--json", "--time-limit", "0.5"]) == 0
     result = json.loads(capsys.readouterr().out)
     assert 0 < result["total_delay"] <= result["no_wait_delay"]
+
+
+def test_the_account_tells_of_a_prediction_that_the_vehicle_cannot_make(instance):
+    railway, kinds = Railway(instance), (LinkKind.TURNAROUND, EventKind.ARRIVAL, EventKind.DEPARTURE)
+    row = (kinds[0], railway.call("IC 1", "D"), kinds[1], railway.call("SPR 4", "E"), kinds[2], 300)
+    linked = replace(instance, links=Links(*(ints([each]) for each in row)))
+    message = feed(trip("ic1", stop("D", "10:30")), trip("spr4", stop("E", departure="10:25")))
+    assert "1 train up to 10 min later than predicted" in str(read_update(message, linked, "feed").account)
+    assert "later than predicted" not in str(read_update(message, instance, "feed").account)
+
+
+def test_a_time_in_milliseconds_does_not_put_a_trip_on_another_day(read):
+    message = feed(trip("ic1", stop("B1", {"time": 1000 * posix("10:08")}), stop("D", "10:25")))
+    assert delays(read(message)) == {"10:20": 5}

@@ -96,3 +96,8 @@ def test_a_blank_or_a_star_in_a_waiting_rule_is_any_category(tmp_path):
 def test_two_waiting_times_for_the_same_categories_are_refused(tmp_path):
     path = saved(tmp_path / "rules.csv", "feeder,train,max_wait\nIC,*,3\nIC,,2")
     assert "row 3: row 2 gives these categories another waiting time" in refusal(read_wait_limits, path)
+
+
+def test_a_slow_section_for_one_train_is_refused(small):
+    rows = "train,station,event,delay,to_station,start,end\nIC 1,A,slow section,6,B,18:00,20:00"
+    assert "for all trains" in refusal(parse_scenario, rows, small)

@@ -149,3 +149,18 @@ def test_a_table_that_unpacks_past_the_limit_is_refused_unread(tmp_path, monkeyp
 def test_a_timetable_past_a_limit_is_refused(tmp_path, monkeypatch, limit, unit):
     monkeypatch.setattr(limits, limit, 7)
     assert f"timetable.csv: it has more than the limit of 7 {unit}" in refusal(read_instance, instance_folder(tmp_path))
+
+
+def test_a_misspelt_optional_column_is_not_ignored(tmp_path):
+    layout = Layout(("station",), ("min_transfer",))
+    file = file_source(saved(tmp_path / "stations.csv", "station,min_tranfer\nA,5"))
+    assert "row 1: the column 'min_tranfer' looks like 'min_transfer'" in refusal(read_table, file, layout)
+
+
+def test_an_empty_template_does_not_hide_the_sheet_with_the_rows(small, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "delays.xlsx") as book:
+        for lines in (DELAYS.splitlines()[:1], DELAYS.splitlines()):
+            sheet = book.add_worksheet()
+            for row, line in enumerate(lines):
+                sheet.write_row(row, 0, line.split(","))
+    assert len(read_scenario(tmp_path / "delays.xlsx", small).delays) == 2

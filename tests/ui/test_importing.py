@@ -37,7 +37,7 @@ def test_a_dropped_feed_leads_to_its_account_and_a_solved_random_scenario(contro
     controller.press("Return")
     shown = controller.snapshot
     assert controller.dialog is None
-    assert (shown.instance.name, shown.problem.scenario.name) == ("Tiny Rail 2024-03-05", "random")
+    assert (shown.instance.name, shown.problem.scenario.name) == ("Tiny Rail 2024-03-07", "random")
     assert shown.solved and shown.instance.demand.modelled and shown.problem.scenario.delays
 
 

@@ -17,8 +17,8 @@ from dmdesk.formats.options import ImportOptions
 from dmdesk.formats.parts import groups_within, some_rows
 from dmdesk.formats.reader import MissingColumns, read_table
 from dmdesk.formats.sources import Source, file_source
-from dmdesk.model.arrays import NONE, Floats
-from dmdesk.model.clock import clock_text
+from dmdesk.model.arrays import NONE, Floats, ints
+from dmdesk.model.clock import DAY, HOUR, clock_text
 from dmdesk.model.demand import Demand
 from dmdesk.model.gravity import MOST_STATIONS, Gravity, gravity_demand
 from dmdesk.model.instance import Instance
@@ -80,7 +80,8 @@ class _Importer:
         return within, f"Demand is from {_name(source)}."
 
     def listed_flows(self, source: Source, stations: DemandStations) -> tuple[Demand, str]:
-        return self._spread(read_list(source, stations), source)
+        date = self.instance.facts.get("service_date", "")
+        return self._spread(read_list(source, stations, date, self.account), source)
 
     def matrix(self, source: Source, stations: DemandStations) -> tuple[Demand, str]:
         return self._spread(read_matrix(source, stations, self.options.demand.rows_are_origins, self.account), source)
@@ -103,10 +104,20 @@ class _Importer:
 
     def _spread(self, flows: Flows, source: Source) -> tuple[Demand, str]:
         self.account.read.append(f"{counted(flows.passengers.sum(), 'journey')} from {_name(source)}")
-        flows = replace(flows, passengers=flows.passengers * self._share())
+        is_hourly = (flows.start != NONE).any()
+        flows = self._within_hours(flows) if is_hourly else replace(flows, passengers=flows.passengers * self._share())
         self._state_profile()
         demand = spread_over_time(self.instance, flows, self.period, self.profile, self.options.seed, self.account)
         return demand, f"Demand is from {_name(source)}, spread over time by the {self.profile.name} profile."
+
+    def _within_hours(self, flows: Flows) -> Flows:
+        """Figures by the hour. One before the first train belongs to the end of the service day."""
+        hours = self.options.hours
+        start = ints(flows.start + DAY * (flows.start + HOUR <= service_hours(self.instance)[0]))
+        share = np.maximum(np.minimum(start + HOUR, hours.last) - np.maximum(start, hours.first), 0) / HOUR
+        self.account.leave_out(float((flows.passengers * (1 - share)).sum()), "journey", "they start outside the hours")
+        self.account.assumed.append("Each figure covers the hour that its row names")
+        return replace(flows, passengers=flows.passengers * share, start=start)
 
     def _share(self) -> float:
         """Narrow the period to what the file's figures cover, and give the part of them that falls in the hours."""

@@ -1,12 +1,14 @@
 """Passengers between pairs of stations in a period, as a list or as a matrix."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
 from dmdesk.formats.account import Account, some
 from dmdesk.formats.cells import word
+from dmdesk.formats.demand.profile import hour_of_day
 from dmdesk.formats.demand.stations import DemandStations
 from dmdesk.formats.instance import groups
 from dmdesk.formats.names import fold
@@ -15,9 +17,11 @@ from dmdesk.formats.sheets import Rows, Sheet, sheets
 from dmdesk.formats.sources import Source
 from dmdesk.formats.table import Table
 from dmdesk.model.arrays import NONE, Floats, Ints, ints
+from dmdesk.model.clock import HOUR
 from dmdesk.model.errors import Fault, InputError
 
-LIST_LAYOUT = Layout(("origin", "destination", "passengers"), synonyms=groups.LAYOUT.synonyms)
+LIST_LAYOUT = Layout(("origin", "destination", "passengers"), ("hour", "date", "start"), groups.LAYOUT.synonyms)
+"""With `start` it would be groups. That is listed here so that a misspelt one is refused."""
 MAP_HINT = "A station map can say which station each of the file's own codes stands for"
 
 _LABELS_WITHIN = 5
@@ -33,17 +37,27 @@ class Flows:
     """NONE for a station that is not imported, as is `destination`."""
     destination: Ints
     passengers: Floats
+    start: Ints
+    """The start of the hour that a figure covers. NONE where it covers the whole period."""
+
+    @classmethod
+    def untimed(cls, origin: Ints, destination: Ints, passengers: Floats) -> Self:
+        return cls(origin, destination, passengers, np.full(len(origin), NONE, np.int32))
 
 
-def read_list(source: Source, stations: DemandStations) -> Flows:
+def read_list(source: Source, stations: DemandStations, service_date: str, account: Account) -> Flows:
     table = read_table(source, LIST_LAYOUT)
+    if service_date and service_date in table["date"].texts:
+        table = table.take(np.flatnonzero(table["date"].map(service_date.__eq__, np.bool_)))
+        account.read.append(f"The demand of {service_date}")
     groups.check_group_count(table)
     passengers = table.passengers("passengers")
-    flows = Flows(
-        stations.find(table, "origin", passengers), stations.find(table, "destination", passengers), passengers
-    )
+    origin, destination = (stations.find(table, name, passengers) for name in ("origin", "destination"))
+    start = table.parse("hour", hour_of_day, None if "hour" in table else NONE)
     table.check()
-    return flows
+    if (days := len(table["date"].texts)) > 1:
+        account.assumed.append(f"The demand is the average of the file's {days:,} dates")
+    return Flows(origin, destination, passengers / max(days, 1), ints(np.where(start == NONE, NONE, start * HOUR)))
 
 
 def read_matrix(source: Source, stations: DemandStations, rows_are_origins: bool | None, account: Account) -> Flows:
@@ -58,7 +72,7 @@ def read_matrix(source: Source, stations: DemandStations, rows_are_origins: bool
             where = f"the sheet '{sheet.name}'" if sheet.name else "the matrix"
             said = f"The rows of {where} are {'destinations' if labelled is False else 'origins'}"
             (account.assumed if labelled is None else account.read).append(said)
-            return Flows(flows.destination, flows.origin, flows.passengers) if labelled is False else flows
+            return replace(flows, origin=flows.destination, destination=flows.origin) if labelled is False else flows
     raise MissingColumns(Fault("no matrix was found", source.name))
 
 
@@ -111,7 +125,7 @@ def _cells(source: Source, sheet: Sheet, header: list[str], corner: tuple[int, i
     labels += [(header[at], used) for at, used in zip(across, cells.sum(axis=0) > 0, strict=True)]
     found = _stations_of(labels, [*table.row_numbers.tolist(), *[row + 1] * len(across)], table, stations)
     rows, columns = np.nonzero(cells)
-    return Flows(found[rows], found[len(table) + columns], cells[rows, columns])
+    return Flows.untimed(found[rows], found[len(table) + columns], cells[rows, columns])
 
 
 def _is_text(column: list[str]) -> bool:

@@ -1,6 +1,7 @@
 """The profile by which passengers are spread over the day: one of ours by name, or the user's own table."""
 
 import datetime as dt
+from calendar import SATURDAY
 from pathlib import Path
 
 import numpy as np
@@ -13,20 +14,19 @@ from dmdesk.model.errors import InputError
 from dmdesk.model.profile import PROFILES, WEEKDAY, WEEKEND, Profile
 
 LAYOUT = Layout(("hour", "share"), synonyms={"hour": ("time", "start"), "share": ("weight", "percent*", "passengers")})
-_SATURDAY = 5
 
 
 def profile_named(name: str, date: dt.date | None) -> Profile:
     """Without a name, the day of the week chooses."""
     if not name:
-        return WEEKEND if date and date.weekday() >= _SATURDAY else WEEKDAY
+        return WEEKEND if date and date.weekday() >= SATURDAY else WEEKDAY
     if name.lower() in PROFILES:
         return PROFILES[name.lower()]
     if not Path(name).suffix:
         raise InputError(f"the profile '{name}' is not {', '.join(PROFILES)} or a file")
     table = read_table(file_source(name), LAYOUT)
     weight = between(0, 1e12, large_numbers(table["share"].texts, table.point_is_decimal))
-    hours = table.parse("hour", _hour)
+    hours = table.parse("hour", hour_of_day)
     shares = table.parse("share", lambda text: weight(text.removesuffix("%").strip()), dtype=np.float64)
     table.check()
     if not shares.any():
@@ -34,5 +34,5 @@ def profile_named(name: str, date: dt.date | None) -> Profile:
     return Profile(Path(name).name, tuple(np.bincount(hours, shares, DAY // HOUR).tolist()))
 
 
-def _hour(text: str) -> int:
+def hour_of_day(text: str) -> int:
     return time_of_day(f"{text}:00" if text.isdigit() else text) % DAY // HOUR

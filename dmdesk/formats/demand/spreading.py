@@ -6,7 +6,7 @@ from dmdesk.formats.account import Account
 from dmdesk.formats.demand.flows import Flows
 from dmdesk.formats.options import Hours
 from dmdesk.model.arrays import NONE, floats, ints, spread
-from dmdesk.model.clock import DAY, MINUTE
+from dmdesk.model.clock import DAY, HOUR, MINUTE
 from dmdesk.model.demand import Demand
 from dmdesk.model.instance import Instance
 from dmdesk.model.profile import Profile
@@ -46,7 +46,8 @@ def spread_over_time(
 
     def limits(flows: Flows) -> tuple[np.ndarray, np.ndarray]:
         latest = last[np.searchsorted(places, flows.origin), np.searchsorted(places, flows.destination)]
-        return np.maximum(first[flows.origin], period[0]), np.minimum(latest, period[1])
+        latest = np.where(flows.start == NONE, latest, np.minimum(latest, flows.start + HOUR - 1))
+        return np.maximum(np.maximum(first[flows.origin], flows.start), period[0]), np.minimum(latest, period[1])
 
     flows = without(flows, np.greater(*limits(flows)), "the timetable has no route for them in these hours")
     earliest, latest = limits(flows)

@@ -24,7 +24,7 @@ class Agencies:
 
     @property
     def credit(self) -> str:
-        return self.publisher or some(agency.name for agency in self.listed if agency.name)
+        return self.publisher or some(agency.name for agency in self.listed if agency.name.strip("-"))
 
     def seconds_between(self, day: dt.date, other: dt.date) -> int:
         """From the start of one service day to that of another. Each starts 12 hours before its noon."""

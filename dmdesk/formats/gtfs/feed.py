@@ -1,6 +1,7 @@
 """A whole feed in memory. It is opened once, and can then be asked about and imported from many times."""
 
 import datetime as dt
+from calendar import SATURDAY
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -58,13 +59,16 @@ class Feed:
         return self.calendar.totals(runs)
 
     def date_for(self, options: ImportOptions) -> dt.date:
-        """The chosen date, or else today if that has service, or else the busiest."""
+        """The chosen date, or else today if that has service, or else the busiest: of equals, a recent weekday."""
         if options.date:
             return options.date
         dates = self.service_dates(options)
         if not dates:
             raise self.no_service(options, dt.date.today())
-        return dt.date.today() if dt.date.today() in dates else max(dates, key=dates.__getitem__)
+        today = dt.date.today()
+        if today in dates:
+            return today
+        return max(dates, key=lambda date: (dates[date], date.weekday() < SATURDAY, -abs(date - today)))
 
     def of_modes(self, options: ImportOptions) -> Flags:
         """Per route, whether it is of the chosen modes."""

@@ -47,9 +47,11 @@ def find_places(stops: Stops, times: StopTimes) -> Places:
     names = _short_names(full_names)
     located = ints([next((stop for stop in each if not np.isnan(stops.lat[stop])), each[0]) for each in members])
     extras = {STOP_IDS: tuple(join_ids(stops.id[stop] for stop in each) for each in members)}
+    codes = _codes([stops.id[top] for top in leaders], [stops.code[top] for top in leaders], names)
+    uses = Counter(names)
+    names = [name if uses[name] == 1 else f"{name} ({stops.id[top]})" for name, top in zip(names, leaders, strict=True)]
     if names != full_names:
         extras[FEED_NAME] = tuple(full_names)
-    codes = _codes([stops.id[top] for top in leaders], [stops.code[top] for top in leaders], names)
     stations = Stations(
         tuple(codes), tuple(names), stops.lat[located], stops.lon[located], np.zeros(len(codes), np.int32), extras
     )

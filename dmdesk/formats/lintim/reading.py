@@ -123,7 +123,8 @@ def _spread_flows(data: DataSet, instance: Instance, station_of: Mapping[int, St
     account.assumed.append(f"The passengers of OD.giv travel every {minutes_text(period)} min, evenly spread")
     origin, destination = np.array(list(flows)).T
     total = np.minimum(floats(list(flows.values())) * (end - start) / max(period, 1), limits.PASSENGERS)
-    return spread_over_time(instance, Flows(ints(origin), ints(destination), total), (start, end), FLAT, 1, account)
+    listed = Flows.untimed(ints(origin), ints(destination), total)
+    return spread_over_time(instance, listed, (start, end), FLAT, 1, account)
 
 
 def _scenario(data: DataSet, network: RolledOut, call_of: Mapping[int, CallId], account: Account) -> Scenario:

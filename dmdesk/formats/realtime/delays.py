@@ -8,6 +8,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
+import numpy as np
+
 from dmdesk.formats.realtime.matching import Event, Matches, TrainNews
 from dmdesk.model.arrays import NONE, CallId, TrainId
 from dmdesk.model.clock import LATEST_TIME
@@ -48,8 +50,19 @@ def scenario_of(matches: Matches, instance: Instance, earlier: Scenario) -> Scen
 
 
 def lags(matches: Matches, instance: Instance) -> list[int]:
-    """Per train: by how much its minimum times keep it behind its predictions, at worst."""
-    return [_Run(instance, train).lag(news, matches.now) for train, news in matches.news.items()]
+    """Per train: by how much its minimum times, and the trip that its vehicle comes from, keep it behind its
+    predictions at worst.
+    """
+    runs = {train: _Run(instance, train) for train in matches.news}
+    times = {train: run.reconciled(matches.news[train], matches.now) for train, run in runs.items()}
+    links, train_of = instance.links, instance.calls.train
+    bounds: defaultdict[TrainId, dict[Event, int]] = defaultdict(dict)
+    for row in np.flatnonzero(np.isin(train_of[links.from_call], list(runs))).tolist():
+        before, event = int(train_of[links.from_call[row]]), (int(links.to_call[row]), EventKind(links.to_event[row]))
+        ends = runs[before].time_of((int(links.from_call[row]), EventKind(links.from_event[row])), times[before])
+        if not matches.news[before].cancelled:
+            bounds[int(train_of[event[0]])][event] = ends + int(links.duration[row])
+    return [run.lag(matches.news[train], times[train], bounds[train]) for train, run in runs.items()]
 
 
 def _by_train(instance: Instance, entries: Iterable[Entry]) -> defaultdict[TrainId, list[Entry]]:
@@ -83,9 +96,14 @@ class _Run:
             if time > earliest:
                 yield Delay(*event, time - self._planned[event])
 
-    def lag(self, news: TrainNews, now: int | None) -> int:
-        steps = self._run(self.reconciled(news, now))
-        return max((earliest - time for event, time, earliest in steps if event in news.times), default=0)
+    def time_of(self, wanted: Event, times: dict[Event, int]) -> int:
+        return next(max(time, earliest) for event, time, earliest in self._run(times) if event == wanted)
+
+    def lag(self, news: TrainNews, times: dict[Event, int], bounds: dict[Event, int]) -> int:
+        """`bounds` are what other trains allow."""
+        bound = times | {event: max(time, times.get(event, time)) for event, time in bounds.items()}
+        reached = {event: max(time, earliest) for event, time, earliest in self._run(bound)}
+        return max((reached[event] - time for event, time, _ in self._run(times) if event in news.times), default=0)
 
     def _run(self, times: dict[Event, int]) -> Iterator[tuple[Event, int, int]]:
         """Each event, its time if that is later than planned, and the earliest that the events before it allow."""

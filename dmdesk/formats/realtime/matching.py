@@ -17,13 +17,15 @@ Event: TypeAlias = tuple[CallId, EventKind]
 """Events of one train sort in running order."""
 
 _ADDED = (TripDescriptor.ADDED, TripDescriptor.DUPLICATED, TripDescriptor.NEW)
+_NO_TIME = 10_000 * DAY
+"""A time this far off is a slip, such as one in milliseconds, and does not tell the day."""
 _CANCELLED = (TripDescriptor.CANCELED, TripDescriptor.DELETED)
 
 
 class Unmatched(StrEnum):
     """Why a trip is left out."""
 
-    UNKNOWN = "not in the timetable"
+    UNKNOWN = "not in the imported timetable"
     ADDED = "added to the timetable"
     OTHER_DAY = "for another day"
     UNCLEAR = "more than one train fits"
@@ -96,7 +98,7 @@ class Matches:
         calls = self._ids.instance.calls_of(train)
         for stop in update.stop_time_update:
             time = self._on_clock(stop.departure.time or stop.arrival.time)
-            if time is not None and (call := self._call(calls, stop, calls.start)) is not None:
+            if time is not None and abs(time) < _NO_TIME and (call := self._call(calls, stop, calls.start)) is not None:
                 return abs(time - self._time(call))
         if self._made is None:
             return 0

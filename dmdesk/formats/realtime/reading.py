@@ -67,7 +67,10 @@ def _advice(message: FeedMessage, matches: Matches, identities: Identities) -> s
             f"The feed is of {made:%Y-%m-%d %H:%M} and the instance of {date}. Import the timetable for the feed's day"
         )
     if Unmatched.OTHER_DAY in matches.unmatched:
-        return f"The instance is of {date}. Import the timetable for the feed's day"
+        return (
+            f"The instance is of {date}. Import the timetable for the feed's day, "
+            "and for trips that began the day before add --from 00:00"
+        )
     return (
         f"The instance has trips such as {identities.trip_id[0]}. "
         "Import the current GTFS timetable of the same operator, with the feed's hours"
@@ -86,8 +89,8 @@ def _account_for(update: Update, matches: Matches, instance: Instance) -> None:
         account.assumed.append(f"No new delay for {counted(silent, 'train')} that the feed does not mention")
     if behind := [lag for lag in lags(matches, instance) if lag >= MINUTE]:
         account.assumed.append(
-            f"No train beats its minimum times, which leaves {counted(len(behind), 'train')} up to "
-            f"{minutes_text(max(behind))} min later than predicted. More running slack in the import narrows that"
+            f"No train beats its minimum times or leaves before its vehicle is in. That leaves "
+            f"{counted(len(behind), 'train')} up to {minutes_text(max(behind))} min later than predicted"
         )
     for reason, trips in matches.unmatched.items():
         account.leave_out(len(trips), "trip", f"{reason}: {some(map(_shown, trips))}")

@@ -84,8 +84,10 @@ class Fields(QObject):
         self.transfer = number_box(usual.min_transfer / MINUTE, 0, 60, "min")
         self.slack = number_box(usual.slack.running, 0, 50, "%")
         self.dwell = number_box(usual.slack.min_dwell / MINUTE, 0, 60, "min")
+        self.walk = number_box(usual.walk, 0, 2000, "m", decimals=0)
         for name, box_of_number, meaning in (
             ("Transfer time", self.transfer, "where the feed states none"),
+            ("Walking distance", self.walk, "to change between stations"),
             ("Running slack", self.slack, "that a late train can make up"),
             ("Minimum dwell", self.dwell, "of a late train at a stop"),
         ):
@@ -152,6 +154,7 @@ class Fields(QObject):
             routes=self.routes.chosen(),
             area=_parsed(self.area, Area.from_text),
             slack=Slack(self.slack.value(), minutes(self.dwell.value())),
+            walk=self.walk.value(),
             min_transfer=minutes(self.transfer.value()),
         )
 
