@@ -60,7 +60,7 @@ class Headline(Panel):
         earlier = trains_held_earlier(plan)
         remarks = {
             "total_delay": words.against(plan.total_delay, idle.total_delay),
-            "trains_held": f"{earlier:,} earlier" * bool(earlier),
+            "trains_held": f"and {earlier:,} earlier" * bool(earlier),
         }
         for figure in words.headline(plan.figures, idle.figures, snapshot.problem.settings):
             if figure.name in self.tiles:

@@ -4,8 +4,8 @@ from dataclasses import asdict, dataclass
 from enum import StrEnum
 from string import Template
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QFont, QFontDatabase, QGuiApplication, QIcon, QPainter, QPalette, QPixmap
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QColor, QFont, QFontDatabase, QGuiApplication, QIcon, QPainter, QPalette
 from PySide6.QtWidgets import QApplication
 
 from dmdesk.model.resources import resource
@@ -65,12 +65,14 @@ _DARK = Shades(
 
 def icon(name: str) -> QIcon:
     """Its disabled look is given, since the one that Qt derives would keep the shade of the first theme."""
-    made = QIcon(str(resource("icons", f"{name}.svg")))
-    faint = made.pixmap(64).toImage()
-    with QPainter(faint) as painter:
-        painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_DestinationIn)
-        painter.fillRect(faint.rect(), QColor(0, 0, 0, 90))
-    made.addPixmap(QPixmap.fromImage(faint), QIcon.Mode.Disabled)
+    made, drawing = QIcon(), QIcon(str(resource("icons", f"{name}.svg")))
+    for size in (16, 24, 32, 48):
+        pixmap = drawing.pixmap(QSize(size, size), 1)
+        made.addPixmap(pixmap)
+        with QPainter(pixmap) as painter:
+            painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_DestinationIn)
+            painter.fillRect(pixmap.rect(), QColor(0, 0, 0, 90))
+        made.addPixmap(pixmap, QIcon.Mode.Disabled)
     return made
 
 

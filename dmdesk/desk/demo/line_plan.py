@@ -13,6 +13,8 @@ from dmdesk.model.timetable import Calls, Stations, Trains
 Stop = tuple[str, int, int]
 """A station's code, with the arrival and the departure."""
 
+_PRECISION = 30
+"""Running times are in half minutes, as in a working timetable."""
 _FIRST_NUMBER_AT = 2 * HOUR
 """Within its series a train's number rises by two with each departure, odd one way and even the other."""
 
@@ -35,7 +37,7 @@ class LinePlan:
         arrival[np.diff(owner, prepend=-1) != 0] = NONE
         departure[np.diff(owner, append=-1) != 0] = NONE
         slack, everywhere = Slack(), np.ones(len(rows), np.bool_)
-        min_run = slack.min_runs(planned_runs(owner, arrival, departure))
+        min_run = ints(np.rint(slack.min_runs(planned_runs(owner, arrival, departure)) / _PRECISION) * _PRECISION)
         min_dwell = slack.min_dwells(planned_dwells(arrival, departure))
         return (
             Trains(tuple(names), tuple(lines), tuple(line.split()[0] for line in lines)),
