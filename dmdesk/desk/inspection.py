@@ -9,7 +9,6 @@ import numpy as np
 from dmdesk.desk import words
 from dmdesk.desk.alternatives import Alternatives
 from dmdesk.desk.causes import Cause, Causes
-from dmdesk.desk.decisions import rerouted_onto
 from dmdesk.desk.listing import Column, Listing, connection_columns
 from dmdesk.engine.plan import Plan, evaluate
 from dmdesk.model.arrays import NONE, ConnectionId, Flags, Floats, ints
@@ -113,7 +112,10 @@ def _verdict(connection: ConnectionId, wait: Plan, depart: Plan) -> str:
 
 def _counts(plan: Plan, connection: ConnectionId) -> list[str]:
     """Why the list of decisions has more passengers than can miss the connection."""
-    planned, rerouted = plan.problem.planned_flows.on_connection[connection], rerouted_onto(plan)[connection]
+    meant, taking = (
+        group[at == connection] for group, at in (plan.problem.baseline.routes.changes, plan.routes.changes)
+    )
+    planned, rerouted = (plan.problem.groups.passengers[each].sum() for each in (meant, np.setdiff1d(taking, meant)))
     who = words.passengers(planned) if planned else "Nobody"
     return [f"{who} planned on it. Rerouted over it: {words.passenger_count(rerouted)}."] * bool(rerouted)
 

@@ -10,6 +10,13 @@ from tests.railways import Railway, instance_of
 from tests.random_railways import problems
 
 
+def test_passengers_who_are_rerouted_over_a_connection_are_told_apart():
+    trains = {"IC 1": "A 09:50, B 10:03", "SPR 2": "B 10:06, C 10:16", "SPR 4": "B 10:16, C 10:26"}
+    railway = Railway(instance_of(trains, [("A", "C", "09:45", 30)])).delayed("IC 1", "B", 12)
+    later = railway.connection("IC 1", "SPR 4", "B")
+    assert inspect(holding(railway, later), later).notes == ["Nobody planned on it. Rerouted over it: 30."]
+
+
 def test_wait_and_depart_stand_side_by_side():
     railway = two_feeders()
     first, last = railway.connection("IC 1", "SPR 2", "B"), railway.connection("IC 3", "SPR 2", "B")
