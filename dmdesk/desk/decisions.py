@@ -90,7 +90,8 @@ def rerouted_onto(plan: Plan) -> Floats:
     group, taken = plan.routes.changes
     was, now = ~plan.keeps_route[planned_group], ~plan.keeps_route[group]
     group, taken = group[now], taken[now]
-    new = ~np.isin(group * np.int64(count) + taken, planned_group[was] * np.int64(count) + planned[was])
+    before = planned_group[was] * np.int64(count) + planned[was]
+    new = ~np.isin(group * np.int64(count) + taken, before, assume_unique=True)
     return floats(np.bincount(taken[new], plan.problem.groups.passengers[group[new]], count))
 
 

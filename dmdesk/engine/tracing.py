@@ -10,7 +10,8 @@ from dmdesk.engine.routing import CLOSED, boarding_key, exit_key, group_key, lat
 from dmdesk.model.arrays import NONE, EventId, Flags, GroupId, Ints, ints
 from dmdesk.model.network import Network
 
-_LEGS_PER_GROUP = 3
+_LEGS_PER_GROUP = 8
+"""Ample, since too little room means tracing twice, and room that is not written to costs no memory."""
 
 
 def trace(network: Network, paths: Paths, groups: Groups, time: Ints, wanted: Flags) -> Routes:
