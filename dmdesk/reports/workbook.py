@@ -118,6 +118,8 @@ class Book:
     def _summary(self, report: Report) -> None:
         sheet = self.workbook.add_worksheet("Summary")
         sheet.hide_gridlines(2)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
         sheet.set_column(0, 0, 36)
         sheet.set_column(1, 3, 14)
         sheet.set_column(4, 4, 56)
