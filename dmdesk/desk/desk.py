@@ -202,9 +202,8 @@ class Desk:
                 self._keep(before.scenario_id, response.own)
             run = self._keep(before.scenario_id, solution)
             self.store.set_working_plan(before.scenario_id, WorkingPlan.of(solution.plan, run.id))
-        changed = before.grown | frozenset(changes.connections.tolist() if before.run else ()).difference(
-            before.problem.choices
-        )
+        advised_anew = frozenset(changes.connections.tolist() if before.run else ())
+        changed = before.grown | advised_anew.difference(before.problem.choices)
         after = replace(before, plan=solution.plan, run=run, solved=True, changed=changed)
         if own := response.own if before.problem.overrides else solution:
             after = replace(after, solver_plan=own.plan, solver_proved=own.status == Status.OPTIMAL)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from dmdesk.desk import words
 from dmdesk.desk.comparison import Changes
 from dmdesk.desk.desk import Desk
+from dmdesk.desk.entries import sentence
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.engine.plan import evaluate, no_wait
 from dmdesk.methods import Method, Watch
@@ -66,10 +67,7 @@ class Playback:
     def _news(self, step: Step) -> str:
         instance = self.start.instance
         news = sorted(step.news, key=lambda each: -each.seconds if isinstance(each, Delay) else -float("inf"))
-        texts = [
-            words.delay(instance, each) if isinstance(each, Delay) else words.disruption(instance, each)
-            for each in news
-        ]
+        texts = [sentence(instance, each) for each in news]
         more = f", and {len(texts) - 1:,} more" if len(texts) > 1 else ""
         return f"Replay {clock_text(step.time)}: {texts[0] if texts else 'nothing has gone wrong yet'}{more}"
 

@@ -181,10 +181,12 @@ def scenario_file(scenario: Scenario) -> Path:
 def refuse_to_overwrite(source: Path, options: ImportOptions, folder: Path) -> None:
     """An import may take the place of an earlier one, but not of its own input or of tables that the user made."""
     tables = [os.path.realpath(folder / name) for name in TABLE_FILES]
+    if not any(map(os.path.isfile, tables)):
+        return
     for file in filter(None, (options.demand.file, source)):
-        if os.path.realpath(file) in (*tables, os.path.realpath(folder)) and any(map(os.path.isfile, tables)):
+        if os.path.realpath(file) in (*tables, os.path.realpath(folder)):
             raise InputError(Fault("the import would write over this. Choose another folder", str(file)))
-    if any(map(os.path.isfile, tables)) and not _was_imported(folder):
+    if not _was_imported(folder):
         raise InputError(Fault("it holds tables that no import wrote. Choose another folder", str(folder)))
 
 

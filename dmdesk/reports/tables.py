@@ -9,6 +9,7 @@ import numpy as np
 from dmdesk.desk import words
 from dmdesk.desk.alternatives import Alternatives
 from dmdesk.desk.decisions import Advice, toggle_costs, waiting_departures
+from dmdesk.desk.entries import sentence
 from dmdesk.desk.listing import Column, Listing, connection_columns
 from dmdesk.desk.passengers import Passengers
 from dmdesk.engine.routing import NO_ROUTE
@@ -117,14 +118,10 @@ class Tables:
         scenario, instance = self.plan.problem.scenario, self.instance
         entries = [*scenario.disruptions, *sorted(scenario.delays, key=self._weight, reverse=True)]
 
-        def text(row: int) -> str:
-            entry = entries[row]
-            return words.delay(instance, entry) if isinstance(entry, Delay) else words.disruption(instance, entry)
-
         rows = ints(range(len(entries)))
         columns = (
             Column.times("Planned", [self._planned_time(entry) for entry in entries]),
-            Column.sentences("What happened", rows, text),
+            Column.sentences("What happened", rows, lambda row: sentence(instance, entries[row])),
             Column.minutes("Delay", [getattr(entry, "seconds", np.nan) for entry in entries]),
         )
         return Listing(rows, columns)

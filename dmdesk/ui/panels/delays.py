@@ -63,10 +63,8 @@ class DelaysPanel(ListPanel):
         """Ask for a new entry, starting from this call or else from what is selected."""
         if snapshot := self.hub.snapshot:
             entry = suggested_delay(snapshot.plan, self.hub.selection, call, event)
-            dialog, selection = (
-                EntryDialog(self.window(), snapshot.instance, entry, True, self.add_entry),
-                self.hub.selection,
-            )
+            dialog = EntryDialog(self.window(), snapshot.instance, entry, True, self.add_entry)
+            selection = self.hub.selection
             if call is None and selection.connection is None and selection.train is None:
                 dialog.first_field = dialog.train
             dialog.open()
