@@ -48,7 +48,7 @@ def run_task(task: str, arguments: list[str]) -> int:
         print(sys.executable)
         return 0
     from dmdesk.cli.display import check_display
-    from dmdesk.model.errors import SystemFault
+    from dmdesk.common.errors import SystemFault
 
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     try:

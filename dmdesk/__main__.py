@@ -2,7 +2,7 @@
 
 import sys
 
-from dmdesk.cli import main
+from dmdesk.cli.dispatch import main
 
 if __name__ == "__main__":
     sys.exit(main())

@@ -10,14 +10,14 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from dmdesk import methods
-from dmdesk.desk import words
+from dmdesk.analysis import words
+from dmdesk.common.errors import InputError
 from dmdesk.engine.plan import no_wait
 from dmdesk.engine.problem import Problem
-from dmdesk.formats import instance as instance_files
+from dmdesk.formats.instance import folder as instance_files
 from dmdesk.formats.overrides import read_overrides
 from dmdesk.formats.scenario import parse_scenario, read_scenario
 from dmdesk.model.clock import minutes
-from dmdesk.model.errors import InputError
 from dmdesk.model.instance import Instance
 from dmdesk.model.scenario import Scenario
 from dmdesk.model.settings import Settings

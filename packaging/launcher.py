@@ -3,7 +3,7 @@
 import multiprocessing
 import sys
 
-from dmdesk.cli import main
+from dmdesk.cli.dispatch import main
 
 if __name__ == "__main__":
     multiprocessing.freeze_support()

@@ -1,8 +1,10 @@
 """A study small enough for tests, on a railway where waiting pays."""
 
-from dmdesk.desk.study import keeping
-from dmdesk.methods import Watch
-from dmdesk.methods.study import Design, Findings, run_study
+from dmdesk.common.progress import TaskControl
+from dmdesk.study import stored
+from dmdesk.study.design import Design
+from dmdesk.study.findings import Findings
+from dmdesk.study.running import run_study
 from tests.random_railways import random_problem
 
 BUSY = random_problem(1, stations=6, trains=16).instance
@@ -16,6 +18,6 @@ def findings_of(design, instance=BUSY, jobs=2):
 
 
 def stored_study(store, design=SMALL, instance=BUSY):
-    study_id = keeping.add_study(store, store.add_instance(instance).id, design)
-    keeping.carry_on(store, study_id, instance, Watch())
-    return keeping.load_study(store, study_id)
+    study_id = stored.add_study(store, store.add_instance(instance).id, design)
+    stored.carry_on(store, study_id, instance, TaskControl())
+    return stored.load_study(store, study_id)

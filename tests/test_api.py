@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import dmdesk
-from dmdesk.cli import main
+from dmdesk.cli.dispatch import main
 
 STORY = "demo/scenarios/story.csv"
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from dmdesk.cli.targets import check_targets
-from dmdesk.formats.instance import read_instance
+from dmdesk.formats.instance.folder import read_instance
 from dmdesk.formats.realtime.message import read_message
 from dmdesk.formats.realtime.reading import read_update
 from dmdesk.formats.scenario import read_scenario, write_scenario

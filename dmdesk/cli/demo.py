@@ -4,7 +4,7 @@ import argparse
 import shlex
 from pathlib import Path
 
-from dmdesk.model.errors import Fault, InputError
+from dmdesk.common.errors import Fault, InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -12,7 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from dmdesk.desk.demo import write_demo
+    from dmdesk.desk.demo.railway import write_demo
 
     if args.out.is_dir() and any(args.out.glob("*")):
         raise InputError(Fault("this folder is not empty. Choose a new one, so that nothing is lost", str(args.out)))

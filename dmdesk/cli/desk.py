@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from dmdesk.model.errors import Fault, InputError
+from dmdesk.common.errors import Fault, InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

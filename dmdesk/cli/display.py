@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from importlib.util import find_spec
 from pathlib import Path
 
-from dmdesk.model.errors import SystemFault
+from dmdesk.common.errors import SystemFault
 
 PACKAGES = {
     "libEGL.so.1": "libegl1",

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from dmdesk.model.errors import InputError
+from dmdesk.common.errors import InputError
 
 if TYPE_CHECKING:
     from dmdesk.formats.options import DemandOptions, Hours, ImportOptions, Mode
@@ -69,9 +69,9 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _options(args: argparse.Namespace) -> "ImportOptions":
-    from dmdesk.formats.cells import duration, number, time_of_day
     from dmdesk.formats.options import Area, Hours, ImportOptions
     from dmdesk.formats.slack import Slack
+    from dmdesk.formats.tables.cells import duration, number, time_of_day
 
     return ImportOptions(
         name=args.name.strip(),
@@ -105,8 +105,8 @@ def _options(args: argparse.Namespace) -> "ImportOptions":
 
 
 def _demand_options(args: argparse.Namespace) -> "DemandOptions":
-    from dmdesk.formats.cells import large_numbers
     from dmdesk.formats.options import DemandOptions
+    from dmdesk.formats.tables.cells import large_numbers
 
     return DemandOptions(
         file=args.demand,
@@ -139,16 +139,16 @@ def _date(text: str) -> dt.date:
 
 
 def _modes(text: str) -> "frozenset[Mode]":
-    from dmdesk.formats.cells import one_of
     from dmdesk.formats.options import ALL_MODES, RAIL, Mode
+    from dmdesk.formats.tables.cells import one_of
 
     named = one_of({"rail": RAIL, "all": ALL_MODES} | {mode.value: frozenset({mode}) for mode in Mode})
     return frozenset(mode for part in text.split(",") for mode in named(part))
 
 
 def _period(text: str) -> "Hours":
-    from dmdesk.formats.cells import time_of_day
     from dmdesk.formats.options import Hours
+    from dmdesk.formats.tables.cells import time_of_day
 
     start, dash, end = text.partition("-")
     if not dash:

@@ -6,7 +6,7 @@ from math import isfinite
 from pathlib import Path
 from typing import Any, TypeVar
 
-from dmdesk.formats import cells
+from dmdesk.formats.tables import cells
 from dmdesk.formats.wait_limits import read_wait_limits
 from dmdesk.methods import DEFAULT_METHOD, METHODS, Method
 from dmdesk.methods.method import Parameter

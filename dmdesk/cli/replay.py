@@ -9,21 +9,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dmdesk.analysis import words
 from dmdesk.cli import options, study_options, waiting
 from dmdesk.cli.results import HOLDS_SHOWN
 from dmdesk.cli.text import paragraph
-from dmdesk.desk import words
-from dmdesk.desk.study import sentences
+from dmdesk.common.errors import Cancelled
+from dmdesk.common.progress import Progress, TaskControl
 from dmdesk.engine.problem import Problem
-from dmdesk.formats.instance import read_instance
+from dmdesk.formats.instance.folder import read_instance
 from dmdesk.formats.overrides import read_overrides
 from dmdesk.formats.scenario import read_scenario
-from dmdesk.methods import Method, NoWait, Progress, Solution, Watch, solve
+from dmdesk.methods import Method, NoWait, Solution, solve
 from dmdesk.methods.replay import Foresight, Replay, replay
 from dmdesk.model.arrays import EventId, ints
 from dmdesk.model.clock import MINUTE, clock_text
-from dmdesk.model.errors import Cancelled
 from dmdesk.reports.result import plain
+from dmdesk.study import sentences
 
 
 class _Outcome(NamedTuple):
@@ -53,19 +54,19 @@ def run(args: Namespace) -> int:
     notices = [*options.method_notices(args), *words.notices(problem)]
     for notice in notices:
         print(notice, file=sys.stderr)
-    with waiting.progress_line(terminal_only=True) as show, waiting.stopped_by_interrupt(show) as watch:
-        outcome = waiting.in_thread(_outcome, problem, method, foresight, watch)
+    with waiting.progress_line(terminal_only=True) as show, waiting.stopped_by_interrupt(show) as control:
+        outcome = waiting.in_thread(_outcome, problem, method, foresight, control)
     print(json.dumps(_as_data(outcome, foresight, notices)) if args.json else _as_text(outcome, foresight))
     return 0
 
 
-def _outcome(problem: Problem, method: Method, foresight: Foresight, watch: Watch) -> _Outcome:
-    replayed, quiet = replay(problem, method, foresight, watch), watch.within(quiet=True)
-    watch.report(Progress("Comparing with no waiting and with hindsight"))
+def _outcome(problem: Problem, method: Method, foresight: Foresight, control: TaskControl) -> _Outcome:
+    replayed, quiet = replay(problem, method, foresight, control), control.within(quiet=True)
+    control.report(Progress("Comparing with no waiting and with hindsight"))
     outcome = _Outcome(
         replayed, replay(problem.with_overrides(()), NoWait(), foresight, quiet), solve(problem, method, quiet)
     )
-    if watch.cancelled:
+    if control.cancelled:
         raise Cancelled
     return outcome
 

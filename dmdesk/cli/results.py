@@ -2,8 +2,8 @@
 
 import json
 
-from dmdesk.desk import words
-from dmdesk.desk.decisions import waiting_departures
+from dmdesk.analysis import words
+from dmdesk.analysis.decisions import waiting_departures
 from dmdesk.engine.plan import Plan
 from dmdesk.methods import Solution
 from dmdesk.model.clock import clock_text

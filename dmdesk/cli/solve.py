@@ -6,14 +6,14 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
 
+from dmdesk.analysis import words
 from dmdesk.cli import options, outputs, results, waiting
-from dmdesk.desk import words
 from dmdesk.engine.plan import no_wait
 from dmdesk.engine.problem import Problem
-from dmdesk.formats.cells import time_of_day
-from dmdesk.formats.instance import read_instance
+from dmdesk.formats.instance.folder import read_instance
 from dmdesk.formats.overrides import read_overrides
 from dmdesk.formats.scenario import read_scenario
+from dmdesk.formats.tables.cells import time_of_day
 from dmdesk.methods import solve
 from dmdesk.reports import Report
 
@@ -40,10 +40,10 @@ def run(args: Namespace) -> int:
     overrides = read_overrides(args.overrides, instance) if args.overrides else ()
     waiting.warm_up_patiently(method)
 
-    with waiting.stopped_by_interrupt() as watch:
+    with waiting.stopped_by_interrupt() as control:
         began = time.perf_counter()
         problem = Problem(instance, scenario, overrides, settings)
-        solution = waiting.in_thread(solve, problem, method, watch)
+        solution = waiting.in_thread(solve, problem, method, control)
         solution = replace(solution, seconds=time.perf_counter() - began)
 
         notices = [*options.method_notices(args), *words.notices(problem)]
@@ -52,8 +52,8 @@ def run(args: Namespace) -> int:
             print(notice, file=sys.stderr)
         solver_plan = None
         if overrides and outputs.costs_overrides(args):
-            own = waiting.in_thread(solve, problem.with_overrides(()), method, watch)
-            solver_plan = None if watch.cancelled else own.plan
+            own = waiting.in_thread(solve, problem.with_overrides(()), method, control)
+            solver_plan = None if control.cancelled else own.plan
 
     report = Report(solution.plan, method, solution.status, solution.lower_bound, solution.seconds, solver_plan)
     base = no_wait(problem)

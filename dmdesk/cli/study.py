@@ -12,20 +12,21 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from dmdesk.cli import INTERRUPTED, study_options, waiting
+from dmdesk.cli import study_options, waiting
+from dmdesk.cli.dispatch import INTERRUPTED
 from dmdesk.cli.targets import check_targets
 from dmdesk.cli.text import paragraph, text_table
-from dmdesk.desk.study import keeping, sentences
-from dmdesk.desk.study.keeping import Study
-from dmdesk.desk.study.tables import tables
-from dmdesk.formats.instance import read_instance
-from dmdesk.methods.study import Design
-from dmdesk.model.errors import Cancelled, InputError, SystemFault
+from dmdesk.common.errors import Cancelled, InputError, SystemFault
+from dmdesk.formats.instance.folder import read_instance
 from dmdesk.model.instance import Instance
 from dmdesk.reports.export import suffix_of
-from dmdesk.reports.study import STUDY_SUFFIXES, write_study, write_study_folder
 from dmdesk.reports.study.data import as_data
+from dmdesk.reports.study.export import STUDY_SUFFIXES, write_study, write_study_folder
 from dmdesk.store import Store
+from dmdesk.study import sentences, stored
+from dmdesk.study.design import Design
+from dmdesk.study.stored import Study
+from dmdesk.study.tables import tables
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -61,7 +62,7 @@ def run(args: Namespace) -> int:
         study = _carried_out(store, instance, design, args)
         complete = study.findings.complete
         if args.adopt and complete:
-            keeping.adopt(store, study)
+            stored.adopt(store, study)
             _tell(f"The desk's defaults for {study.instance.name} are now {sentences.best_values(study.findings)}.")
         if kept:
             _tell(f"The study is kept with the instance {study.instance.name} in {store.path}.")
@@ -80,14 +81,14 @@ def run(args: Namespace) -> int:
 def _carried_out(store: Store, instance: Instance, design: Design, args: Namespace) -> Study:
     """To its end, or to the first Ctrl-C."""
     instance_id = (store.find_instance(instance) or store.add_instance(instance)).id
-    study_id = None if args.restart else keeping.find_study(store, instance_id, design)
+    study_id = None if args.restart else stored.find_study(store, instance_id, design)
     if study_id is None:
-        study_id = keeping.add_study(store, instance_id, design)
-    elif share := keeping.load_study(store, study_id).findings.share_done:
+        study_id = stored.add_study(store, instance_id, design)
+    elif share := stored.load_study(store, study_id).findings.share_done:
         _tell(f"This study was {int(share * 100)}% done already. --restart runs it anew.")
-    with waiting.progress_line() as show, waiting.stopped_by_interrupt(show) as watch, suppress(Cancelled):
-        waiting.in_thread(keeping.carry_on, store, study_id, instance, watch, args.jobs)
-    return keeping.load_study(store, study_id)
+    with waiting.progress_line() as show, waiting.stopped_by_interrupt(show) as control, suppress(Cancelled):
+        waiting.in_thread(stored.carry_on, store, study_id, instance, control, args.jobs)
+    return stored.load_study(store, study_id)
 
 
 @contextmanager

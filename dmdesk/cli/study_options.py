@@ -5,11 +5,12 @@ from collections.abc import Callable
 from typing import Any
 
 from dmdesk.cli import options
-from dmdesk.formats import cells
+from dmdesk.formats.tables import cells
 from dmdesk.methods import METHODS
 from dmdesk.methods.replay import Foresight
-from dmdesk.methods.study import SWEEPS, Design, default_jobs
 from dmdesk.model.clock import minutes_text
+from dmdesk.study.design import SWEEPS, Design
+from dmdesk.study.running import default_jobs
 
 _ALL = -1
 

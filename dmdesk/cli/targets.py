@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from dmdesk.formats.instance import TABLE_FILES
-from dmdesk.model.errors import Fault, InputError
+from dmdesk.common.errors import Fault, InputError
+from dmdesk.formats.instance.folder import TABLE_FILES
 
 
 def check_targets(targets: Iterable[Path], instance: Path, *other_inputs: Path) -> None:

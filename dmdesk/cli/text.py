@@ -2,7 +2,7 @@
 
 from textwrap import fill, wrap
 
-from dmdesk.desk.listing import Column, Listing
+from dmdesk.analysis.listing import Column, Listing
 
 _WIDTH = 100
 _HEADING_WIDTH = 11

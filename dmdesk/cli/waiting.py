@@ -9,7 +9,8 @@ from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from typing import TypeVar
 
-from dmdesk.methods import Method, Progress, Watch, warm_up
+from dmdesk.common.progress import Progress, TaskControl
+from dmdesk.methods import Method, warm_up
 from dmdesk.model.clock import MINUTE
 
 T = TypeVar("T")
@@ -30,18 +31,18 @@ def warm_up_patiently(method: Method) -> None:
 
 
 @contextmanager
-def stopped_by_interrupt(on_progress: Callable[[Progress], None] | None = None) -> Iterator[Watch]:
+def stopped_by_interrupt(on_progress: Callable[[Progress], None] | None = None) -> Iterator[TaskControl]:
     """A watch that the first Ctrl-C cancels. The second ends the program as usual."""
-    watch = Watch(on_progress)
+    control = TaskControl(on_progress)
 
     def interrupt(*_: object) -> None:
-        if watch.cancelled:
+        if control.cancelled:
             raise KeyboardInterrupt
-        watch.cancel()
+        control.cancel()
 
     previous = signal.signal(signal.SIGINT, interrupt)
     try:
-        yield watch
+        yield control
     finally:
         signal.signal(signal.SIGINT, previous)
 

@@ -1,1 +1,1 @@
-"""What a controller has open, and what it means. Plain Python, shared by the window and the reports."""
+"""What a controller has open: scenario, plan, overrides, undo, clock, live feed and library. No Qt."""

@@ -4,7 +4,7 @@ import datetime as dt
 from dataclasses import replace
 from zoneinfo import ZoneInfo
 
-from dmdesk.desk import words
+from dmdesk.analysis import words
 from dmdesk.desk.desk import Desk
 from dmdesk.engine.plan import Plan
 from dmdesk.formats.realtime.identities import day_start

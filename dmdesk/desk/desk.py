@@ -4,18 +4,19 @@ from collections import defaultdict, deque
 from collections.abc import Iterable
 from dataclasses import replace
 
-from dmdesk.desk import loading, words
-from dmdesk.desk.comparison import Changes
-from dmdesk.desk.decisions import toggled
-from dmdesk.desk.entries import Entry, edited, sentence
-from dmdesk.desk.history import History, Inputs, Step
-from dmdesk.desk.pictures.preparation import prepare
+from dmdesk.analysis import words
+from dmdesk.analysis.comparison import PlanChanges
+from dmdesk.analysis.decisions import toggled
+from dmdesk.analysis.entries import Entry, edited, sentence
+from dmdesk.common.errors import DeskError
+from dmdesk.desk import loading
+from dmdesk.desk.history import History, Inputs, UndoStep
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.desk.solving import AUTOMATIC, Request, Response
+from dmdesk.diagrams.preparation import prepare
 from dmdesk.engine.plan import Plan
 from dmdesk.methods import Solution, Status
 from dmdesk.model.arrays import ConnectionId
-from dmdesk.model.errors import DeskError
 from dmdesk.model.instance import Instance
 from dmdesk.model.override import Choice, Override
 from dmdesk.model.scenario import Scenario
@@ -173,7 +174,7 @@ class Desk:
         label = self._take_step(history.redo, history.undo, Action.REDO)
         return label and f"Redone: {label}."
 
-    def _take_step(self, steps: deque[Step], way_back: deque[Step], action: Action) -> str:
+    def _take_step(self, steps: deque[UndoStep], way_back: deque[UndoStep], action: Action) -> str:
         if not steps:
             return ""
         before, step = self.current, steps[-1]
@@ -196,7 +197,7 @@ class Desk:
         request, solution = response.request, response.solution
         if not self._still_wants(request):
             return ""
-        before, changes = self.current, Changes(request.snapshot.plan, solution.plan)
+        before, changes = self.current, PlanChanges(request.snapshot.plan, solution.plan)
         with self.store.together():
             if response.own:
                 self._keep(before.scenario_id, response.own)
@@ -240,7 +241,7 @@ class Desk:
         before = self._working or after
         after = self._saved(after, Action.EDIT, reason)
         if label:
-            step = Step(label, after.inputs.differences(before.inputs), before.moment)
+            step = UndoStep(label, after.inputs.differences(before.inputs), before.moment)
             self._histories[after.scenario_id].record(step)
         self._show(after)
 

@@ -45,7 +45,7 @@ class Inputs:
 
 
 @dataclass(frozen=True, eq=False)
-class Moment:
+class DeskState:
     """Enough to bring a plan back, in a few kilobytes."""
 
     inputs: Inputs
@@ -57,11 +57,11 @@ class Moment:
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class UndoStep:
     label: str
     parts: frozenset[str]
     """The fields of `Inputs` that the edit changed. The others may since have moved on, with a clock or a feed."""
-    moment: Moment
+    moment: DeskState
 
     def applied_to(self, inputs: Inputs) -> Inputs:
         return replace(inputs, **{name: getattr(self.moment.inputs, name) for name in self.parts})
@@ -71,10 +71,10 @@ class History:
     """The steps of one scenario. The last of each stack is the next to be taken."""
 
     def __init__(self) -> None:
-        self.undo: deque[Step] = deque(maxlen=STEPS_KEPT)
-        self.redo: deque[Step] = deque(maxlen=STEPS_KEPT)
+        self.undo: deque[UndoStep] = deque(maxlen=STEPS_KEPT)
+        self.redo: deque[UndoStep] = deque(maxlen=STEPS_KEPT)
 
-    def record(self, step: Step) -> None:
+    def record(self, step: UndoStep) -> None:
         self.undo.append(step)
         self.redo.clear()
 

@@ -6,19 +6,19 @@ from pathlib import Path
 
 import numpy as np
 
+from dmdesk.common.errors import Cancelled, InputError
+from dmdesk.common.progress import Progress as Stage
+from dmdesk.common.progress import TaskControl
 from dmdesk.desk import library
 from dmdesk.formats import importing
-from dmdesk.formats.account import Account, Progress, counted
 from dmdesk.formats.gtfs.feed import Feed
 from dmdesk.formats.gtfs.files import MARKS
 from dmdesk.formats.importing import ImportSource
-from dmdesk.formats.instance import TABLE_FILES, TIMETABLE_FILES
+from dmdesk.formats.instance.folder import TABLE_FILES, TIMETABLE_FILES
 from dmdesk.formats.options import ImportOptions
-from dmdesk.formats.sources import TABLE_SUFFIXES, Folder
-from dmdesk.methods import Progress as Stage
-from dmdesk.methods import Watch
+from dmdesk.formats.summary import ImportSummary, Progress, counted
+from dmdesk.formats.tables.sources import TABLE_SUFFIXES, Folder
 from dmdesk.model.arrays import Floats
-from dmdesk.model.errors import Cancelled, InputError
 from dmdesk.store import Store
 
 
@@ -37,9 +37,9 @@ def needs_import(path: Path) -> bool:
     return marks != TIMETABLE_FILES or not any(f"demand{suffix}" in folder.files(place) for suffix in TABLE_SUFFIXES)
 
 
-def open_source(path: Path, watch: Watch) -> ImportSource:
-    source = importing.open_source(path, _reporting_to(watch))
-    if watch.cancelled:
+def open_source(path: Path, control: TaskControl) -> ImportSource:
+    source = importing.open_source(path, _reporting_to(control))
+    if control.cancelled:
         raise Cancelled
     return source
 
@@ -49,7 +49,7 @@ def _no_points() -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
+class ImportPreview:
     """What an import with some options would give."""
 
     summary: str = ""
@@ -63,9 +63,9 @@ class Outlook:
     """The same without the area."""
 
 
-def outlook(source: ImportSource, options: ImportOptions) -> Outlook:
+def outlook(source: ImportSource, options: ImportOptions) -> ImportPreview:
     stations = source.places.stations if isinstance(source, Feed) else source.instance.stations
-    points, seen = np.column_stack([stations.lat, stations.lon]), Outlook()
+    points, seen = np.column_stack([stations.lat, stations.lon]), ImportPreview()
     try:
         if isinstance(source, Feed):
             seen = replace(seen, dates=source.service_dates(options))
@@ -83,12 +83,12 @@ def outlook(source: ImportSource, options: ImportOptions) -> Outlook:
 class NewInstance:
     name: str
     scenario_id: int
-    account: Account
+    account: ImportSummary
 
 
-def import_into(store: Store, source: ImportSource, options: ImportOptions, watch: Watch) -> NewInstance:
+def import_into(store: Store, source: ImportSource, options: ImportOptions, control: TaskControl) -> NewInstance:
     """All of it is stored or, if it fails or is cancelled, nothing."""
-    progress = _reporting_to(watch)
+    progress = _reporting_to(control)
     imported = importing.import_source(source, options, progress)
     progress("Storing", 0.97)
     with store.together():
@@ -97,10 +97,10 @@ def import_into(store: Store, source: ImportSource, options: ImportOptions, watc
     return NewInstance(imported.instance.name, scenario_id, imported.account)
 
 
-def _reporting_to(watch: Watch) -> Progress:
+def _reporting_to(control: TaskControl) -> Progress:
     def progress(step: str, share: float) -> None:
-        if watch.cancelled:
+        if control.cancelled:
             raise Cancelled
-        watch.report(Stage(step, share))
+        control.report(Stage(step, share))
 
     return progress

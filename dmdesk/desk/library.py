@@ -7,14 +7,15 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-from dmdesk.desk import handover
+from dmdesk.common.errors import Cancelled, Fault, InputError
+from dmdesk.common.progress import Progress, TaskControl
+from dmdesk.desk.handover import files as handover
 from dmdesk.formats import overrides
-from dmdesk.formats.instance import TABLE_FILES, read_instance
-from dmdesk.formats.reader import read_table
+from dmdesk.formats.instance.folder import TABLE_FILES, read_instance
 from dmdesk.formats.scenario import read_scenario
-from dmdesk.formats.sources import TABLE_SUFFIXES, file_source
-from dmdesk.methods import METHODS, Method, Progress, Watch
-from dmdesk.model.errors import Cancelled, Fault, InputError
+from dmdesk.formats.tables.reader import read_table
+from dmdesk.formats.tables.sources import TABLE_SUFFIXES, file_source
+from dmdesk.methods import METHODS, Method
 from dmdesk.model.instance import Instance
 from dmdesk.model.override import Override
 from dmdesk.model.scenario import Scenario
@@ -116,27 +117,27 @@ def kind_of_file(path: Path) -> FileKind:
     return FileKind.OVERRIDES
 
 
-class Imported(NamedTuple):
+class OpenedInstance(NamedTuple):
     scenario_id: int
     left_out: InputError | None = None
     """What is wrong with the delay files that could not be read."""
 
 
-def import_instance(store: Store, path: Path, watch: Watch) -> Imported:
+def import_instance(store: Store, path: Path, control: TaskControl) -> OpenedInstance:
     """An instance, with the delay files in its `scenarios` folder."""
     instance, scenarios = read_instance(path), []
     faults: list[Fault] = []
     folder = (path.parent if path.name.lower() in TABLE_FILES else path) / "scenarios"
     files = sorted(each for each in folder.glob("[!.~]*") if each.suffix.lower() in TABLE_SUFFIXES)
     for done, file in enumerate(files):
-        if watch.cancelled:
+        if control.cancelled:
             break
-        watch.report(Progress("Reading scenarios", done / len(files)))
+        control.report(Progress("Reading scenarios", done / len(files)))
         try:
             scenarios.append(read_scenario(file, instance))
         except InputError as error:
             faults += error.faults
-    if watch.cancelled:
+    if control.cancelled:
         raise Cancelled
-    watch.report(Progress(f"Storing {instance.name}"))
-    return Imported(add_instance(store, instance, scenarios), InputError(faults) if faults else None)
+    control.report(Progress(f"Storing {instance.name}"))
+    return OpenedInstance(add_instance(store, instance, scenarios), InputError(faults) if faults else None)

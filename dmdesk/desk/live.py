@@ -7,6 +7,8 @@ from typing import NamedTuple, TypeAlias
 
 from google.transit.gtfs_realtime_pb2 import FeedMessage
 
+from dmdesk.common.errors import DeskError, Fault, InputError
+from dmdesk.common.progress import TaskControl
 from dmdesk.desk import library
 from dmdesk.desk.desk import Desk
 from dmdesk.desk.snapshot import Snapshot
@@ -14,9 +16,7 @@ from dmdesk.formats.realtime.fetching import Server, fetch
 from dmdesk.formats.realtime.identities import day_start
 from dmdesk.formats.realtime.message import parse_message, read_message
 from dmdesk.formats.realtime.reading import Update, read_update
-from dmdesk.methods import Watch
 from dmdesk.model.clock import DAY, HOUR, LATEST_TIME, MINUTE, clock_text
-from dmdesk.model.errors import DeskError, Fault, InputError
 from dmdesk.model.scenario import Cancellation, Delay, Disruption, Scenario, SkippedStop
 from dmdesk.store import Store
 
@@ -41,10 +41,10 @@ def feed_source(address: str, header: str = "", key: str = "") -> FeedSource:
     raise InputError("enter a file that exists, or an address that starts with http:// or https://")
 
 
-def read_feed(source: FeedSource, watch: Watch) -> FeedMessage:
+def read_feed(source: FeedSource, control: TaskControl) -> FeedMessage:
     if isinstance(source, Path):
         return read_message(source)
-    return parse_message(fetch(source, lambda: watch.cancelled), source.name)
+    return parse_message(fetch(source, lambda: control.cancelled), source.name)
 
 
 def add_snapshot(store: Store, shown: Snapshot, path: Path) -> tuple[int, Update]:

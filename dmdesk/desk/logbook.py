@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from dmdesk.desk.listing import Column, Listing
+from dmdesk.analysis.listing import Column, Listing
 from dmdesk.model.arrays import Ints, ints
 from dmdesk.model.instance import Instance
 from dmdesk.model.override import Choice

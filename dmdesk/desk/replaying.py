@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 
-from dmdesk.desk import words
-from dmdesk.desk.comparison import Changes
+from dmdesk.analysis import words
+from dmdesk.analysis.comparison import PlanChanges
+from dmdesk.analysis.entries import sentence
+from dmdesk.common.progress import TaskControl
 from dmdesk.desk.desk import Desk
-from dmdesk.desk.entries import sentence
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.engine.plan import evaluate, no_wait
-from dmdesk.methods import Method, Watch
-from dmdesk.methods.replay import Foresight, Step, replay_steps
+from dmdesk.methods import Method
+from dmdesk.methods.replay import Foresight, ReplayStep, replay_steps
 from dmdesk.model.clock import clock_text
 from dmdesk.model.scenario import Delay
 
@@ -35,19 +36,21 @@ class Scene(Snapshot):
 
 class Playback:
     def __init__(self, start: Snapshot, method: Method, foresight: Foresight) -> None:
-        self.start, self._method, self._watch = start, method, Watch()
-        self._steps = replay_steps(start.problem, method, foresight, self._watch)
+        self.start, self._method, self._control = start, method, TaskControl()
+        self._steps = replay_steps(start.problem, method, foresight, self._control)
         self._last: Scene | None = None
 
     def stop(self) -> None:
         """From any thread."""
-        self._watch.cancel()
+        self._control.cancel()
 
     def next_scene(self) -> Scene:
         """Solves, so it belongs in a worker. The last scene has a share of 1."""
         step, start = next(self._steps), self.start
         plan = step.solution.plan
-        changed = Changes(evaluate(plan.problem, self._last.plan.held), plan).connections.tolist() if self._last else ()
+        changed = (
+            PlanChanges(evaluate(plan.problem, self._last.plan.held), plan).connections.tolist() if self._last else ()
+        )
         self._last = Scene(
             start.instance_id,
             start.scenario_id,
@@ -64,14 +67,14 @@ class Playback:
         )
         return self._last
 
-    def _news(self, step: Step) -> str:
+    def _news(self, step: ReplayStep) -> str:
         instance = self.start.instance
         news = sorted(step.news, key=lambda each: -each.seconds if isinstance(each, Delay) else -float("inf"))
         texts = [sentence(instance, each) for each in news]
         more = f", and {len(texts) - 1:,} more" if len(texts) > 1 else ""
         return f"Replay {clock_text(step.time)}: {texts[0] if texts else 'nothing has gone wrong yet'}{more}"
 
-    def _outcome(self, step: Step) -> str:
+    def _outcome(self, step: ReplayStep) -> str:
         total, start = step.solution.plan.total_delay, self.start
         lived, foreseen, unheld = (
             words.passenger_delay(each, beside=total)

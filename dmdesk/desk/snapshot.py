@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from dmdesk.desk import words
-from dmdesk.desk.history import Inputs, Moment
+from dmdesk.analysis import words
+from dmdesk.desk.history import DeskState, Inputs
 from dmdesk.engine.plan import Plan, evaluate, no_wait
 from dmdesk.engine.problem import Problem
 from dmdesk.methods import METHODS, Method
@@ -146,11 +146,11 @@ class Snapshot:
         return replace(self, plan=evaluate(problem, held), solved=False, changed=frozenset())
 
     @property
-    def moment(self) -> Moment:
+    def moment(self) -> DeskState:
         held, own = (ints(np.flatnonzero(plan.held)) for plan in (self.plan, self.solver_plan or self.no_wait))
-        return Moment(self.inputs, held, own, self.solver_proved, self.run, self.solved)
+        return DeskState(self.inputs, held, own, self.solver_proved, self.run, self.solved)
 
-    def back_at(self, moment: Moment) -> Self:
+    def back_at(self, moment: DeskState) -> Self:
         """The plan exactly as it was."""
         there = self.under(moment.inputs)
 

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+from dmdesk.common.progress import Progress, TaskControl
 from dmdesk.desk.snapshot import Snapshot
-from dmdesk.methods import Method, Progress, Solution, Watch, solve
+from dmdesk.methods import Method, Solution, solve
 
 AUTOMATIC = "automatic"
 """The detail that marks a run which nobody asked for. The next such run takes its place."""
@@ -24,20 +25,20 @@ class Response:
     """The solver's own plan, where that had to be found as well."""
 
 
-def answer(request: Request, watch: Watch) -> Response:
+def answer(request: Request, control: TaskControl) -> Response:
     """Start from the plan on the desk. A cancelled solve still answers, with its best plan.
 
     Unless it is proved, the solver's own plan is solved again too. Otherwise whatever a longer search finds elsewhere
     would be credited to the overrides.
     """
     snapshot, method = request.snapshot, request.method
-    solution, own = solve(snapshot.problem, method, watch, snapshot.plan.held), None
+    solution, own = solve(snapshot.problem, method, control, snapshot.plan.held), None
     settled = snapshot.solver_proved and snapshot.run is not None and snapshot.run.method == method.name
-    if snapshot.problem.overrides and not settled and not watch.cancelled:
-        watch.report(Progress("Costing your overrides", plan=solution.plan))
+    if snapshot.problem.overrides and not settled and not control.cancelled:
+        control.report(Progress("Costing your overrides", plan=solution.plan))
         start = min(solution.plan, snapshot.solver_plan or solution.plan, key=lambda plan: plan.total_delay)
-        own = solve(snapshot.no_wait.problem, method, watch.within(quiet=True), start.held)
-        own = None if watch.cancelled else _marked(own)
+        own = solve(snapshot.no_wait.problem, method, control.within(quiet=True), start.held)
+        own = None if control.cancelled else _marked(own)
     return Response(request, _marked(solution) if request.automatic else solution, own)
 
 

@@ -6,9 +6,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from dmdesk.engine.graph import Groups, Paths, build_paths, close_paths, place_groups
-from dmdesk.engine.lanes import LANES
+from dmdesk.engine.graph import Groups, PassengerGraph, build_graph, close_arcs, place_groups
 from dmdesk.engine.routes import Flows, Routes
+from dmdesk.engine.simd import LANES
 from dmdesk.engine.tracing import trace
 from dmdesk.model.arrays import NONE, Flags, Ints, floats, ints
 from dmdesk.model.clock import LATEST_TIME
@@ -22,7 +22,7 @@ class Baseline:
     network: Network
     serves: Flags
     """Per event: whether passengers may board or alight."""
-    paths: Paths
+    graph: PassengerGraph
     groups: Groups
     """A group with no planned route has no node and no passengers here, which leaves it out of every figure."""
     routes: Routes
@@ -54,7 +54,7 @@ def _build(instance: Instance) -> Baseline:
     network, calls, demand = instance.network, instance.calls, instance.demand
     column = _columns(instance)
     serves = np.where(network.is_departure, calls.boarding[network.call], calls.alighting[network.call])
-    paths = close_paths(build_paths(network, column), serves, np.zeros_like(serves))
+    graph = close_arcs(build_graph(network, column), serves, np.zeros_like(serves))
     nowhere = ints([])
     groups = Groups(
         node=nowhere,
@@ -70,14 +70,14 @@ def _build(instance: Instance) -> Baseline:
         board_late=False,
     )
     groups = place_groups(groups, _first_departures(instance))
-    routes = trace(network, paths, groups, network.planned, groups.node != NONE)
+    routes = trace(network, graph, groups, network.planned, groups.node != NONE)
     routed = routes.last_event != NONE
     groups = groups._replace(
         planned_arrival=ints(np.append(network.planned, 0)[routes.last_event]), passengers=groups.passengers * routed
     )
     if not np.array_equal(routed, groups.node != NONE):
         groups = place_groups(groups, ints(np.where(routed, groups.node, NONE)))
-    return Baseline(network, serves, paths, groups, routes)
+    return Baseline(network, serves, graph, groups, routes)
 
 
 def _columns(instance: Instance) -> Ints:

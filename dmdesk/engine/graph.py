@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dmdesk.engine.lanes import LANES
+from dmdesk.engine.simd import LANES
 from dmdesk.model.arrays import NONE, Flags, Floats, Ints, bucket, ints, offsets
 from dmdesk.model.network import Activities, ActivityKind, Network
 
@@ -35,7 +35,7 @@ class Timing(NamedTuple):
     min_transfer: Ints
 
 
-class Paths(NamedTuple):
+class PassengerGraph(NamedTuple):
     """Where passengers can go. Arcs are sorted by tail, and a departure's first arc boards it."""
 
     first_arc: Ints
@@ -93,8 +93,8 @@ def build_timing(network: Network, earliest: Ints, activities: Activities) -> Ti
     )
 
 
-def build_paths(network: Network, column_of_station: Ints) -> Paths:
-    """Every arc of the network, whether or not the trains take passengers there: `close_paths` sees to that."""
+def build_graph(network: Network, column_of_station: Ints) -> PassengerGraph:
+    """Every arc of the network, whether or not the trains take passengers there: `close_arcs` sees to that."""
     events, ride, activities = network.event_count, network.next_arrival, network.activities
     departures = np.flatnonzero(network.is_departure)
     queue = departures[np.argsort(network.station[departures], kind="stable")]
@@ -119,20 +119,20 @@ def build_paths(network: Network, column_of_station: Ints) -> Paths:
     order = np.argsort(tail, kind="stable")
     tail, head, via, need, connection = (ints(column[order]) for column in (tail, head, via, need, connection))
     exits = ints(np.where(network.is_departure, NONE, column_of_station[network.station]))
-    return Paths(
+    return PassengerGraph(
         offsets(tail, events), tail, head, via, need, connection, *bucket(head, events), ride, earlier, later, exits
     )
 
 
-def close_paths(paths: Paths, serves: Flags, gone: Flags) -> Paths:
+def close_arcs(graph: PassengerGraph, serves: Flags, gone: Flags) -> PassengerGraph:
     """Let passengers on and off only where `serves`, and onto no departure that is `gone`, even by staying seated."""
     if serves.all() and not gone.any():
-        return paths
-    takes_train = paths.head == paths.ride[paths.via]
-    changes = paths.connection != NONE
-    boards = changes | (paths.tail == paths.via)
-    closed = takes_train & (gone[paths.via] | (boards & ~serves[paths.via]) | (changes & ~serves[paths.tail]))
-    return paths._replace(need=ints(np.where(closed, NEVER, paths.need)), exit=ints(np.where(serves, paths.exit, NONE)))
+        return graph
+    takes_train = graph.head == graph.ride[graph.via]
+    changes = graph.connection != NONE
+    boards = changes | (graph.tail == graph.via)
+    closed = takes_train & (gone[graph.via] | (boards & ~serves[graph.via]) | (changes & ~serves[graph.tail]))
+    return graph._replace(need=ints(np.where(closed, NEVER, graph.need)), exit=ints(np.where(serves, graph.exit, NONE)))
 
 
 def place_groups(groups: Groups, node: Ints) -> Groups:

@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dmdesk.engine.graph import Groups, Paths, Timing
+from dmdesk.engine.graph import Groups, PassengerGraph, Timing
 from dmdesk.engine.jit import inner_kernel, kernel
-from dmdesk.engine.lanes import LANES, equal, highest_bit, less, load, lowest_bit, store
 from dmdesk.engine.propagation import held_time, unheld_time
 from dmdesk.engine.routing import CHANGE_BITS, CLOSED, best_row, group_key, is_open, sweep
+from dmdesk.engine.simd import LANES, equal, highest_bit, less, load, lowest_bit, store
 from dmdesk.model.arrays import NONE, ConnectionId, EventId, Flags, Floats, GroupId, Ints
 
 # Journal entries end in (index, kind), after the old value: one number, or a row and its block.
-TIME, TOLL, ARRIVAL, ROW = range(4)
+TIME, ARC_COST, ARRIVAL, ROW = range(4)
 # Counters.
 JOURNAL_END, FLIP_COUNT, JOURNAL_LOST, SEED_COUNT, MAX_DELAY, MOVED = range(6)
 COUNTERS = 6
@@ -26,11 +26,11 @@ _ALL_LANES = (1 << LANES) - 1
 
 class State(NamedTuple):
     timing: Timing
-    paths: Paths
+    graph: PassengerGraph
     groups: Groups
     held: Flags
     time: Ints
-    toll: Ints
+    arc_cost: Ints
     table: Ints
     """The rows of the first `resident` blocks, then room for one more. Other blocks are swept again on each change."""
     resident: int
@@ -88,17 +88,17 @@ def _seed(state: State, event: EventId) -> None:
 
 @inner_kernel
 def _check_arc(state: State, arc: int) -> None:
-    toll = 0 if is_open(state.paths, state.time, arc) else CLOSED
-    if toll != state.toll[arc]:
-        _write(state, TOLL, state.toll, arc, toll)
-        _seed(state, state.paths.tail[arc])
+    arc_cost = 0 if is_open(state.graph, state.time, arc) else CLOSED
+    if arc_cost != state.arc_cost[arc]:
+        _write(state, ARC_COST, state.arc_cost, arc, arc_cost)
+        _seed(state, state.graph.tail[arc])
 
 
 @inner_kernel
 def _price(state: State, rows: Ints, group: GroupId) -> None:
     groups = state.groups
     key = group_key(
-        state.paths, groups, state.timing.planned, state.time, state.toll, rows, state.counter[MAX_DELAY], group
+        state.graph, groups, state.timing.planned, state.time, state.arc_cost, rows, state.counter[MAX_DELAY], group
     )
     old, new = state.arrival[group], key >> CHANGE_BITS
     if new != old:
@@ -120,7 +120,7 @@ def _price_at(state: State, rows: Ints, block: int, event: EventId, lanes: int) 
 @kernel
 def _redo_block(state: State, block: int) -> None:
     rows, groups = state.table[min(block, state.resident)], state.groups
-    sweep(state.paths, state.time, state.toll, rows, block)
+    sweep(state.graph, state.time, state.arc_cost, rows, block)
     for position in range(groups.first_in_block[block], groups.first_in_block[block + 1]):
         _price(state, rows, groups.in_block[position])
 
@@ -128,7 +128,7 @@ def _redo_block(state: State, block: int) -> None:
 @kernel
 def _retime(state: State) -> int:
     """Move the pending events and all that follows from them, and return how many moved."""
-    timing, paths, time, pending = state.timing, state.paths, state.time, state.pending
+    timing, graph, time, pending = state.timing, state.graph, state.time, state.pending
     count = 0
     for word in range(len(pending)):
         while pending[word]:
@@ -143,15 +143,15 @@ def _retime(state: State) -> int:
             state.counter[MAX_DELAY] = max(state.counter[MAX_DELAY], new - timing.planned[event])
             for position in range(timing.first_successor[event], timing.first_successor[event + 1]):
                 _touch(state, timing.successor[position])
-            for arc in range(paths.first_arc[event], paths.first_arc[event + 1]):
-                if paths.connection[arc] != NONE and state.held[paths.connection[arc]]:
-                    _touch(state, paths.via[arc])
+            for arc in range(graph.first_arc[event], graph.first_arc[event + 1]):
+                if graph.connection[arc] != NONE and state.held[graph.connection[arc]]:
+                    _touch(state, graph.via[arc])
     return count
 
 
 @kernel
 def _update_block(state: State, block: int) -> None:
-    paths, groups, pending, planned = state.paths, state.groups, state.pending, state.timing.planned
+    graph, groups, pending, planned = state.graph, state.groups, state.pending, state.timing.planned
     rows = state.table[block]
     top = 0
     for position in range(state.counter[SEED_COUNT]):
@@ -161,7 +161,7 @@ def _update_block(state: State, block: int) -> None:
         while pending[word]:
             event = word * 64 + highest_bit(pending[word])
             pending[word] ^= 1 << (event & 63)
-            old, new = load(rows, event * LANES), best_row(paths, state.time, state.toll, rows, block, event)
+            old, new = load(rows, event * LANES), best_row(graph, state.time, state.arc_cost, rows, block, event)
             changed = ~equal(old, new) & _ALL_LANES
             if changed:
                 at = _room(state, LANES + 3)
@@ -170,17 +170,17 @@ def _update_block(state: State, block: int) -> None:
                 state.journal[at + LANES + 2] = ROW
                 store(rows, event * LANES, new)
                 _price_at(state, rows, block, event, changed)
-                for position in range(paths.first_entry[event], paths.first_entry[event + 1]):
-                    arc = paths.entry[position]
-                    if state.toll[arc] == 0:
-                        theirs = load(rows, paths.tail[arc] * LANES)
+                for position in range(graph.first_entry[event], graph.first_entry[event + 1]):
+                    arc = graph.entry[position]
+                    if state.arc_cost[arc] == 0:
+                        theirs = load(rows, graph.tail[arc] * LANES)
                         relied_on_it = changed & (equal(old, theirs) | less(new, theirs))
-                        if relied_on_it or (groups.board_late and paths.tail[arc] == paths.via[arc]):
-                            _touch(state, paths.tail[arc])
+                        if relied_on_it or (groups.board_late and graph.tail[arc] == graph.via[arc]):
+                            _touch(state, graph.tail[arc])
             if groups.board_late:  # groups that start after this departure's planned time may take it too
                 last = event
-                while paths.later[last] != NONE and planned[last] <= planned[event] + state.counter[MAX_DELAY]:
-                    last = paths.later[last]
+                while graph.later[last] != NONE and planned[last] <= planned[event] + state.counter[MAX_DELAY]:
+                    last = graph.later[last]
                     _price_at(state, rows, block, last, _ALL_LANES)
 
 
@@ -197,20 +197,20 @@ def decide(state: State, connection: ConnectionId, hold: bool) -> None:
 @kernel
 def settle(state: State) -> float:
     """Bring times, routes and the total up to date with the decisions, and return the total."""
-    paths = state.paths
+    graph = state.graph
     moved = state.counter[MOVED] = _retime(state)
     if moved == 0:
         return state.total[0]
     for position in range(moved):
         event = state.moved[position]
-        ride = paths.ride[event]
+        ride = graph.ride[event]
         if ride == NONE:
-            for arc in range(paths.first_arc[event], paths.first_arc[event + 1]):
+            for arc in range(graph.first_arc[event], graph.first_arc[event + 1]):
                 _check_arc(state, arc)
         else:
-            for entry in range(paths.first_entry[ride], paths.first_entry[ride + 1]):
-                _check_arc(state, paths.entry[entry])
-        if paths.exit[event] != NONE or state.groups.board_late:
+            for entry in range(graph.first_entry[ride], graph.first_entry[ride + 1]):
+                _check_arc(state, graph.entry[entry])
+        if graph.exit[event] != NONE or state.groups.board_late:
             _seed(state, event)
     for block in range(len(state.groups.first_in_block) - 1):
         if block < state.resident:
@@ -232,8 +232,8 @@ def refresh(state: State) -> None:
         state.counter[MAX_DELAY] = max(state.counter[MAX_DELAY], time[event] - timing.planned[event])
     for word in range(len(state.pending)):
         state.pending[word] = 0
-    for arc in range(len(state.toll)):
-        state.toll[arc] = 0 if is_open(state.paths, time, arc) else CLOSED
+    for arc in range(len(state.arc_cost)):
+        state.arc_cost[arc] = 0 if is_open(state.graph, time, arc) else CLOSED
     for block in range(len(state.groups.first_in_block) - 1):
         _redo_block(state, block)
     state.counter[JOURNAL_END], state.counter[JOURNAL_LOST] = 0, 1
@@ -268,7 +268,7 @@ def go_back(state: State, to: Mark) -> None:
                 end -= LANES
                 store(state.table[old], index * LANES, load(journal, end))
             else:
-                (state.arrival if kind == ARRIVAL else state.toll if kind == TOLL else state.time)[index] = old
+                (state.arrival if kind == ARRIVAL else state.arc_cost if kind == ARC_COST else state.time)[index] = old
         state.counter[JOURNAL_END] = end
     state.total[0] = to.total
 

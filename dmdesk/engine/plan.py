@@ -32,7 +32,7 @@ def evaluate(problem: Problem, held: Flags | None = None) -> "Plan":
     """Hold these connections, as far as the overrides allow, and reroute every group. None holds nothing."""
     held = problem.forced if held is None else problem.obey(flags(held))
     time, unheld = propagate(problem.timing, held)
-    return Plan(problem, held, time, unheld, arrivals(problem.paths, problem.groups, problem.network.planned, time))
+    return Plan(problem, held, time, unheld, arrivals(problem.graph, problem.groups, problem.network.planned, time))
 
 
 def no_wait(problem: Problem) -> "Plan":
@@ -170,7 +170,7 @@ class Plan:
     def _routes_of(self, wanted: Flags) -> Routes:
         problem, planned = self.problem, self.problem.baseline.routes
         others = wanted & ~self.keeps_route
-        traced = trace(problem.network, problem.paths, problem.groups, self.time, others)
+        traced = trace(problem.network, problem.graph, problem.groups, self.time, others)
         if problem.travelled is not None:
             traced = problem.travelled.where(others[problem.travelled.group]).followed_by(traced)
         return planned.where((wanted & self.keeps_route)[planned.group]).followed_by(traced)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dmdesk.engine.graph import Groups, Paths, close_paths, place_groups
+from dmdesk.engine.graph import Groups, PassengerGraph, close_arcs, place_groups
 from dmdesk.engine.routes import Routes
 from dmdesk.engine.tracing import trace
 from dmdesk.model.arrays import NONE, Flags, Ints, ints
@@ -25,10 +25,10 @@ class Intentions:
 
 @dataclass(frozen=True, eq=False)
 class Past:
-    """What has happened so far. `paths` and `groups` are those of the same scenario without a clock."""
+    """What has happened so far. `graph` and `groups` are those of the same scenario without a clock."""
 
     network: Network
-    paths: Paths
+    graph: PassengerGraph
     groups: Groups
     time: Ints
     serves: Flags
@@ -38,8 +38,8 @@ class Past:
     def travelled(self, intentions: Intentions) -> Routes:
         """The legs that groups have begun, each ending with the arrival its train is heading for or has made."""
         so_far, stuck = self.follow(intentions.routes)
-        paths = close_paths(self.paths, np.ones_like(self.serves), intentions.departed)
-        onward = trace(self.network, paths, self.placed(so_far), self.time, stuck)
+        graph = close_arcs(self.graph, np.ones_like(self.serves), intentions.departed)
+        onward = trace(self.network, graph, self.placed(so_far), self.time, stuck)
         return self.follow(so_far.followed_by(onward))[0]
 
     def placed(self, so_far: Routes) -> Groups:
@@ -69,6 +69,6 @@ class Past:
         np.maximum.at(alight, leg[taken], network.next_arrival[departure[taken]])
         so_far = Routes(routes.group_count, routes.group, routes.board, alight, routes.connection).where(alight != NONE)
 
-        ends_well = np.append(self.paths.exit, NONE)[routes.last_event] == self.groups.column
+        ends_well = np.append(self.graph.exit, NONE)[routes.last_event] == self.groups.column
         stuck = np.where(halt < len(leg), ~np.append(possible, True)[halt], ~ends_well)
         return so_far, stuck & (self.groups.node != NONE)

@@ -8,7 +8,7 @@ import numpy as np
 
 from dmdesk.engine import disruptions
 from dmdesk.engine.baseline import baseline
-from dmdesk.engine.graph import build_timing, close_paths
+from dmdesk.engine.graph import build_timing, close_arcs
 from dmdesk.engine.positions import Intentions, Past
 from dmdesk.engine.propagation import propagate
 from dmdesk.engine.routes import Flows, Routes
@@ -61,7 +61,7 @@ class Problem:
         self.timing = build_timing(network, ints(earliest), self.activities)
         self.no_wait_time, _ = propagate(self.timing, np.zeros(network.connection_count, np.bool_))
 
-        self.paths = close_paths(self.baseline.paths, self.serves, self.cancelled)
+        self.graph = close_arcs(self.baseline.graph, self.serves, self.cancelled)
         self.groups = self.baseline.groups._replace(
             give_up=int(settings.give_up), board_late=bool(settings.board_late_trains)
         )
@@ -156,9 +156,9 @@ class Problem:
     def _set_clock(self, now: int, intentions: Intentions) -> None:
         self.departed = self.network.is_departure & ~self.cancelled & (self.no_wait_time < now)
         past = Past(
-            self.network, self.paths, self.groups, self.no_wait_time, self.serves, self.cancelled, self.departed
+            self.network, self.graph, self.groups, self.no_wait_time, self.serves, self.cancelled, self.departed
         )
         self.travelled = past.travelled(intentions)
         self.off_plan |= self.travelled.last_event != past.follow(self.baseline.routes)[0].last_event
         self.groups = past.placed(self.travelled)
-        self.paths = close_paths(self.paths, np.ones_like(self.serves), self.departed)
+        self.graph = close_arcs(self.graph, np.ones_like(self.serves), self.departed)

@@ -6,9 +6,9 @@ bits the fewest changes. Only one block's rows exist at a time, so memory does n
 
 import numpy as np
 
-from dmdesk.engine.graph import Groups, Paths
+from dmdesk.engine.graph import Groups, PassengerGraph
 from dmdesk.engine.jit import inner_kernel, kernel
-from dmdesk.engine.lanes import LANES, load, one_lane, relax, store
+from dmdesk.engine.simd import LANES, load, one_lane, relax, store
 from dmdesk.model.arrays import NONE, EventId, GroupId, Ints
 
 CHANGE_BITS = 7
@@ -18,18 +18,20 @@ CLOSED = NO_ROUTE << CHANGE_BITS
 """The toll of an arc that cannot be used, and the key of a destination that cannot be reached."""
 
 
-def arrivals(paths: Paths, groups: Groups, planned: Ints, time: Ints) -> Ints:
+def arrivals(graph: PassengerGraph, groups: Groups, planned: Ints, time: Ints) -> Ints:
     """When each group arrives at the earliest under a timetable."""
     arrival = np.full(len(groups.node), NO_ROUTE, np.int32)
-    _arrivals(paths, groups, planned, time, tolls(paths, time, 0), new_rows(len(time)), latest(planned, time), arrival)
+    _arrivals(
+        graph, groups, planned, time, arc_costs(graph, time, 0), new_rows(len(time)), latest(planned, time), arrival
+    )
     return arrival
 
 
-def tolls(paths: Paths, time: Ints, change: int) -> Ints:
+def arc_costs(graph: PassengerGraph, time: Ints, change: int) -> Ints:
     """What each arc adds to a key: nothing, `change` for a connection, or CLOSED."""
-    toll = np.empty_like(paths.need)
-    _tolls(paths, time, change, toll)
-    return toll
+    arc_cost = np.empty_like(graph.need)
+    _arc_costs(graph, time, change, arc_cost)
+    return arc_cost
 
 
 def new_rows(count: int) -> Ints:
@@ -45,8 +47,8 @@ def latest(planned: Ints, time: Ints) -> int:
 
 
 @inner_kernel
-def is_open(paths: Paths, time: Ints, arc: int) -> bool:
-    return time[paths.via[arc]] - time[paths.tail[arc]] >= paths.need[arc]
+def is_open(graph: PassengerGraph, time: Ints, arc: int) -> bool:
+    return time[graph.via[arc]] - time[graph.tail[arc]] >= graph.need[arc]
 
 
 @inner_kernel
@@ -55,53 +57,67 @@ def exit_key(time: Ints, event: EventId) -> int:
 
 
 @inner_kernel
-def best_row(paths: Paths, time: Ints, toll: Ints, rows: Ints, block: int, event: EventId) -> object:
+def best_row(graph: PassengerGraph, time: Ints, arc_cost: Ints, rows: Ints, block: int, event: EventId) -> object:
     """An event's row, from the rows of the events its arcs lead to."""
-    row = one_lane(paths.exit[event] - block * LANES, exit_key(time, event), CLOSED)
-    for arc in range(np.uint32(paths.first_arc[event]), np.uint32(paths.first_arc[event + 1])):
-        row = relax(row, load(rows, paths.head[np.uint32(arc)] * LANES), toll[np.uint32(arc)])
+    row = one_lane(graph.exit[event] - block * LANES, exit_key(time, event), CLOSED)
+    for arc in range(np.uint32(graph.first_arc[event]), np.uint32(graph.first_arc[event + 1])):
+        row = relax(row, load(rows, graph.head[np.uint32(arc)] * LANES), arc_cost[np.uint32(arc)])
     return row
 
 
 @kernel
-def sweep(paths: Paths, time: Ints, toll: Ints, rows: Ints, block: int) -> None:
+def sweep(graph: PassengerGraph, time: Ints, arc_cost: Ints, rows: Ints, block: int) -> None:
     for event in range(len(time) - 1, -1, -1):
-        store(rows, event * LANES, best_row(paths, time, toll, rows, block, event))
+        store(rows, event * LANES, best_row(graph, time, arc_cost, rows, block, event))
 
 
 @inner_kernel
-def boarding_key(paths: Paths, toll: Ints, rows: Ints, departure: EventId, lane: int) -> int:
-    arc = paths.first_arc[departure]
-    return min(rows[paths.head[arc] * LANES + lane] + toll[arc], CLOSED)
+def boarding_key(graph: PassengerGraph, arc_cost: Ints, rows: Ints, departure: EventId, lane: int) -> int:
+    arc = graph.first_arc[departure]
+    return min(rows[graph.head[arc] * LANES + lane] + arc_cost[arc], CLOSED)
 
 
 @inner_kernel
 def group_key(
-    paths: Paths, groups: Groups, planned: Ints, time: Ints, toll: Ints, rows: Ints, max_delay: int, group: GroupId
+    graph: PassengerGraph,
+    groups: Groups,
+    planned: Ints,
+    time: Ints,
+    arc_cost: Ints,
+    rows: Ints,
+    max_delay: int,
+    group: GroupId,
 ) -> int:
     node, lane = groups.node[group], groups.column[group] & (LANES - 1)
     key = rows[node * LANES + lane]
     if groups.board_late:
-        departure = paths.earlier[node]
+        departure = graph.earlier[node]
         while departure != NONE and planned[departure] + max_delay >= groups.start[group]:
             if time[departure] >= groups.start[group]:
-                key = min(key, boarding_key(paths, toll, rows, departure, lane))
-            departure = paths.earlier[departure]
+                key = min(key, boarding_key(graph, arc_cost, rows, departure, lane))
+            departure = graph.earlier[departure]
     return key
 
 
 @kernel
-def _tolls(paths: Paths, time: Ints, change: int, toll: Ints) -> None:
-    for arc in range(len(toll)):
-        toll[arc] = (change if paths.connection[arc] != NONE else 0) if is_open(paths, time, arc) else CLOSED
+def _arc_costs(graph: PassengerGraph, time: Ints, change: int, arc_cost: Ints) -> None:
+    for arc in range(len(arc_cost)):
+        arc_cost[arc] = (change if graph.connection[arc] != NONE else 0) if is_open(graph, time, arc) else CLOSED
 
 
 @kernel
 def _arrivals(
-    paths: Paths, groups: Groups, planned: Ints, time: Ints, toll: Ints, rows: Ints, max_delay: int, arrival: Ints
+    graph: PassengerGraph,
+    groups: Groups,
+    planned: Ints,
+    time: Ints,
+    arc_cost: Ints,
+    rows: Ints,
+    max_delay: int,
+    arrival: Ints,
 ) -> None:
     for block in range(len(groups.first_in_block) - 1):
-        sweep(paths, time, toll, rows, block)
+        sweep(graph, time, arc_cost, rows, block)
         for position in range(groups.first_in_block[block], groups.first_in_block[block + 1]):
             group = groups.in_block[position]
-            arrival[group] = group_key(paths, groups, planned, time, toll, rows, max_delay, group) >> CHANGE_BITS
+            arrival[group] = group_key(graph, groups, planned, time, arc_cost, rows, max_delay, group) >> CHANGE_BITS

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from dmdesk.engine.graph import Groups, Paths
+from dmdesk.engine.graph import Groups, PassengerGraph
 from dmdesk.engine.jit import inner_kernel, kernel
-from dmdesk.engine.lanes import LANES
 from dmdesk.engine.routes import Routes
-from dmdesk.engine.routing import CLOSED, boarding_key, exit_key, group_key, latest, new_rows, sweep, tolls
+from dmdesk.engine.routing import CLOSED, arc_costs, boarding_key, exit_key, group_key, latest, new_rows, sweep
+from dmdesk.engine.simd import LANES
 from dmdesk.model.arrays import NONE, EventId, Flags, GroupId, Ints, ints
 from dmdesk.model.network import Network
 
@@ -14,13 +14,13 @@ _LEGS_PER_GROUP = 8
 """Ample, since too little room means tracing twice, and room that is not written to costs no memory."""
 
 
-def trace(network: Network, paths: Paths, groups: Groups, time: Ints, wanted: Flags) -> Routes:
+def trace(network: Network, graph: PassengerGraph, groups: Groups, time: Ints, wanted: Flags) -> Routes:
     """The fastest routes of the wanted groups. One that sets out on board begins with a leg that boards at NONE."""
-    toll, rows, max_delay = tolls(paths, time, 1), new_rows(len(time)), latest(network.planned, time)
+    arc_cost, rows, max_delay = arc_costs(graph, time, 1), new_rows(len(time)), latest(network.planned, time)
     count = _LEGS_PER_GROUP * int(wanted.sum()) + 16
     while True:
         legs = np.empty((count, 4), np.int32)
-        count = _trace(paths, groups, network.planned, network.train, time, toll, rows, max_delay, wanted, legs)
+        count = _trace(graph, groups, network.planned, network.train, time, arc_cost, rows, max_delay, wanted, legs)
         if count <= len(legs):
             break
     found = legs[:count][np.argsort(legs[:count, 0], kind="stable")]
@@ -29,28 +29,28 @@ def trace(network: Network, paths: Paths, groups: Groups, time: Ints, wanted: Fl
 
 @inner_kernel
 def _last_to_leave(
-    paths: Paths,
+    graph: PassengerGraph,
     groups: Groups,
     planned: Ints,
     time: Ints,
-    toll: Ints,
+    arc_cost: Ints,
     rows: Ints,
     max_delay: int,
     group: GroupId,
     key: int,
 ) -> EventId:
     lane, start, departure = groups.column[group] % LANES, groups.start[group], groups.node[group]
-    while groups.board_late and paths.earlier[departure] != NONE and planned[departure] + max_delay >= start:
-        departure = paths.earlier[departure]
+    while groups.board_late and graph.earlier[departure] != NONE and planned[departure] + max_delay >= start:
+        departure = graph.earlier[departure]
     best = NONE
     while departure != NONE and rows[departure * LANES + lane] <= key:
         if (
             time[departure] >= start
-            and boarding_key(paths, toll, rows, departure, lane) == key
+            and boarding_key(graph, arc_cost, rows, departure, lane) == key
             and (best == NONE or time[departure] >= time[best])
         ):
             best = departure
-        departure = paths.later[departure]
+        departure = graph.later[departure]
     return best
 
 
@@ -63,12 +63,12 @@ def _note(legs: Ints, count: int, group: GroupId, board: EventId, alight: EventI
 
 @kernel
 def _trace(
-    paths: Paths,
+    graph: PassengerGraph,
     groups: Groups,
     planned: Ints,
     train: Ints,
     time: Ints,
-    toll: Ints,
+    arc_cost: Ints,
     rows: Ints,
     max_delay: int,
     wanted: Flags,
@@ -83,22 +83,22 @@ def _trace(
             if not wanted[group]:
                 continue
             if not swept:
-                sweep(paths, time, toll, rows, block)
+                sweep(graph, time, arc_cost, rows, block)
                 swept = True
-            key = group_key(paths, groups, planned, time, toll, rows, max_delay, group)
+            key = group_key(graph, groups, planned, time, arc_cost, rows, max_delay, group)
             if key >= CLOSED:
                 continue
             column, event, board, connection = groups.column[group], groups.node[group], NONE, NONE
-            if paths.first_arc[event] < paths.first_arc[event + 1] and paths.via[paths.first_arc[event]] == event:
-                board = _last_to_leave(paths, groups, planned, time, toll, rows, max_delay, group, key)
-                event = paths.ride[board]
-            while paths.exit[event] != column or exit_key(time, event) != key:
-                arc = paths.first_arc[event]
-                while rows[paths.head[arc] * LANES + column % LANES] + toll[arc] != key:
+            if graph.first_arc[event] < graph.first_arc[event + 1] and graph.via[graph.first_arc[event]] == event:
+                board = _last_to_leave(graph, groups, planned, time, arc_cost, rows, max_delay, group, key)
+                event = graph.ride[board]
+            while graph.exit[event] != column or exit_key(time, event) != key:
+                arc = graph.first_arc[event]
+                while rows[graph.head[arc] * LANES + column % LANES] + arc_cost[arc] != key:
                     arc += 1
-                if paths.connection[arc] != NONE or train[paths.via[arc]] != train[event]:
+                if graph.connection[arc] != NONE or train[graph.via[arc]] != train[event]:
                     count = _note(legs, count, group, board, event, connection)
-                    board, connection = paths.via[arc], paths.connection[arc]
-                event, key = paths.head[arc], key - toll[arc]
+                    board, connection = graph.via[arc], graph.connection[arc]
+                event, key = graph.head[arc], key - arc_cost[arc]
             count = _note(legs, count, group, board, event, connection)
     return count

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dmdesk.engine import incremental
-from dmdesk.engine.lanes import LANES
 from dmdesk.engine.plan import Plan
 from dmdesk.engine.routing import new_rows
+from dmdesk.engine.simd import LANES
 from dmdesk.model.arrays import ConnectionId, Flags, ints
 from dmdesk.model.clock import MINUTE
 from dmdesk.model.override import Choice
@@ -29,11 +29,11 @@ class WhatIf:
         slots = min(resident + 1, blocks)
         self.state = incremental.State(
             timing=problem.timing,
-            paths=problem.paths,
+            graph=problem.graph,
             groups=problem.groups,
             held=plan.held.copy(),
             time=plan.time.copy(),
-            toll=np.empty_like(problem.paths.need),
+            arc_cost=np.empty_like(problem.graph.need),
             table=new_rows(slots * events).reshape(slots, events * LANES),
             resident=resident,
             arrival=plan.arrival.copy(),

@@ -1,1 +1,1 @@
-"""Files in and out. Every table is read by `table.read_table`, whatever program saved it."""
+"""Files in and out: instances, delays, demand, GTFS, live updates and LinTim."""

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dmdesk.formats.cells import whole_number
 from dmdesk.formats.names import station_names, train_names
-from dmdesk.formats.table import Table
-from dmdesk.formats.writer import spelled
+from dmdesk.formats.tables.cells import whole_number
+from dmdesk.formats.tables.table import Table
+from dmdesk.formats.tables.writer import spelled
 from dmdesk.model.arrays import NONE, CallId, Flags, Ints, ints, spread
 from dmdesk.model.clock import clock_text
 from dmdesk.model.timetable import Calls, EventKind, Stations, Trains

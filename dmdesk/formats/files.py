@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from dmdesk.model.errors import SystemFault
+from dmdesk.common.errors import SystemFault
 
 
 @contextmanager

@@ -12,13 +12,13 @@ from typing import TypeAlias
 
 import numpy as np
 
-from dmdesk.formats.account import Account, Progress, counted, unwatched
-from dmdesk.formats.demand import import_demand
+from dmdesk.common.errors import Fault, InputError
+from dmdesk.formats.demand.importer import import_demand
 from dmdesk.formats.gtfs.build import build_instance
 from dmdesk.formats.gtfs.feed import Feed, open_feed
 from dmdesk.formats.gtfs.files import MARKS
 from dmdesk.formats.gtfs.selection import select
-from dmdesk.formats.instance import (
+from dmdesk.formats.instance.folder import (
     TABLE_FILES,
     TIMETABLE_FILES,
     checked,
@@ -32,10 +32,10 @@ from dmdesk.formats.lintim.reading import read_lintim
 from dmdesk.formats.options import ImportOptions
 from dmdesk.formats.parts import Cut
 from dmdesk.formats.scenario import scenario_from, write_scenario
-from dmdesk.formats.sources import TABLE_SUFFIXES, Folder, file_source
+from dmdesk.formats.summary import ImportSummary, Progress, counted, unwatched
+from dmdesk.formats.tables.sources import TABLE_SUFFIXES, Folder, file_source
 from dmdesk.model.arrays import NONE
 from dmdesk.model.clock import clock_text, minutes_text
-from dmdesk.model.errors import Fault, InputError
 from dmdesk.model.instance import Instance
 from dmdesk.model.random_delays import random_scenario
 from dmdesk.model.scenario import Scenario
@@ -55,7 +55,7 @@ class Railway:
     scenarios: tuple[Scenario, ...]
     unread: tuple[str, ...] = ()
     """Why any of its scenarios could not be read."""
-    account: Account = field(default_factory=Account)
+    account: ImportSummary = field(default_factory=ImportSummary)
     """Of opening it."""
 
 
@@ -76,7 +76,7 @@ class Imported:
     instance: Instance
     scenarios: tuple[Scenario, ...]
     """At least one."""
-    account: Account
+    account: ImportSummary
 
 
 def _open_tables(path: Path, progress: Progress) -> Railway:
@@ -96,7 +96,7 @@ def _open_tables(path: Path, progress: Progress) -> Railway:
 
 
 def _open_lintim(path: Path, progress: Progress) -> Railway:
-    account = Account()
+    account = ImportSummary()
     instance, scenario = read_lintim(path, account, progress)
     return Railway(path, instance, (scenario,), account=account)
 
@@ -128,7 +128,7 @@ def preview(source: ImportSource, options: ImportOptions) -> Preview:
         return Preview(
             len(instance.stations), len(instance.trains), len(instance.calls), np.arange(len(instance.stations))
         )
-    selection = select(source, options, Account())
+    selection = select(source, options, ImportSummary())
     places = source.places.of_stop[source.stop_times.stop[selection.row]]
     rows = np.flatnonzero(np.bincount(places))
     return Preview(len(rows), len(selection.trip), len(selection.row), rows)
@@ -136,7 +136,7 @@ def preview(source: ImportSource, options: ImportOptions) -> Preview:
 
 def import_source(source: ImportSource, options: ImportOptions, progress: Progress = unwatched) -> Imported:
     """Nothing is written or stored, so an import that fails or is cancelled leaves nothing behind."""
-    account = deepcopy(source.account) if isinstance(source, Railway) else Account()
+    account = deepcopy(source.account) if isinstance(source, Railway) else ImportSummary()
     scenarios: tuple[Scenario, ...] = ()
     if isinstance(source, Feed):
         instance, everywhere = build_instance(source, options, account, progress), source.places.stations
@@ -204,7 +204,9 @@ def _cut(source: Railway, options: ImportOptions) -> Cut:
     return cut
 
 
-def _from_railway(source: Railway, options: ImportOptions, account: Account) -> tuple[Instance, tuple[Scenario, ...]]:
+def _from_railway(
+    source: Railway, options: ImportOptions, account: ImportSummary
+) -> tuple[Instance, tuple[Scenario, ...]]:
     whole, cut = source.instance, _cut(source, options)
     instance = cut.instance
     account.read.append(
@@ -228,7 +230,7 @@ def _from_railway(source: Railway, options: ImportOptions, account: Account) -> 
     return instance, tuple(map(cut.scenario, source.scenarios))
 
 
-def _first_scenario(instance: Instance, seed: int, account: Account) -> Scenario:
+def _first_scenario(instance: Instance, seed: int, account: ImportSummary) -> Scenario:
     """As in the paper, but where trains make many calls its share would leave hardly one of them on time."""
     arrivals = max(int(np.count_nonzero(instance.calls.arrival != NONE)), 1)
     share = min(PAPER_SHARE, DELAYS_PER_TRAIN * len(instance.trains) / arrivals)
@@ -238,7 +240,7 @@ def _first_scenario(instance: Instance, seed: int, account: Account) -> Scenario
     return scenario
 
 
-def _state_hours(options: ImportOptions, account: Account) -> None:
+def _state_hours(options: ImportOptions, account: ImportSummary) -> None:
     hours = options.hours
     if options.connection_window:
         account.assumed.append(f"The connection window is {minutes_text(options.connection_window)} min")

@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
-from dmdesk.formats.cells import quoted
-from dmdesk.model.errors import FAULTS_SHOWN
+from dmdesk.common.errors import FAULTS_SHOWN
+from dmdesk.formats.tables.cells import quoted
 from dmdesk.model.timetable import Stations, Trains
 
 # Extra columns that hold what a feed calls a station or a train. Files may use these names too.

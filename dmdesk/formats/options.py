@@ -6,11 +6,11 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Self
 
-from dmdesk.formats.cells import number, quoted
+from dmdesk.common.errors import InputError
 from dmdesk.formats.slack import Slack
+from dmdesk.formats.tables.cells import number, quoted
 from dmdesk.model.arrays import Flags, Floats
 from dmdesk.model.clock import DAY, HOUR, LATEST_TIME, MINUTE
-from dmdesk.model.errors import InputError
 
 
 class Mode(StrEnum):

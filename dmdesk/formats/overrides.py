@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from dmdesk.formats.call_names import CHANGE_COLUMNS, CHANGE_DETAILS, SYNONYMS, CallNames
-from dmdesk.formats.cells import one_of
-from dmdesk.formats.reader import Layout, read_table
-from dmdesk.formats.sources import file_source
-from dmdesk.formats.table import first_alike
-from dmdesk.formats.writer import write_table
+from dmdesk.formats.tables.cells import one_of
+from dmdesk.formats.tables.reader import TableLayout, read_table
+from dmdesk.formats.tables.sources import file_source
+from dmdesk.formats.tables.table import first_alike
+from dmdesk.formats.tables.writer import write_table
 from dmdesk.model.arrays import NONE, ints
 from dmdesk.model.clock import clock_text
 from dmdesk.model.instance import Instance
 from dmdesk.model.override import Choice, Override
 
-LAYOUT = Layout((*CHANGE_COLUMNS, "decision"), CHANGE_DETAILS, {**SYNONYMS, "decision": ("override", "choice")})
+LAYOUT = TableLayout((*CHANGE_COLUMNS, "decision"), CHANGE_DETAILS, {**SYNONYMS, "decision": ("override", "choice")})
 
 _choice = one_of({choice.value: choice for choice in Choice}, hold="wait", held="wait", go="depart", nowait="depart")
 

@@ -7,19 +7,19 @@ from pathlib import Path
 import numpy as np
 
 from dmdesk.formats.call_names import ANY_EVENT, SYNONYMS, CallNames
-from dmdesk.formats.cells import duration_text, one_of
-from dmdesk.formats.reader import Layout, MissingColumns, collect, read_table
-from dmdesk.formats.sheets import sheets
-from dmdesk.formats.sources import Source, file_source, text_source
-from dmdesk.formats.table import Table
-from dmdesk.formats.writer import write_table
+from dmdesk.formats.tables.cells import duration_text, one_of
+from dmdesk.formats.tables.reader import MissingColumns, TableLayout, collect, read_table
+from dmdesk.formats.tables.sheets import sheets
+from dmdesk.formats.tables.sources import Source, file_source, text_source
+from dmdesk.formats.tables.table import Table
+from dmdesk.formats.tables.writer import write_table
 from dmdesk.model.arrays import NONE, CallId, Ints, ints
 from dmdesk.model.clock import clock_text
 from dmdesk.model.instance import Instance
 from dmdesk.model.scenario import Cancellation, Delay, Disruption, ExtraTime, Scenario, SkippedStop, SlowSection
 from dmdesk.model.timetable import EventKind
 
-LAYOUT = Layout(
+LAYOUT = TableLayout(
     ("train", "station", "event", "delay"),
     ("visit", "to_station", "to_visit", "start", "end"),
     {

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dmdesk.common.errors import InputError
 from dmdesk.model.arrays import NONE, Ints, ints
 from dmdesk.model.clock import DAY, MINUTE
-from dmdesk.model.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
-from dmdesk.formats.cells import word
-from dmdesk.formats.reader import Layout, read_table
-from dmdesk.formats.sources import file_source
-from dmdesk.formats.table import first_alike
+from dmdesk.formats.tables.cells import word
+from dmdesk.formats.tables.reader import TableLayout, read_table
+from dmdesk.formats.tables.sources import file_source
+from dmdesk.formats.tables.table import first_alike
 from dmdesk.model.clock import MINUTE
 
-LAYOUT = Layout(
+LAYOUT = TableLayout(
     ("feeder", "train", "max_wait"),
     synonyms={
         "feeder": ("feeder category", "from", "from category"),

@@ -1,16 +1,15 @@
 """The methods that decide which connections to hold. `solve(problem, Exact())` runs one."""
 
 from dmdesk.methods.always_wait import AlwaysWait
+from dmdesk.methods.best import Search
 from dmdesk.methods.classical import Classical
 from dmdesk.methods.exact import Exact
 from dmdesk.methods.iterative import Iterative
 from dmdesk.methods.method import Method, Status
 from dmdesk.methods.no_wait import NoWait
 from dmdesk.methods.ratio import Ratio
-from dmdesk.methods.search import Search
 from dmdesk.methods.solving import Solution, solve, warm_up
 from dmdesk.methods.waiting_time import WaitingTime
-from dmdesk.methods.watch import Progress, Watch
 
 METHODS: dict[str, type[Method]] = {
     method.name: method for method in (NoWait, AlwaysWait, WaitingTime, Ratio, Classical, Iterative, Exact, Search)
@@ -28,13 +27,11 @@ __all__ = [
     "Iterative",
     "Method",
     "NoWait",
-    "Progress",
     "Ratio",
     "Search",
     "Solution",
     "Status",
     "WaitingTime",
-    "Watch",
     "solve",
     "warm_up",
 ]

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from dmdesk.common.progress import TaskControl
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.method import Decision, Method
-from dmdesk.methods.watch import Watch
 from dmdesk.model.arrays import Flags
 
 
@@ -14,5 +14,5 @@ class AlwaysWait(Method):
     label = "Always wait"
     summary = "A train waits for every connection on a planned route, however long."
 
-    def decide(self, problem: Problem, watch: Watch, start: Flags | None) -> Decision:
+    def decide(self, problem: Problem, control: TaskControl, start: Flags | None) -> Decision:
         return Decision(problem.planned_flows.on_connection > 0)

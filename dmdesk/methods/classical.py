@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dmdesk.common.progress import Progress, TaskControl
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.classical_model import solve_classical
 from dmdesk.methods.method import Decision, Method, Parameter, Status, time_limit
-from dmdesk.methods.watch import Progress, Watch
 from dmdesk.model.arrays import Flags
 from dmdesk.model.clock import MINUTE
 
@@ -23,8 +23,8 @@ class Classical(Method):
     ).default(20.0)
     time_limit: float = time_limit(300.0)
 
-    def decide(self, problem: Problem, watch: Watch, start: Flags | None) -> Decision:
-        watch.report(Progress("Solving the classical model"))
+    def decide(self, problem: Problem, control: TaskControl, start: Flags | None) -> Decision:
+        control.report(Progress("Solving the classical model"))
         penalty = np.full(len(problem.groups.passengers), self.penalty * MINUTE)
-        held, finished = solve_classical(problem, penalty, watch.within(self.time_limit))
+        held, finished = solve_classical(problem, penalty, control.within(self.time_limit))
         return Decision(held, Status.HEURISTIC if finished else Status.TIME_LIMIT)

@@ -4,41 +4,43 @@ from typing import Any
 
 import numpy as np
 
+from dmdesk.common.errors import Cancelled
+from dmdesk.common.progress import TaskControl
 from dmdesk.engine.graph import ALWAYS, NEVER
 from dmdesk.engine.problem import Problem
 from dmdesk.engine.propagation import propagate
 from dmdesk.methods.highs import solve_program
-from dmdesk.methods.level_model.ceiling import lowest_ceiling
-from dmdesk.methods.level_model.levels import Levels, TooLarge, build_levels
-from dmdesk.methods.level_model.options import Options
-from dmdesk.methods.level_model.program import build_program
-from dmdesk.methods.level_model.reduction import Reduction
-from dmdesk.methods.level_model.solver import solve_matrix
-from dmdesk.methods.watch import Watch
+from dmdesk.methods.mip.bound_tightening import tighten_upper_bounds
+from dmdesk.methods.mip.candidate_routes import CandidateRoutes
+from dmdesk.methods.mip.candidate_times import CandidateTimes, TooLarge, candidate_times
+from dmdesk.methods.mip.program import build_program
+from dmdesk.methods.mip.reduction import Reduction
+from dmdesk.methods.mip.solver import solve_matrix
 from dmdesk.model.arrays import NONE, Flags, Floats, floats, ints
-from dmdesk.model.errors import Cancelled
 
 MOST_CHOICES_IN_PULP = 400
 """With more open connections than this, the same optimum is found several times faster as a level model."""
 _MOST_ENTRIES = 20_000_000
 
 
-def solve_classical(problem: Problem, penalty: Floats, watch: Watch) -> tuple[Flags, bool]:
+def solve_classical(problem: Problem, penalty: Floats, control: TaskControl) -> tuple[Flags, bool]:
     """The connections to hold if missing one costs each group its `penalty` seconds, and whether that is proved."""
     group, connection = problem.baseline.routes.changes
     weight = penalty * problem.groups.passengers
     price = floats(np.bincount(connection, weight[group], problem.network.connection_count))
     try:
-        levels = _narrow(problem, price, watch)
+        levels = _narrow(problem, price, control)
         if not levels.free.any():
             return problem.forced, True
         solve = _solve_as_printed if levels.free.sum() <= MOST_CHOICES_IN_PULP else _solve_as_levels
-        return solve(problem, levels, price, watch)
+        return solve(problem, levels, price, control)
     except (Cancelled, TooLarge):
         return problem.forced, False
 
 
-def _solve_as_printed(problem: Problem, levels: Levels, price: Floats, watch: Watch) -> tuple[Flags, bool]:
+def _solve_as_printed(
+    problem: Problem, levels: CandidateTimes, price: Floats, control: TaskControl
+) -> tuple[Flags, bool]:
     import pulp  # slow to import, and the dispatching rules do without it
 
     network, fixed, ending = problem.network, problem.activities, problem.planned_flows.ending_at
@@ -58,29 +60,31 @@ def _solve_as_printed(problem: Problem, levels: Levels, price: Floats, watch: Wa
         if (big_m := high[feeder] + transfer - low[departure]) > 0:
             program += big_m * (1 - z.get(a, 1)) + time(departure) >= time(feeder) + transfer  # (4)
 
-    outcome = solve_program(program, watch)
+    outcome = solve_program(program, control)
     held = problem.forced.copy()
     if outcome.values is not None:
         held[[a for a in z if z[a].varValue > 0.5]] = True
     return held, outcome.proved
 
 
-def _solve_as_levels(problem: Problem, levels: Levels, price: Floats, watch: Watch) -> tuple[Flags, bool]:
+def _solve_as_levels(
+    problem: Problem, levels: CandidateTimes, price: Floats, control: TaskControl
+) -> tuple[Flags, bool]:
     reduction = Reduction(levels, _as_options(problem, levels, price), np.full_like(levels.low, NEVER))
-    program = build_program(problem.timing, reduction, _MOST_ENTRIES, watch)
-    values, proved = solve_matrix(program.matrix, program.values_for(problem.forced), watch)
+    program = build_program(problem.timing, reduction, _MOST_ENTRIES, control)
+    values, proved = solve_matrix(program.matrix, program.values_for(problem.forced), control)
     return program.held_in(values), proved
 
 
-def _narrow(problem: Problem, price: Floats, watch: Watch) -> Levels:
+def _narrow(problem: Problem, price: Floats, control: TaskControl) -> CandidateTimes:
     """The times left once holds are ruled out that cost more than their penalties."""
     timing, free = problem.timing, (price > 0) & problem.holdable
-    levels = build_levels(timing, problem.forced, free, propagate(timing, problem.obey(free))[0], _MOST_ENTRIES)
-    ceiling = lowest_ceiling(problem, levels, _as_options(problem, levels, price), levels.low, watch)
-    return build_levels(timing, problem.forced, levels.free, ceiling, _MOST_ENTRIES)
+    levels = candidate_times(timing, problem.forced, free, propagate(timing, problem.obey(free))[0], _MOST_ENTRIES)
+    ceiling = tighten_upper_bounds(problem, levels, _as_options(problem, levels, price), levels.low, control)
+    return candidate_times(timing, problem.forced, levels.free, ceiling, _MOST_ENTRIES)
 
 
-def _as_options(problem: Problem, levels: Levels, price: Floats) -> Options:
+def _as_options(problem: Problem, levels: CandidateTimes, price: Floats) -> CandidateRoutes:
     """Objective (14) as groups with one option each.
 
     Those who planned to end with an arrival take it whatever happens. Each connection has a group as large as its
@@ -89,7 +93,7 @@ def _as_options(problem: Problem, levels: Levels, price: Floats) -> Options:
     ending = problem.planned_flows.ending_at
     event, connection = np.flatnonzero((ending > 0) & (levels.high > levels.low)), ints(np.flatnonzero(levels.free))
     zeros = np.zeros_like(connection)
-    return Options(
+    return CandidateRoutes(
         passengers=np.concatenate([ending[event], price[connection]]),
         bound=np.concatenate([levels.high[event], zeros + 1]),
         first_option=ints(np.arange(len(event) + len(connection) + 1)),

@@ -8,7 +8,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from dmdesk.methods.watch import Watch
+from dmdesk.common.progress import TaskControl
 from dmdesk.model.arrays import Floats, floats
 
 _OPTIONS = {
@@ -24,7 +24,7 @@ _FEASIBLE = 2
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class SolverResult:
     values: Floats | None
     """The best solution, if one was found."""
     bound: float
@@ -38,13 +38,13 @@ def new_model(**options: Any) -> highspy.Highs:
     return model
 
 
-def run(model: highspy.Highs, watch: Watch, on_bound: Callable[[float], None] | None = None) -> bool:
-    """Minimise until the optimum is proved, which gives True, or until the watch stops."""
-    if watch.stopped:
+def run(model: highspy.Highs, control: TaskControl, on_bound: Callable[[float], None] | None = None) -> bool:
+    """Minimise until the optimum is proved, which gives True, or until the control stops."""
+    if control.stopped:
         return False
 
     def check(event: Any) -> None:
-        if watch.stopped:
+        if control.stopped:
             event.interrupt()
 
     def check_branching(event: Any) -> None:
@@ -52,7 +52,7 @@ def run(model: highspy.Highs, watch: Watch, on_bound: Callable[[float], None] | 
             on_bound(event.data_out.mip_dual_bound)
         check(event)
 
-    model.setOptionValue("time_limit", watch.seconds_left)
+    model.setOptionValue("time_limit", control.seconds_left)
     model.cbSimplexInterrupt.subscribe(check)
     model.cbMipInterrupt.subscribe(check_branching)
     model.run()
@@ -60,17 +60,19 @@ def run(model: highspy.Highs, watch: Watch, on_bound: Callable[[float], None] | 
     return model.getModelStatus() == highspy.HighsModelStatus.kOptimal
 
 
-def solve_integer(model: highspy.Highs, watch: Watch, on_bound: Callable[[float], None] | None = None) -> Outcome:
-    proved = run(model, watch, on_bound)
+def solve_integer(
+    model: highspy.Highs, control: TaskControl, on_bound: Callable[[float], None] | None = None
+) -> SolverResult:
+    proved = run(model, control, on_bound)
     info = model.getInfo()
     values = floats(model.getSolution().col_value) if info.primal_solution_status == _FEASIBLE else None
     if proved:
-        return Outcome(values, info.objective_function_value, proved)
+        return SolverResult(values, info.objective_function_value, proved)
     has_bound = info.valid and info.mip_node_count >= 0 and np.isfinite(info.mip_dual_bound)
-    return Outcome(values, info.mip_dual_bound if has_bound else -math.inf, proved)
+    return SolverResult(values, info.mip_dual_bound if has_bound else -math.inf, proved)
 
 
-def solve_program(program: Any, watch: Watch) -> Outcome:
+def solve_program(program: Any, control: TaskControl) -> SolverResult:
     """Minimise a PuLP problem, and set its variables if there is a solution.
 
     PuLP calls a model optimal after a time limit or a cancel, so it only builds the model here.
@@ -80,7 +82,7 @@ def solve_program(program: Any, watch: Watch) -> Outcome:
     program.solverModel = new_model()
     pulp.HiGHS(msg=False).buildSolverModel(program)
     program.solverModel.changeObjectiveOffset(program.objective.constant)
-    outcome = solve_integer(program.solverModel, watch)
+    outcome = solve_integer(program.solverModel, control)
     if outcome.values is not None:
         for variable in program.variables():
             variable.varValue = outcome.values[variable.index]

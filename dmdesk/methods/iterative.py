@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dmdesk.common.progress import Progress, TaskControl
 from dmdesk.engine.plan import evaluate
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.classical_model import solve_classical
 from dmdesk.methods.method import Decision, Method, Parameter, Status, time_limit
-from dmdesk.methods.watch import Progress, Watch
 from dmdesk.model.arrays import Flags
 
 
@@ -23,19 +23,19 @@ class Iterative(Method):
     ).default(20)
     time_limit: float = time_limit(300.0)
 
-    def decide(self, problem: Problem, watch: Watch, start: Flags | None) -> Decision:
+    def decide(self, problem: Problem, control: TaskControl, start: Flags | None) -> Decision:
         """`iterations` counts the different timetables found; it has `converged` if the last one then came again."""
-        watch = watch.within(self.time_limit)
+        control = control.within(self.time_limit)
         groups, planned_event = problem.groups, problem.baseline.routes.last_event
         penalty = np.zeros(len(groups.passengers))
         best = plan = evaluate(problem)  # with every penalty at 0, no train waits
         seen, converged, finished = [plan.time], False, True
         while finished and len(seen) < self.max_iterations:
-            watch.report(Progress(f"Iteration {len(seen) + 1}", plan=plan if plan is best else None))
+            control.report(Progress(f"Iteration {len(seen) + 1}", plan=plan if plan is best else None))
             missed = plan.missed
             arrival = groups.planned_arrival[missed] + plan.delay[missed]
             penalty[missed] = np.maximum(arrival - plan.time[planned_event[missed]], 0)
-            held, finished = solve_classical(problem, penalty, watch)
+            held, finished = solve_classical(problem, penalty, control)
             plan = evaluate(problem, held)
             best = min(best, plan, key=lambda each: each.total_delay)
             if any(np.array_equal(plan.time, earlier) for earlier in seen):

@@ -6,10 +6,10 @@ from dataclasses import asdict, dataclass, field, fields
 from enum import StrEnum
 from typing import Any, ClassVar, Self
 
+from dmdesk.common.errors import InputError
+from dmdesk.common.progress import TaskControl
 from dmdesk.engine.problem import Problem
-from dmdesk.methods.watch import Watch
 from dmdesk.model.arrays import Flags
-from dmdesk.model.errors import InputError
 
 
 class Status(StrEnum):
@@ -85,5 +85,5 @@ class Method(ABC):
         return asdict(self)
 
     @abstractmethod
-    def decide(self, problem: Problem, watch: Watch, start: Flags | None) -> Decision:
+    def decide(self, problem: Problem, control: TaskControl, start: Flags | None) -> Decision:
         """Choose the connections to hold. `start` is an earlier choice, which a method is free to ignore."""

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from dmdesk.common.progress import TaskControl
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.method import Decision, Method
-from dmdesk.methods.watch import Watch
 from dmdesk.model.arrays import Flags
 
 
@@ -14,5 +14,5 @@ class NoWait(Method):
     label = "No waiting"
     summary = "Every train leaves as early as it can."
 
-    def decide(self, problem: Problem, watch: Watch, start: Flags | None) -> Decision:
+    def decide(self, problem: Problem, control: TaskControl, start: Flags | None) -> Decision:
         return Decision(problem.forced)

@@ -10,12 +10,12 @@ import networkx as nx
 import numpy as np
 import pulp
 
+from dmdesk.common.progress import TaskControl
 from dmdesk.engine.problem import Problem
 from dmdesk.engine.propagation import propagate
 from dmdesk.engine.routing import arrivals
 from dmdesk.methods.highs import solve_program
 from dmdesk.methods.method import Decision, Status
-from dmdesk.methods.watch import Watch
 from dmdesk.model.arrays import NONE
 from dmdesk.model.clock import MINUTE
 from dmdesk.model.network import ActivityKind
@@ -23,15 +23,15 @@ from dmdesk.model.network import ActivityKind
 ORIGIN, DESTINATION = "o", "d"
 
 
-def solve_as_printed(problem: Problem, watch: Watch) -> Decision:
+def solve_as_printed(problem: Problem, control: TaskControl) -> Decision:
     """For source delays alone, as in the paper. The lower bound is the model's own objective."""
     if problem.overrides or problem.scenario.disruptions or problem.scenario.now is not None:
         raise ValueError("the printed model knows no overrides, disruptions or current time")
     network, fixed, groups = problem.network, problem.activities, problem.groups
     changes = list(zip(network.feeder.tolist(), network.departure.tolist(), strict=True))
     low, high = problem.no_wait_time, propagate(problem.timing, problem.holdable)[0]
-    always_open = problem.paths._replace(
-        need=problem.paths.need + (high - low)[problem.paths.via] * (problem.paths.connection != NONE)
+    always_open = problem.graph._replace(
+        need=problem.graph.need + (high - low)[problem.graph.via] * (problem.graph.connection != NONE)
     )
     latest = np.minimum(arrivals(always_open, groups, network.planned, high), groups.planned_arrival + groups.give_up)
 
@@ -68,7 +68,7 @@ def solve_as_printed(problem: Problem, watch: Watch) -> Decision:
         delays.append(float(groups.passengers[p]) / MINUTE * (t - promised))
     program += pulp.lpSum(delays)  # (1)
 
-    outcome = solve_program(program, watch)
+    outcome = solve_program(program, control)
     held = np.array([(z[change].varValue or 0) > 0.5 for change in changes], np.bool_)
     return Decision(held, Status.OPTIMAL if outcome.proved else Status.TIME_LIMIT, outcome.bound)
 

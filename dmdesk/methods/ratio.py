@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from dmdesk.common.progress import TaskControl
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.method import Decision, Method, Parameter
-from dmdesk.methods.watch import Watch
 from dmdesk.model.arrays import Flags
 
 _ROUNDING = 1e-12
@@ -20,7 +20,7 @@ class Ratio(Method):
         "Ratio", "the share of a train's passengers that must come from the feeder", float, high=100
     ).default(0.4)
 
-    def decide(self, problem: Problem, watch: Watch, start: Flags | None) -> Decision:
+    def decide(self, problem: Problem, control: TaskControl, start: Flags | None) -> Decision:
         flows = problem.planned_flows
         changing, on_board = flows.on_connection, flows.on_departure[problem.network.departure]
         return Decision((changing > 0) & (changing >= (self.ratio - _ROUNDING) * on_board))

@@ -10,16 +10,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from dmdesk.common.errors import Cancelled, InputError
+from dmdesk.common.progress import Progress, TaskControl
 from dmdesk.engine.figures import Figures
 from dmdesk.engine.plan import Plan
 from dmdesk.engine.positions import Intentions
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.method import Method, Status
 from dmdesk.methods.solving import Solution, solve
-from dmdesk.methods.watch import Progress, Watch
 from dmdesk.model.arrays import NONE, Flags, Ints
 from dmdesk.model.clock import DAY, MINUTE, clock_text
-from dmdesk.model.errors import Cancelled, InputError
 from dmdesk.model.network import Network
 from dmdesk.model.scenario import Cancellation, Delay, Disruption, SkippedStop, SlowSection
 
@@ -42,7 +42,7 @@ class Foresight:
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class ReplayStep:
     time: int
     news: tuple[Delay | Disruption, ...]
     solution: Solution
@@ -73,28 +73,30 @@ class Replay:
         return replace(self.plan.figures, trains_held=len(set(trains)), minutes_held=int(self.hold.sum()) / MINUTE)
 
 
-def replay(problem: Problem, method: Method, foresight: Foresight | None = None, watch: Watch | None = None) -> Replay:
-    """What comes of deciding with `method` all along. Raises Cancelled once the watch is."""
-    watch, departure = watch or Watch(), problem.network.departure
+def replay(
+    problem: Problem, method: Method, foresight: Foresight | None = None, control: TaskControl | None = None
+) -> Replay:
+    """What comes of deciding with `method` all along. Raises Cancelled once the control is."""
+    control, departure = control or TaskControl(), problem.network.departure
     held, seconds, cut_short = np.zeros(len(departure), np.bool_), [], 0
     plan: Plan | None = None
-    for step in replay_steps(problem, method, foresight, watch):
+    for step in replay_steps(problem, method, foresight, control):
         if plan is not None:
             held |= plan.held & (plan.wait_needed > 0) & (plan.unheld_time[departure] < step.time)
         plan = step.solution.plan
         seconds.append(step.solution.seconds)
         cut_short += step.solution.status == Status.TIME_LIMIT
-        watch.report(Progress(f"Replaying {clock_text(step.time)}", step.share))
+        control.report(Progress(f"Replaying {clock_text(step.time)}", step.share))
     assert plan is not None
     held |= plan.held & (plan.wait_needed > 0)
     return Replay(plan, held, _holds(problem, plan.time), len(seconds), cut_short, sum(seconds), max(seconds))
 
 
 def replay_steps(
-    problem: Problem, method: Method, foresight: Foresight | None = None, watch: Watch | None = None
-) -> Iterator[Step]:
+    problem: Problem, method: Method, foresight: Foresight | None = None, control: TaskControl | None = None
+) -> Iterator[ReplayStep]:
     """One step at the start, or at the scenario's current time, and one for each later look that brings news."""
-    watch, timeline = watch or Watch(), _timeline(problem, foresight or Foresight())
+    control, timeline = control or TaskControl(), _timeline(problem, foresight or Foresight())
     scenario = replace(problem.scenario, delays=(), disruptions=())
     plan: Plan | None = None
     for number, (time, news) in enumerate(timeline, 1):
@@ -109,11 +111,11 @@ def replay_steps(
             disruptions=scenario.disruptions + tuple(each for each in news if not isinstance(each, Delay)),
         )
         known = Problem(problem.instance, scenario, problem.overrides, problem.settings, intentions)
-        solution = solve(known, method, watch.within(quiet=True), None if plan is None else plan.held)
-        if watch.cancelled:
+        solution = solve(known, method, control.within(quiet=True), None if plan is None else plan.held)
+        if control.cancelled:
             raise Cancelled
         plan = solution.plan
-        yield Step(time, news, solution, number / len(timeline))
+        yield ReplayStep(time, news, solution, number / len(timeline))
 
 
 def _timeline(problem: Problem, foresight: Foresight) -> list[tuple[int, tuple[Delay | Disruption, ...]]]:

@@ -4,11 +4,11 @@ import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from dmdesk.common.progress import TaskControl
 from dmdesk.engine.plan import Plan, evaluate
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.method import Method, Status
 from dmdesk.methods.sample import sample_problem
-from dmdesk.methods.watch import Watch
 from dmdesk.model.arrays import Flags
 
 
@@ -33,21 +33,21 @@ def gap(total_delay: float, lower_bound: float | None) -> float | None:
     return max(1 - lower_bound / total_delay, 0.0) if total_delay > 0 else 0.0
 
 
-def solve(problem: Problem, method: Method, watch: Watch | None = None, start: Flags | None = None) -> Solution:
+def solve(problem: Problem, method: Method, control: TaskControl | None = None, start: Flags | None = None) -> Solution:
     """Decide which connections to hold. A cancelled method still returns its best plan.
 
     `start` is the held connections of an earlier plan on this instance, for the methods that can improve on one.
     The plan holds only connections that make a train wait, and those that an override forces.
     """
     began = time.perf_counter()
-    watch = watch or Watch()
-    decision = method.decide(problem, watch, start)
+    control = control or TaskControl()
+    decision = method.decide(problem, control, start)
     plan = evaluate(problem, decision.held)
     plan = Plan(problem, problem.obey(plan.held & (plan.wait_needed > 0)), plan.time, plan.unheld_time, plan.arrival)
     status, bound = decision.status, decision.lower_bound
     if status == Status.OPTIMAL:
         bound = plan.total_delay
-    elif watch.cancelled:
+    elif control.cancelled:
         status = Status.CANCELLED
     if bound is not None:
         bound = min(bound, plan.total_delay)

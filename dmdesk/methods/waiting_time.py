@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dmdesk.common.errors import InputError
+from dmdesk.common.progress import TaskControl
 from dmdesk.engine.graph import ALWAYS, NEVER
 from dmdesk.engine.problem import Problem
 from dmdesk.engine.propagation import hold_within
 from dmdesk.methods.method import Decision, Method, Parameter
-from dmdesk.methods.watch import Watch
 from dmdesk.model.arrays import Flags, Ints, ints
 from dmdesk.model.clock import LATEST_TIME, MINUTE, minutes
-from dmdesk.model.errors import InputError
 
 ANY_CATEGORY = ""
 
@@ -41,7 +41,7 @@ class WaitingTime(Method):
         if not all(wait >= 0 for _, _, wait in self.limits):
             raise InputError("a limit by category must be at least 0 minutes")
 
-    def decide(self, problem: Problem, watch: Watch, start: Flags | None) -> Decision:
+    def decide(self, problem: Problem, control: TaskControl, start: Flags | None) -> Decision:
         applies = problem.holdable & (self.all_connections or problem.planned_flows.on_connection > 0)
         limit = np.where(problem.forced, NEVER, np.where(applies, self._limit_per_connection(problem), ALWAYS))
         return Decision(hold_within(problem.timing, ints(limit)))

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from dmdesk.common.errors import InputError
 from dmdesk.model.arrays import NONE, Flags, Ints, ints, spread
 from dmdesk.model.clock import HOUR, LATEST_TIME
-from dmdesk.model.errors import InputError
 from dmdesk.model.timetable import Calls, Connections, LinkKind, Links, Stations
 
 DEFAULT_WINDOW = HOUR
@@ -16,7 +16,7 @@ def connections_by_rule(stations: Stations, calls: Calls, links: Links, window: 
 
     A train whose next stop is the station the feeder just came from is no connection, and nor is staying seated.
     """
-    changes = Changes(calls, links)
+    changes = ChangeFinder(calls, links)
     feeders = changes.feeders
     station, arrival = calls.station[feeders], calls.arrival[feeders]
     first, stop = changes.between(station, arrival + stations.min_transfer[station], arrival + window)
@@ -36,7 +36,7 @@ def check_connection_count(count: int, limit: int = MOST_CONNECTIONS) -> None:
         )
 
 
-class Changes:
+class ChangeFinder:
     """The calls between which passengers could change."""
 
     def __init__(self, calls: Calls, links: Links) -> None:

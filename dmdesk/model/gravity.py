@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dmdesk.common.errors import InputError
 from dmdesk.model.arrays import Floats, Ints, floats, ints
 from dmdesk.model.demand import Demand
 from dmdesk.model.distance import metres_apart
-from dmdesk.model.errors import InputError
 from dmdesk.model.instance import Instance
 from dmdesk.model.profile import WEEKDAY, Profile
 from dmdesk.model.reach import first_starts, last_starts, service_hours

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dmdesk.common.errors import InputError
 from dmdesk.model.arrays import NONE, CallId, ConnectionId, EventId, Flags, Ints, ints, offsets
 from dmdesk.model.clock import clock_text
-from dmdesk.model.errors import InputError
 from dmdesk.model.timetable import Calls, Connections, EventKind, Links, Stations, Trains
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dmdesk.common.errors import InputError
 from dmdesk.model.arrays import Floats, Ints, ints
 from dmdesk.model.clock import DAY, HOUR, MINUTE
-from dmdesk.model.errors import InputError
 
 _QUIETEST = 1e-6
 """An hour with no weight has this share of the busiest, so that a period inside it can still be drawn from."""

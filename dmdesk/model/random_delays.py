@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from dmdesk.common.errors import InputError
 from dmdesk.model.arrays import NONE
 from dmdesk.model.clock import DAY, MINUTE
-from dmdesk.model.errors import InputError
 from dmdesk.model.instance import Instance
 from dmdesk.model.scenario import Delay, Scenario
 from dmdesk.model.timetable import EventKind

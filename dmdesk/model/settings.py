@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from dmdesk.common.errors import InputError
 from dmdesk.model.clock import DAY, HOUR, MINUTE
-from dmdesk.model.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dmdesk.desk.listing import Column, Unit
+from dmdesk.analysis.listing import Column, Unit
 from dmdesk.model.clock import DAY, MINUTE
 
 _IN_HEADING = {Unit.MINUTES: " (min)", Unit.PASSENGER_MINUTES: " (passenger-min)"}

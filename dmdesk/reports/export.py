@@ -6,16 +6,16 @@ The libraries behind each kind are slow to import, so that waits until one is ne
 from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 
-from dmdesk.desk.corridors import Corridor
-from dmdesk.desk.listing import Column, Listing, Unit
+from dmdesk.analysis.listing import Column, Listing, Unit
+from dmdesk.common.errors import Fault, InputError
+from dmdesk.common.progress import TaskControl
+from dmdesk.diagrams.corridors import Corridor
 from dmdesk.engine.plan import Plan
 from dmdesk.formats.files import replacing
-from dmdesk.formats.writer import number_text, write_table
-from dmdesk.methods.watch import Watch
+from dmdesk.formats.tables.writer import number_text, write_table
 from dmdesk.model.arrays import Ints
-from dmdesk.model.errors import Fault, InputError
 from dmdesk.reports import cells
-from dmdesk.reports.pace import Pace
+from dmdesk.reports.export_progress import ExportProgress
 from dmdesk.reports.report import Report
 
 REPORT_SUFFIXES = (".pdf", ".xlsx")
@@ -30,31 +30,31 @@ def suffix_of(path: Path | str, suffixes: Collection[str]) -> str:
     return suffix
 
 
-def write_report(report: Report, path: Path | str, watch: Watch | None = None) -> None:
-    """As PDF or xlsx. Raises Cancelled once the watch is."""
+def write_report(report: Report, path: Path | str, control: TaskControl | None = None) -> None:
+    """As PDF or xlsx. Raises Cancelled once the control is."""
     if suffix_of(path, REPORT_SUFFIXES) == ".pdf":
-        from dmdesk.reports.pdf import write_pdf as write
+        from dmdesk.reports.pdf.document import write_pdf as write
     else:
         from dmdesk.reports.workbook import write_workbook as write
-    pace = Pace(watch)
+    progress = ExportProgress(control)
     with replacing(path) as draft:
-        pace.stage("Collecting the figures")
-        write(report, draft, pace)
-        pace.tick()
+        progress.stage("Collecting the figures")
+        write(report, draft, progress)
+        progress.tick()
 
 
 def write_listing(
-    listing: Listing, path: Path | str, rows: Sequence[int] | Ints | None = None, watch: Watch | None = None
+    listing: Listing, path: Path | str, rows: Sequence[int] | Ints | None = None, control: TaskControl | None = None
 ) -> None:
     """As CSV. `rows` picks and orders them, as a table on the screen does."""
-    pace, columns = Pace(watch), {}
+    progress, columns = ExportProgress(control), {}
     wanted = range(len(listing)) if rows is None else rows
     for column in listing.columns:
         heading = cells.heading(column)
         while heading in columns:
             heading += " "
         spell = _speller(column)
-        columns[heading] = [spell(row) for row in pace.over(f"Writing the column {heading}", wanted, len(wanted))]
+        columns[heading] = [spell(row) for row in progress.over(f"Writing the column {heading}", wanted, len(wanted))]
     write_table(path, columns)
 
 
@@ -71,7 +71,7 @@ def write_diagram(
     path: Path | str,
     start: int | None = None,
     end: int | None = None,
-    watch: Watch | None = None,
+    control: TaskControl | None = None,
 ) -> None:
     """As PNG or SVG, for the period from `start` to `end`."""
     if suffix_of(path, DIAGRAM_SUFFIXES) == ".png":
@@ -80,7 +80,7 @@ def write_diagram(
         from dmdesk.reports.diagram.svg import write_svg as write
     from dmdesk.reports.diagram.sheet import captioned_sheet
 
-    pace = Pace(watch)
-    pace.stage("Drawing the diagram")
+    progress = ExportProgress(control)
+    progress.stage("Drawing the diagram")
     with replacing(path) as draft:
-        write(captioned_sheet(plan, corridor, Report(plan).title, start, end), draft, pace)
+        write(captioned_sheet(plan, corridor, Report(plan).title, start, end), draft, progress)

@@ -1,6 +1,6 @@
 """Colours for paper: those of the light diagram, and a few for headings and boxes."""
 
-from dmdesk.desk.pictures.palette import LIGHT
+from dmdesk.diagrams.palette import LIGHT
 
 PAPER = LIGHT.background
 INK = LIGHT.text

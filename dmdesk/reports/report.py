@@ -5,10 +5,10 @@ from datetime import datetime
 from functools import cached_property
 from typing import Self
 
-from dmdesk.desk import words
-from dmdesk.desk.corridors import Corridor
-from dmdesk.desk.decisions import Decisions, trains_held_earlier
+from dmdesk.analysis import words
+from dmdesk.analysis.decisions import Decisions, trains_held_earlier
 from dmdesk.desk.snapshot import Snapshot, method_of
+from dmdesk.diagrams.corridors import Corridor
 from dmdesk.engine.plan import Plan, no_wait
 from dmdesk.methods.method import Method, Status
 from dmdesk.methods.solving import gap

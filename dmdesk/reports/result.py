@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from dmdesk.desk import words
-from dmdesk.desk.decisions import waiting_departures
+from dmdesk.analysis import words
+from dmdesk.analysis.decisions import waiting_departures
 from dmdesk.engine.plan import Plan
 from dmdesk.formats.call_names import CHANGE_DETAILS, CallNames
 from dmdesk.methods import Solution

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from dmdesk.desk.listing import Column, Listing
+from dmdesk.analysis.listing import Column, Listing
 from dmdesk.engine.plan import Plan
-from dmdesk.formats.cells import duration_text
-from dmdesk.formats.writer import spelled, write_table
+from dmdesk.formats.tables.cells import duration_text
+from dmdesk.formats.tables.writer import spelled, write_table
 from dmdesk.model.arrays import NONE, ints
 from dmdesk.model.clock import clock_text
 

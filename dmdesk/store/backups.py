@@ -7,9 +7,9 @@ from contextlib import closing
 from datetime import date, datetime
 from pathlib import Path
 
-from dmdesk.store.claim import Claim
 from dmdesk.store.database import PATIENCE, located
 from dmdesk.store.errors import Damaged, explained
+from dmdesk.store.lock import DatabaseLock
 
 DAILY_KEPT = 3
 _COMPANIONS = ("-wal", "-shm", "-journal")
@@ -65,7 +65,7 @@ def recover(path: Path | str | None = None) -> str:
     Any `Store` on it must be closed first.
     """
     database = located(path)
-    claim = Claim(database)
+    claim = DatabaseLock(database)
     try:
         with explained(database):
             return _restore(database)

@@ -10,7 +10,7 @@ from zlib import error as ZlibError
 import numpy as np
 from sqlalchemy import Dialect, Text, TypeDecorator
 
-from dmdesk.model.errors import InputError
+from dmdesk.common.errors import InputError
 from dmdesk.store.errors import Unreadable
 
 
@@ -59,7 +59,7 @@ class Json(TypeDecorator[Any]):
             return json.loads(value)
 
 
-class Moment(TypeDecorator[datetime]):
+class Timestamp(TypeDecorator[datetime]):
     """ISO 8601 in UTC, which sorts as text."""
 
     impl = Text

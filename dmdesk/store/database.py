@@ -92,7 +92,7 @@ class Database:
             self.engine.dispose()
 
 
-class Shelf:
+class Repository:
     """The part of `Store` that keeps one kind of thing."""
 
     _database: Database

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from sqlalchemy.exc import DBAPIError
 
-from dmdesk.model.errors import DeskError, SystemFault
+from dmdesk.common.errors import DeskError, SystemFault
 
 ANOTHER_DATABASE = "start dmdesk with --db FILE to use another database"
 

@@ -9,15 +9,15 @@ from typing import Any, Self
 
 from sqlalchemy import ColumnElement, func, select
 
-from dmdesk.model.errors import SystemFault
+from dmdesk.common.errors import SystemFault
 from dmdesk.model.instance import Instance
 from dmdesk.model.scenario import Scenario
 from dmdesk.store import backups, schema
-from dmdesk.store.claim import Claim
 from dmdesk.store.database import Database, located
 from dmdesk.store.errors import explained
+from dmdesk.store.lock import DatabaseLock
 from dmdesk.store.overrides import system_user
-from dmdesk.store.records import Contents, Dossier, InstanceRecord, ScenarioRecord
+from dmdesk.store.records import Contents, InstanceRecord, ScenarioArchive, ScenarioRecord
 from dmdesk.store.runs import Runs
 from dmdesk.store.scenarios import Scenarios
 from dmdesk.store.studies import Studies
@@ -46,7 +46,7 @@ class Store(Scenarios, Runs, Studies):
                     raise SystemFault(f"{path} is a folder. A database is a file, such as {path / 'dmdesk.db'}.")
                 path.parent.mkdir(parents=True, exist_ok=True)
             if exclusive:
-                cleanup.callback(Claim(path).release)
+                cleanup.callback(DatabaseLock(path).release)
             database = Database(path)
             cleanup.callback(database.close)
             schema.prepare(database)
@@ -95,25 +95,27 @@ class Store(Scenarios, Runs, Studies):
 
     # A scenario with its history.
 
-    def dossier(self, scenario_id: int) -> Dossier:
+    def archive(self, scenario_id: int) -> ScenarioArchive:
         with self._database.reading():
             saved = self.load_scenario(scenario_id)
             runs = tuple(self.load_run(record.id) for record in self.runs(scenario_id))
-            return Dossier(saved.scenario, saved.settings, runs, tuple(self.override_log(scenario_id)), saved.working)
+            return ScenarioArchive(
+                saved.scenario, saved.settings, runs, tuple(self.override_log(scenario_id)), saved.working
+            )
 
-    def add_dossier(self, instance: Instance, dossier: Dossier) -> ScenarioRecord:
+    def add_dossier(self, instance: Instance, archive: ScenarioArchive) -> ScenarioRecord:
         """Store it as a new scenario, and the instance too unless that is here already."""
         if known := self.find_instance(instance):
-            return self._file(known.id, dossier)
+            return self._file(known.id, archive)
         with self._arriving(instance) as instance_id:
-            return self._file(instance_id, dossier)
+            return self._file(instance_id, archive)
 
-    def _file(self, instance_id: int, dossier: Dossier) -> ScenarioRecord:
+    def _file(self, instance_id: int, archive: ScenarioArchive) -> ScenarioRecord:
         with self.together():
-            record = self.add_scenario(instance_id, dossier.scenario, dossier.settings)
-            new_ids: dict[int | None, int] = {run.record.id: self._keep_run(record.id, run) for run in dossier.runs}
-            self._append(record.id, dossier.log)
-            if working := dossier.working:
+            record = self.add_scenario(instance_id, archive.scenario, archive.settings)
+            new_ids: dict[int | None, int] = {run.record.id: self._keep_run(record.id, run) for run in archive.runs}
+            self._append(record.id, archive.log)
+            if working := archive.working:
                 self.set_working_plan(record.id, replace(working, run_id=new_ids.get(working.run_id)))
         return record
 

@@ -10,11 +10,11 @@ from typing import Any
 
 from sqlalchemy import select
 
+from dmdesk.common.errors import SystemFault
 from dmdesk.methods import Method
-from dmdesk.model.errors import SystemFault
 from dmdesk.model.instance import Instance
 from dmdesk.store.column_types import decoding, now
-from dmdesk.store.database import Shelf
+from dmdesk.store.database import Repository
 from dmdesk.store.errors import Unreadable
 from dmdesk.store.packing import pack, unpack
 from dmdesk.store.records import InstanceRecord
@@ -28,7 +28,7 @@ _LONG_AGO = datetime(1970, 1, 1, tzinfo=UTC)
 _RECORDS = select(*(instances.c[each.name] for each in fields(InstanceRecord))).where(instances.c.ready)
 
 
-class Instances(Shelf):
+class Instances(Repository):
     def instances(self) -> list[InstanceRecord]:
         """Oldest first."""
         return [InstanceRecord(*row) for row in self._all(_RECORDS.order_by(instances.c.id))]

@@ -7,11 +7,11 @@ from typing import Any
 
 from sqlalchemy import Executable, func, select
 
+from dmdesk.common.errors import InputError
 from dmdesk.model.arrays import CallId
-from dmdesk.model.errors import InputError
 from dmdesk.model.override import Choice, Override
 from dmdesk.store.column_types import decoding, now
-from dmdesk.store.database import Shelf
+from dmdesk.store.database import Repository
 from dmdesk.store.records import Action, LogEntry, WorkingPlan
 from dmdesk.store.tables import override_log, runs, scenarios, working_plans
 
@@ -26,7 +26,7 @@ def system_user() -> str:
         return "unknown"
 
 
-class Overrides(Shelf):
+class Overrides(Repository):
     user: str
     """The name that goes into the log."""
 

@@ -143,7 +143,7 @@ class StudyRecord:
 
 
 @dataclass(frozen=True)
-class Dossier:
+class ScenarioArchive:
     """A scenario with its whole history. Its ids mean something only within it."""
 
     scenario: Scenario

@@ -11,7 +11,7 @@ from dmdesk.engine.plan import no_wait
 from dmdesk.methods import Solution, Status
 from dmdesk.model.settings import Settings
 from dmdesk.store.column_types import decoding, now
-from dmdesk.store.database import Shelf
+from dmdesk.store.database import Repository
 from dmdesk.store.documents import override_rows, overrides_from, scenario_document, scenario_from
 from dmdesk.store.held import Held
 from dmdesk.store.records import Run, RunRecord
@@ -21,7 +21,7 @@ _RECORD_FIELDS = [each.name for each in fields(RunRecord)]
 _RECORDS = select(*(runs.c[name] for name in _RECORD_FIELDS)).order_by(runs.c.id)
 
 
-class Runs(Shelf):
+class Runs(Repository):
     def runs(self, scenario_id: int) -> list[RunRecord]:
         """Oldest first."""
         with self._database.reading(), decoding():

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from sqlalchemy import Connection
 
-from dmdesk.model.errors import SystemFault
+from dmdesk.common.errors import SystemFault
 from dmdesk.store.backups import back_up
 from dmdesk.store.database import Database
 from dmdesk.store.errors import ANOTHER_DATABASE, Damaged, TooNew, explained

@@ -4,7 +4,7 @@ from typing import Any
 
 from sqlalchemy import Boolean, Column, Float, ForeignKey, Index, Integer, LargeBinary, MetaData, Table, Text
 
-from dmdesk.store.column_types import Json, Moment, Name
+from dmdesk.store.column_types import Json, Name, Timestamp
 
 metadata = MetaData()
 
@@ -27,7 +27,7 @@ instances = _numbered(
     "instances",
     "instance",
     # An instance is not `ready` while its pieces are being written or deleted, and is then shown nowhere.
-    *_required(name=Name, created=Moment, ready=Boolean, digest=Text),
+    *_required(name=Name, created=Timestamp, ready=Boolean, digest=Text),
     *_required(stations=Integer, trains=Integer, groups=Integer, modelled=Boolean),
 )
 instance_pieces = Table(
@@ -48,14 +48,14 @@ scenarios = _numbered(
     "scenarios",
     "scenario",
     _owner("instance_id", "instances"),
-    *_required(name=Name, created=Moment, changed=Moment, delays=Integer, disruptions=Integer),
+    *_required(name=Name, created=Timestamp, changed=Timestamp, delays=Integer, disruptions=Integer),
     *_required(settings=Json, scenario=Json),
 )
 runs = _numbered(
     "runs",
     "run",
     _owner("scenario_id", "scenarios"),
-    *_required(created=Moment, method=Text, parameters=Json, status=Text),
+    *_required(created=Timestamp, method=Text, parameters=Json, status=Text),
     Column("lower_bound", Float),
     *_required(seconds=Float, figures=Json, no_wait_delay=Float, details=Json, override_count=Integer),
     *_required(settings=Json, overrides=Json, held=LargeBinary, scenario=Json),
@@ -72,14 +72,14 @@ override_log = _numbered(
     "override_log",
     "log entry",
     Column("scenario_id", ForeignKey("scenarios.id", ondelete="CASCADE"), nullable=False),
-    *_required(time=Moment, user=Name, action=Text, feeder_call=Integer, train_call=Integer),
+    *_required(time=Timestamp, user=Name, action=Text, feeder_call=Integer, train_call=Integer),
     Column("choice", Text),
     Column("previous", Text),
     *_required(reason=Name),
     Index("ix_override_log_connection", "scenario_id", "feeder_call", "train_call"),
 )
 studies = _numbered(
-    "studies", "study", _owner("instance_id", "instances"), *_required(name=Name, created=Moment, parameters=Json)
+    "studies", "study", _owner("instance_id", "instances"), *_required(name=Name, created=Timestamp, parameters=Json)
 )
 study_results = _numbered(
     "study_results",

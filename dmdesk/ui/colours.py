@@ -2,7 +2,7 @@
 
 from PySide6.QtGui import QGuiApplication, QPalette
 
-from dmdesk.desk.pictures.palette import DARK, LIGHT, Colours
+from dmdesk.diagrams.palette import DARK, LIGHT, Colours
 
 
 def colours() -> Colours:

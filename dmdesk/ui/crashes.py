@@ -13,7 +13,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QWidget
 
 from dmdesk import __version__
-from dmdesk.model.errors import DeskError
+from dmdesk.common.errors import DeskError
 from dmdesk.ui.dialogs import offer, show_error
 
 _log = logging.getLogger("dmdesk")

@@ -7,22 +7,22 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from dmdesk.desk import handover
+from dmdesk.common.progress import TaskControl
+from dmdesk.desk.handover import files as handover
 from dmdesk.desk.snapshot import Snapshot
-from dmdesk.formats.instance import write_instance
+from dmdesk.formats.instance.folder import write_instance
 from dmdesk.formats.overrides import write_overrides
 from dmdesk.formats.scenario import write_scenario
-from dmdesk.methods import Watch
 from dmdesk.reports import Report, write_diagram, write_listing, write_report
 from dmdesk.ui.dialogs import choose_folder, choose_save
 from dmdesk.ui.files import Files
 from dmdesk.ui.hub import Hub
-from dmdesk.ui.pictures.diagram import DiagramView
 from dmdesk.ui.shell import Shell
 from dmdesk.ui.table import ListingTable
+from dmdesk.ui.views.diagram import DiagramView
 from dmdesk.ui.widgets import action
 
-Writer = Callable[[Snapshot, Path, Watch], object]
+Writer = Callable[[Snapshot, Path, TaskControl], object]
 
 _CSV = "CSV (*.csv)"
 
@@ -59,7 +59,9 @@ class Exports(QObject):
         if snapshot := self._hub.snapshot:
             self._files.remember_folder(path)
             self._files.run(
-                f"Writing {path.name}", lambda watch: write(snapshot, path, watch), lambda _: self.written.emit(path)
+                f"Writing {path.name}",
+                lambda control: write(snapshot, path, control),
+                lambda _: self.written.emit(path),
             )
 
     def _report(self) -> None:
@@ -68,7 +70,7 @@ class Exports(QObject):
             "Export report",
             "PDF report (*.pdf);;Excel workbook (*.xlsx)",
             ".pdf",
-            lambda snapshot, path, watch: write_report(Report.of(snapshot, author), path, watch),
+            lambda snapshot, path, control: write_report(Report.of(snapshot, author), path, control),
         )
 
     def _listing(self) -> None:
@@ -78,7 +80,7 @@ class Exports(QObject):
             f"Export {name}",
             _CSV,
             f" {name.lower()}.csv",
-            lambda _, path, watch: write_listing(listing, path, rows, watch),
+            lambda _, path, control: write_listing(listing, path, rows, control),
         )
 
     def _picture(self) -> None:
@@ -88,7 +90,9 @@ class Exports(QObject):
                 "Export diagram",
                 "PNG image (*.png);;SVG drawing (*.svg)",
                 ".png",
-                lambda snapshot, path, watch: write_diagram(snapshot.plan, corridor, path, start, end, watch=watch),
+                lambda snapshot, path, control: write_diagram(
+                    snapshot.plan, corridor, path, start, end, control=control
+                ),
             )
 
     def _delays(self) -> None:

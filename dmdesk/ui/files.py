@@ -7,20 +7,21 @@ from typing import TypeVar
 
 from PySide6.QtCore import QObject, QTimer
 
-from dmdesk.desk import handover, library
-from dmdesk.desk.demo import install_demo
+from dmdesk.common.errors import DeskError
+from dmdesk.common.progress import Progress, TaskControl
+from dmdesk.desk import library
+from dmdesk.desk.demo.installing import install_demo
 from dmdesk.desk.desk import Desk
-from dmdesk.desk.library import FileKind, Imported
+from dmdesk.desk.handover import files as handover
+from dmdesk.desk.library import FileKind, OpenedInstance
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.formats.overrides import read_overrides
 from dmdesk.formats.scenario import read_scenario
-from dmdesk.formats.sources import TABLE_SUFFIXES
-from dmdesk.methods import Progress, Watch
-from dmdesk.model.errors import DeskError
+from dmdesk.formats.tables.sources import TABLE_SUFFIXES
 from dmdesk.ui.dialogs import choose_file, choose_folder, offer
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.shell import Shell
-from dmdesk.ui.widgets import Activity, action
+from dmdesk.ui.widgets import BusyIndicator, action
 
 T = TypeVar("T")
 
@@ -33,7 +34,7 @@ class Files(QObject):
         self._hub, self._shell, self._worker = hub, shell, hub.worker()
         self.openers: list[tuple[Callable[[Path], bool], Callable[[Path], object]]] = []
         """Further kinds of file, which are tried first: whether a path is one, and how to open it."""
-        self.activity = Activity(self._worker.cancel)
+        self.activity = BusyIndicator(self._worker.cancel)
         self._worker.busy_changed.connect(self.activity.setVisible)
         self.folder_action = action(self, "Open instance folder…", "Ctrl+O", self._choose_folder)
         self.archive_action = action(
@@ -71,12 +72,12 @@ class Files(QObject):
     def remember_folder(self, path: Path) -> None:
         self._shell.preferences.set("folder", str(path.absolute().parent))
 
-    def run(self, stage: str, task: Callable[[Watch], T], done: Callable[[T], object]) -> None:
+    def run(self, stage: str, task: Callable[[TaskControl], T], done: Callable[[T], object]) -> None:
         """Slow work on files, with its progress and Cancel in the status bar."""
 
-        def announced(watch: Watch) -> T:
-            watch.report(Progress(stage))
-            return task(watch)
+        def announced(control: TaskControl) -> T:
+            control.report(Progress(stage))
+            return task(control)
 
         self.activity.show_progress(stage)
         self._worker.submit(announced, done, lambda step: self.activity.show_progress(step.stage, step.share))
@@ -118,14 +119,14 @@ class Files(QObject):
         choose_file(self._shell, title, kinds, chosen, str(self.folder))
 
     def open_instance(self, path: Path) -> None:
-        def show(imported: Imported) -> None:
+        def show(imported: OpenedInstance) -> None:
             self._hub.open_scenario(imported.scenario_id)
             if imported.left_out:
                 text = "The instance is open, without the delay files that could not be read."
                 offer(self._shell, text, str(imported.left_out), {"Close": None})
 
         store = self._hub.store
-        self.run(f"Reading {path.name}", lambda watch: library.import_instance(store, path, watch), show)
+        self.run(f"Reading {path.name}", lambda control: library.import_instance(store, path, control), show)
 
     def _open_handover(self, path: Path) -> None:
         store = self._hub.store

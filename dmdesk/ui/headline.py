@@ -3,8 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
-from dmdesk.desk import words
-from dmdesk.desk.decisions import trains_held_earlier
+from dmdesk.analysis import words
+from dmdesk.analysis.decisions import trains_held_earlier
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.panel import Panel

@@ -7,7 +7,7 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QDialog, QMenu, QWidget
 
 from dmdesk import __version__
-from dmdesk.desk.listing import Column, Listing
+from dmdesk.analysis.listing import Column, Listing
 from dmdesk.model.arrays import ints
 from dmdesk.store import Store
 from dmdesk.ui.dialogs import offer

@@ -5,10 +5,10 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
+from dmdesk.analysis.selection import NOTHING, Selection
+from dmdesk.common.progress import TaskControl
 from dmdesk.desk.desk import Desk
-from dmdesk.desk.selection import NOTHING, Selection
 from dmdesk.desk.snapshot import Snapshot
-from dmdesk.methods import Watch
 from dmdesk.model.arrays import ConnectionId
 from dmdesk.model.override import Choice
 from dmdesk.store import Store
@@ -106,7 +106,7 @@ class Hub(QObject):
     def run(self, change: Edit, then: Callable[[], object] | None = None) -> None:
         """On the desk's thread, in the order asked for."""
 
-        def task(_: Watch) -> tuple[str | None, Snapshot | None]:
+        def task(_: TaskControl) -> tuple[str | None, Snapshot | None]:
             message, snapshot = change(self._desk), self._desk.snapshot
             if snapshot:
                 snapshot.complete()

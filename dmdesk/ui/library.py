@@ -7,7 +7,8 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
-from dmdesk.desk import library, words
+from dmdesk.analysis import words
+from dmdesk.desk import library
 from dmdesk.desk.library import Catalogue
 from dmdesk.desk.snapshot import method_of, run_status
 from dmdesk.desk.solving import AUTOMATIC
@@ -25,13 +26,13 @@ class Level(StrEnum):
     RUN = "run"
 
 
-class Key(NamedTuple):
+class LibraryKey(NamedTuple):
     level: Level
     id: int
 
 
 class Item(QTreeWidgetItem):
-    def __init__(self, key: Key, text: str, help: str) -> None:
+    def __init__(self, key: LibraryKey, text: str, help: str) -> None:
         super().__init__([text])
         self.key = key
         self.setToolTip(0, tip(f"{text}\n{help}"))
@@ -42,8 +43,8 @@ class Library(QTreeWidget):
         super().__init__()
         self._hub, self._worker = hub, hub.worker()
         self.catalogue = Catalogue([], {}, {})
-        self.entries: dict[Key, Item] = {}
-        self._marked: Key | None = None
+        self.entries: dict[LibraryKey, Item] = {}
+        self._marked: LibraryKey | None = None
         self.setAccessibleName("Library")
         self.setHeaderHidden(True)
         self.setIndentation(14)
@@ -109,7 +110,7 @@ class Library(QTreeWidget):
         if snapshot is None:
             return
         stored = snapshot.run if snapshot.stored else None
-        key = Key(Level.RUN, stored.id) if stored else Key(Level.SCENARIO, snapshot.scenario_id)
+        key = LibraryKey(Level.RUN, stored.id) if stored else LibraryKey(Level.SCENARIO, snapshot.scenario_id)
         if key in self.entries and (force or key != self._marked):
             if self._marked and self._marked.level == key.level == Level.SCENARIO and self._marked in self.entries:
                 self.entries[self._marked].setExpanded(False)
@@ -121,7 +122,7 @@ class Library(QTreeWidget):
     # What the user asks for.
 
     @property
-    def _key(self) -> Key | None:
+    def _key(self) -> LibraryKey | None:
         item = self.currentItem()
         return item.key if isinstance(item, Item) else None
 
@@ -198,12 +199,14 @@ class Library(QTreeWidget):
 def _instance_item(record: InstanceRecord) -> Item:
     sizes = (("station", record.stations), ("train", record.trains), ("group", record.groups))
     help = words.listed([words.counted(count, noun) for noun, count in sizes])
-    return Item(Key(Level.INSTANCE, record.id), record.name, help + f"\n{words.MODELLED_DEMAND}" * record.modelled)
+    return Item(
+        LibraryKey(Level.INSTANCE, record.id), record.name, help + f"\n{words.MODELLED_DEMAND}" * record.modelled
+    )
 
 
 def _scenario_item(record: ScenarioRecord) -> Item:
     help = f"{words.counted(record.delays, 'delay')} and {words.counted(record.disruptions, 'disruption')}"
-    return Item(Key(Level.SCENARIO, record.id), record.name, help)
+    return Item(LibraryKey(Level.SCENARIO, record.id), record.name, help)
 
 
 def _run_item(record: RunRecord) -> Item:
@@ -215,4 +218,4 @@ def _run_item(record: RunRecord) -> Item:
         *["An automatic re-solve. The next one takes its place."] * (AUTOMATIC in record.details),
     ]
     text = f"{record.created.astimezone():%H:%M} {METHODS[record.method].label}{overrides}, {total}"
-    return Item(Key(Level.RUN, record.id), text, "\n".join(lines))
+    return Item(LibraryKey(Level.RUN, record.id), text, "\n".join(lines))

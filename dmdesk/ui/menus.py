@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMenu, QTabWidget
 
-from dmdesk.desk.selection import NOTHING
+from dmdesk.analysis.selection import NOTHING
 from dmdesk.ui.help import show_about, show_shortcuts
 from dmdesk.ui.theme import Theme
 from dmdesk.ui.widgets import action

@@ -6,7 +6,7 @@ from PySide6.QtCore import QMimeData, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
 from PySide6.QtWidgets import QMainWindow, QProgressBar
 
-from dmdesk.model.resources import resource
+from dmdesk.common.resources import resource
 from dmdesk.ui.guard import guarded
 from dmdesk.ui.preferences import Preferences
 from dmdesk.ui.theme import Theme, apply_theme

@@ -2,14 +2,15 @@
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from dmdesk.desk import words
+from dmdesk.analysis import words
+from dmdesk.common.progress import Progress
 from dmdesk.desk.desk import Desk
 from dmdesk.desk.library import method_for
 from dmdesk.desk.solving import Request, Response, answer
 from dmdesk.engine.plan import Plan
 from dmdesk.engine.problem import Problem
-from dmdesk.methods import DEFAULT_METHOD, Method, Progress
-from dmdesk.methods.search import Search
+from dmdesk.methods import DEFAULT_METHOD, Method
+from dmdesk.methods.best import Search
 from dmdesk.methods.solving import gap
 from dmdesk.ui.hub import Hub
 
@@ -96,7 +97,7 @@ class Solver(QObject):
         if not snapshot or not method:
             return
         request = Request(snapshot, HURRIED if hurried and method == Search() else method, automatic)
-        self._worker.replace(lambda watch: answer(request, watch), self._accept, self._hear)
+        self._worker.replace(lambda control: answer(request, control), self._accept, self._hear)
         self._request = request
         self.progressed.emit("Solving", None)
 

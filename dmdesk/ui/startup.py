@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from dmdesk.model.errors import DeskError
+from dmdesk.common.errors import DeskError
 from dmdesk.ui.collector import Collector
 from dmdesk.ui.dialogs.messages import Answer, offer
 from dmdesk.ui.shell import Shell
@@ -79,8 +79,8 @@ class Startup(QObject):
 
     def _prepare(self, recover: bool) -> "Store":
         from dmdesk import store
-        from dmdesk.desk import demo
-        from dmdesk.desk.warming import warm_desk
+        from dmdesk.desk.demo import installing as demo
+        from dmdesk.desk.kernel_loading import warm_desk
 
         self._staged.emit("Opening the library")
         if recover:

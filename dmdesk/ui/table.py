@@ -8,7 +8,7 @@ from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, Signal
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
-from dmdesk.desk.listing import Listing
+from dmdesk.analysis.listing import Listing
 from dmdesk.model.arrays import Flags
 from dmdesk.ui.guard import guarded
 from dmdesk.ui.table_model import EMPTY, PADDING, CellPainter, ListingModel, Looks

@@ -9,7 +9,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersisten
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter
 from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
-from dmdesk.desk.listing import Column, Listing, Unit
+from dmdesk.analysis.listing import Column, Listing, Unit
 from dmdesk.model.arrays import Flags, Ints, ints
 from dmdesk.ui.colours import colours
 from dmdesk.ui.guard import guarded

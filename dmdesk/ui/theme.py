@@ -8,7 +8,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QColor, QFont, QFontDatabase, QGuiApplication, QIcon, QPainter, QPalette
 from PySide6.QtWidgets import QApplication
 
-from dmdesk.model.resources import resource
+from dmdesk.common.resources import resource
 
 
 class Theme(StrEnum):

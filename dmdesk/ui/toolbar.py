@@ -11,7 +11,7 @@ from dmdesk.ui.commands import Commands
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.solver import Solver
 from dmdesk.ui.theme import icon
-from dmdesk.ui.widgets import Activity, button, holder, label, row, tip, tool_button
+from dmdesk.ui.widgets import BusyIndicator, button, holder, label, row, tip, tool_button
 
 
 class Toolbar(QToolBar):
@@ -43,7 +43,7 @@ class Toolbar(QToolBar):
         self.automatic.setChecked(commands.automatic.isChecked())
         self.automatic.clicked.connect(commands.automatic.trigger)
         commands.automatic.toggled.connect(self.automatic.setChecked)
-        self.activity = Activity(solver.cancel)
+        self.activity = BusyIndicator(solver.cancel)
         solver.progressed.connect(self.activity.show_progress)
         solver.busy_changed.connect(self.activity.setVisible)
         middle = holder(row(self.activity, margins=(6, 0, 6, 0)))

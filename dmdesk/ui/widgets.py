@@ -163,7 +163,7 @@ class Line(QLabel):
             painter.drawText(area, self.alignment(), text)
 
 
-class Activity(QWidget):
+class BusyIndicator(QWidget):
     """What is being worked on, how far it is, and a way to stop it. Hidden while there is nothing."""
 
     def __init__(self, cancel: Callable[[], object]) -> None:

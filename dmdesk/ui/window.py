@@ -3,8 +3,8 @@
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QAbstractScrollArea, QMessageBox, QTabWidget, QToolBar, QWidget
 
+from dmdesk.common.errors import DeskError
 from dmdesk.methods import DEFAULT_METHOD, METHODS
-from dmdesk.model.errors import DeskError
 from dmdesk.store import Store
 from dmdesk.ui.banners import Banner, StatusBar, StoredRunBanner
 from dmdesk.ui.commands import Commands
@@ -14,10 +14,10 @@ from dmdesk.ui.exports import Exports
 from dmdesk.ui.files import Files
 from dmdesk.ui.headline import Headline
 from dmdesk.ui.hub import Hub
-from dmdesk.ui.importing import Importer
-from dmdesk.ui.inspector import Inspector
+from dmdesk.ui.importing.importer import Importer
+from dmdesk.ui.inspector.panel import Inspector
 from dmdesk.ui.library import Library
-from dmdesk.ui.live import Live
+from dmdesk.ui.live.assembly import Live
 from dmdesk.ui.menus import build_menus
 from dmdesk.ui.panels.base import Lists
 from dmdesk.ui.panels.compare import ComparePanel
@@ -26,12 +26,12 @@ from dmdesk.ui.panels.delays import DelaysPanel
 from dmdesk.ui.panels.log import LogPanel
 from dmdesk.ui.panels.passengers import WORSE_OFF, PassengersPanel
 from dmdesk.ui.panels.trains import TrainsPanel
-from dmdesk.ui.pictures.joining import Pictures
 from dmdesk.ui.shell import Shell
 from dmdesk.ui.solver import Solver
 from dmdesk.ui.study import StudyPanel
 from dmdesk.ui.table import ListingTable
 from dmdesk.ui.toolbar import Toolbar
+from dmdesk.ui.views.tabs import Views
 from dmdesk.ui.widgets import column, holder, tool_button
 
 _NOT_SAVED = "This is a temporary library: nothing is kept when you close the window. Use File to hand over a scenario."
@@ -50,7 +50,7 @@ class DeskWindow(QObject):
         self.solver.automatic = self._preferences.get("automatic", True)
         self.commands, self.files = Commands(hub, self.solver, shell), Files(hub, shell)
 
-        self.headline, self.pictures, self.compare = Headline(hub), Pictures(hub), ComparePanel(hub)
+        self.headline, self.pictures, self.compare = Headline(hub), Views(hub), ComparePanel(hub)
         self.study, self.views = StudyPanel(hub), QTabWidget()
         tabs: dict[str, QWidget] = {
             **self.pictures.by_name,

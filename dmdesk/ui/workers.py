@@ -1,4 +1,4 @@
-"""Work off the interface thread. A task gets a watch and returns a response; superseded work is dropped."""
+"""Work off the interface thread. A task gets a control and returns a response; superseded work is dropped."""
 
 import sys
 import time
@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from dmdesk.methods import Progress, Watch
-from dmdesk.model.errors import Cancelled, DeskError
+from dmdesk.common.errors import Cancelled, DeskError
+from dmdesk.common.progress import Progress, TaskControl
 
 T = TypeVar("T")
 
@@ -22,7 +22,7 @@ class _Job:
     done: Callable[[Any], object] | None
     progress: Callable[[Progress], object] | None
     failed: Callable[[DeskError], object] | None
-    watch: Watch = field(init=False)
+    control: TaskControl = field(init=False)
     dropped: bool = False
     reported: tuple[str, float] = ("", 0.0)
 
@@ -59,7 +59,7 @@ class Worker(QObject):
 
     def submit(
         self,
-        task: Callable[[Watch], T],
+        task: Callable[[TaskControl], T],
         done: Callable[[T], object] | None = None,
         progress: Callable[[Progress], object] | None = None,
         failed: Callable[[DeskError], object] | None = None,
@@ -70,12 +70,12 @@ class Worker(QObject):
         self._jobs.append(job)
         if len(self._jobs) == 1:
             self.busy_changed.emit(True)
-        job.watch = Watch(lambda report: self._pass_on(job, report))
+        job.control = TaskControl(lambda report: self._pass_on(job, report))
         self._thread.submit(self._run, job, task)
 
     def replace(
         self,
-        task: Callable[[Watch], T],
+        task: Callable[[TaskControl], T],
         done: Callable[[T], object] | None = None,
         progress: Callable[[Progress], object] | None = None,
         failed: Callable[[DeskError], object] | None = None,
@@ -87,7 +87,7 @@ class Worker(QObject):
     def cancel(self) -> None:
         """Ask the tasks to stop. One that has a partial result still delivers it."""
         for job in self._jobs:
-            job.watch.cancel()
+            job.control.cancel()
 
     def drop(self) -> None:
         """Cancel, and hear no more of them."""
@@ -114,11 +114,11 @@ class Worker(QObject):
 
     # On the worker's thread.
 
-    def _run(self, job: _Job, task: Callable[[Watch], object]) -> None:
+    def _run(self, job: _Job, task: Callable[[TaskControl], object]) -> None:
         if job.dropped:
             return
         try:
-            self._ended.emit(job, task(job.watch), None)
+            self._ended.emit(job, task(job.control), None)
         except Exception as error:
             self._ended.emit(job, None, error)
 

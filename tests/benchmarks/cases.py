@@ -4,7 +4,7 @@ import csv
 from dataclasses import dataclass
 
 from dmdesk.engine.problem import Problem
-from dmdesk.formats.instance import read_instance
+from dmdesk.formats.instance.folder import read_instance
 from dmdesk.formats.scenario import read_scenario
 from dmdesk.model.instance import Instance
 from dmdesk.model.scenario import Scenario

@@ -28,7 +28,7 @@ def peak_megabytes():
 def measure(name, path, date):
     started, cpu = time.perf_counter(), time.process_time()
     from dmdesk.formats.importing import import_source, open_source, write_imported
-    from dmdesk.formats.instance import read_instance
+    from dmdesk.formats.instance.folder import read_instance
     from dmdesk.formats.options import ALL_MODES, RAIL, ImportOptions
     from dmdesk.formats.scenario import read_scenario
 

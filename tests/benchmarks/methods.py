@@ -18,12 +18,13 @@ from statistics import mean, median
 import numpy as np
 import psutil
 
+from dmdesk.common.progress import TaskControl
 from dmdesk.engine.plan import evaluate
 from dmdesk.engine.problem import Problem
 from dmdesk.engine.whatif import WhatIf
-from dmdesk.formats.instance import read_instance
+from dmdesk.formats.instance.folder import read_instance
 from dmdesk.formats.scenario import read_scenario
-from dmdesk.methods import Exact, Iterative, Search, Status, Watch, solve, warm_up
+from dmdesk.methods import Exact, Iterative, Search, Status, solve, warm_up
 from dmdesk.methods.printed_model import solve_as_printed
 from dmdesk.model.override import Choice
 from tests.benchmarks.cases import reference_cases
@@ -37,9 +38,9 @@ def timed(work):
     return result, time.perf_counter() - began
 
 
-def from_scratch(case, method, watch=None):
+def from_scratch(case, method, control=None):
     """The time includes the network and the planned routes, as `solve_seconds` does."""
-    return timed(lambda: solve(Problem(replace(case.instance), case.scenario), method, watch))
+    return timed(lambda: solve(Problem(replace(case.instance), case.scenario), method, control))
 
 
 def distance(solution, case):
@@ -81,8 +82,10 @@ def search(cases):
     above, times, proved, firsts = [], [], 0, []
     for case in cases:
         seen, began = [], time.perf_counter()
-        watch = Watch(lambda progress, seen=seen: progress.plan and seen.append((time.perf_counter(), progress)))
-        solution, seconds = from_scratch(case, Search(), watch)
+        control = TaskControl(
+            lambda progress, seen=seen: progress.plan and seen.append((time.perf_counter(), progress))
+        )
+        solution, seconds = from_scratch(case, Search(), control)
         above.append(distance(solution, case))
         times.append(seconds)
         proved += solution.status == Status.OPTIMAL
@@ -111,7 +114,7 @@ def printed(cases):
     ours, theirs, remark = [], [], ""
     for case in cases:
         runs = [from_scratch(case, Exact()) for _ in range(3)]
-        rival, seconds = timed(lambda case=case: solve_as_printed(case.problem(), Watch().within(PRINTED_LIMIT)))
+        rival, seconds = timed(lambda case=case: solve_as_printed(case.problem(), TaskControl().within(PRINTED_LIMIT)))
         ours.append(median(each for _, each in runs))
         theirs.append(seconds)
         if rival.status != Status.OPTIMAL:

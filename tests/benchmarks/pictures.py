@@ -13,19 +13,19 @@ from statistics import median
 import numpy as np
 from PySide6.QtWidgets import QApplication
 
-from dmdesk.desk.corridors import line_corridors
-from dmdesk.desk.decisions import Decisions, toggled
-from dmdesk.desk.pictures.preparation import prepare
-from dmdesk.desk.selection import Selection
+from dmdesk.analysis.decisions import Decisions, toggled
+from dmdesk.analysis.selection import Selection
+from dmdesk.diagrams.corridors import line_corridors
+from dmdesk.diagrams.preparation import prepare
 from dmdesk.engine.problem import Problem
-from dmdesk.formats.instance import read_instance
+from dmdesk.formats.instance.folder import read_instance
 from dmdesk.formats.scenario import read_scenario
 from dmdesk.methods import METHODS, solve
 from dmdesk.model.tracks import tracks
-from dmdesk.ui.pictures.diagram import DiagramView
-from dmdesk.ui.pictures.journey import JourneyView
-from dmdesk.ui.pictures.map import MapView
-from dmdesk.ui.pictures.station import StationView
+from dmdesk.ui.views.diagram import DiagramView
+from dmdesk.ui.views.journey import JourneyView
+from dmdesk.ui.views.map import MapView
+from dmdesk.ui.views.station import StationView
 
 SIZE = (1250, 660)
 FRAMES = 40

@@ -7,7 +7,7 @@ from itertools import cycle
 from statistics import median
 
 from dmdesk.engine.problem import Problem
-from dmdesk.formats.instance import read_instance
+from dmdesk.formats.instance.folder import read_instance
 from dmdesk.methods import AlwaysWait, solve
 from dmdesk.model.override import Choice, Override
 from dmdesk.model.random_delays import random_scenario

@@ -20,7 +20,7 @@ import psutil
 from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
-from dmdesk.desk.corridors import busiest_corridors
+from dmdesk.diagrams.corridors import busiest_corridors
 from dmdesk.ui.app import SWITCH_INTERVAL
 from tests.ui.controller import Controller, pause, until
 from tests.ui.walk import Walk

@@ -5,11 +5,12 @@ import sys
 import pytest
 
 from dmdesk import __version__, cli
-from dmdesk.cli import display, main
-from dmdesk.desk.demo import demo_instance, story_scenario
-from dmdesk.formats.instance import read_instance
+from dmdesk.cli import display
+from dmdesk.cli.dispatch import main
+from dmdesk.common.errors import SystemFault
+from dmdesk.desk.demo.railway import demo_instance, story_scenario
+from dmdesk.formats.instance.folder import read_instance
 from dmdesk.formats.scenario import read_scenario
-from dmdesk.model.errors import SystemFault
 from dmdesk.store import Store
 from tests.store.samples import assert_same
 

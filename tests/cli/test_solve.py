@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 from pypdf import PdfReader
 
-from dmdesk.cli import main
-from dmdesk.formats.instance import write_instance
+from dmdesk.cli.dispatch import main
+from dmdesk.formats.instance.folder import write_instance
 from dmdesk.methods import METHODS, Method
 from dmdesk.methods.method import Decision, Parameter
 from tests.railways import instance_of
@@ -109,11 +109,11 @@ def test_a_new_method_brings_its_options_and_ctrl_c_keeps_its_best_plan(solve, m
         name, label, summary = "patient", "Patient", "Holds 100% of trains."
         interrupt: bool = Parameter("Interrupt", "press Ctrl-C", bool).default(False)
 
-        def decide(self, problem, watch, start):
+        def decide(self, problem, control, start):
             if self.interrupt:
                 signal.raise_signal(signal.SIGINT)
-                watch = watch.within(10)
-                while not watch.stopped:
+                control = control.within(10)
+                while not control.stopped:
                     time.sleep(0.01)
             return Decision(problem.holdable)
 

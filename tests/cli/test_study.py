@@ -7,8 +7,8 @@ from xml.etree import ElementTree
 import pytest
 from python_calamine import CalamineWorkbook
 
-from dmdesk.cli import main
-from dmdesk.formats.instance import write_instance
+from dmdesk.cli.dispatch import main
+from dmdesk.formats.instance.folder import write_instance
 from dmdesk.formats.scenario import write_scenario
 from dmdesk.store import Store
 from tests.studies import BUSY

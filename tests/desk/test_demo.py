@@ -1,11 +1,13 @@
 import numpy as np
 import pytest
 
-from dmdesk.desk.demo import demo_instance, install_demo, needs_demo, paper_scenario, story_scenario
+from dmdesk.common.errors import Cancelled
+from dmdesk.common.progress import TaskControl
+from dmdesk.desk.demo.installing import install_demo, needs_demo
+from dmdesk.desk.demo.railway import demo_instance, paper_scenario, story_scenario
 from dmdesk.engine.plan import no_wait
 from dmdesk.engine.problem import Problem
-from dmdesk.methods import Exact, Watch, solve
-from dmdesk.model.errors import Cancelled
+from dmdesk.methods import Exact, solve
 from dmdesk.model.override import Choice
 from dmdesk.store import Store
 from tests.railways import Railway
@@ -63,9 +65,9 @@ def test_a_first_start_finds_the_story_solved_and_a_deleted_demo_stays_away():
 
 
 def test_a_first_start_that_is_cancelled_tries_again_next_time():
-    watch = Watch()
-    watch.cancel()
+    control = TaskControl()
+    control.cancel()
     with Store.temporary() as store:
         with pytest.raises(Cancelled):
-            install_demo(store, watch)
+            install_demo(store, control)
         assert needs_demo(store)

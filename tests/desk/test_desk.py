@@ -3,12 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from dmdesk.common.errors import DeskError
+from dmdesk.common.progress import TaskControl
 from dmdesk.desk import library
 from dmdesk.desk.desk import Desk
 from dmdesk.desk.solving import Request, answer
-from dmdesk.methods import Exact, Watch
+from dmdesk.methods import Exact
 from dmdesk.model.clock import clock
-from dmdesk.model.errors import DeskError
 from dmdesk.model.override import Choice
 from dmdesk.store import Store
 
@@ -29,7 +30,7 @@ def connection(junction):
 
 
 def solve(desk, automatic=False):
-    return desk.accept(answer(Request(desk.snapshot, Exact(), automatic), Watch()))
+    return desk.accept(answer(Request(desk.snapshot, Exact(), automatic), TaskControl()))
 
 
 def reopened(desk):
@@ -77,7 +78,7 @@ def test_undo_does_not_turn_back_the_clock(desk, connection):
 
 
 def test_answer_to_an_older_question_is_dropped(desk, connection):
-    response = answer(Request(desk.snapshot, Exact()), Watch())
+    response = answer(Request(desk.snapshot, Exact()), TaskControl())
     desk.toggle(connection)
     desk.accept(response)
     assert not desk.snapshot.plan.held.any()

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import pytest
 
-from dmdesk.desk.demo import demo_instance
-from dmdesk.desk.handover import DOCUMENT, read_handover, write_handover
-from dmdesk.model.errors import InputError
+from dmdesk.common.errors import InputError
+from dmdesk.desk.demo.railway import demo_instance
+from dmdesk.desk.handover.files import DOCUMENT, read_handover, write_handover
 from dmdesk.model.scenario import Scenario
 from dmdesk.store import Store
 from tests.store.samples import assert_same, work_a_shift
@@ -44,7 +44,7 @@ def test_a_colleague_gets_the_plan_with_its_runs_and_its_log(mine, theirs, file,
     theirs.delete_scenario(work_a_shift(theirs))  # so that ids differ
     theirs.delete_instance(1)
     record = read_handover(theirs, file)
-    sent, received = mine.dossier(1), theirs.dossier(record.id)
+    sent, received = mine.archive(1), theirs.archive(record.id)
     assert (received.scenario, received.settings, received.log) == (sent.scenario, sent.settings, sent.log)
     for before, after in zip(sent.runs, received.runs, strict=True):
         assert_same(before, replace(after, record=replace(after.record, id=before.record.id, scenario_id=1)))
@@ -108,5 +108,5 @@ def test_any_wrong_value_is_refused_or_does_no_harm(theirs, file):
             continue
         instance = theirs.load_instance(record.instance_id)
         assert theirs.load_scenario(record.id).plan(instance).total_delay >= 0
-        assert all(run.solution(instance).plan.total_delay >= 0 for run in theirs.dossier(record.id).runs)
+        assert all(run.solution(instance).plan.total_delay >= 0 for run in theirs.archive(record.id).runs)
     assert 100 < refused < 200

@@ -1,6 +1,6 @@
 import pytest
 
-from dmdesk.formats.instance import read_instance
+from dmdesk.formats.instance.folder import read_instance
 from tests.formats.folders import LOOP, instance_folder
 
 

@@ -5,7 +5,7 @@ from dataclasses import fields, is_dataclass
 import numpy as np
 import pytest
 
-from dmdesk.model.errors import InputError
+from dmdesk.common.errors import InputError
 
 TABLES = {
     "stations.csv": """

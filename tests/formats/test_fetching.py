@@ -4,9 +4,9 @@ import time
 
 import pytest
 
+from dmdesk.common.errors import Cancelled, DeskError, InputError
 from dmdesk.formats.realtime import fetching, message
 from dmdesk.formats.realtime.fetching import Server, fetch
-from dmdesk.model.errors import Cancelled, DeskError, InputError
 from tests.trip_updates import serving
 
 KEY = "made-up-key"

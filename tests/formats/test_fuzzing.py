@@ -9,15 +9,15 @@ from contextlib import suppress
 import pytest
 import xlsxwriter
 
+from dmdesk.common.errors import InputError
 from dmdesk.engine.plan import no_wait
 from dmdesk.engine.problem import Problem
 from dmdesk.formats.importing import import_source, open_source
-from dmdesk.formats.instance import read_instance, write_instance
+from dmdesk.formats.instance.folder import read_instance, write_instance
 from dmdesk.formats.options import DemandOptions, Hours, ImportOptions
 from dmdesk.formats.overrides import read_overrides
 from dmdesk.formats.scenario import parse_scenario, read_scenario
 from dmdesk.formats.wait_limits import read_wait_limits
-from dmdesk.model.errors import InputError
 from tests.formats.feeds import WEDNESDAY, feed_folder, hours, imported
 from tests.formats.folders import LOOP, assert_same, instance_folder, saved
 

@@ -4,15 +4,15 @@ import datetime as dt
 
 import pytest
 
-from dmdesk.cli import main
+from dmdesk.cli.dispatch import main
+from dmdesk.common.errors import Cancelled
 from dmdesk.engine.plan import no_wait
 from dmdesk.engine.problem import Problem
 from dmdesk.formats.importing import import_source, open_source
-from dmdesk.formats.instance import read_instance
+from dmdesk.formats.instance.folder import read_instance
 from dmdesk.formats.options import ALL_MODES, RAIL, DemandOptions, ImportOptions
 from dmdesk.formats.scenario import parse_scenario, read_scenario
 from dmdesk.methods import Iterative, solve
-from dmdesk.model.errors import Cancelled
 from tests.formats.feeds import feed_folder, hours, imported, runs_of
 from tests.formats.folders import assert_same, instance_folder, saved
 

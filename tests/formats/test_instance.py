@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from dmdesk.common.errors import SystemFault
 from dmdesk.formats.files import replacing
-from dmdesk.formats.instance import read_instance, write_instance
+from dmdesk.formats.instance.folder import read_instance, write_instance
 from dmdesk.model.arrays import floats, ints
-from dmdesk.model.errors import SystemFault
 from dmdesk.model.timetable import Connections, LinkKind
 from tests.formats.folders import LOOP, TABLES, assert_same, instance_folder, refusal, saved
 

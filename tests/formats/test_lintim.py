@@ -3,10 +3,10 @@ import shutil
 
 import pytest
 
-from dmdesk.cli import main
+from dmdesk.cli.dispatch import main
+from dmdesk.common.errors import InputError
 from dmdesk.formats.importing import import_source, open_source
 from dmdesk.formats.options import ImportOptions
-from dmdesk.model.errors import InputError
 from dmdesk.model.timetable import LinkKind
 from tests.lintim_sets import ACTIVITIES, EVENTS, FILES, write_data_set
 

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from dmdesk.cli import main
+from dmdesk.cli.dispatch import main
 
 MAX_WAIT = {"nowait": 0, "wait180": 3, "wait300": 5, "waitall": 1_000_000 / 60}
 

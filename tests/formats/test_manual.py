@@ -3,7 +3,7 @@ from pathlib import Path
 
 from dmdesk.engine.plan import no_wait
 from dmdesk.engine.problem import Problem
-from dmdesk.formats.instance import TABLES, read_instance
+from dmdesk.formats.instance.folder import TABLES, read_instance
 from dmdesk.formats.overrides import read_overrides
 from dmdesk.formats.scenario import read_scenario
 from dmdesk.formats.wait_limits import read_wait_limits

@@ -1,6 +1,6 @@
 import pytest
 
-from dmdesk.formats.cells import number_list
+from dmdesk.formats.tables.cells import number_list
 
 
 @pytest.mark.parametrize("text", ["0,2.5,5", "0, 2.5, 5", "0 2,5 5", "0; 2,5; 5"])

@@ -7,10 +7,11 @@ from dataclasses import replace
 import pytest
 from google.transit.gtfs_realtime_pb2 import FeedMessage
 
-from dmdesk.cli import main
+from dmdesk.cli.dispatch import main
+from dmdesk.common.errors import InputError
 from dmdesk.engine.plan import evaluate
 from dmdesk.engine.problem import Problem
-from dmdesk.formats.instance import write_instance
+from dmdesk.formats.instance.folder import write_instance
 from dmdesk.formats.options import Hours
 from dmdesk.formats.realtime.message import parse_message
 from dmdesk.formats.realtime.reading import read_update
@@ -18,7 +19,6 @@ from dmdesk.formats.realtime.writing import trip_updates
 from dmdesk.formats.scenario import read_scenario
 from dmdesk.model.arrays import ints
 from dmdesk.model.clock import clock, clock_text
-from dmdesk.model.errors import InputError
 from dmdesk.model.scenario import Cancellation, Delay, Scenario, SkippedStop
 from dmdesk.model.timetable import EventKind, LinkKind, Links
 from tests.railways import Railway

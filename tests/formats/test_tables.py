@@ -6,11 +6,12 @@ import zipfile
 import pytest
 import xlsxwriter
 
-from dmdesk.formats import cells, limits
-from dmdesk.formats.instance import read_instance
-from dmdesk.formats.reader import Layout, read_table
+from dmdesk.formats import limits
+from dmdesk.formats.instance.folder import read_instance
 from dmdesk.formats.scenario import read_scenario
-from dmdesk.formats.sources import file_source
+from dmdesk.formats.tables import cells
+from dmdesk.formats.tables.reader import TableLayout, read_table
+from dmdesk.formats.tables.sources import file_source
 from dmdesk.model.clock import clock
 from tests.formats.folders import TABLES, assert_same, instance_folder, refusal, saved
 
@@ -60,12 +61,12 @@ def test_a_delay_file_means_the_same_however_it_was_saved(small, tmp_path, habit
 )
 def test_names_keep_their_letters_in_a_code_page(tmp_path, encoding, names):
     path = saved(tmp_path / "names.csv", "\n".join(["name", *names.split()]).encode(encoding))
-    assert read_table(file_source(path), Layout(("name",)))["name"].tolist() == names.split()
+    assert read_table(file_source(path), TableLayout(("name",)))["name"].tolist() == names.split()
 
 
 def test_one_stray_byte_does_not_spoil_the_rest_of_a_utf8_file(tmp_path):
     path = saved(tmp_path / "names.csv", "name\nZürich Süd\n".encode() + b"Li\xe8ge\n")
-    assert read_table(file_source(path), Layout(("name",)))["name"].tolist() == ["Zürich Süd", "Liège"]
+    assert read_table(file_source(path), TableLayout(("name",)))["name"].tolist() == ["Zürich Süd", "Liège"]
 
 
 @pytest.mark.parametrize("cell_format", ["hh:mm", "[h]:mm:ss", "General", "19.05"])
@@ -152,7 +153,7 @@ def test_a_timetable_past_a_limit_is_refused(tmp_path, monkeypatch, limit, unit)
 
 
 def test_a_misspelt_optional_column_is_not_ignored(tmp_path):
-    layout = Layout(("station",), ("min_transfer",))
+    layout = TableLayout(("station",), ("min_transfer",))
     file = file_source(saved(tmp_path / "stations.csv", "station,min_tranfer\nA,5"))
     assert "row 1: the column 'min_tranfer' looks like 'min_transfer'" in refusal(read_table, file, layout)
 

@@ -5,14 +5,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from dmdesk.common.errors import InputError
+from dmdesk.common.progress import TaskControl
 from dmdesk.engine.plan import evaluate
-from dmdesk.methods import METHODS, Exact, Status, Watch, solve
-from dmdesk.methods.improvement.proof import first_bound
-from dmdesk.methods.level_model.program import build_program
-from dmdesk.methods.level_model.reduction import Room, reduce
-from dmdesk.methods.level_model.solver import solve_matrix
+from dmdesk.methods import METHODS, Exact, Status, solve
+from dmdesk.methods.mip.program import build_program
+from dmdesk.methods.mip.reduction import SizeLimits, reduce
+from dmdesk.methods.mip.solver import solve_matrix
 from dmdesk.methods.printed_model import solve_as_printed
-from dmdesk.model.errors import InputError
+from dmdesk.methods.search.proof import first_bound
 from tests.railways import Railway, instance_of
 from tests.random_railways import open_choices, problems
 
@@ -37,9 +38,9 @@ def brute_force(problem):
 
 def level_model(problem, labels):
     """The model's own bound and the true delay of its plan, with no search to help it."""
-    reduction = reduce(problem, problem.forced, problem.holdable, None, Room(labels, 100_000), Watch())
-    program, bounds = build_program(problem.timing, reduction, 100_000, Watch()), []
-    values, proved = solve_matrix(program.matrix, program.values_for(problem.forced), Watch(), bounds.append)
+    reduction = reduce(problem, problem.forced, problem.holdable, None, SizeLimits(labels, 100_000), TaskControl())
+    program, bounds = build_program(problem.timing, reduction, 100_000, TaskControl()), []
+    values, proved = solve_matrix(program.matrix, program.values_for(problem.forced), TaskControl(), bounds.append)
     assert proved
     return max(bounds), evaluate(problem, program.held_in(values)).total_delay
 
@@ -67,7 +68,7 @@ def test_bounds_from_too_few_options_are_still_bounds(features, data, labels):
 @settings(max_examples=settings.default.max_examples // 4)
 @given(problems())
 def test_exact_equals_the_printed_model(problem):
-    printed = solve_as_printed(problem, Watch())
+    printed = solve_as_printed(problem, TaskControl())
     optimum = pytest.approx(solve(problem, Exact()).plan.total_delay, abs=1e-3)
     assert printed.status == Status.OPTIMAL
     assert (printed.lower_bound, evaluate(problem, printed.held).total_delay) == (optimum, optimum)

@@ -3,6 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from dmdesk.common.errors import InputError
+from dmdesk.common.progress import TaskControl
 from dmdesk.engine.plan import evaluate
 from dmdesk.methods import (
     METHODS,
@@ -13,11 +15,9 @@ from dmdesk.methods import (
     Ratio,
     Status,
     WaitingTime,
-    Watch,
     classical_model,
     solve,
 )
-from dmdesk.model.errors import InputError
 from tests import railways
 from tests.random_railways import open_choices, problems
 
@@ -103,9 +103,9 @@ def test_classical_minimises_objective_14_in_either_form(most_in_pulp, problem, 
 
 @pytest.mark.parametrize("method", METHODS.values())
 def test_a_cancelled_method_says_so_and_has_a_plan(late, method):
-    watch = Watch()
-    watch.cancel()
-    solution = solve(late.problem, method(), watch)
+    control = TaskControl()
+    control.cancel()
+    solution = solve(late.problem, method(), control)
     assert solution.status == Status.CANCELLED
     assert solution.plan.total_delay in (120, 900)
 

@@ -6,10 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dmdesk.methods import AlwaysWait, Exact, Iterative, NoWait, Ratio, WaitingTime, Watch, solve
+from dmdesk.common.errors import Cancelled, InputError
+from dmdesk.common.progress import TaskControl
+from dmdesk.methods import AlwaysWait, Exact, Iterative, NoWait, Ratio, WaitingTime, solve
 from dmdesk.methods.replay import Foresight, replay, replay_steps
 from dmdesk.model.clock import DAY, clock, clock_text
-from dmdesk.model.errors import Cancelled, InputError
 from dmdesk.model.override import Choice
 from dmdesk.model.scenario import Cancellation, SlowSection
 from tests.railways import Railway, instance_of
@@ -82,11 +83,11 @@ def test_an_order_to_depart_binds_every_step(late):
 
 def test_a_replay_reports_its_steps_and_can_be_cancelled(late):
     seen = []
-    replay(late.problem, Exact(), AT_ONCE, Watch(seen.append))
+    replay(late.problem, Exact(), AT_ONCE, TaskControl(seen.append))
     assert [(each.stage, each.share) for each in seen] == [("Replaying 09:50", 0.5), ("Replaying 10:03", 1)]
-    watch = Watch(lambda _: watch.cancel())
+    control = TaskControl(lambda _: control.cancel())
     with pytest.raises(Cancelled):
-        replay(late.problem, Exact(), AT_ONCE, watch)
+        replay(late.problem, Exact(), AT_ONCE, control)
 
 
 @pytest.mark.parametrize("wrong", [{"notice": -1}, {"step": 0}])

@@ -5,13 +5,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from dmdesk.common.progress import TaskControl
 from dmdesk.engine.plan import evaluate
-from dmdesk.methods import Exact, Iterative, Search, Status, Watch, solve
-from dmdesk.methods.improvement.crew import run_steps
-from dmdesk.methods.improvement.descent import descend
-from dmdesk.methods.improvement.incumbent import Incumbent
-from dmdesk.methods.improvement.neighbourhoods import Neighbourhoods
-from dmdesk.methods.improvement.tidying import tidy_holds
+from dmdesk.methods import Exact, Iterative, Search, Status, solve
+from dmdesk.methods.search.descent import descend
+from dmdesk.methods.search.incumbent import Incumbent
+from dmdesk.methods.search.needless_holds import drop_needless_holds
+from dmdesk.methods.search.neighbourhoods import Neighbourhoods
+from dmdesk.methods.search.parallel import run_steps
 from tests.railways import Railway, instance_of
 from tests.random_railways import problems, random_problem
 
@@ -27,14 +28,14 @@ def chain():
 
 
 def test_a_compound_move_finds_two_holds_that_only_pay_together(chain):
-    best = Incumbent(chain.problem, None, Watch())
-    descend(best, slice(None), Watch())
+    best = Incumbent(chain.problem, None, TaskControl())
+    descend(best, slice(None), TaskControl())
     assert chain.departure(best.plan, "SPR 3", at="C") == "10:15"
 
 
 def test_neighbourhoods_alone_find_them_too_and_then_end(chain):
-    best = Incumbent(chain.problem, None, Watch())
-    run_steps(iter(Neighbourhoods(best, seed=0)), Watch(), lambda: False, threads=1)
+    best = Incumbent(chain.problem, None, TaskControl())
+    run_steps(iter(Neighbourhoods(best, seed=0)), TaskControl(), lambda: False, threads=1)
     assert chain.departure(best.plan, "SPR 3", at="C") == "10:15"
 
 
@@ -59,10 +60,10 @@ def test_search_streams_ever_better_plans_and_keeps_the_last_on_cancel():
     def cancel_at_first_plan(progress):
         if progress.plan:
             totals.append(progress.plan.total_delay)
-            watch.cancel()
+            control.cancel()
 
-    watch = Watch(cancel_at_first_plan)
-    solution = solve(problem, Search(time_limit=3600), watch)
+    control = TaskControl(cancel_at_first_plan)
+    solution = solve(problem, Search(time_limit=3600), control)
     assert solution.status == Status.CANCELLED
     assert all(later < earlier for earlier, later in pairwise([evaluate(problem).total_delay, *totals]))
     assert solution.plan.total_delay <= totals[-1] + 1e-6
@@ -71,7 +72,7 @@ def test_search_streams_ever_better_plans_and_keeps_the_last_on_cancel():
 def test_search_starts_from_the_previous_plan(chain):
     earlier = solve(chain.problem, Exact()).plan
     later = chain.delayed("IC 1", at="B", minutes=4)
-    stopped = Watch()
+    stopped = TaskControl()
     stopped.cancel()
     plan = solve(later.problem, Search(), stopped, start=earlier.held).plan
     assert later.departure(plan, "SPR 3", at="C") == "10:16"
@@ -79,7 +80,7 @@ def test_search_starts_from_the_previous_plan(chain):
 
 def test_an_error_in_a_step_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
-        run_steps(iter([lambda watch: 1 / 0]), Watch(), lambda: False, threads=2)
+        run_steps(iter([lambda control: 1 / 0]), TaskControl(), lambda: False, threads=2)
 
 
 def test_a_train_does_not_wait_where_that_saves_nothing():
@@ -87,5 +88,5 @@ def test_a_train_does_not_wait_where_that_saves_nothing():
     late = Railway(instance_of(trains, [("A", "C", "09:45", 10)])).delayed("IC 1", at="B", minutes=3)
     waiting = evaluate(late.problem, late.problem.holdable)
     assert (waiting.total_delay, waiting.figures.trains_held) == (30, 1)
-    tidy = evaluate(late.problem, tidy_holds(waiting))
+    tidy = evaluate(late.problem, drop_needless_holds(waiting))
     assert (tidy.total_delay, tidy.figures.trains_held) == (30, 0)

@@ -1,7 +1,7 @@
 import pytest
 
+from dmdesk.common.errors import InputError
 from dmdesk.model.clock import clock, clock_text, minutes_text
-from dmdesk.model.errors import InputError
 from dmdesk.model.random_delays import random_scenario
 from tests.railways import instance_of
 from tests.random_railways import random_problem

@@ -5,7 +5,7 @@ import pytest
 
 from dmdesk.methods import WaitingTime, solve
 from dmdesk.reports import OverrideNote, Report
-from tests.desk.plans import two_feeders
+from tests.analysis.plans import two_feeders
 
 
 @pytest.fixture

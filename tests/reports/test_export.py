@@ -10,21 +10,21 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
 from xlsxwriter import Workbook
 
-from dmdesk.desk.corridors import corridor_of_train
-from dmdesk.desk.pictures.palette import LIGHT
-from dmdesk.methods import Watch
-from dmdesk.model.errors import Cancelled, InputError, SystemFault
+from dmdesk.common.errors import Cancelled, InputError, SystemFault
+from dmdesk.common.progress import TaskControl
+from dmdesk.diagrams.corridors import corridor_of_train
+from dmdesk.diagrams.palette import LIGHT
 from dmdesk.reports import write_diagram, write_listing, write_report
 
 
-def export(report, path, watch=None):
+def export(report, path, control=None):
     instance = report.plan.problem.instance
     if path.suffix == ".csv":
-        write_listing(report.decisions.listing(), path, watch=watch)
+        write_listing(report.decisions.listing(), path, control=control)
     elif path.suffix in (".png", ".svg"):
-        write_diagram(report.plan, corridor_of_train(instance, instance.trains.by_name["SPR 2"]), path, watch=watch)
+        write_diagram(report.plan, corridor_of_train(instance, instance.trains.by_name["SPR 2"]), path, control=control)
     else:
-        write_report(report, path, watch)
+        write_report(report, path, control)
 
 
 @pytest.fixture(params=["pdf", "xlsx", "csv", "png", "svg"])
@@ -48,12 +48,14 @@ def test_a_full_disk_leaves_the_old_file_and_says_why(report, old_file, monkeypa
 def test_cancelling_at_any_stage_leaves_the_old_file(report, old_file, tmp_path_factory):
     stages = []
     export(
-        report, tmp_path_factory.mktemp("trial") / old_file.name, Watch(lambda progress: stages.append(progress.stage))
+        report,
+        tmp_path_factory.mktemp("trial") / old_file.name,
+        TaskControl(lambda progress: stages.append(progress.stage)),
     )
     for stage in {stages[0], stages[len(stages) // 2], stages[-1]}:
-        watch = Watch(lambda progress: progress.stage == stage and watch.cancel())  # noqa: B023
+        control = TaskControl(lambda progress: progress.stage == stage and control.cancel())  # noqa: B023
         with pytest.raises(Cancelled):
-            export(report, old_file, watch)
+            export(report, old_file, control)
 
 
 def test_an_unknown_kind_of_file_is_refused(report, tmp_path):
@@ -85,10 +87,10 @@ def test_a_png_shows_the_hold(report, tmp_path):
 
 @pytest.mark.filterwarnings("error")
 def test_a_workbook_can_be_cancelled_while_it_is_being_saved(report, tmp_path, monkeypatch):
-    watch, close = Watch(), Workbook.close
-    monkeypatch.setattr(Workbook, "close", lambda workbook: (watch.cancel(), close(workbook)))
+    control, close = TaskControl(), Workbook.close
+    monkeypatch.setattr(Workbook, "close", lambda workbook: (control.cancel(), close(workbook)))
     with pytest.raises(Cancelled):
-        write_report(report, tmp_path / "report.xlsx", watch)
+        write_report(report, tmp_path / "report.xlsx", control)
     gc.collect()
     assert not any(tmp_path.iterdir())
 

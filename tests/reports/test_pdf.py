@@ -3,13 +3,13 @@ from dataclasses import replace
 import pytest
 from pypdf import PdfReader
 
-from dmdesk.desk import words
+from dmdesk.analysis import words
 from dmdesk.engine.plan import evaluate
 from dmdesk.methods import Status
 from dmdesk.model.clock import clock
 from dmdesk.reports import Report, write_report
 from dmdesk.reports.pdf import sections
-from tests.desk.plans import holding, some_plan
+from tests.analysis.plans import holding, some_plan
 from tests.railways import Railway, instance_of
 from tests.random_railways import random_problem
 

@@ -4,7 +4,7 @@ import pytest
 from openpyxl import load_workbook
 
 from dmdesk.reports import Report, workbook, write_report
-from tests.desk.plans import some_plan
+from tests.analysis.plans import some_plan
 from tests.random_railways import random_problem
 
 

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 from sqlalchemy.exc import IntegrityError
 
+from dmdesk.common.errors import InputError
 from dmdesk.methods import AlwaysWait, Ratio, solve
-from dmdesk.model.errors import InputError
 from dmdesk.model.override import Choice, Override
 from dmdesk.model.scenario import Scenario
 from dmdesk.model.settings import Settings

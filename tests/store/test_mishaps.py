@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from sqlalchemy import event
 
-from dmdesk.model.errors import SystemFault
+from dmdesk.common.errors import SystemFault
 from dmdesk.model.override import Choice, Override
 from dmdesk.store import Damaged, InUse, Store, TooNew, backups, database, instances, recover, tables
 from tests.store.samples import with_groups, work_a_shift

@@ -9,7 +9,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
-from dmdesk.desk.handover import read_handover
+from dmdesk.desk.handover.files import read_handover
 from dmdesk.store import Store, backups, schema
 from dmdesk.store.tables import metadata
 from tests.store.samples import assert_same, elaborate, work_a_shift
@@ -35,13 +35,13 @@ def released(name):
 
 def assert_is_the_shift(store, scenario_id):
     railway = elaborate()
-    instance, dossier = store.load_instance(store.scenario(scenario_id).instance_id), store.dossier(scenario_id)
+    instance, archive = store.load_instance(store.scenario(scenario_id).instance_id), store.archive(scenario_id)
     assert_same(railway.instance, instance)
-    assert (dossier.scenario, dossier.settings) == (railway.scenario, railway.settings)
-    assert [entry.action for entry in dossier.log] == ["edit", "undo", "redo"]
+    assert (archive.scenario, archive.settings) == (railway.scenario, railway.settings)
+    assert [entry.action for entry in archive.log] == ["edit", "undo", "redo"]
     assert store.standing_orders(scenario_id)[0].reason == "Crew change at C"
-    assert [len(run.held) for run in dossier.runs] == [1, 0]
-    assert all(run.solution(instance).plan.figures == run.record.figures for run in dossier.runs)
+    assert [len(run.held) for run in archive.runs] == [1, 0]
+    assert all(run.solution(instance).plan.figures == run.record.figures for run in archive.runs)
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QApplication
 
-from dmdesk.desk.demo import install_demo
+from dmdesk.desk.demo.installing import install_demo
 from dmdesk.store import Store
 from tests.ui.controller import Controller
 

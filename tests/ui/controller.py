@@ -8,7 +8,7 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialog, QLineEdit
 
-from dmdesk.ui.library import Key, Level
+from dmdesk.ui.library import Level, LibraryKey
 from dmdesk.ui.preferences import Preferences
 from dmdesk.ui.shell import Shell
 from dmdesk.ui.startup import Startup
@@ -137,7 +137,7 @@ class Controller:
 
     def click_in_library(self, level, record_id, wait=True):
         library = self.window.library
-        item = library.entries[Key(Level(level), record_id)]
+        item = library.entries[LibraryKey(Level(level), record_id)]
         library.scrollToItem(item)
         library.setFocus()
         self.click(library.viewport(), library.visualItemRect(item).center(), wait)

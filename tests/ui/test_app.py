@@ -16,7 +16,7 @@ def test_garbage_that_a_worker_makes_is_collected_on_the_interface_thread(contro
         def __init__(self):
             self.itself = self
 
-    def litter(watch):
+    def litter(control):
         return [weakref.ref(Knot(), lambda _: collectors.add(threading.current_thread())) for _ in range(50_000)]
 
     collectors, knots = set(), []

@@ -4,7 +4,7 @@ import pytest
 
 from dmdesk.desk.clock import wall_time
 from dmdesk.desk.replaying import Scene
-from dmdesk.formats.instance import write_instance
+from dmdesk.formats.instance.folder import write_instance
 from dmdesk.formats.scenario import write_scenario
 from dmdesk.model.clock import clock, clock_text
 from dmdesk.ui.live import clock as clock_module
@@ -101,9 +101,9 @@ def test_the_wall_clock_is_read_in_the_operators_time_zone_and_runs_past_midnigh
         assert clock_text(wall_time(instance, dt.datetime.fromtimestamp(posix(time, days), dt.UTC))) == time
 
 
-def begin_replay(desk, pace):
+def begin_replay(desk, progress):
     desk.press("F6")
-    desk.type(desk.dialog.pace, pace)
+    desk.type(desk.dialog.progress, progress)
     desk.answer("Play")
     return desk.window.live.replay
 

@@ -4,7 +4,7 @@ import pytest
 from google.transit.gtfs_realtime_pb2 import FeedMessage
 
 from dmdesk.desk import live
-from dmdesk.formats.instance import write_instance
+from dmdesk.formats.instance.folder import write_instance
 from dmdesk.model.clock import clock
 from dmdesk.model.scenario import Delay
 from dmdesk.model.timetable import EventKind

@@ -7,7 +7,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 
 from dmdesk.desk import library
-from dmdesk.formats.instance import write_instance
+from dmdesk.formats.instance.folder import write_instance
 from dmdesk.formats.options import Mode
 from tests.lintim_sets import write_data_set
 from tests.trip_updates import write_timetable

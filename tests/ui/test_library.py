@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 from PySide6.QtWidgets import QAbstractScrollArea
 
-from dmdesk.desk.demo import write_demo
+from dmdesk.desk.demo.railway import write_demo
 from dmdesk.desk.desk import Desk
 from dmdesk.store import Store, database
 from dmdesk.ui.crashes import CrashGuard

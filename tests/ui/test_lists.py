@@ -5,8 +5,8 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QLabel
 
+from dmdesk.analysis.entries import EntryKind, entries_of, kind_of
 from dmdesk.desk import library
-from dmdesk.desk.entries import Kind, entries_of, kind_of
 from dmdesk.ui.colours import colours
 from tests.railways import Railway, instance_of
 
@@ -54,7 +54,7 @@ def test_a_delay_is_added_by_train_number_alone(controller):
     assert controller.message.startswith("IC 3071 reaches")
 
 
-@pytest.mark.parametrize("kind", Kind)
+@pytest.mark.parametrize("kind", EntryKind)
 def test_each_kind_of_entry_can_be_added_reopened_and_deleted(controller, kind):
     panel, before = controller.window.delays, set(entries_of(controller.snapshot.problem.scenario))
     controller.press("Alt+3")

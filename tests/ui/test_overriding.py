@@ -3,8 +3,8 @@ import threading
 import numpy as np
 import pytest
 
-from dmdesk.desk import words
-from dmdesk.desk.decisions import Decisions
+from dmdesk.analysis import words
+from dmdesk.analysis.decisions import Decisions
 from dmdesk.model.override import Choice
 from dmdesk.ui.panels import decisions
 from tests.ui.controller import until

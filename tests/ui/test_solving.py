@@ -4,8 +4,9 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 
+from dmdesk.common.progress import Progress
 from dmdesk.engine.plan import evaluate
-from dmdesk.methods import METHODS, Method, Progress, Status
+from dmdesk.methods import METHODS, Method, Status
 from dmdesk.methods.method import Decision
 from dmdesk.ui.dialogs.parameters import ParametersDialog
 from tests.ui.controller import until
@@ -17,10 +18,10 @@ class Patient(Method):
 
     name, label, summary = "patient", "Patient", "Takes its time."
 
-    def decide(self, problem, watch, start):
+    def decide(self, problem, control, start):
         plan = evaluate(problem)
-        watch.report(Progress("Thinking", 0.5, plan, plan.total_delay / 2))
-        while not watch.cancelled:
+        control.report(Progress("Thinking", 0.5, plan, plan.total_delay / 2))
+        while not control.cancelled:
             time.sleep(0.005)
         return Decision(plan.held)
 

@@ -5,8 +5,7 @@ import pytest
 from PySide6.QtGui import QColor
 
 from dmdesk.desk.library import add_instance
-from dmdesk.methods.study import Stage
-from dmdesk.methods.study.trials import ROWS
+from dmdesk.study.trials import ROWS, Stage
 from dmdesk.ui.colours import colours
 from tests.studies import BUSY
 from tests.ui.controller import until
@@ -26,12 +25,12 @@ def stuck(monkeypatch):
     """The first comparison lasts until it is cancelled."""
     reached, solve_row = threading.Event(), ROWS[Stage.SOLVE]
 
-    def dawdle(problem, design, best, watch):
+    def dawdle(problem, design, best, control):
         if not reached.is_set():
             reached.set()
-            while not watch.cancelled:
+            while not control.cancelled:
                 threading.Event().wait(0.005)
-        return solve_row(problem, design, best, watch)
+        return solve_row(problem, design, best, control)
 
     monkeypatch.setitem(ROWS, Stage.SOLVE, dawdle)
     return reached

@@ -1,7 +1,7 @@
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QGuiApplication
 
-from dmdesk.desk.listing import Column, Listing
+from dmdesk.analysis.listing import Column, Listing
 from dmdesk.model.arrays import ints
 from dmdesk.ui.table import ListingTable
 

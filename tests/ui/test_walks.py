@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from PySide6.QtGui import QColor, QImage
 
-from dmdesk.desk import words
-from dmdesk.desk.demo import write_demo
+from dmdesk.analysis import words
+from dmdesk.desk.demo.railway import write_demo
 from dmdesk.ui.colours import colours
 from tests.ui.walk import Walk
 

@@ -4,8 +4,8 @@ import random
 
 import numpy as np
 
-from dmdesk.desk import words
-from dmdesk.desk.entries import Kind
+from dmdesk.analysis import words
+from dmdesk.analysis.entries import EntryKind
 from dmdesk.engine.plan import no_wait
 from tests.ui.controller import pause
 
@@ -59,7 +59,7 @@ class Walk:
     def add_entry(self):
         self.controller.press("Ctrl+D")
         dialog = self.controller.dialog
-        dialog.kind.setCurrentText(self.random.choice(list(Kind)).value)
+        dialog.kind.setCurrentText(self.random.choice(list(EntryKind)).value)
         dialog.train.setCurrentIndex(self.random.randrange(dialog.train.count()))
         dialog.call.setCurrentIndex(self.random.randrange(max(dialog.call.count(), 1)))
         dialog.minutes.setValue(self.random.randint(1, 12))

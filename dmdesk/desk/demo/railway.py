@@ -6,18 +6,19 @@ from pathlib import Path
 
 import numpy as np
 
+from dmdesk.common.resources import resource
 from dmdesk.desk.demo.line_plan import LinePlan
 from dmdesk.formats.files import filling
-from dmdesk.formats.instance import NO_DEMAND, TABLE_FILES, write_tables
+from dmdesk.formats.instance.folder import TABLE_FILES, write_tables
+from dmdesk.formats.instance.groups import NO_DEMAND
 from dmdesk.formats.instance.stations import read_stations
 from dmdesk.formats.scenario import read_scenario, write_scenario
-from dmdesk.formats.sources import file_source
+from dmdesk.formats.tables.sources import file_source
 from dmdesk.model.arrays import floats
 from dmdesk.model.clock import clock, minutes
 from dmdesk.model.gravity import Gravity, gravity_demand
 from dmdesk.model.instance import Instance
 from dmdesk.model.random_delays import random_scenario
-from dmdesk.model.resources import resource
 from dmdesk.model.scenario import Scenario
 
 

@@ -9,22 +9,22 @@ from dmdesk.model.clock import LATEST_TIME
 from dmdesk.model.instance import Instance
 from dmdesk.model.scenario import Cancellation, Delay, Disruption, ExtraTime, Scenario, SkippedStop, SlowSection
 from dmdesk.model.settings import Settings
-from dmdesk.store import Dossier, Held, Run
+from dmdesk.store import Held, Run, ScenarioArchive
 
 _LARGEST = 2**62
 
 
-def check_dossier(dossier: Dossier, instance: Instance) -> None:
+def check_archive(archive: ScenarioArchive, instance: Instance) -> None:
     """Raises ValueError for the first fault."""
-    _check_scenario(dossier.scenario, dossier.settings, instance)
-    for run in dossier.runs:
+    _check_scenario(archive.scenario, archive.settings, instance)
+    for run in archive.runs:
         _check_run(run, instance)
-    for entry in dossier.log:
+    for entry in archive.log:
         _check_calls(instance, *entry.calls)
         _check_texts(entry.user, entry.reason)
-    if working := dossier.working:
+    if working := archive.working:
         _check_held(working.held, instance)
-        if working.run_id not in (None, *(run.record.id for run in dossier.runs)):
+        if working.run_id not in (None, *(run.record.id for run in archive.runs)):
             raise ValueError("the working plan comes from a run that is not there")
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from dmdesk.model.instance import Instance
 from dmdesk.model.settings import Settings
-from dmdesk.store import Dossier, Held, WorkingPlan
+from dmdesk.store import Held, ScenarioArchive, WorkingPlan
 from dmdesk.store.documents import scenario_document, scenario_from
 from dmdesk.store.overrides import entry_from
 from dmdesk.store.runs import run_document, run_from
@@ -23,25 +23,25 @@ def fingerprint(instance: Instance) -> int:
     return zlib.crc32(np.stack([calls.train, calls.station, calls.arrival, calls.departure]).astype("<i4").tobytes())
 
 
-def document_of(dossier: Dossier, instance: Instance) -> dict[str, Any]:
-    working = dossier.working
+def document_of(archive: ScenarioArchive, instance: Instance) -> dict[str, Any]:
+    working = archive.working
     return {
         "version": VERSION,
         "timetable": fingerprint(instance),
-        "scenario": scenario_document(dossier.scenario),
-        "settings": asdict(dossier.settings),
+        "scenario": scenario_document(archive.scenario),
+        "settings": asdict(archive.settings),
         "runs": [
             run_document(run) | {"created": run.record.created.isoformat(), "held": run.held.calls}
-            for run in dossier.runs
+            for run in archive.runs
         ],
-        "log": [asdict(entry) | {"time": entry.time.isoformat()} for entry in dossier.log],
+        "log": [asdict(entry) | {"time": entry.time.isoformat()} for entry in archive.log],
         "working": working and {"held": working.held.calls, "run": working.run_id},
     }
 
 
-def dossier_from(document: dict[str, Any]) -> Dossier:
+def archive_from(document: dict[str, Any]) -> ScenarioArchive:
     working = document["working"]
-    return Dossier(
+    return ScenarioArchive(
         scenario_from(document["scenario"]),
         Settings(**document["settings"]),
         tuple(run_from(run | {"created": _moment(run["created"])}, _held(run["held"])) for run in document["runs"]),

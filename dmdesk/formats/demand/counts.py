@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from dmdesk.formats.account import Account, counted, some
+from dmdesk.common.errors import Fault
 from dmdesk.formats.call_names import SYNONYMS
 from dmdesk.formats.demand.flows import MAP_HINT
 from dmdesk.formats.demand.stations import DemandStations
 from dmdesk.formats.instance import groups
-from dmdesk.formats.reader import Layout, MissingColumns, read_table
-from dmdesk.formats.sources import Source
+from dmdesk.formats.summary import ImportSummary, counted, some
+from dmdesk.formats.tables.reader import MissingColumns, TableLayout, read_table
+from dmdesk.formats.tables.sources import Source
 from dmdesk.model.arrays import NONE, Floats, StationId, ints
-from dmdesk.model.errors import Fault
 from dmdesk.model.instance import Instance
 
 _BOTH_WAYS = tuple(
@@ -18,7 +18,7 @@ _BOTH_WAYS = tuple(
     for on, off in (("boardings", "alightings"), ("entries", "exits"))
     for joined in ("and", "plus", "")
 )
-LAYOUT = Layout(
+LAYOUT = TableLayout(
     ("station",),
     ("on_and_off", "passengers", "name"),
     {
@@ -30,7 +30,7 @@ LAYOUT = Layout(
 )
 
 
-def read_counts(source: Source, stations: DemandStations, account: Account) -> Floats:
+def read_counts(source: Source, stations: DemandStations, account: ImportSummary) -> Floats:
     """Boardings per imported station, or NaN. Counts are published for more stations than a timetable has."""
     table = read_table(source, LAYOUT)
     if "on_and_off" not in table and "passengers" not in table:
@@ -59,7 +59,7 @@ def read_counts(source: Source, stations: DemandStations, account: Account) -> F
     return np.where(np.bincount(counted_at, minlength=size) > 0, np.bincount(counted_at, counts[rows], size), np.nan)
 
 
-def with_estimates(boardings: Floats, instance: Instance, account: Account) -> Floats:
+def with_estimates(boardings: Floats, instance: Instance, account: ImportSummary) -> Floats:
     """A station without a count gets as many boardings per call as the median station that has one."""
     calls = np.bincount(instance.calls.station, minlength=len(boardings))
     missing = np.isnan(boardings)

@@ -6,21 +6,21 @@ from typing import Self
 
 import numpy as np
 
-from dmdesk.formats.account import Account, some
-from dmdesk.formats.cells import word
+from dmdesk.common.errors import Fault, InputError
 from dmdesk.formats.demand.profile import hour_of_day
 from dmdesk.formats.demand.stations import DemandStations
 from dmdesk.formats.instance import groups
 from dmdesk.formats.names import fold
-from dmdesk.formats.reader import HEADER_WITHIN, TOTALS, Layout, MissingColumns, clean, collect, read_table
-from dmdesk.formats.sheets import Rows, Sheet, sheets
-from dmdesk.formats.sources import Source
-from dmdesk.formats.table import Table
+from dmdesk.formats.summary import ImportSummary, some
+from dmdesk.formats.tables.cells import word
+from dmdesk.formats.tables.reader import HEADER_WITHIN, TOTALS, MissingColumns, TableLayout, clean, collect, read_table
+from dmdesk.formats.tables.sheets import Rows, Sheet, sheets
+from dmdesk.formats.tables.sources import Source
+from dmdesk.formats.tables.table import Table
 from dmdesk.model.arrays import NONE, Floats, Ints, ints
 from dmdesk.model.clock import HOUR
-from dmdesk.model.errors import Fault, InputError
 
-LIST_LAYOUT = Layout(("origin", "destination", "passengers"), ("hour", "date", "start"), groups.LAYOUT.synonyms)
+LIST_LAYOUT = TableLayout(("origin", "destination", "passengers"), ("hour", "date", "start"), groups.LAYOUT.synonyms)
 """With `start` it would be groups. That is listed here so that a misspelt one is refused."""
 MAP_HINT = "A station map can say which station each of the file's own codes stands for"
 
@@ -32,7 +32,7 @@ _POINTS_ACROSS = re.compile("(->|\u2192)$")
 
 
 @dataclass(frozen=True, eq=False)
-class Flows:
+class StationFlows:
     origin: Ints
     """NONE for a station that is not imported, as is `destination`."""
     destination: Ints
@@ -45,7 +45,7 @@ class Flows:
         return cls(origin, destination, passengers, np.full(len(origin), NONE, np.int32))
 
 
-def read_list(source: Source, stations: DemandStations, service_date: str, account: Account) -> Flows:
+def read_list(source: Source, stations: DemandStations, service_date: str, account: ImportSummary) -> StationFlows:
     table = read_table(source, LIST_LAYOUT)
     if service_date and service_date in table["date"].texts:
         table = table.take(np.flatnonzero(table["date"].map(service_date.__eq__, np.bool_)))
@@ -57,10 +57,14 @@ def read_list(source: Source, stations: DemandStations, service_date: str, accou
     table.check()
     if (days := len(table["date"].texts)) > 1:
         account.assumed.append(f"The demand is the average of the file's {days:,} dates")
-    return Flows(origin, destination, passengers / max(days, 1), ints(np.where(start == NONE, NONE, start * HOUR)))
+    return StationFlows(
+        origin, destination, passengers / max(days, 1), ints(np.where(start == NONE, NONE, start * HOUR))
+    )
 
 
-def read_matrix(source: Source, stations: DemandStations, rows_are_origins: bool | None, account: Account) -> Flows:
+def read_matrix(
+    source: Source, stations: DemandStations, rows_are_origins: bool | None, account: ImportSummary
+) -> StationFlows:
     for sheet in sheets(source):
         try:
             top = [list(map(clean, row)) for row in sheet.top()]
@@ -106,7 +110,9 @@ def _is_title(label: str) -> bool:
     return bool(re.search(r"matri|origin-destination|entry-exit|\d", label, re.IGNORECASE))
 
 
-def _cells(source: Source, sheet: Sheet, header: list[str], corner: tuple[int, int], stations: DemandStations) -> Flows:
+def _cells(
+    source: Source, sheet: Sheet, header: list[str], corner: tuple[int, int], stations: DemandStations
+) -> StationFlows:
     """The matrix, taking its rows for origins."""
 
     def is_station(label: str) -> bool:
@@ -125,7 +131,7 @@ def _cells(source: Source, sheet: Sheet, header: list[str], corner: tuple[int, i
     labels += [(header[at], used) for at, used in zip(across, cells.sum(axis=0) > 0, strict=True)]
     found = _stations_of(labels, [*table.row_numbers.tolist(), *[row + 1] * len(across)], table, stations)
     rows, columns = np.nonzero(cells)
-    return Flows.untimed(found[rows], found[len(table) + columns], cells[rows, columns])
+    return StationFlows.untimed(found[rows], found[len(table) + columns], cells[rows, columns])
 
 
 def _is_text(column: list[str]) -> bool:

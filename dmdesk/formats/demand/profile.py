@@ -6,14 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from dmdesk.formats.cells import between, large_numbers, time_of_day
-from dmdesk.formats.reader import Layout, read_table
-from dmdesk.formats.sources import file_source
+from dmdesk.common.errors import InputError
+from dmdesk.formats.tables.cells import between, large_numbers, time_of_day
+from dmdesk.formats.tables.reader import TableLayout, read_table
+from dmdesk.formats.tables.sources import file_source
 from dmdesk.model.clock import DAY, HOUR
-from dmdesk.model.errors import InputError
 from dmdesk.model.profile import PROFILES, WEEKDAY, WEEKEND, Profile
 
-LAYOUT = Layout(("hour", "share"), synonyms={"hour": ("time", "start"), "share": ("weight", "percent*", "passengers")})
+LAYOUT = TableLayout(
+    ("hour", "share"), synonyms={"hour": ("time", "start"), "share": ("weight", "percent*", "passengers")}
+)
 
 
 def profile_named(name: str, date: dt.date | None) -> Profile:

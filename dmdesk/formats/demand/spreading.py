@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from dmdesk.formats.account import Account
-from dmdesk.formats.demand.flows import Flows
+from dmdesk.formats.demand.flows import StationFlows
 from dmdesk.formats.options import Hours
+from dmdesk.formats.summary import ImportSummary
 from dmdesk.model.arrays import NONE, floats, ints, spread
 from dmdesk.model.clock import DAY, HOUR, MINUTE
 from dmdesk.model.demand import Demand
@@ -31,20 +31,25 @@ def share_of_period(profile: Profile, covered: Hours, hours: Hours) -> float:
 
 
 def spread_over_time(
-    instance: Instance, flows: Flows, period: tuple[int, int], profile: Profile, seed: int, account: Account
+    instance: Instance,
+    flows: StationFlows,
+    period: tuple[int, int],
+    profile: Profile,
+    seed: int,
+    account: ImportSummary,
 ) -> Demand:
     """Each pair keeps its total. Its groups are of one size, and start at even steps of the profile."""
 
-    def without(flows: Flows, wrong: np.ndarray, reason: str) -> Flows:
+    def without(flows: StationFlows, wrong: np.ndarray, reason: str) -> StationFlows:
         account.leave_out(float(flows.passengers[wrong].sum()), "journey", reason)
-        return Flows(*(column[~wrong & (flows.passengers > 0)] for column in vars(flows).values()))
+        return StationFlows(*(column[~wrong & (flows.passengers > 0)] for column in vars(flows).values()))
 
     flows = without(flows, (flows.origin == NONE) | (flows.destination == NONE), "from or to a station not imported")
     flows = without(flows, flows.origin == flows.destination, "they end where they start")
     places = ints(np.union1d(flows.origin, flows.destination))
     first, last = first_starts(instance), last_starts(instance, places)
 
-    def limits(flows: Flows) -> tuple[np.ndarray, np.ndarray]:
+    def limits(flows: StationFlows) -> tuple[np.ndarray, np.ndarray]:
         latest = last[np.searchsorted(places, flows.origin), np.searchsorted(places, flows.destination)]
         latest = np.where(flows.start == NONE, latest, np.minimum(latest, flows.start + HOUR - 1))
         return np.maximum(np.maximum(first[flows.origin], flows.start), period[0]), np.minimum(latest, period[1])

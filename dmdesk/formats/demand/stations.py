@@ -5,13 +5,13 @@ from pathlib import Path
 import numpy as np
 
 from dmdesk.formats.names import fold, station_names
-from dmdesk.formats.reader import Layout, read_table
-from dmdesk.formats.sources import file_source
-from dmdesk.formats.table import Table
+from dmdesk.formats.tables.reader import TableLayout, read_table
+from dmdesk.formats.tables.sources import file_source
+from dmdesk.formats.tables.table import Table
 from dmdesk.model.arrays import NONE, Floats, Ints, StationId, ints
 from dmdesk.model.timetable import Stations
 
-MAP_LAYOUT = Layout(
+MAP_LAYOUT = TableLayout(
     ("code", "station"),
     synonyms={"code": ("from", "demand code"), "station": ("to", "stop id", "station name", "name")},
 )

@@ -4,8 +4,8 @@ import datetime as dt
 from dataclasses import dataclass
 from zoneinfo import ZoneInfo
 
-from dmdesk.formats.account import some
 from dmdesk.formats.gtfs.files import FeedFiles, first_of_each
+from dmdesk.formats.summary import some
 from dmdesk.model.clock import DAY
 
 

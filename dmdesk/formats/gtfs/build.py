@@ -5,30 +5,30 @@ from dataclasses import replace
 
 import numpy as np
 
-from dmdesk.formats.account import Account, Progress, counted, some
+from dmdesk.common.errors import InputError
 from dmdesk.formats.gtfs.changes import WALKING_SPEED, FeedConnections, station_transfer_times
 from dmdesk.formats.gtfs.dense import gather, thinned
 from dmdesk.formats.gtfs.feed import Feed
 from dmdesk.formats.gtfs.naming import name_trains
 from dmdesk.formats.gtfs.places import SAME_STATION
-from dmdesk.formats.gtfs.selection import Selection, select
+from dmdesk.formats.gtfs.selection import TripSelection, select
 from dmdesk.formats.gtfs.vehicles import link_vehicles
-from dmdesk.formats.instance import NO_DEMAND
+from dmdesk.formats.instance.groups import NO_DEMAND
 from dmdesk.formats.options import ImportOptions
 from dmdesk.formats.parts import some_rows
 from dmdesk.formats.slack import Slack, planned_dwells, planned_runs
-from dmdesk.formats.writer import spelled
+from dmdesk.formats.summary import ImportSummary, Progress, counted, some
+from dmdesk.formats.tables.writer import spelled
 from dmdesk.model.arrays import NONE, Ints, ints
 from dmdesk.model.clock import minutes_text
 from dmdesk.model.connections import DEFAULT_WINDOW, MOST_CONNECTIONS, connections_by_rule
-from dmdesk.model.errors import InputError
 from dmdesk.model.instance import Instance
 from dmdesk.model.timetable import Calls, Connections
 
 LONGEST_NAME = 40
 
 
-def build_instance(feed: Feed, options: ImportOptions, account: Account, progress: Progress) -> Instance:
+def build_instance(feed: Feed, options: ImportOptions, account: ImportSummary, progress: Progress) -> Instance:
     progress("Choosing trips", 0)
     selection = select(feed, options, account)
     places = np.unique(feed.places.of_stop[feed.stop_times.stop[selection.row]])
@@ -72,7 +72,7 @@ def build_instance(feed: Feed, options: ImportOptions, account: Account, progres
     return replace(instance, connections=connections)
 
 
-def _calls(feed: Feed, selection: Selection, station_of_stop: Ints, slack: Slack) -> Calls:
+def _calls(feed: Feed, selection: TripSelection, station_of_stop: Ints, slack: Slack) -> Calls:
     times, train, row = feed.stop_times, selection.train, selection.row
     arrival, departure = times.arrival[row] + selection.shift[train], times.departure[row] + selection.shift[train]
     # A train that was cut short at its start still arrives at the first call that is left.
@@ -97,7 +97,7 @@ def _follow_the_rule(connections: Connections, instance: Instance) -> bool:
     return all(np.array_equal(column, vars(usual)[name]) for name, column in vars(connections).items())
 
 
-def _name(feed: Feed, selection: Selection) -> str:
+def _name(feed: Feed, selection: TripSelection) -> str:
     """That of the agency which runs most of the trains, or else the publisher's or the file's."""
     runs = Counter(feed.routes[route].agency for route in feed.trips.route[selection.trip].tolist())
     names = [feed.agencies.publisher]
@@ -108,7 +108,7 @@ def _name(feed: Feed, selection: Selection) -> str:
 
 
 def _account_for_assumptions(
-    feed: Feed, selection: Selection, places: np.ndarray, options: ImportOptions, account: Account
+    feed: Feed, selection: TripSelection, places: np.ndarray, options: ImportOptions, account: ImportSummary
 ) -> None:
     slack, names = options.slack, feed.places.stations.name
     account.assumed += [

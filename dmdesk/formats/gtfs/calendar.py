@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dmdesk.formats.cells import one_of, yes_or_no
+from dmdesk.common.errors import Fault, InputError
 from dmdesk.formats.gtfs.files import FeedFiles, feed_date, references
-from dmdesk.formats.table import first_alike
+from dmdesk.formats.tables.cells import one_of, yes_or_no
+from dmdesk.formats.tables.table import first_alike
 from dmdesk.model.arrays import Flags, Ints
-from dmdesk.model.errors import Fault, InputError
 
 WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 DATES_LISTED = 3660

@@ -7,12 +7,12 @@ import numpy as np
 from dmdesk.formats import limits
 from dmdesk.formats.gtfs.feed import Feed
 from dmdesk.formats.gtfs.rules import Rules
-from dmdesk.formats.gtfs.selection import Selection
+from dmdesk.formats.gtfs.selection import TripSelection
 from dmdesk.formats.gtfs.transfers import Transfers, TransferType
 from dmdesk.formats.options import ImportOptions
 from dmdesk.model.arrays import NONE, Ints, bucket, ints, spread
 from dmdesk.model.clock import DAY
-from dmdesk.model.connections import Changes, check_connection_count
+from dmdesk.model.connections import ChangeFinder, check_connection_count
 from dmdesk.model.distance import EARTH_RADIUS, metres_apart
 from dmdesk.model.timetable import Calls, Connections, Links, Stations
 
@@ -30,7 +30,7 @@ def transfers_between(feed: Feed, station_of_stop: Ints) -> Transfers:
     return transfers.take(rows)
 
 
-def station_transfer_times(feed: Feed, selection: Selection, station_of_stop: Ints, default: int) -> Ints:
+def station_transfer_times(feed: Feed, selection: TripSelection, station_of_stop: Ints, default: int) -> Ints:
     """Per station, the time from a row about all its changes, or else the default."""
     rows, times = transfers_between(feed, station_of_stop), np.full(station_of_stop.max() + 1, default, np.int32)
     stop, station = rows.arriving.stop, station_of_stop[rows.arriving.stop]
@@ -55,7 +55,7 @@ class FeedConnections:
     def __init__(
         self,
         feed: Feed,
-        selection: Selection,
+        selection: TripSelection,
         station_of_stop: Ints,
         planned: tuple[Stations, Calls, Links],
         options: ImportOptions,
@@ -64,7 +64,7 @@ class FeedConnections:
         self.stations, self.calls, links = planned
         self.rows = transfers_between(feed, station_of_stop)
         self._options = options
-        self._rules, self._changes = Rules(feed, selection, self.rows), Changes(self.calls, links)
+        self._rules, self._changes = Rules(feed, selection, self.rows), ChangeFinder(self.calls, links)
 
         ends = [self.rows.arriving.stop, self.rows.departing.stop]
         stated = station_of_stop[np.column_stack(ends)[(ends[0] != NONE) & (ends[1] != NONE)]]

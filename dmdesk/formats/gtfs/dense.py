@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from dmdesk.formats.account import Account
+from dmdesk.formats.summary import ImportSummary
 from dmdesk.model.arrays import NONE, Flags, Ints, ints, offsets
 from dmdesk.model.clock import MINUTE
 from dmdesk.model.connections import DEFAULT_WINDOW, check_connection_count, neighbour
@@ -26,7 +26,7 @@ def gather(blocks: Iterable[Connections]) -> Connections:
     return Connections(*map(np.concatenate, columns))
 
 
-def thinned(blocks: Iterable[Connections], trains: Trains, calls: Calls, account: Account) -> Connections:
+def thinned(blocks: Iterable[Connections], trains: Trains, calls: Calls, account: ImportSummary) -> Connections:
     """All the connections if they are few enough. `blocks` is gone through twice.
 
     Otherwise each feeder keeps the next two departures of each line in each direction, however rare the line.

@@ -9,8 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dmdesk.formats.account import Progress, unwatched
-from dmdesk.formats.cells import quoted
+from dmdesk.common.errors import Fault, InputError
 from dmdesk.formats.gtfs.agency import Agencies, load_agencies
 from dmdesk.formats.gtfs.calendar import Calendar, load_calendar
 from dmdesk.formats.gtfs.files import FeedFiles
@@ -24,9 +23,10 @@ from dmdesk.formats.gtfs.transfers import Transfers, load_transfers
 from dmdesk.formats.gtfs.trips import Trips, load_trips
 from dmdesk.formats.names import Names
 from dmdesk.formats.options import ImportOptions, Mode
-from dmdesk.formats.sources import Folder
+from dmdesk.formats.summary import Progress, unwatched
+from dmdesk.formats.tables.cells import quoted
+from dmdesk.formats.tables.sources import Folder
 from dmdesk.model.arrays import Flags, flags
-from dmdesk.model.errors import Fault, InputError
 
 DATES_NAMED = 5
 

@@ -7,13 +7,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from dmdesk.formats.cells import quoted
-from dmdesk.formats.reader import Layout, MissingColumns, read_table
-from dmdesk.formats.sources import Folder, Source
-from dmdesk.formats.table import Table, first_alike
+from dmdesk.common.errors import Fault, InputError
+from dmdesk.formats.tables.cells import quoted
+from dmdesk.formats.tables.reader import MissingColumns, TableLayout, read_table
+from dmdesk.formats.tables.sources import Folder, Source
+from dmdesk.formats.tables.table import Table, first_alike
 from dmdesk.model.arrays import NONE, Ints, ints
 from dmdesk.model.clock import DAY, HOUR, MINUTE
-from dmdesk.model.errors import Fault, InputError
 
 UNREADABLE = -2
 """In place of a time that is not one, or an id that the feed does not define. NONE stands for a blank."""
@@ -44,7 +44,7 @@ class FeedFiles:
         """The columns are named with spaces between. A table that is absent or blank has no rows."""
         source = self._sources.get(name)
         if source:
-            layout = Layout(tuple(needed.split()), tuple(optional.split()), surplus_cells=True)
+            layout = TableLayout(tuple(needed.split()), tuple(optional.split()), surplus_cells=True)
             try:
                 return read_table(source, layout, progress)
             except MissingColumns:

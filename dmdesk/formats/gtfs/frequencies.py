@@ -7,7 +7,7 @@ import numpy as np
 from dmdesk.formats.gtfs.files import FeedFiles, feed_number, feed_time, references
 from dmdesk.formats.gtfs.flaws import Flaw, Flaws
 from dmdesk.formats.gtfs.trips import Trips
-from dmdesk.formats.table import first_alike
+from dmdesk.formats.tables.table import first_alike
 from dmdesk.model.arrays import Flags, Ints, ints, spread
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dmdesk.formats.gtfs.feed import Feed
 from dmdesk.formats.gtfs.files import feed_time_text
 from dmdesk.formats.gtfs.routes import Route
-from dmdesk.formats.gtfs.selection import Selection
+from dmdesk.formats.gtfs.selection import TripSelection
 from dmdesk.formats.names import TRIP_ID
 from dmdesk.formats.options import Mode
 from dmdesk.model.clock import MINUTE, clock_text
@@ -19,7 +19,7 @@ _CATEGORY = re.compile(r"[A-Z][A-Za-z]{0,2}[A-Z]?(?=$|[ -]?\d| [A-Z]*\d)")
 _TRAIN_NUMBER = re.compile(r"[A-Za-z]{1,4} ?\d{1,6}")
 
 
-def name_trains(feed: Feed, selection: Selection) -> Trains:
+def name_trains(feed: Feed, selection: TripSelection) -> Trains:
     trips, times = selection.trip.tolist(), feed.stop_times
     routes = [feed.routes[route] for route in feed.trips.route[selection.trip].tolist()]
     numbers = [_number(feed, trip) for trip in trips]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dmdesk.formats.gtfs.feed import Feed
-from dmdesk.formats.gtfs.selection import Selection
+from dmdesk.formats.gtfs.selection import TripSelection
 from dmdesk.formats.gtfs.transfers import Side, Transfers, TransferType
 from dmdesk.model.arrays import NONE, Ints, ints
 
@@ -26,7 +26,7 @@ class _Tier:
 
 
 class Rules:
-    def __init__(self, feed: Feed, selection: Selection, transfers: Transfers) -> None:
+    def __init__(self, feed: Feed, selection: TripSelection, transfers: Transfers) -> None:
         stop, trip = feed.stop_times.stop[selection.row], selection.trip[selection.train]
         nothing = np.full(len(stop), NONE)
         self._places = {_ANYWHERE: nothing, _STATION: feed.stops.top[stop], _STOP: stop}

@@ -5,19 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dmdesk.common.errors import InputError
 from dmdesk.formats import limits
-from dmdesk.formats.account import Account, counted
 from dmdesk.formats.gtfs.feed import Feed
 from dmdesk.formats.gtfs.files import LATEST_FEED_TIME
 from dmdesk.formats.gtfs.flaws import Flaw
 from dmdesk.formats.options import Hours, ImportOptions, Mode
+from dmdesk.formats.summary import ImportSummary, counted
 from dmdesk.model.arrays import Flags, Ints, flags, ints, spread
 from dmdesk.model.clock import DAY
-from dmdesk.model.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
-class Selection:
+class TripSelection:
     date: dt.date
     # Per train, in order of first departure.
     trip: Ints
@@ -33,7 +33,7 @@ class Selection:
     """In the feed's stop times."""
 
 
-def select(feed: Feed, options: ImportOptions, account: Account) -> Selection:
+def select(feed: Feed, options: ImportOptions, account: ImportSummary) -> TripSelection:
     """Raises InputError if nothing is left."""
     date, times = feed.date_for(options), feed.stop_times
     wanted = (feed.of_modes(options) & feed.of_routes(options))[feed.trips.route]
@@ -74,7 +74,7 @@ def select(feed: Feed, options: ImportOptions, account: Account) -> Selection:
     calls = np.argsort(train, kind="stable")
     if other_days := np.count_nonzero(day[order]):
         account.read.append(f"{counted(other_days, 'trip')} of other service days that run in these hours")
-    return Selection(date, trip[order], day[order], start[order], shift[order], train[calls], row[calls])
+    return TripSelection(date, trip[order], day[order], start[order], shift[order], train[calls], row[calls])
 
 
 def _days(hours: Hours) -> range:
@@ -115,7 +115,9 @@ def _too_many_events(feed: Feed) -> InputError:
     )
 
 
-def _account_for_trips(feed: Feed, options: ImportOptions, date: dt.date, running: Flags, account: Account) -> None:
+def _account_for_trips(
+    feed: Feed, options: ImportOptions, date: dt.date, running: Flags, account: ImportSummary
+) -> None:
     runs, route = feed.frequencies.runs * running, feed.trips.route
     expanded = runs[feed.frequencies.repeats].sum()
     of_which = f", {expanded:,} of them expanded from frequencies.txt" if expanded else ""

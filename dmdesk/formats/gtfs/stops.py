@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dmdesk.formats.cells import number
 from dmdesk.formats.gtfs.files import FeedFiles, first_of_each, references
+from dmdesk.formats.tables.cells import number
 from dmdesk.model.arrays import Flags, Floats, Ints, ints
 
 _STATION, _ENTRANCE, _NODE = "1", "2", "3"

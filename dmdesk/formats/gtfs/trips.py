@@ -8,7 +8,7 @@ import numpy as np
 from dmdesk.formats.gtfs.calendar import Calendar
 from dmdesk.formats.gtfs.files import FeedFiles, first_of_each, references
 from dmdesk.formats.gtfs.routes import Route
-from dmdesk.formats.table import Column
+from dmdesk.formats.tables.table import TextColumn
 from dmdesk.model.arrays import NONE, Ints, ints
 
 
@@ -20,8 +20,8 @@ class Trips:
     service: Ints
     block: Ints
     """NONE for a trip in no block."""
-    short_name: Column
-    headsign: Column
+    short_name: TextColumn
+    headsign: TextColumn
     undefined: list[str]
     """The ids of the trips that are not here, because the feed does not define their route or their service."""
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dmdesk.formats.account import Account, counted
 from dmdesk.formats.gtfs.feed import Feed
-from dmdesk.formats.gtfs.selection import Selection
+from dmdesk.formats.gtfs.selection import TripSelection
 from dmdesk.formats.gtfs.transfers import TransferType
 from dmdesk.formats.options import ImportOptions
+from dmdesk.formats.summary import ImportSummary, counted
 from dmdesk.model.arrays import NONE, CallId, Ints, TrainId, ints, offsets
 from dmdesk.model.clock import DAY, MINUTE, minutes_text
 from dmdesk.model.connections import neighbour
@@ -19,7 +19,9 @@ LONGEST_THROUGH_STOP = 30 * MINUTE
 """Passengers do not stay in a vehicle that stands longer between two trips of its block."""
 
 
-def link_vehicles(feed: Feed, selection: Selection, calls: Calls, options: ImportOptions, account: Account) -> Links:
+def link_vehicles(
+    feed: Feed, selection: TripSelection, calls: Calls, options: ImportOptions, account: ImportSummary
+) -> Links:
     first_call = offsets(calls.train, len(selection.trip))
     stated = ints(list(dict.fromkeys(_linked_trips(feed, selection, calls, first_call)))).reshape(-1, 3)
     blocks = _blocks(feed, selection, calls, first_call)
@@ -43,7 +45,7 @@ def link_vehicles(feed: Feed, selection: Selection, calls: Calls, options: Impor
 
 
 def _linked_trips(
-    feed: Feed, selection: Selection, calls: Calls, first_call: Ints
+    feed: Feed, selection: TripSelection, calls: Calls, first_call: Ints
 ) -> Iterator[tuple[LinkKind, CallId, CallId]]:
     linked, times = feed.transfers.take(feed.transfers.kind >= TransferType.SEATED), feed.stop_times
     trains_of = defaultdict(list)
@@ -72,7 +74,7 @@ def _linked_trips(
                 yield kind, arrival, gaps[min(gaps, key=lambda gap: (gap < 0, abs(gap)))]
 
 
-def _blocks(feed: Feed, selection: Selection, calls: Calls, first_call: Ints) -> Ints:
+def _blocks(feed: Feed, selection: TripSelection, calls: Calls, first_call: Ints) -> Ints:
     """Each trip of a block and the next. It is a through train if it soon goes on, and not back the way it came."""
     block = feed.trips.block[selection.trip]
     trains = np.flatnonzero((block != NONE) & ~feed.frequencies.repeats[selection.trip])

@@ -5,17 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from dmdesk.formats.call_names import CHANGE_COLUMNS, CHANGE_DETAILS, SYNONYMS, CallNames
-from dmdesk.formats.cells import duration_text
 from dmdesk.formats.instance import stations
-from dmdesk.formats.reader import Layout, read_table
-from dmdesk.formats.sources import Source
-from dmdesk.formats.table import first_alike
-from dmdesk.formats.writer import spelled
+from dmdesk.formats.tables.cells import duration_text
+from dmdesk.formats.tables.reader import TableLayout, read_table
+from dmdesk.formats.tables.sources import Source
+from dmdesk.formats.tables.table import first_alike
+from dmdesk.formats.tables.writer import spelled
 from dmdesk.model.arrays import NONE, Ints, ints
 from dmdesk.model.clock import clock_text
 from dmdesk.model.timetable import Connections
 
-LAYOUT = Layout(CHANGE_COLUMNS, ("min_transfer", *CHANGE_DETAILS), {**stations.LAYOUT.synonyms, **SYNONYMS})
+LAYOUT = TableLayout(CHANGE_COLUMNS, ("min_transfer", *CHANGE_DETAILS), {**stations.LAYOUT.synonyms, **SYNONYMS})
 
 
 def read_connections(source: Source, names: CallNames) -> Connections:

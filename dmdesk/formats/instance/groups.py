@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 from dmdesk.formats import limits
 from dmdesk.formats.names import station_names
-from dmdesk.formats.reader import Layout, read_table
-from dmdesk.formats.sources import Source
-from dmdesk.formats.table import Table
-from dmdesk.formats.writer import number_text, spelled
+from dmdesk.formats.tables.reader import TableLayout, read_table
+from dmdesk.formats.tables.sources import Source
+from dmdesk.formats.tables.table import Table
+from dmdesk.formats.tables.writer import number_text, spelled
 from dmdesk.model.arrays import floats, ints
 from dmdesk.model.clock import clock_text
 from dmdesk.model.demand import Demand
 from dmdesk.model.timetable import Stations
 
 NO_DEMAND = Demand(ints([]), ints([]), ints([]), floats([]))
-LAYOUT = Layout(
+LAYOUT = TableLayout(
     ("origin", "destination", "start", "passengers"),
     synonyms={
         "origin": ("from", "from station", "origin station", "entry", "entry station"),

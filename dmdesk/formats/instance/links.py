@@ -5,15 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from dmdesk.formats.call_names import CallNames
-from dmdesk.formats.cells import duration_text, one_of
-from dmdesk.formats.reader import Layout, read_table
-from dmdesk.formats.sources import Source
-from dmdesk.formats.writer import spelled
+from dmdesk.formats.tables.cells import duration_text, one_of
+from dmdesk.formats.tables.reader import TableLayout, read_table
+from dmdesk.formats.tables.sources import Source
+from dmdesk.formats.tables.writer import spelled
 from dmdesk.model.arrays import NONE, ints
 from dmdesk.model.clock import clock_text
 from dmdesk.model.timetable import EventKind, LinkKind, Links
 
-LAYOUT = Layout(
+LAYOUT = TableLayout(
     ("kind", "station", "from_train", "to_train"),
     ("min_time", "from_event", "to_event", "to_station", "from_visit", "to_visit"),
 )

@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from dmdesk.formats.cells import between, duration, duration_text, one_of, yes_or_no
-from dmdesk.formats.reader import Layout, read_table
 from dmdesk.formats.slack import Slack
-from dmdesk.formats.sources import Source
+from dmdesk.formats.tables.cells import between, duration, duration_text, one_of, yes_or_no
+from dmdesk.formats.tables.reader import TableLayout, read_table
+from dmdesk.formats.tables.sources import Source
 from dmdesk.model.clock import DAY, HOUR, MINUTE
 from dmdesk.model.connections import DEFAULT_WINDOW
 from dmdesk.model.instance import Instance
@@ -45,7 +45,7 @@ _setting = one_of({name: name for name in _PARSERS})
 
 
 def read_settings(source: Source) -> InstanceSettings:
-    table = read_table(source, Layout(("setting", "value")))
+    table = read_table(source, TableLayout(("setting", "value")))
     values = {}
     for row, (key, text) in enumerate(zip(table["setting"].tolist(), table["value"].tolist(), strict=True)):
         name = "setting"
@@ -73,7 +73,7 @@ def setting_columns(instance: Instance) -> dict[str, Sequence[str]]:
 
 
 def read_facts(source: Source) -> dict[str, str]:
-    table = read_table(source, Layout(("fact", "value")))
+    table = read_table(source, TableLayout(("fact", "value")))
     return dict(zip(table["fact"].tolist(), table["value"].tolist(), strict=True))
 
 

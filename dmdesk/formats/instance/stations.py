@@ -4,16 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dmdesk.formats.cells import between, duration_text
-from dmdesk.formats.reader import Layout, extras_of, read_table
-from dmdesk.formats.sources import Source
-from dmdesk.formats.table import first_alike
-from dmdesk.formats.writer import extra_columns, number_text, spelled
+from dmdesk.formats.tables.cells import between, duration_text
+from dmdesk.formats.tables.reader import TableLayout, extras_of, read_table
+from dmdesk.formats.tables.sources import Source
+from dmdesk.formats.tables.table import first_alike
+from dmdesk.formats.tables.writer import extra_columns, number_text, spelled
 from dmdesk.model.clock import MINUTE
 from dmdesk.model.timetable import Stations
 
 DEFAULT_MIN_TRANSFER = 2 * MINUTE
-LAYOUT = Layout(
+LAYOUT = TableLayout(
     ("station",),
     ("name", "lat", "lon", "min_transfer"),
     {

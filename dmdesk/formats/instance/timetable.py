@@ -7,18 +7,18 @@ import numpy as np
 
 from dmdesk.formats import limits
 from dmdesk.formats.call_names import SYNONYMS
-from dmdesk.formats.cells import duration_text, yes_or_no
 from dmdesk.formats.names import station_names, train_names
-from dmdesk.formats.reader import Layout, extras_of, read_table
 from dmdesk.formats.slack import Slack, planned_dwells, planned_runs
-from dmdesk.formats.sources import Source
-from dmdesk.formats.table import Table, first_alike
-from dmdesk.formats.writer import extra_columns, spelled
+from dmdesk.formats.tables.cells import duration_text, yes_or_no
+from dmdesk.formats.tables.reader import TableLayout, extras_of, read_table
+from dmdesk.formats.tables.sources import Source
+from dmdesk.formats.tables.table import Table, first_alike
+from dmdesk.formats.tables.writer import extra_columns, spelled
 from dmdesk.model.arrays import NONE, Flags, Ints, ints
 from dmdesk.model.clock import DAY, clock_text
 from dmdesk.model.timetable import Calls, Stations, Trains
 
-LAYOUT = Layout(
+LAYOUT = TableLayout(
     ("train", "station", "arrival", "departure"),
     ("line", "category", "min_run", "min_dwell", "boarding", "alighting"),
     {
@@ -114,7 +114,7 @@ def _name_contradictions(table: Table, calls: Calls, run: Ints, dwell: Ints) -> 
 
 
 def read_train_extras(source: Source, trains: Trains) -> Trains:
-    table = read_table(source, Layout(("train",), synonyms=SYNONYMS))
+    table = read_table(source, TableLayout(("train",), synonyms=SYNONYMS))
     named = train_names(trains)
     # A train that was taken out of the timetable may still have its row here.
     row_of = {found[0]: row for row, name in enumerate(table["train"].tolist()) if (found := named.matches(name))}

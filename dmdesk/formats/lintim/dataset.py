@@ -5,11 +5,11 @@ import posixpath
 from enum import Enum
 from pathlib import Path, PurePosixPath
 
-from dmdesk.formats.account import Account
-from dmdesk.formats.cells import quoted
+from dmdesk.common.errors import Fault, InputError
 from dmdesk.formats.lintim.records import records
-from dmdesk.formats.sources import Folder, Source, file_source
-from dmdesk.model.errors import Fault, InputError
+from dmdesk.formats.summary import ImportSummary
+from dmdesk.formats.tables.cells import quoted
+from dmdesk.formats.tables.sources import Folder, Source, file_source
 
 ROLLED_OUT = "events-expanded.giv"
 MARKS = (ROLLED_OUT, "config.cnf")
@@ -34,7 +34,7 @@ class File(Enum):
 
 
 class DataSet:
-    def __init__(self, path: Path, account: Account) -> None:
+    def __init__(self, path: Path, account: ImportSummary) -> None:
         if path.name == "delay-management" and (path.parent / _CONFIG).is_file():
             path = path.parent
         self.path, self._folder, self._account = path, Folder(path), account

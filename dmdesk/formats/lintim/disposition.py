@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from dmdesk.common.errors import Fault, InputError
 from dmdesk.engine.plan import Plan
 from dmdesk.formats.files import replacing
 from dmdesk.formats.lintim.trains import EVENT_COUNT, EVENT_IDS
-from dmdesk.model.errors import Fault, InputError
 from dmdesk.model.instance import Instance
 
 

@@ -5,15 +5,15 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from dmdesk.formats import limits
-from dmdesk.formats.cells import quoted
 from dmdesk.formats.lintim.dataset import DataSet, File
 from dmdesk.formats.lintim.records import Record, read_each
-from dmdesk.formats.sources import Source
+from dmdesk.formats.tables.cells import quoted
+from dmdesk.formats.tables.sources import Source
 from dmdesk.model.clock import clock_text
 from dmdesk.model.timetable import EventKind
 
 
-class Kind(Enum):
+class LintimActivityKind(Enum):
     DRIVE = auto()
     WAIT = auto()
     CHANGE = auto()
@@ -23,14 +23,22 @@ class Kind(Enum):
 
 
 _KINDS = {
-    **{kind.name.lower(): kind for kind in (Kind.DRIVE, Kind.WAIT, Kind.CHANGE, Kind.HEADWAY)},
-    **dict.fromkeys(("turnaround", "fixed-turnaround", "turn", "fixed-circulation"), Kind.TURNAROUND),
-    **dict.fromkeys(("circulation", "sync"), Kind.IGNORED),
+    **{
+        kind.name.lower(): kind
+        for kind in (
+            LintimActivityKind.DRIVE,
+            LintimActivityKind.WAIT,
+            LintimActivityKind.CHANGE,
+            LintimActivityKind.HEADWAY,
+        )
+    },
+    **dict.fromkeys(("turnaround", "fixed-turnaround", "turn", "fixed-circulation"), LintimActivityKind.TURNAROUND),
+    **dict.fromkeys(("circulation", "sync"), LintimActivityKind.IGNORED),
 }
 _ENDS = {
-    Kind.DRIVE: (EventKind.DEPARTURE, EventKind.ARRIVAL),
-    Kind.WAIT: (EventKind.ARRIVAL, EventKind.DEPARTURE),
-    Kind.CHANGE: (EventKind.ARRIVAL, EventKind.DEPARTURE),
+    LintimActivityKind.DRIVE: (EventKind.DEPARTURE, EventKind.ARRIVAL),
+    LintimActivityKind.WAIT: (EventKind.ARRIVAL, EventKind.DEPARTURE),
+    LintimActivityKind.CHANGE: (EventKind.ARRIVAL, EventKind.DEPARTURE),
 }
 _EVENT_KINDS = {kind.name.lower(): kind for kind in EventKind}
 
@@ -42,8 +50,8 @@ class Event(NamedTuple):
     line: str
 
 
-class Activity(NamedTuple):
-    kind: Kind
+class LintimActivity(NamedTuple):
+    kind: LintimActivityKind
     tail: int
     head: int
     lower: int
@@ -55,13 +63,13 @@ class RolledOut:
     """Events and activities are by their ids."""
 
     events: dict[int, Event]
-    activities: dict[int, Activity]
+    activities: dict[int, LintimActivity]
     activity_file: Source
 
-    def of_kind(self, *kinds: Kind) -> list[Activity]:
+    def of_kind(self, *kinds: LintimActivityKind) -> list[LintimActivity]:
         return [each for each in self.activities.values() if each.kind in kinds]
 
-    def as_planned(self, activity: Activity) -> bool:
+    def as_planned(self, activity: LintimActivity) -> bool:
         return self.events[activity.head].time - self.events[activity.tail].time >= activity.lower
 
 
@@ -77,28 +85,32 @@ def read_network(data: DataSet) -> RolledOut:
         if key in network.activities:
             raise ValueError(f"activity {key} is already in row {network.activities[key].row}")
         kind, lower = _KINDS[word], record.seconds(5, "lower bound")
-        if kind in (Kind.DRIVE, Kind.WAIT) or word == "fixed-circulation":
+        if kind in (LintimActivityKind.DRIVE, LintimActivityKind.WAIT) or word == "fixed-circulation":
             lower = int(lower * factor + 0.5)
-        activity = Activity(kind, record.whole(3, "from event"), record.whole(4, "to event"), lower, record.row)
+        activity = LintimActivity(kind, record.whole(3, "from event"), record.whole(4, "to event"), lower, record.row)
         _check(network, activity, word)
         network.activities[key] = activity
 
     read_each(source, read)
-    if not network.of_kind(Kind.DRIVE):
+    if not network.of_kind(LintimActivityKind.DRIVE):
         raise source.error("it has no drive activity, so no train runs")
     return network
 
 
-def _check(network: RolledOut, activity: Activity, word: str) -> None:
+def _check(network: RolledOut, activity: LintimActivity, word: str) -> None:
     for key in (activity.tail, activity.head):
         if key not in network.events:
             raise ValueError(f"there is no event {key}")
     tail, head = network.events[activity.tail], network.events[activity.head]
     if (ends := _ENDS.get(activity.kind)) and ends != (tail.kind, head.kind):
         raise ValueError(f"a {word} must lead from {ends[0].name.lower()} to {ends[1].name.lower()}")
-    if activity.kind == Kind.WAIT and tail.stop != head.stop:
+    if activity.kind == LintimActivityKind.WAIT and tail.stop != head.stop:
         raise ValueError(f"a wait must stay at one stop, and this leads from stop {tail.stop} to stop {head.stop}")
-    if activity.kind in (Kind.DRIVE, Kind.WAIT, Kind.TURNAROUND) and not network.as_planned(activity):
+    if activity.kind in (
+        LintimActivityKind.DRIVE,
+        LintimActivityKind.WAIT,
+        LintimActivityKind.TURNAROUND,
+    ) and not network.as_planned(activity):
         raise ValueError(
             f"this {word} takes at least {activity.lower} s, "
             f"but is planned from {clock_text(tail.time)} to {clock_text(head.time)}"

@@ -8,15 +8,16 @@ from pathlib import Path
 import numpy as np
 
 from dmdesk.formats import limits
-from dmdesk.formats.account import Account, Progress, counted
-from dmdesk.formats.demand.flows import Flows
+from dmdesk.formats.demand.flows import StationFlows
 from dmdesk.formats.demand.spreading import spread_over_time
-from dmdesk.formats.instance import NO_DEMAND, checked
+from dmdesk.formats.instance.folder import checked
+from dmdesk.formats.instance.groups import NO_DEMAND
 from dmdesk.formats.instance.stations import DEFAULT_MIN_TRANSFER
 from dmdesk.formats.lintim.dataset import DataSet, File
-from dmdesk.formats.lintim.network import Kind, RolledOut, read_network
+from dmdesk.formats.lintim.network import LintimActivityKind, RolledOut, read_network
 from dmdesk.formats.lintim.records import Record, read_each
 from dmdesk.formats.lintim.trains import EVENT_COUNT, build_connections, build_links, build_timetable
+from dmdesk.formats.summary import ImportSummary, Progress, counted
 from dmdesk.model.arrays import CallId, StationId, floats, ints
 from dmdesk.model.clock import DAY, LATEST_TIME, MINUTE, minutes_text
 from dmdesk.model.demand import Demand
@@ -31,7 +32,7 @@ SCENARIO = "lintim"
 _LONGEST_NAME = 24
 
 
-def read_lintim(path: Path, account: Account, progress: Progress) -> tuple[Instance, Scenario]:
+def read_lintim(path: Path, account: ImportSummary, progress: Progress) -> tuple[Instance, Scenario]:
     progress("Reading events and activities", 0)
     data = DataSet(path, account)
     network = read_network(data)
@@ -94,7 +95,7 @@ def _journey(record: Record, station_of: Mapping[int, StationId]) -> list[Statio
     return [station_of[stop] for stop in stops]
 
 
-def _groups(data: DataSet, station_of: Mapping[int, StationId], account: Account) -> Demand | None:
+def _groups(data: DataSet, station_of: Mapping[int, StationId], account: ImportSummary) -> Demand | None:
     def read(record: Record) -> tuple[float, ...]:
         return *_journey(record, station_of), record.seconds(2, "departure time"), record.passengers(3)
 
@@ -109,7 +110,9 @@ def _groups(data: DataSet, station_of: Mapping[int, StationId], account: Account
     return Demand(ints(origin), ints(destination), ints(start), floats(passengers))
 
 
-def _spread_flows(data: DataSet, instance: Instance, station_of: Mapping[int, StationId], account: Account) -> Demand:
+def _spread_flows(
+    data: DataSet, instance: Instance, station_of: Mapping[int, StationId], account: ImportSummary
+) -> Demand:
     """OD.giv has no times. Its passengers travel in each period, as in LinTim's own rollout."""
     flows: Counter[tuple[StationId, ...]] = Counter()
     rows = read_each(data.find(File.FLOWS), lambda record: (tuple(_journey(record, station_of)), record.passengers(2)))
@@ -123,11 +126,11 @@ def _spread_flows(data: DataSet, instance: Instance, station_of: Mapping[int, St
     account.assumed.append(f"The passengers of OD.giv travel every {minutes_text(period)} min, evenly spread")
     origin, destination = np.array(list(flows)).T
     total = np.minimum(floats(list(flows.values())) * (end - start) / max(period, 1), limits.PASSENGERS)
-    listed = Flows.untimed(ints(origin), ints(destination), total)
+    listed = StationFlows.untimed(ints(origin), ints(destination), total)
     return spread_over_time(instance, listed, (start, end), FLAT, 1, account)
 
 
-def _scenario(data: DataSet, network: RolledOut, call_of: Mapping[int, CallId], account: Account) -> Scenario:
+def _scenario(data: DataSet, network: RolledOut, call_of: Mapping[int, CallId], account: ImportSummary) -> Scenario:
     """A delay on an activity adds to its lower bound, so that slack absorbs part of it."""
 
     def delays_in(file: File, known: Mapping[int, object], noun: str) -> dict[int, int]:
@@ -147,7 +150,7 @@ def _scenario(data: DataSet, network: RolledOut, call_of: Mapping[int, CallId], 
     extra = tuple(
         ExtraTime(call_of[activities[key].head], events[activities[key].head].kind, seconds)
         for key, seconds in slowed.items()
-        if activities[key].kind in (Kind.DRIVE, Kind.WAIT)
+        if activities[key].kind in (LintimActivityKind.DRIVE, LintimActivityKind.WAIT)
     )
     account.read.append(f"{counted(len(delays), 'event delay')} and {counted(len(extra), 'activity delay')}")
     account.leave_out(len(slowed) - len(extra), "activity delay", "only a drive or a wait can take longer")

@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
+from dmdesk.common.errors import Fault, InputError
 from dmdesk.formats import limits
-from dmdesk.formats.cells import quoted
-from dmdesk.formats.encoding import likeliest_encoding, wide_encoding
-from dmdesk.formats.sources import Source
+from dmdesk.formats.tables.cells import quoted
+from dmdesk.formats.tables.encoding import likeliest_encoding, wide_encoding
+from dmdesk.formats.tables.sources import Source
 from dmdesk.model.clock import LATEST_TIME
-from dmdesk.model.errors import Fault, InputError
 
 T = TypeVar("T")
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dmdesk.formats.account import Account, counted
-from dmdesk.formats.lintim.network import Activity, Kind, RolledOut
+from dmdesk.formats.lintim.network import LintimActivity, LintimActivityKind, RolledOut
+from dmdesk.formats.summary import ImportSummary, counted
 from dmdesk.model.arrays import NONE, CallId, StationId, ints
 from dmdesk.model.clock import MINUTE, clock_text
 from dmdesk.model.timetable import Calls, Connections, EventKind, LinkKind, Links, Trains
@@ -50,11 +50,11 @@ def build_timetable(network: RolledOut, station_of: Mapping[int, StationId]) -> 
     return Timetable(_named(network, chains), calls, call_of)
 
 
-def _steps(network: RolledOut) -> tuple[dict[int, Activity], dict[int, Activity]]:
+def _steps(network: RolledOut) -> tuple[dict[int, LintimActivity], dict[int, LintimActivity]]:
     """The drive or wait that leaves each event, and the one that ends in it."""
-    onward: dict[int, Activity] = {}
-    inward: dict[int, Activity] = {}
-    for step in network.of_kind(Kind.DRIVE, Kind.WAIT):
+    onward: dict[int, LintimActivity] = {}
+    inward: dict[int, LintimActivity] = {}
+    for step in network.of_kind(LintimActivityKind.DRIVE, LintimActivityKind.WAIT):
         for steps, key, verb in ((onward, step.tail, "leaves"), (inward, step.head, "ends in")):
             if steps.setdefault(key, step) is not step:
                 cause = f"row {steps[key].row} already has a drive or wait that {verb} event {key}"
@@ -62,7 +62,9 @@ def _steps(network: RolledOut) -> tuple[dict[int, Activity], dict[int, Activity]
     return onward, inward
 
 
-def _chains(network: RolledOut, onward: dict[int, Activity], inward: dict[int, Activity]) -> list[list[int]]:
+def _chains(
+    network: RolledOut, onward: dict[int, LintimActivity], inward: dict[int, LintimActivity]
+) -> list[list[int]]:
     starts = sorted((event.time, key) for key, event in network.events.items() if key not in inward)
     chains = [[key] for _, key in starts]
     for chain in chains:
@@ -87,8 +89,8 @@ def _named(network: RolledOut, chains: list[list[int]]) -> Trains:
     return Trains(tuple(names), tuple(lines), ("",) * len(names))
 
 
-def build_connections(network: RolledOut, call_of: Mapping[int, CallId], account: Account) -> Connections:
-    changes = network.of_kind(Kind.CHANGE)
+def build_connections(network: RolledOut, call_of: Mapping[int, CallId], account: ImportSummary) -> Connections:
+    changes = network.of_kind(LintimActivityKind.CHANGE)
     usable = [each for each in changes if network.as_planned(each) and call_of[each.tail] != call_of[each.head]]
     account.leave_out(len(changes) - len(usable), "change", "too short in the plan itself, or within one call")
     # Of two changes between the same events, the quicker is the one that passengers take.
@@ -97,13 +99,19 @@ def build_connections(network: RolledOut, call_of: Mapping[int, CallId], account
     return Connections(*(ints(column) for column in np.array(rows).reshape(-1, 3).T))
 
 
-def build_links(network: RolledOut, call_of: Mapping[int, CallId], account: Account) -> Links:
-    headways, turnarounds, events = _planned_headways(network), network.of_kind(Kind.TURNAROUND), network.events
+def build_links(network: RolledOut, call_of: Mapping[int, CallId], account: ImportSummary) -> Links:
+    headways, turnarounds, events = (
+        _planned_headways(network),
+        network.of_kind(LintimActivityKind.TURNAROUND),
+        network.events,
+    )
     if headways:
         account.assumed.append(f"Trains keep their planned order at {counted(len(headways), 'headway')}")
     if turnarounds:
         account.assumed.append(f"A vehicle carries its delay through {counted(len(turnarounds), 'turnaround')}")
-    account.leave_out(len(network.of_kind(Kind.IGNORED)), "row", "sync and circulation activities bind no train")
+    account.leave_out(
+        len(network.of_kind(LintimActivityKind.IGNORED)), "row", "sync and circulation activities bind no train"
+    )
     rows = [
         (kind, call_of[each.tail], events[each.tail].kind, call_of[each.head], events[each.head].kind, each.lower)
         for kind, activities in ((LinkKind.HEADWAY, headways), (LinkKind.TURNAROUND, turnarounds))
@@ -112,9 +120,9 @@ def build_links(network: RolledOut, call_of: Mapping[int, CallId], account: Acco
     return Links(*(ints(column) for column in np.array(rows).reshape(-1, 6).T))
 
 
-def _planned_headways(network: RolledOut) -> list[Activity]:
+def _planned_headways(network: RolledOut) -> list[LintimActivity]:
     """A headway is two rows, one for each order of its trains. The one that the plan meets is kept."""
-    rows = [each for each in network.of_kind(Kind.HEADWAY) if each.tail != each.head]
+    rows = [each for each in network.of_kind(LintimActivityKind.HEADWAY) if each.tail != each.head]
     met = {(each.tail, each.head) for each in rows if network.as_planned(each)}
     for each in rows:
         if (each.tail, each.head) not in met and (each.head, each.tail) not in met:

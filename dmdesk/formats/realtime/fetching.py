@@ -19,8 +19,8 @@ from urllib.error import URLError
 from urllib.parse import quote, urljoin, urlsplit
 
 from dmdesk import __version__
+from dmdesk.common.errors import Cancelled, InputError, SystemFault
 from dmdesk.formats.realtime import message
-from dmdesk.model.errors import Cancelled, InputError, SystemFault
 
 PATIENCE = 15.0
 """Seconds for a whole answer, however slowly it trickles in."""

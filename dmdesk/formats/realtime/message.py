@@ -6,8 +6,8 @@ from pathlib import Path
 from google.protobuf.message import DecodeError
 from google.transit.gtfs_realtime_pb2 import FeedMessage
 
-from dmdesk.formats.sources import file_source
-from dmdesk.model.errors import Fault, InputError
+from dmdesk.common.errors import Fault, InputError
+from dmdesk.formats.tables.sources import file_source
 
 SUFFIXES = (".pb", ".pbf", ".protobuf", ".gtfsrt", ".bin")
 LARGEST_FEED = 64 * 2**20

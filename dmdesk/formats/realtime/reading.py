@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 from google.transit.gtfs_realtime_pb2 import FeedHeader, FeedMessage
 
-from dmdesk.formats.account import Account, counted, some
+from dmdesk.common.errors import Fault, InputError
 from dmdesk.formats.realtime.delays import lags, scenario_of
 from dmdesk.formats.realtime.identities import Identities
 from dmdesk.formats.realtime.matching import Matches, Unmatched, Unused
+from dmdesk.formats.summary import ImportSummary, counted, some
 from dmdesk.model.clock import DAY, MINUTE, clock_text, minutes_text
-from dmdesk.model.errors import Fault, InputError
 from dmdesk.model.instance import Instance
 from dmdesk.model.scenario import Cancellation, Scenario, SkippedStop
 
@@ -21,7 +21,7 @@ class Update:
     scenario: Scenario
     trips: int
     matched: int
-    account: Account
+    account: ImportSummary
 
     @property
     def summary(self) -> str:
@@ -34,7 +34,9 @@ def read_update(message: FeedMessage, instance: Instance, name: str, earlier: Sc
     matches = Matches(message, identities)
     if cause := _why_useless(message, matches, identities):
         raise InputError(Fault(cause, name))
-    update = Update(scenario_of(matches, instance, earlier or Scenario()), matches.trips, matches.matched, Account())
+    update = Update(
+        scenario_of(matches, instance, earlier or Scenario()), matches.trips, matches.matched, ImportSummary()
+    )
     _account_for(update, matches, instance)
     if message.header.incrementality == FeedHeader.DIFFERENTIAL:
         update.account.assumed.append("The feed lists only what has changed, so other trains may be late too")

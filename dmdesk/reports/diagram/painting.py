@@ -5,21 +5,10 @@ from typing import Protocol
 
 import numpy as np
 
-from dmdesk.desk.pictures.picture import (
-    OUTLINES,
-    TEXT_HEIGHT,
-    TEXT_SIZE,
-    Box,
-    Fills,
-    Label,
-    Marks,
-    Picture,
-    Shape,
-    Strokes,
-)
+from dmdesk.diagrams.picture import OUTLINES, TEXT_HEIGHT, TEXT_SIZE, Box, Fills, Label, Marks, Picture, Shape, Strokes
 from dmdesk.model.arrays import Floats
+from dmdesk.reports.export_progress import ExportProgress
 from dmdesk.reports.fonts import printable
-from dmdesk.reports.pace import Pace
 from dmdesk.reports.palette import PAPER
 
 BASELINE = 0.35 * TEXT_SIZE
@@ -41,17 +30,17 @@ class Painter(Protocol):
     def write(self, label: Label) -> None: ...
 
 
-def paint(picture: Picture, painter: Painter, pace: Pace) -> None:
+def paint(picture: Picture, painter: Painter, progress: ExportProgress) -> None:
     with painter.clipped(picture.area):
         for shape in picture.inside:
-            _paint(shape, painter, picture.area, pace)
+            _paint(shape, painter, picture.area, progress)
     for shape in picture.outside:
-        _paint(shape, painter, None, pace)
+        _paint(shape, painter, None, progress)
 
 
-def _paint(shape: Shape, painter: Painter, visible: Box | None, pace: Pace) -> None:
+def _paint(shape: Shape, painter: Painter, visible: Box | None, progress: ExportProgress) -> None:
     """What lies outside `visible` is cut off here too, since some SVG viewers do not clip."""
-    pace.tick()
+    progress.tick()
     match shape:
         case Fills(colour, boxes, opacity):
             for box in boxes if visible is None else np.clip(boxes, visible[:2] * 2, visible[2:] * 2):
@@ -63,7 +52,7 @@ def _paint(shape: Shape, painter: Painter, visible: Box | None, pace: Pace) -> N
         case Marks():
             for point in shape.points if visible is None else shape.points[visible.holds(shape.points)]:
                 _mark(shape, point, painter)
-                pace.tick()
+                progress.tick()
         case Label():
             if shape.backed:
                 corners = (

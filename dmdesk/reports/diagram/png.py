@@ -9,27 +9,27 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
-from dmdesk.desk.pictures.picture import TEXT_HEIGHT, TEXT_SIZE, Box, Label, Picture, Strokes
+from dmdesk.diagrams.picture import TEXT_HEIGHT, TEXT_SIZE, Box, Label, Picture, Strokes
 from dmdesk.model.arrays import Floats
 from dmdesk.reports.diagram.painting import BASELINE, paint
 from dmdesk.reports.diagram.sheet import HEIGHT, WIDTH
+from dmdesk.reports.export_progress import ExportProgress
 from dmdesk.reports.fonts import font_file
-from dmdesk.reports.pace import Pace
 from dmdesk.reports.palette import PAPER
 
 _PIXELS_PER_UNIT = 2
 _SCALE = 2 * _PIXELS_PER_UNIT
 
 
-def write_png(picture: Picture, path: Path, pace: Pace) -> None:
+def write_png(picture: Picture, path: Path, progress: ExportProgress) -> None:
     image = Image.new("RGB", (WIDTH * _SCALE, HEIGHT * _SCALE), PAPER)
-    paint(picture, _PngPainter(image, pace), pace)
+    paint(picture, _PngPainter(image, progress), progress)
     image.reduce(_SCALE // _PIXELS_PER_UNIT).save(path, "PNG", dpi=(96 * _PIXELS_PER_UNIT,) * 2)
 
 
 class _PngPainter:
-    def __init__(self, image: Image.Image, pace: Pace) -> None:
-        self._image, self._draw, self._pace = image, ImageDraw.Draw(image, "RGBA"), pace
+    def __init__(self, image: Image.Image, progress: ExportProgress) -> None:
+        self._image, self._draw, self._progress = image, ImageDraw.Draw(image, "RGBA"), progress
         self._fonts = {bold: ImageFont.truetype(BytesIO(font_file(bold)), TEXT_SIZE * _SCALE) for bold in (False, True)}
 
     @contextmanager
@@ -49,7 +49,7 @@ class _PngPainter:
         for line in strokes.lines:
             for piece in _dashed(line, strokes.dash) * _SCALE:
                 self._draw.line(piece.tolist(), ink, width)
-            self._pace.tick()
+            self._progress.tick()
 
     def write(self, label: Label) -> None:
         mask = Image.new("L", (ceil((label.width + TEXT_HEIGHT) * _SCALE), 2 * TEXT_HEIGHT * _SCALE))

@@ -1,8 +1,8 @@
 """A corridor's diagram with its caption."""
 
-from dmdesk.desk.corridors import Corridor
-from dmdesk.desk.pictures.picture import TEXT_SIZE, Label, Picture
-from dmdesk.desk.pictures.sheet import diagram_sheet
+from dmdesk.diagrams.corridors import Corridor
+from dmdesk.diagrams.picture import TEXT_SIZE, Label, Picture
+from dmdesk.diagrams.sheet import diagram_sheet
 from dmdesk.engine.plan import Plan
 from dmdesk.reports import fonts, palette
 

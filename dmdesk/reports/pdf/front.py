@@ -3,8 +3,8 @@
 import numpy as np
 from reportlab.platypus import Flowable, Spacer
 
-from dmdesk.desk import words
-from dmdesk.desk.passengers import delay_histogram
+from dmdesk.analysis import words
+from dmdesk.analysis.passengers import delay_histogram
 from dmdesk.reports import palette
 from dmdesk.reports.pdf.histogram import Histogram
 from dmdesk.reports.pdf.layout import CELL_SIZE, WIDTH, Bookmark, box, grid, heading, table, text

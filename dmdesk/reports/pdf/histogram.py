@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from reportlab.platypus import Flowable
 
-from dmdesk.desk import words
-from dmdesk.desk.passengers import Bin
+from dmdesk.analysis import words
+from dmdesk.analysis.passengers import Bin
 from dmdesk.reports import palette
 from dmdesk.reports.fonts import font, width
 

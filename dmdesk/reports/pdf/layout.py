@@ -10,7 +10,7 @@ from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import CondPageBreak, Flowable, Paragraph, Spacer, Table
 
-from dmdesk.desk.words import unbroken
+from dmdesk.analysis.words import unbroken
 from dmdesk.reports import palette
 from dmdesk.reports.fonts import font, printable, width
 

@@ -6,9 +6,9 @@ from itertools import groupby
 import numpy as np
 from reportlab.platypus import Flowable
 
-from dmdesk.desk import words
-from dmdesk.desk.decisions import Advice
-from dmdesk.desk.listing import Listing
+from dmdesk.analysis import words
+from dmdesk.analysis.decisions import Advice
+from dmdesk.analysis.listing import Listing
 from dmdesk.model.clock import clock_text
 from dmdesk.reports import palette
 from dmdesk.reports.pdf.layout import CELL_SIZE, IN_THE_WORKBOOK, heading, table, text

@@ -3,9 +3,9 @@
 import numpy as np
 from reportlab.platypus import Flowable
 
-from dmdesk.desk import words
-from dmdesk.desk.alternatives import Alternatives
-from dmdesk.desk.passengers import Passengers
+from dmdesk.analysis import words
+from dmdesk.analysis.alternatives import Alternatives
+from dmdesk.analysis.passengers import Passengers
 from dmdesk.engine.plan import Plan
 from dmdesk.engine.routing import NO_ROUTE
 from dmdesk.model.arrays import ConnectionId, Flags, GroupId, ints

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from dmdesk.desk.study import sentences
-from dmdesk.desk.study.keeping import Study
 from dmdesk.engine.figures import Figures
 from dmdesk.methods import Status
-from dmdesk.methods.study import Curve, Findings, Score, Stage
-from dmdesk.methods.study.findings import Relative, relative
 from dmdesk.reports.result import plain
+from dmdesk.study import sentences
+from dmdesk.study.findings import Curve, Findings, Relative, Score, relative
+from dmdesk.study.stored import Study
+from dmdesk.study.trials import Stage
 
 
 def as_data(study: Study) -> dict[str, Any]:

@@ -7,19 +7,19 @@ from reportlab.lib.pagesizes import A4
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Flowable, Frame, KeepTogether, PageTemplate, Spacer
 
-from dmdesk.desk.pictures.palette import LIGHT
-from dmdesk.desk.pictures.picture import Box
-from dmdesk.desk.study import sentences
-from dmdesk.desk.study.charts import Chart, bars_height, has_bars, has_curves
-from dmdesk.desk.study.keeping import Study
-from dmdesk.desk.study.tables import Table, tables
-from dmdesk.methods.study import Findings
+from dmdesk.diagrams.palette import LIGHT
+from dmdesk.diagrams.picture import Box
 from dmdesk.reports import palette
 from dmdesk.reports.diagram.sheet import measure
+from dmdesk.reports.export_progress import ExportProgress
 from dmdesk.reports.fonts import fitted, font, printable
-from dmdesk.reports.pace import Pace
 from dmdesk.reports.pdf import layout
-from dmdesk.reports.pdf.diagrams import POINTS_PER_UNIT, Drawing
+from dmdesk.reports.pdf.diagrams import POINTS_PER_UNIT, PictureFlowable
+from dmdesk.study import sentences
+from dmdesk.study.charts import Chart, bars_height, has_bars, has_curves
+from dmdesk.study.findings import Findings
+from dmdesk.study.stored import Study
+from dmdesk.study.tables import StudyTable, tables
 
 _CURVES_HEIGHT = 290
 _FIRST_COLUMN = 120
@@ -27,7 +27,7 @@ _WIDE_COLUMN = 90
 _FOOTER_SIZE = 7.5
 
 
-def write_pdf(study: Study, path: Path, pace: Pace) -> None:
+def write_pdf(study: Study, path: Path, progress: ExportProgress) -> None:
     findings = study.findings
     story: list[Flowable] = [
         layout.text(study.title, 18, bold=True, colour=palette.ACCENT, after=4),
@@ -37,9 +37,9 @@ def write_pdf(study: Study, path: Path, pace: Pace) -> None:
         if lines:
             story += [layout.box([layout.text(line, after=2) for line in lines], colour, 6), Spacer(0, 6)]
     if has_bars(findings):
-        story += [*layout.heading("Delay saved"), _chart(Chart.bars, findings, bars_height(findings), pace)]
+        story += [*layout.heading("Delay saved"), _chart(Chart.bars, findings, bars_height(findings), progress)]
     if has_curves(findings):
-        story += [*layout.heading("Parameters"), _chart(Chart.curves, findings, _CURVES_HEIGHT, pace)]
+        story += [*layout.heading("Parameters"), _chart(Chart.curves, findings, _CURVES_HEIGHT, progress)]
     story += [KeepTogether(_table(table)) for table in tables(findings)]
 
     def footer(canvas: Canvas, document: BaseDocTemplate) -> None:
@@ -47,7 +47,7 @@ def write_pdf(study: Study, path: Path, pace: Pace) -> None:
         canvas.setFillColor(palette.MUTED)
         canvas.drawString(layout.MARGIN, layout.MARGIN / 2, fitted(study.title, _FOOTER_SIZE, layout.WIDTH / 2))
         canvas.drawRightString(layout.MARGIN + layout.WIDTH, layout.MARGIN / 2, f"Page {document.page}")
-        pace.tick()
+        progress.tick()
 
     frame = Frame(layout.MARGIN, layout.MARGIN, layout.WIDTH, A4[1] - 2 * layout.MARGIN, 0, 0, 0, 0)
     pages = [PageTemplate("tall", [frame], onPage=footer, pagesize=A4)]
@@ -56,13 +56,15 @@ def write_pdf(study: Study, path: Path, pace: Pace) -> None:
         BaseDocTemplate(file, pageTemplates=pages, title=title, creator="dmdesk", initialFontName=font()).build(story)
 
 
-def _chart(draw: Callable[[Chart, Findings, Box], None], findings: Findings, height: float, pace: Pace) -> Flowable:
+def _chart(
+    draw: Callable[[Chart, Findings, Box], None], findings: Findings, height: float, progress: ExportProgress
+) -> Flowable:
     chart = Chart(Box(0, 0, layout.WIDTH / POINTS_PER_UNIT, height), LIGHT, measure)
     draw(chart, findings, chart.page)
-    return Drawing(chart.picture, layout.WIDTH, height * POINTS_PER_UNIT, pace)
+    return PictureFlowable(chart.picture, layout.WIDTH, height * POINTS_PER_UNIT, progress)
 
 
-def _table(table: Table) -> list[Flowable]:
+def _table(table: StudyTable) -> list[Flowable]:
     columns = table.listing.columns
     rows = [[column.text(row) for column in columns] for row in range(len(table.listing))]
     widths = [_FIRST_COLUMN, *(_WIDE_COLUMN if len(column.heading) > 20 else None for column in columns[1:])]

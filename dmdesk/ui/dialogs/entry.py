@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
-from dmdesk.desk.entries import TIMED, Entry, Kind, call_of, call_text, calls_for, kind_of
-from dmdesk.formats.cells import time_of_day
+from dmdesk.analysis.entries import TIMED, Entry, EntryKind, call_of, call_text, calls_for, kind_of
+from dmdesk.common.errors import InputError
+from dmdesk.formats.tables.cells import time_of_day
 from dmdesk.model.arrays import CallId
 from dmdesk.model.clock import DAY, MINUTE, clock_text, minutes
-from dmdesk.model.errors import InputError
 from dmdesk.model.instance import Instance
 from dmdesk.model.random_delays import random_scenario
 from dmdesk.model.scenario import Cancellation, Scenario, SkippedStop, SlowSection
@@ -53,7 +53,7 @@ class EntryDialog(FormDialog):
         super().__init__(parent, f"{verb} a delay or disruption", verb=verb)
         self._instance, self._chosen = instance, chosen
         self.kind, self.call, self.last_call = QComboBox(), QComboBox(), QComboBox()
-        self.kind.addItems([kind.value for kind in Kind])
+        self.kind.addItems([kind.value for kind in EntryKind])
         self.train = _NameField(instance.trains.name, "train")
         self.here, self.there = (_NameField(instance.stations.name, "station") for _ in range(2))
         self.start, self.end = QLineEdit(), QLineEdit()
@@ -94,12 +94,12 @@ class EntryDialog(FormDialog):
             self.last_call.setCurrentIndex(self.last_call.findData(int(entry.to_call)))
 
     def _arrange(self, call: CallId | None) -> None:
-        kind, train = Kind(self.kind.currentText()), self.train.found
-        if kind == Kind.SLOW_SECTION:
+        kind, train = EntryKind(self.kind.currentText()), self.train.found
+        if kind == EntryKind.SLOW_SECTION:
             shown: list[QWidget] = [self.here, self.there, self.start, self.end, self.minutes]
         else:
             shown = [self.train, self.call, *[self.minutes] * (kind in TIMED)]
-            shown += [self.last_call] * (kind == Kind.CANCELLATION)
+            shown += [self.last_call] * (kind == EntryKind.CANCELLATION)
         for field in self._fields.values():
             self.form.setRowVisible(field, field is self.kind or field in shown)
         self._list(self.call, calls_for(self._instance, train, kind) if train >= 0 else [], kind)
@@ -110,26 +110,26 @@ class EntryDialog(FormDialog):
     def _list_last_calls(self) -> None:
         call = self.call.currentData()
         later = [] if call is None else range(call + 1, self._instance.calls_of(self._instance.calls.train[call]).stop)
-        self._list(self.last_call, later, Kind.LATE_ARRIVAL)
+        self._list(self.last_call, later, EntryKind.LATE_ARRIVAL)
         self.last_call.setCurrentIndex(len(later) - 1)
 
-    def _list(self, box: QComboBox, calls: Sequence[CallId], kind: Kind) -> None:
+    def _list(self, box: QComboBox, calls: Sequence[CallId], kind: EntryKind) -> None:
         box.clear()
         for call in calls:
             box.addItem(call_text(self._instance, call, kind), call)
 
     def submit(self) -> None:
-        kind, seconds = Kind(self.kind.currentText()), minutes(self.minutes.value())
-        self._chosen(self._section(seconds) if kind == Kind.SLOW_SECTION else self._of_train(kind, seconds))
+        kind, seconds = EntryKind(self.kind.currentText()), minutes(self.minutes.value())
+        self._chosen(self._section(seconds) if kind == EntryKind.SLOW_SECTION else self._of_train(kind, seconds))
 
-    def _of_train(self, kind: Kind, seconds: int) -> Entry:
+    def _of_train(self, kind: EntryKind, seconds: int) -> Entry:
         train, call = self.train.chosen(), self.call.currentData()
         if call is None:
             raise InputError(f"{self._instance.trains.name[train]} has no stop where this can happen")
         if kind in TIMED:
             make, event = TIMED[kind]
             return make(call, event, seconds)
-        return Cancellation(call, self.last_call.currentData()) if kind == Kind.CANCELLATION else SkippedStop(call)
+        return Cancellation(call, self.last_call.currentData()) if kind == EntryKind.CANCELLATION else SkippedStop(call)
 
     def _section(self, seconds: int) -> SlowSection:
         here, there = self.here.chosen(), self.there.chosen()

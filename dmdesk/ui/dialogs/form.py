@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QValidator
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QDoubleSpinBox, QLineEdit, QWidget
 
-from dmdesk.model.errors import DeskError, InputError
+from dmdesk.common.errors import DeskError, InputError
 from dmdesk.ui.dialogs.messages import sentence
 from dmdesk.ui.guard import guarded
 from dmdesk.ui.widgets import column, form, label

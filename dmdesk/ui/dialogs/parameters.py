@@ -6,11 +6,11 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialogButtonBox, QHeaderView, QTableWidget, QWidget
 
+from dmdesk.common.errors import DeskError
 from dmdesk.formats.wait_limits import read_wait_limits
 from dmdesk.methods import Method
 from dmdesk.methods.method import Parameter
 from dmdesk.methods.waiting_time import ANY_CATEGORY
-from dmdesk.model.errors import DeskError
 from dmdesk.ui.dialogs.form import FormDialog, number_box
 from dmdesk.ui.dialogs.messages import choose_file, sentence
 from dmdesk.ui.widgets import button, column, label, row

@@ -7,16 +7,16 @@ from pathlib import Path
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QDialog, QWidget
 
-from dmdesk.desk.importing import NewInstance, Outlook, outlook
+from dmdesk.common.errors import DeskError
+from dmdesk.common.progress import TaskControl
+from dmdesk.desk.importing import ImportPreview, NewInstance, outlook
 from dmdesk.formats.importing import ImportSource
 from dmdesk.formats.options import ImportOptions
-from dmdesk.methods import Watch
-from dmdesk.model.errors import DeskError
 from dmdesk.ui.dialogs.messages import sentence
 from dmdesk.ui.guard import guarded
 from dmdesk.ui.importing.area import AreaMap
 from dmdesk.ui.importing.fields import Fields
-from dmdesk.ui.widgets import Activity, button, column, holder, label, row
+from dmdesk.ui.widgets import BusyIndicator, button, column, holder, label, row
 from dmdesk.ui.workers import Worker
 
 _PAUSE_MS = 200
@@ -34,7 +34,7 @@ class ImportDialog(QDialog):
         parent: QWidget,
         source: ImportSource,
         worker: Worker,
-        work: Callable[[ImportOptions, Watch], NewInstance],
+        work: Callable[[ImportOptions, TaskControl], NewInstance],
         folder: Path,
     ) -> None:
         super().__init__(parent)
@@ -43,7 +43,7 @@ class ImportDialog(QDialog):
         self.setWindowTitle(f"Import {source.path.name}")
         self.fields, self.map = Fields(self, source, folder), AreaMap()
         self.summary, self.error = label("Counting", "title"), label(role="error", wrap=True)
-        self.activity = Activity(self.reject)
+        self.activity = BusyIndicator(self.reject)
         self.activity.cancel_button.hide()
         self.confirm, self.cancel = button("Import", self.accept), button("Cancel", self.reject)
         self.confirm.setDefault(True)
@@ -97,7 +97,7 @@ class ImportDialog(QDialog):
             self._show_fault(error)
             return None
 
-    def _show_outlook(self, options: ImportOptions, seen: Outlook) -> None:
+    def _show_outlook(self, options: ImportOptions, seen: ImportPreview) -> None:
         if seen.date and not self._pause.isActive():
             self.fields.show_dates(seen.dates, seen.date)
         self.summary.setText(seen.summary or "Nothing to import")

@@ -5,10 +5,10 @@ from collections.abc import Collection
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
 
-from dmdesk.desk.listing import reading_order
+from dmdesk.analysis.listing import reading_order
+from dmdesk.common.errors import InputError
 from dmdesk.formats.gtfs.feed import Feed
 from dmdesk.formats.options import Mode
-from dmdesk.model.errors import InputError
 from dmdesk.ui.widgets import button, column, row
 
 _TICKED, _CLEAR = Qt.CheckState.Checked, Qt.CheckState.Unchecked

@@ -5,17 +5,17 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QToolButton
 
-from dmdesk.desk import words
-from dmdesk.desk.inspection import Inspection, inspect
-from dmdesk.desk.listing import Column
+from dmdesk.analysis import words
+from dmdesk.analysis.inspection import Inspection, inspect
+from dmdesk.analysis.listing import Column
+from dmdesk.analysis.selection import Selection
 from dmdesk.desk.logbook import ORDER_LABELS
-from dmdesk.desk.selection import Selection
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.model.arrays import ConnectionId
 from dmdesk.model.override import Choice
 from dmdesk.store import LogEntry
 from dmdesk.ui.hub import Hub
-from dmdesk.ui.inspector.page import Card, Page, TableSection, TextSection
+from dmdesk.ui.inspector.page import Card, InspectorPage, TableSection, TextSection
 from dmdesk.ui.table_model import LOSS, PLAIN, Look
 from dmdesk.ui.widgets import button, label, row
 
@@ -27,7 +27,7 @@ def _loss_look(column: Column, at: int) -> Look:
     return LOSS if column.numeric and column.values[at] < 0 else PLAIN
 
 
-class ConnectionPage(Page):
+class ConnectionPage(InspectorPage):
     def __init__(self, hub: Hub) -> None:
         super().__init__(hub)
         self.inspection: Inspection | None = None

@@ -1,19 +1,19 @@
 """The pages for a train, a group and a station, and for when nothing is selected."""
 
-from dmdesk.desk import words
-from dmdesk.desk.causes import Causes
-from dmdesk.desk.listing import Listing
-from dmdesk.desk.passengers import Journey, journey
-from dmdesk.desk.selection import Selection
+from dmdesk.analysis import words
+from dmdesk.analysis.causes import Causes
+from dmdesk.analysis.listing import Listing
+from dmdesk.analysis.passengers import Journey, journey
+from dmdesk.analysis.selection import Selection
+from dmdesk.analysis.trains import call_listing, late_departures, latest_event
 from dmdesk.desk.snapshot import Snapshot
-from dmdesk.desk.trains import call_listing, late_departures, latest_event
 from dmdesk.model.arrays import EventId, GroupId, StationId, TrainId
 from dmdesk.ui.hub import Hub
-from dmdesk.ui.inspector.page import Card, Page, TableSection, TextSection
+from dmdesk.ui.inspector.page import Card, InspectorPage, TableSection, TextSection
 from dmdesk.ui.panel import NOTHING_OPEN
 
 
-class TrainPage(Page):
+class TrainPage(InspectorPage):
     def __init__(self, hub: Hub) -> None:
         super().__init__(hub)
         self._causes: Causes | None = None
@@ -45,7 +45,7 @@ class TrainPage(Page):
             self.causes.show_causes("Why", self._causes.chain(event))
 
 
-class GroupPage(Page):
+class GroupPage(InspectorPage):
     def __init__(self, hub: Hub) -> None:
         super().__init__(hub)
         self.card, self.actual, self.planned = Card(), TextSection("Journey now"), TextSection("As planned")
@@ -64,7 +64,7 @@ class GroupPage(Page):
         self.planned.show_lines(told.planned)
 
 
-class StationPage(Page):
+class StationPage(InspectorPage):
     def __init__(self, hub: Hub) -> None:
         super().__init__(hub)
         self.departures = TableSection("Late or cancelled departures", most_rows=18)
@@ -87,7 +87,7 @@ class StationPage(Page):
             self.hub.select(Selection(train=int(snapshot.problem.network.train[event])))
 
 
-class OverviewPage(Page):
+class OverviewPage(InspectorPage):
     def __init__(self, hub: Hub) -> None:
         super().__init__(hub)
         self.card, self.notices = Card(), TextSection("About these figures")

@@ -7,17 +7,17 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QWidget
 
-from dmdesk.desk.causes import Cause
-from dmdesk.desk.listing import Listing
+from dmdesk.analysis.causes import Cause
+from dmdesk.analysis.listing import Listing
+from dmdesk.analysis.words import unbroken
 from dmdesk.desk.snapshot import Snapshot
-from dmdesk.desk.words import unbroken
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.table import ListingTable
 from dmdesk.ui.table_model import Looks
 from dmdesk.ui.widgets import column, label
 
 
-class Page(QWidget):
+class InspectorPage(QWidget):
     def __init__(self, hub: Hub) -> None:
         super().__init__()
         self.hub = hub

@@ -8,10 +8,10 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
+from dmdesk.common.errors import InputError
 from dmdesk.desk import clock
-from dmdesk.formats.cells import time_of_day
+from dmdesk.formats.tables.cells import time_of_day
 from dmdesk.model.clock import MINUTE, clock_text
-from dmdesk.model.errors import InputError
 from dmdesk.ui.dialogs import ask_text
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.live.pulse import Pulse

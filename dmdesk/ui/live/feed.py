@@ -8,10 +8,10 @@ from google.transit.gtfs_realtime_pb2 import FeedMessage
 from PySide6.QtCore import QFileSystemWatcher, Signal
 from PySide6.QtWidgets import QToolButton
 
+from dmdesk.common.errors import DeskError
 from dmdesk.desk.live import FeedSource, Follower, read_feed
-from dmdesk.model.errors import DeskError
 from dmdesk.ui.banners import Banner
-from dmdesk.ui.dialogs.account import AccountDialog
+from dmdesk.ui.dialogs.import_summary import ImportSummaryDialog
 from dmdesk.ui.files import Files
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.live.address import AddressDialog, Subscription
@@ -83,7 +83,7 @@ class FeedBanner(Banner):
             self._pulse.stop()
             self._pulse.after(self._subscription.every)  # whatever becomes of this attempt
             if isinstance(follower.source, Path) and not self._watcher.files() and follower.source.exists():
-                self._watcher.addPath(str(follower.source))  # a file that is replaced drops out of the watch
+                self._watcher.addPath(str(follower.source))  # a file that is replaced drops out of the control
             self._worker.submit(
                 partial(read_feed, follower.source), partial(self._take, follower), failed=partial(self._fail, follower)
             )
@@ -116,7 +116,9 @@ class FeedBanner(Banner):
 
     def _explain(self) -> None:
         if (follower := self._follower) and (last := follower.last):
-            AccountDialog(self.window(), f"{follower.source.name}: {last.update.summary}", last.update.account).open()
+            ImportSummaryDialog(
+                self.window(), f"{follower.source.name}: {last.update.summary}", last.update.account
+            ).open()
 
     def _show(self) -> None:
         follower, snapshot = self._follower, self._hub.snapshot

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QProgressBar, QToolButton, QWidget
 
+from dmdesk.common.errors import DeskError
 from dmdesk.desk.replaying import Playback, Scene
 from dmdesk.methods.replay import Foresight
 from dmdesk.model.clock import MINUTE, minutes
-from dmdesk.model.errors import DeskError
 from dmdesk.ui.banners import Banner
 from dmdesk.ui.dialogs import FormDialog, number_box
 from dmdesk.ui.hub import Hub
@@ -26,13 +26,13 @@ class ReplayDialog(FormDialog):
         self._chosen, usual = chosen, Foresight()
         self.notice = number_box(usual.notice / MINUTE, 0, 2880, "min")
         self.step = number_box(usual.step / MINUTE, 1, 1440, "min")
-        self.pace = number_box(2, 0, 600, "s")
+        self.progress = number_box(2, 0, 600, "s")
         self.add_field("Notice", self.notice, "How long ahead a delay is known, at least")
         self.add_field("Step", self.step, "Between two looks at the news")
-        self.add_field("Show each step for", self.pace)
+        self.add_field("Show each step for", self.progress)
 
     def submit(self) -> None:
-        self._chosen(Foresight(minutes(self.notice.value()), minutes(self.step.value())), self.pace.value())
+        self._chosen(Foresight(minutes(self.notice.value()), minutes(self.step.value())), self.progress.value())
 
 
 class ReplayBanner(Banner):
@@ -67,10 +67,10 @@ class ReplayBanner(Banner):
         if method := self._solver.method:
             ReplayDialog(self.window(), method.label, self._begin).open()
 
-    def _begin(self, foresight: Foresight, pace: float) -> None:
+    def _begin(self, foresight: Foresight, progress: float) -> None:
         if (snapshot := self._hub.snapshot) and (method := self._solver.method):
             self._playback, self._paused = Playback(snapshot, method, foresight), False
-            self._timer.setInterval(round(pace * 1000))
+            self._timer.setInterval(round(progress * 1000))
             self.started.emit()
             self._hub.told.emit("Your own plan stays as it is.")
             self._advance()

@@ -5,15 +5,15 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
+from dmdesk.common.errors import DeskError
 from dmdesk.desk.live import add_snapshot
 from dmdesk.formats.lintim.disposition import write_disposition
 from dmdesk.formats.lintim.trains import EVENT_COUNT
 from dmdesk.formats.realtime.message import SUFFIXES
 from dmdesk.formats.realtime.reading import Update
 from dmdesk.formats.realtime.writing import write_trip_updates
-from dmdesk.model.errors import DeskError
 from dmdesk.ui.dialogs import choose_file
-from dmdesk.ui.dialogs.account import AccountDialog
+from dmdesk.ui.dialogs.import_summary import ImportSummaryDialog
 from dmdesk.ui.exports import Exports
 from dmdesk.ui.files import Files
 from dmdesk.ui.hub import Hub
@@ -46,7 +46,7 @@ class Snapshots(QObject):
         def show(added: tuple[int, Update]) -> None:
             scenario_id, update = added
             self._hub.open_scenario(scenario_id)
-            AccountDialog(self._window, f"{path.name}: {update.summary}", update.account).open()
+            ImportSummaryDialog(self._window, f"{path.name}: {update.summary}", update.account).open()
 
         shown, store = self._hub.snapshot, self._hub.store
         self._files.remember_folder(path)

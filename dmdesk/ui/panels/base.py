@@ -6,7 +6,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QLineEdit, QStackedWidget, QTabWidget, QWidget
 
-from dmdesk.desk.listing import Listing
+from dmdesk.analysis.listing import Listing
 from dmdesk.model.arrays import Flags
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.panel import NOTHING_OPEN, Panel

@@ -4,19 +4,19 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QSplitter
 
-from dmdesk.desk.comparison import differences, side_by_side
-from dmdesk.desk.listing import Column, Listing
-from dmdesk.desk.rivals import rivals, solve_with_every_method
-from dmdesk.desk.selection import Selection
+from dmdesk.analysis.comparison import differences, side_by_side
+from dmdesk.analysis.listing import Column, Listing
+from dmdesk.analysis.selection import Selection
+from dmdesk.common.progress import Progress, TaskControl
+from dmdesk.desk.compared_plans import rivals, solve_with_every_method
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.engine.plan import Plan
-from dmdesk.methods import Progress, Watch
 from dmdesk.store import Gone
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.panel import NOTHING_OPEN, Panel
 from dmdesk.ui.table import ListingTable
 from dmdesk.ui.table_model import BROKEN, HELD, PLAIN, Look
-from dmdesk.ui.widgets import Activity, Line, action, column, holder, label, row, tool_button
+from dmdesk.ui.widgets import BusyIndicator, Line, action, column, holder, label, row, tool_button
 
 _MARGINS = (8, 4, 8, 4)
 
@@ -54,7 +54,7 @@ class ComparePanel(Panel):
             box.setMinimumContentsLength(20)
             box.activated.connect(self._find_differences)
         self.solve_action = action(self, "Solve with every method", "Ctrl+F5", self._solve_all)
-        self.activity, hint = Activity(self._solver.cancel), Line("muted")
+        self.activity, hint = BusyIndicator(self._solver.cancel), Line("muted")
         hint.setText("Runs for the same delays and settings")
         top = column(
             row(tool_button(self.solve_action), hint, self.activity, margins=_MARGINS), self.figures, spacing=0
@@ -77,7 +77,7 @@ class ComparePanel(Panel):
     def draw(self, snapshot: Snapshot | None) -> None:
         self.figures.empty_text = "" if snapshot else NOTHING_OPEN
 
-        def load(_: Watch) -> tuple[dict[str, Plan], Listing | None]:
+        def load(_: TaskControl) -> tuple[dict[str, Plan], Listing | None]:
             plans = rivals(self.hub.store, snapshot) if snapshot else {}
             return plans, side_by_side(plans) if plans else None
 
@@ -126,7 +126,7 @@ class ComparePanel(Panel):
         if not (snapshot := self.hub.snapshot):
             return
         self._solver.replace(
-            lambda watch: solve_with_every_method(self.hub.store, snapshot, watch),
+            lambda control: solve_with_every_method(self.hub.store, snapshot, control),
             lambda declined: self.hub.told.emit(" ".join(declined) or "The runs are in the library."),
             self._hear,
         )

@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QComboBox
 
-from dmdesk.desk.decisions import ADVICE_LABELS, OVERRIDE_LABELS, Advice, Decisions, toggle_costs
-from dmdesk.desk.listing import Column
+from dmdesk.analysis.decisions import ADVICE_LABELS, OVERRIDE_LABELS, Advice, Decisions, toggle_costs
+from dmdesk.analysis.listing import Column
+from dmdesk.analysis.selection import Selection
+from dmdesk.common.progress import TaskControl
 from dmdesk.desk.logbook import logged_connections
-from dmdesk.desk.selection import Selection
 from dmdesk.desk.snapshot import Snapshot
-from dmdesk.methods import Watch
 from dmdesk.model.arrays import ConnectionId, Flags
 from dmdesk.model.override import Choice
 from dmdesk.ui.hub import Hub
@@ -148,15 +148,17 @@ class DecisionsPanel(ListPanel):
         return kinds[self.filter.currentIndex()] | (decisions.overridden & (decisions.connection == self.selected_id()))
 
 
-def _decisions(snapshot: Snapshot, kept: list[ConnectionId], earlier: Decisions | None, watch: Watch) -> Decisions:
+def _decisions(
+    snapshot: Snapshot, kept: list[ConnectionId], earlier: Decisions | None, control: TaskControl
+) -> Decisions:
     ever_overridden = logged_connections(snapshot.instance, snapshot.log)
     return Decisions(snapshot.plan, [*kept, *ever_overridden[ever_overridden >= 0].tolist()], earlier)
 
 
-def _batch(pending: Iterator[tuple[ConnectionId, float]], watch: Watch) -> Costs:
+def _batch(pending: Iterator[tuple[ConnectionId, float]], control: TaskControl) -> Costs:
     costs, until = {}, time.monotonic() + _BATCH_SECONDS
     for connection, cost in pending:
         costs[connection] = cost
-        if watch.cancelled or time.monotonic() > until:
+        if control.cancelled or time.monotonic() > until:
             break
     return costs

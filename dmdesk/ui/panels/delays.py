@@ -4,10 +4,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QAbstractItemView
 
-from dmdesk.desk import library, words
+from dmdesk.analysis import words
+from dmdesk.analysis.entries import Entry, call_of, entries_of, entry_listing, sentence, suggested_delay
+from dmdesk.analysis.selection import Selection
+from dmdesk.desk import library
 from dmdesk.desk.desk import Desk
-from dmdesk.desk.entries import Entry, call_of, entries_of, entry_listing, sentence, suggested_delay
-from dmdesk.desk.selection import Selection
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.formats.scenario import parse_scenario
 from dmdesk.model.arrays import CallId

@@ -1,7 +1,7 @@
 """The Log: every override, with who gave it, when and why."""
 
+from dmdesk.analysis.selection import Selection
 from dmdesk.desk.logbook import ORDER_LABELS, log_listing, logged_connections
-from dmdesk.desk.selection import Selection
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.model.arrays import NONE, ints
 from dmdesk.model.override import Choice

@@ -3,19 +3,19 @@
 import numpy as np
 from PySide6.QtWidgets import QComboBox
 
-from dmdesk.desk.listing import Column, Listing
-from dmdesk.desk.passengers import OUTCOME_LABELS, Outcome, Passengers
-from dmdesk.desk.selection import Selection
+from dmdesk.analysis.listing import Column, Listing
+from dmdesk.analysis.passengers import OUTCOME_LABELS, GroupOutcome, Passengers
+from dmdesk.analysis.selection import Selection
+from dmdesk.common.progress import TaskControl
 from dmdesk.desk.snapshot import Snapshot
-from dmdesk.methods import Watch
 from dmdesk.model.arrays import Flags
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.panels.base import ListPanel
 from dmdesk.ui.table_model import BROKEN, Look, by_label
 
 _LOOKS = {
-    OUTCOME_LABELS[Outcome.STRANDED]: BROKEN,
-    OUTCOME_LABELS[Outcome.REROUTED]: Look("held", "→", pill=True),
+    OUTCOME_LABELS[GroupOutcome.STRANDED]: BROKEN,
+    OUTCOME_LABELS[GroupOutcome.REROUTED]: Look("held", "→", pill=True),
 }
 WORSE_OFF = "Hit by your overrides"
 
@@ -29,14 +29,14 @@ class PassengersPanel(ListPanel):
         self._kinds: dict[str, Flags] = {}
         self.filter = QComboBox()
         self.filter.setAccessibleName("Which passengers")
-        self.filter.addItems(["Everyone affected", *OUTCOME_LABELS[: Outcome.AS_PLANNED], WORSE_OFF])
+        self.filter.addItems(["Everyone affected", *OUTCOME_LABELS[: GroupOutcome.AS_PLANNED], WORSE_OFF])
         self.filter.currentIndexChanged.connect(self._list)
         self.add_tools(self.filter)
         hub.changed.connect(self._drop_if_hidden)
 
     def draw(self, snapshot: Snapshot | None) -> None:
         if snapshot:
-            self._worker.replace(lambda watch: _passengers(snapshot, watch), self._show)
+            self._worker.replace(lambda control: _passengers(snapshot, control), self._show)
         else:
             self._worker.drop()
             self._show((None, {}))
@@ -60,10 +60,12 @@ class PassengersPanel(ListPanel):
         self.show_listing(self._listing, self._kinds.get(self.filter.currentText()))
 
 
-def _passengers(snapshot: Snapshot, watch: Watch) -> tuple[Listing | None, dict[str, Flags]]:
+def _passengers(snapshot: Snapshot, control: TaskControl) -> tuple[Listing | None, dict[str, Flags]]:
     passengers = Passengers(snapshot.plan)
     listing, added = passengers.listing(), snapshot.delay_by_overrides[passengers.group]
-    kinds = {OUTCOME_LABELS[outcome]: passengers.outcome == outcome for outcome in Outcome} | {WORSE_OFF: added > 0}
+    kinds = {OUTCOME_LABELS[outcome]: passengers.outcome == outcome for outcome in GroupOutcome} | {
+        WORSE_OFF: added > 0
+    }
     if added.any():
         columns, help = list(listing.columns), "How much later they arrive than in the solver's own plan"
         extra = Column.minutes("By overrides", np.where(added, added, np.nan), help)

@@ -1,8 +1,8 @@
 """The Trains list."""
 
-from dmdesk.desk.selection import Selection
+from dmdesk.analysis.selection import Selection
+from dmdesk.analysis.trains import STATE_LABELS, train_listing
 from dmdesk.desk.snapshot import Snapshot
-from dmdesk.desk.trains import STATE_LABELS, train_listing
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.panels.base import ListPanel
 from dmdesk.ui.table_model import BROKEN, HELD, PLAIN, Look, by_label

@@ -4,14 +4,13 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QGridLayout, QLineEdit, QWidget
 
-from dmdesk.formats import cells
+from dmdesk.common.errors import InputError
+from dmdesk.formats.tables import cells
 from dmdesk.methods import METHODS, NoWait
 from dmdesk.methods.replay import Foresight
-from dmdesk.methods.study import SWEEPS, Design, Sweep
-from dmdesk.methods.study.design import MOST_SCENARIOS
 from dmdesk.model.clock import DAY, MINUTE, minutes
-from dmdesk.model.errors import InputError
 from dmdesk.model.settings import Settings
+from dmdesk.study.design import MOST_SCENARIOS, SWEEPS, Design, Sweep
 from dmdesk.ui.dialogs import FormDialog, number_box
 from dmdesk.ui.widgets import label, row, tip
 

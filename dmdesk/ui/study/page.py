@@ -5,19 +5,19 @@ from collections.abc import Callable
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QLayout, QScrollArea, QWidget
 
-from dmdesk.desk.listing import Column
-from dmdesk.desk.pictures.picture import Box
-from dmdesk.desk.study import sentences
-from dmdesk.desk.study.charts import Chart, bars_height, has_bars, has_curves
-from dmdesk.desk.study.keeping import Study
-from dmdesk.desk.study.tables import Table
-from dmdesk.methods.study import Findings
-from dmdesk.methods.study.design import MOST_VALUES
+from dmdesk.analysis.listing import Column
+from dmdesk.diagrams.picture import Box
+from dmdesk.study import sentences
+from dmdesk.study.charts import Chart, bars_height, has_bars, has_curves
+from dmdesk.study.design import MOST_VALUES
+from dmdesk.study.findings import Findings
+from dmdesk.study.stored import Study
+from dmdesk.study.tables import StudyTable
 from dmdesk.ui.colours import colours
 from dmdesk.ui.guard import guarded
-from dmdesk.ui.pictures.painting import measure, paint
 from dmdesk.ui.table import ListingTable
 from dmdesk.ui.table_model import PLAIN, SAFE, Look
+from dmdesk.ui.views.painting import measure, paint
 from dmdesk.ui.widgets import column, holder, label, row
 
 _CURVES_HEIGHT = 260
@@ -57,13 +57,13 @@ class Section(QWidget):
         self.table = ListingTable(title, _look, most_rows=MOST_VALUES)
         self.setLayout(column(label(title, "title"), self.explanation, self.table, spacing=3, margins=(0, 10, 0, 0)))
 
-    def show_table(self, table: Table) -> None:
+    def show_table(self, table: StudyTable) -> None:
         self.explanation.setText(table.explanation)
         self.table.show_listing(table.listing)
         self.show()
 
 
-class Page(QScrollArea):
+class StudyPage(QScrollArea):
     """Its parts stay as more results come in, and so does the reader's place."""
 
     def __init__(self) -> None:
@@ -87,7 +87,7 @@ class Page(QScrollArea):
         self.setWidgetResizable(True)
         self.setAccessibleName("Findings")
 
-    def show_study(self, study: Study, tables: list[Table]) -> None:
+    def show_study(self, study: Study, tables: list[StudyTable]) -> None:
         findings = study.findings
         self.design.setText(sentences.design(findings.design))
         for part, text in (

@@ -6,22 +6,23 @@ from typing import NamedTuple
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QComboBox, QSizePolicy, QStackedWidget
 
+from dmdesk.common.errors import DeskError
+from dmdesk.common.progress import Progress, TaskControl
 from dmdesk.desk.snapshot import Snapshot
-from dmdesk.desk.study import keeping, sentences
-from dmdesk.desk.study.keeping import Study
-from dmdesk.desk.study.tables import Table, tables
-from dmdesk.methods import Progress, Watch
-from dmdesk.methods.study import Design, default_jobs
-from dmdesk.model.errors import DeskError
 from dmdesk.model.instance import Instance
-from dmdesk.reports.study import write_study
+from dmdesk.reports.study.export import write_study
 from dmdesk.store import Gone, Store, StudyRecord
+from dmdesk.study import sentences, stored
+from dmdesk.study.design import Design
+from dmdesk.study.running import default_jobs
+from dmdesk.study.stored import Study
+from dmdesk.study.tables import StudyTable, tables
 from dmdesk.ui.dialogs import ask
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.panel import NOTHING_OPEN, Panel
 from dmdesk.ui.study.dialog import StudyDialog
-from dmdesk.ui.study.page import Page
-from dmdesk.ui.widgets import Activity, action, button, column, holder, label, row, tool_button
+from dmdesk.ui.study.page import StudyPage
+from dmdesk.ui.widgets import BusyIndicator, action, button, column, holder, label, row, tool_button
 
 _NO_STUDY = (
     "Which method suits this railway, and how long should its trains wait?\n"
@@ -37,7 +38,7 @@ _REFRESH_MILLISECONDS = 1500
 class _Shown(NamedTuple):
     records: list[StudyRecord]
     study: Study | None
-    tables: list[Table]
+    tables: list[StudyTable]
 
 
 def _load(store: Store, instance_id: int | None, wanted: int | None) -> _Shown:
@@ -45,7 +46,7 @@ def _load(store: Store, instance_id: int | None, wanted: int | None) -> _Shown:
     records = [] if instance_id is None else store.studies(instance_id)[::-1]
     if not records:
         return _Shown([], None, [])
-    study = keeping.load_study(store, wanted if wanted and wanted in [each.id for each in records] else records[0].id)
+    study = stored.load_study(store, wanted if wanted and wanted in [each.id for each in records] else records[0].id)
     return _Shown(records, study, tables(study.findings))
 
 
@@ -64,7 +65,7 @@ class StudyPanel(Panel):
         self._soon = QTimer(self, singleShot=True, interval=_REFRESH_MILLISECONDS)
 
         self.new_action = action(self, "New study…", "Ctrl+Shift+Y", self._set_up)
-        self.studies, self.page, self.activity = QComboBox(), Page(), Activity(self._runner.cancel)
+        self.studies, self.page, self.activity = QComboBox(), StudyPage(), BusyIndicator(self._runner.cancel)
         self.studies.setAccessibleName("Study")
         self.studies.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.studies.setMaximumWidth(440)
@@ -155,7 +156,7 @@ class StudyPanel(Panel):
 
         def start(design: Design) -> None:
             self._wanted = None
-            self._run(lambda: keeping.add_study(store, instance_id, design), instance)
+            self._run(lambda: stored.add_study(store, instance_id, design), instance)
 
         like = self.study.findings.design if self.study else Design()
         StudyDialog(self.window(), like, snapshot.problem.settings, start).open()
@@ -165,8 +166,8 @@ class StudyPanel(Panel):
             self._run(lambda: study.record.id, self.hub.snapshot.instance)
 
     def _run(self, study_id: Callable[[], int], instance: Instance) -> None:
-        def task(watch: Watch) -> None:
-            keeping.carry_on(self.hub.store, study_id(), instance, watch, max(default_jobs() - 1, 1))
+        def task(control: TaskControl) -> None:
+            stored.carry_on(self.hub.store, study_id(), instance, control, max(default_jobs() - 1, 1))
 
         done = f"The study of {instance.name} is complete."
         self._runner.submit(task, lambda _: self.hub.told.emit(done), self._hear, self._fail)
@@ -190,12 +191,12 @@ class StudyPanel(Panel):
     def _adopt(self) -> None:
         if study := self.study:
             done = f"The defaults for {study.instance.name} are now {sentences.best_values(study.findings)}."
-            self._clerk.submit(lambda _: keeping.adopt(self.hub.store, study), lambda _: self.hub.told.emit(done))
+            self._clerk.submit(lambda _: stored.adopt(self.hub.store, study), lambda _: self.hub.told.emit(done))
 
     def _export(self) -> None:
         if study := self.study:
             self.save_requested.emit(
-                "Export study", _KINDS, ".pdf", lambda _, path, watch: write_study(study, path, watch), study.title
+                "Export study", _KINDS, ".pdf", lambda _, path, control: write_study(study, path, control), study.title
             )
 
     def _ask_to_delete(self) -> None:

@@ -1,0 +1,1 @@
+"""What a plan means: decisions, causes, alternatives and comparisons, and their wording."""

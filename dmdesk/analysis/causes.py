@@ -1,0 +1,119 @@
+"""Why an event is late: the chain of causes back to a source delay."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from dmdesk.analysis import words
+from dmdesk.engine.disruptions import slowed_arrivals
+from dmdesk.engine.plan import Plan
+from dmdesk.model.arrays import NONE, ConnectionId, EventId
+from dmdesk.model.network import ActivityKind
+from dmdesk.model.scenario import ExtraTime, SlowSection
+
+
+class CauseKind(IntEnum):
+    RUNNING = 0
+    """A late train carries its delay on."""
+    SOURCE = 1
+    HOLD = 2
+    PAST_HOLD = 3
+    HEADWAY = 4
+    TURNAROUND = 5
+    THROUGH = 6
+    EXTRA_TIME = 7
+    SLOW_SECTION = 8
+    CANCELLED = 9
+
+
+class Cause(NamedTuple):
+    kind: CauseKind
+    event: EventId
+    """The event that this makes late."""
+    text: str
+    connection: ConnectionId | None = None
+    """The one that a hold is for."""
+
+
+_LINKS = {
+    ActivityKind.HEADWAY: CauseKind.HEADWAY,
+    ActivityKind.TURNAROUND: CauseKind.TURNAROUND,
+    ActivityKind.THROUGH: CauseKind.THROUGH,
+}
+
+
+class Causes:
+    """Where several causes set the same time, a source delay counts first, then the train's own run."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        activities = plan.problem.activities
+        binding = np.flatnonzero(plan.time[activities.tail] + activities.duration == plan.time[activities.head])
+        binding = binding[np.argsort(activities.kind[binding], kind="stable")]  # the last one written wins
+        self._activity = np.full(len(plan.time), NONE, np.int32)
+        self._activity[activities.head[binding]] = binding
+
+    def chain(self, event: EventId) -> list[Cause]:
+        """From the source to the event, with a stretch of plain running as one step. Empty for an event on time."""
+        plan = self.plan
+        if plan.problem.cancelled[event]:
+            return [Cause(CauseKind.CANCELLED, event, words.event(plan, event))]
+        causes = []
+        while event != NONE and plan.lateness[event] > 0:
+            kind, before = self._step(event)
+            while kind == CauseKind.RUNNING and (earlier := self._step(before))[0] == CauseKind.RUNNING:
+                before = earlier[1]
+            connection = plan.awaited(event) if kind == CauseKind.HOLD else None
+            causes.append(Cause(kind, int(event), self._text(kind, event, before), connection))
+            event = before
+        return causes[::-1]
+
+    def _step(self, event: EventId) -> tuple[CauseKind, EventId]:
+        """What sets the time of a late event, and the event that this depends on."""
+        plan, problem = self.plan, self.plan.problem
+        if plan.hold[event]:
+            return CauseKind.HOLD, problem.network.feeder[plan.awaited(event)]
+        if plan.lateness[event] == problem.source_delay[event]:
+            return CauseKind.SOURCE, NONE
+        activity = self._activity[event]
+        if activity == NONE:
+            return CauseKind.PAST_HOLD, NONE
+        kind, before = ActivityKind(problem.activities.kind[activity]), problem.activities.tail[activity]
+        if kind in _LINKS:
+            return _LINKS[kind], before
+        if not problem.extra_time[event]:
+            return CauseKind.RUNNING, before
+        slowed = any(isinstance(each, SlowSection) for each in self._extras(event))
+        return CauseKind.SLOW_SECTION if slowed else CauseKind.EXTRA_TIME, before
+
+    def _extras(self, event: EventId) -> list[ExtraTime | SlowSection]:
+        instance = self.plan.problem.instance
+        return [
+            each
+            for each in self.plan.problem.scenario.disruptions
+            if (isinstance(each, ExtraTime) and instance.network.event(each.call, each.event) == event)
+            or (isinstance(each, SlowSection) and event in slowed_arrivals(instance, each))
+        ]
+
+    def _text(self, kind: CauseKind, event: EventId, before: EventId) -> str:
+        plan, instance = self.plan, self.plan.problem.instance
+        effect = words.event(plan, event)
+        match kind:
+            case CauseKind.SOURCE:
+                return f"{effect} (source delay)"
+            case CauseKind.PAST_HOLD:
+                return f"{effect}, because it has already been held"
+            case CauseKind.HOLD:
+                feeder = words.train_of(instance, before)
+                return f"{effect}, after waiting {words.duration(plan.hold[event])} for {feeder}"
+            case CauseKind.HEADWAY:
+                return f"{effect}, keeping its distance behind {words.train_of(instance, before)}"
+            case CauseKind.TURNAROUND:
+                return f"{effect}, because its vehicle comes from {words.train_of(instance, before)}"
+            case CauseKind.THROUGH:
+                return f"{effect}, as the continuation of {words.train_of(instance, before)}"
+            case CauseKind.RUNNING:
+                gained = plan.lateness[before] - plan.lateness[event]
+                return f"{effect}, having made up {words.duration(gained)}" if gained else effect
+        return ". ".join([*(words.disruption(instance, each) for each in self._extras(event)), effect])

@@ -1,0 +1,94 @@
+"""Plans on one instance, set against each other."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from dmdesk.analysis import words
+from dmdesk.analysis.decisions import ADVICE_LABELS, Advice, Decisions, advice
+from dmdesk.analysis.listing import Column, Listing, connection_columns
+from dmdesk.engine.plan import Plan
+from dmdesk.model.arrays import Ints, floats, ints
+from dmdesk.model.clock import MINUTE
+
+
+def side_by_side(plans: Mapping[str, Plan]) -> Listing:
+    """The figures of named plans, a row for each."""
+    figures = [plan.figures for plan in plans.values()]
+
+    def figure(name: str) -> np.ndarray:
+        return floats([getattr(each, name) for each in figures])
+
+    total, rows = figure("total_delay"), ints(range(len(plans)))
+    columns = (
+        Column.names("Plan", rows, tuple(plans)),
+        Column.passenger_delays("Passenger delay", total, in_minutes=True),
+        Column.passenger_delays("Above the best", total - total.min(initial=np.inf), signed=True, in_minutes=True),
+        Column.shares("Passengers on time", figure("passenger_punctuality")),
+        Column.shares("Trains on time", figure("train_punctuality")),
+        Column.passengers("Miss a connection", figure("passengers_missed")),
+        Column.passengers("Rerouted", figure("passengers_rerouted")),
+        Column.passengers("Stranded", figure("passengers_stranded")),
+        Column.counts("Trains held", figure("trains_held")),
+        Column.minutes("Time held", figure("minutes_held") * MINUTE),
+    )
+    return Listing(rows, columns)
+
+
+def differing(first: Plan, second: Plan) -> Ints:
+    """The connections on either list of decisions on which the advice differs, in planned order.
+
+    Whether a wait is shared with another feeder makes no difference.
+    """
+    listed = ints(np.union1d(Decisions(first).connection, Decisions(second).connection))
+    one, other = (advice(plan, listed) for plan in (first, second))
+    return listed[(one != other) & (np.maximum(one, other) > Advice.COVERED)]
+
+
+def differences(first: Plan, second: Plan, names: tuple[str, str]) -> Listing:
+    """The decisions on which two plans differ, with a column of advice under each one's name."""
+    connections, instance = differing(first, second), first.problem.instance
+    passengers = np.max(
+        [flows.on_connection[connections] for flows in (first.problem.planned_flows, first.flows, second.flows)], 0
+    )
+
+    def advised(plan: Plan, name: str) -> Column:
+        kind, needed = advice(plan, connections), plan.wait_needed[connections]
+
+        def text(row: int) -> str:
+            return f"Wait {words.duration(needed[row])}" if kind[row] <= Advice.COVERED else ADVICE_LABELS[kind[row]]
+
+        return Column.sentences(name, kind, text)
+
+    columns = (
+        Column.times("Planned", instance.network.planned[instance.network.departure[connections]]),
+        *connection_columns(instance, connections),
+        Column.passengers("Passengers", passengers),
+        advised(first, names[0]),
+        advised(second, names[1]),
+    )
+    return Listing(connections, columns)
+
+
+class PlanChanges:
+    """What a new solve, an override or new delays did. The two plans may belong to different scenarios."""
+
+    def __init__(self, before: Plan, after: Plan) -> None:
+        self.before, self.after = before, after
+        self.connections = differing(before, after)
+        """Those on which the advice changed."""
+        self.newly_rerouted = ints(np.flatnonzero(after.rerouted & ~before.rerouted))
+        self.newly_stranded = ints(np.flatnonzero(after.stranded & ~before.stranded))
+        self.added_delay = after.total_delay - before.total_delay
+
+    @property
+    def summary(self) -> str:
+        """`Advice changed on 2 connections; passenger delay +35 min; 46 passengers newly rerouted`."""
+        count, passengers = len(self.connections), self.after.problem.groups.passengers
+        parts = [f"Advice changed on {words.counted(count, 'connection')}" if count else "No advice changed"]
+        if abs(self.added_delay) >= words.NEGLIGIBLE:
+            parts.append(f"passenger delay {words.passenger_delay(self.added_delay, signed=True)}")
+        for groups, outcome in ((self.newly_rerouted, "rerouted"), (self.newly_stranded, "stranded")):
+            if affected := passengers[groups].sum():
+                parts.append(f"{words.passengers(affected)} newly {outcome}")
+        return "; ".join(parts)

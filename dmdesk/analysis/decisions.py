@@ -1,0 +1,225 @@
+"""The connections that need a decision, the advice on each, and what the opposite choice would cost."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from enum import IntEnum
+
+import numpy as np
+
+from dmdesk.analysis import words
+from dmdesk.analysis.listing import Column, Listing, connection_columns
+from dmdesk.engine.plan import Plan
+from dmdesk.engine.whatif import WhatIf
+from dmdesk.model.arrays import ConnectionId, Flags, Floats, Ints, floats, ints
+from dmdesk.model.clock import clock_text
+from dmdesk.model.override import Choice
+
+
+class Advice(IntEnum):
+    WAIT = 0
+    """The train waits, and these are the last passengers it waits for."""
+    COVERED = 1
+    """The connection needs a wait, and the train waits longer than that for another feeder."""
+    DEPART = 2
+    SAFE = 3
+    CANCELLED = 4
+    """One of the trains does not run or does not stop there."""
+    WAITED = 5
+    """The train has already waited for these passengers."""
+
+
+ADVICE_LABELS = ("Wait", "Wait (shared)", "Depart", "No wait needed", "No connection", "Waited")
+OVERRIDE_LABELS = {choice: f"Override: {choice}" for choice in Choice}
+
+
+def advice(plan: Plan, connections: Ints) -> Ints:
+    """An `Advice` for each. It follows from the timetable alone, so plans that run alike give the same advice."""
+    leaves = plan.time[plan.problem.network.departure[connections]]
+    cases = {
+        Advice.CANCELLED: ~plan.problem.exists[connections],
+        Advice.DEPART: ~plan.usable[connections],
+        Advice.WAITED: plan.waited_for[connections] > 0,
+        Advice.SAFE: plan.wait_needed[connections] == 0,
+        Advice.COVERED: plan.ready[connections] < leaves,
+    }
+    return ints(np.select(list(cases.values()), list(cases), Advice.WAIT))
+
+
+def toggled(plan: Plan, connection: ConnectionId) -> Choice | None:
+    """The override that reverses what a connection has now, or None if there is nothing to decide.
+
+    An override turns into its opposite. Otherwise a connection that works thanks to a wait gets *depart*, even if the
+    wait is for another feeder, and any other gets *wait*, which guarantees one that is safe so far.
+    """
+    problem = plan.problem
+    if not problem.can_decide(connection):
+        return None
+    if connection in problem.choices:
+        waits = problem.choices[connection] == Choice.WAIT
+    else:
+        waits = bool(plan.usable[connection] and plan.wait_needed[connection])
+    return Choice.DEPART if waits else Choice.WAIT
+
+
+def toggle_costs(plan: Plan, connections: Iterable[ConnectionId]) -> Iterator[tuple[ConnectionId, float]]:
+    """The passenger-minutes that toggling each connection would add, with everyone rerouted.
+
+    Each is worked out when asked for, so a caller cancels by asking no further. A closed connection is skipped.
+    """
+    trial = None
+    for connection in map(int, connections):
+        if choice := toggled(plan, connection):
+            trial = trial or WhatIf(plan)
+            yield connection, trial.cost_of(connection, choice)
+
+
+def waiting_departures(plan: Plan) -> Ints:
+    """The departures that wait for a feeder, by the time at which they would otherwise leave."""
+    departures = np.flatnonzero(plan.hold > 0)
+    return ints(departures[np.argsort(plan.unheld_time[departures], kind="stable")])
+
+
+def trains_held_earlier(plan: Plan) -> int:
+    """Those that have waited before the current time. The plan's figures count only what is still to come."""
+    return len(set(plan.problem.network.train[plan.waited > 0].tolist()))
+
+
+def rerouted_onto(plan: Plan) -> Floats:
+    """Per connection: the passengers who take it although it is not on their planned route."""
+    count = plan.problem.network.connection_count
+    planned_group, planned = plan.problem.baseline.routes.changes
+    group, taken = plan.routes.changes
+    was, now = ~plan.keeps_route[planned_group], ~plan.keeps_route[group]
+    group, taken = group[now], taken[now]
+    before = planned_group[was] * np.int64(count) + planned[was]
+    new = ~np.isin(group * np.int64(count) + taken, before, assume_unique=True)
+    return floats(np.bincount(taken[new], plan.problem.groups.passengers[group[new]], count))
+
+
+class Decisions:
+    """One row per connection, by deadline.
+
+    It has every connection with passengers that needs a wait, has had one or is broken, every one that sets the time
+    of a departure, the overridden ones, and those in `keep`.
+
+    Per row:
+        deadline: when the train leaves unless it is told to wait.
+        passengers: those who planned on the connection, and the `rerouted` ones who now take it.
+        open: it can still be decided.
+    """
+
+    def __init__(self, plan: Plan, keep: Iterable[ConnectionId] = (), earlier: "Decisions | None" = None) -> None:
+        """With `earlier`, this is a draft that borrows its rerouted passengers, and so need not trace any route."""
+        self.plan = plan
+        self._rerouted_onto: Floats = rerouted_onto(plan) if earlier is None else earlier._rerouted_onto
+        problem, network = plan.problem, plan.problem.network
+        planned, rerouted = problem.planned_flows.on_connection, self._rerouted_onto
+        wait = plan.wait_needed + plan.waited_for
+        listed = ((wait > 0) | ~problem.exists) & ((planned > 0) | (rerouted > 0))
+        listed[ints([*problem.choices, *keep])] = True
+        held = np.flatnonzero(plan.held)
+        listed[held[advice(plan, ints(held)) == Advice.WAIT]] = True
+
+        past = np.flatnonzero(plan.waited_for)
+        listed[past[plan.ready[past] == plan.time[network.departure[past]]]] = True
+        found = np.flatnonzero(listed)
+        departure = network.departure[found]
+        order = np.lexsort((plan.ready[found], departure, plan.deadline[departure]))
+        self.connection: Ints = ints(found[order])
+        self.departure: Ints = departure[order]
+        self.deadline: Ints = plan.deadline[self.departure]
+        self.rerouted: Floats = rerouted[self.connection]
+        self.passengers: Floats = planned[self.connection] + self.rerouted
+        self.wait_needed: Ints = wait[self.connection]
+        self.advice = advice(plan, self.connection)
+        self.overridden: Flags = np.isin(self.connection, list(problem.choices))
+        self.open: Flags = problem.exists[self.connection] & ~problem.departed[self.departure]
+
+    def __len__(self) -> int:
+        return len(self.connection)
+
+    @property
+    def most_urgent(self) -> ConnectionId | None:
+        """Of those not yet overridden, the first for which a train must be told to wait, or else simply the first."""
+        undecided = self.open & ~self.overridden
+        for rows in (undecided & (self.advice == Advice.WAIT), undecided, self.open):
+            if rows.any():
+                return int(self.connection[rows.argmax()])
+        return None
+
+    @property
+    def urgency(self) -> str:
+        """Why `most_urgent` is."""
+        if (connection := self.most_urgent) is None:
+            return "There is nothing to decide."
+        row = int(np.flatnonzero(self.connection == connection)[0])
+        what = f"{words.decision(self.plan, connection)}. Decide by {clock_text(self.deadline[row])}."
+        if self.overridden[row] or self.advice[row] != Advice.WAIT:
+            return f"No further train is advised to wait. {what}"
+        earlier = words.counted(count := int(self.open[:row].sum()), "earlier connection")
+        return f"The next train to hold: {what}" + f" No new order is needed for {earlier}." * bool(count)
+
+    def listing(
+        self,
+        costs: Mapping[ConnectionId, float] | None = None,
+        changed: Collection[ConnectionId] = (),
+        solver_plan: Plan | None = None,
+        advised: bool = True,
+    ) -> Listing:
+        """`costs` are those of `toggle_costs` so far. The `changed` connections are marked as such.
+
+        An override takes the place of the advice, and its note says whether it goes against `solver_plan`.
+        Unless `advised`, no method has seen the plan yet, and its departures are no advice.
+        """
+        problem, costs = self.plan.problem, costs or {}
+        cost = [costs.get(connection, np.nan) for connection in self.connection.tolist()]
+        cancelled, is_changed = self.advice == Advice.CANCELLED, np.isin(self.connection, list(changed))
+        in_place = {
+            **{label: np.isin(self.connection, self._ordered_to(choice)) for choice, label in OVERRIDE_LABELS.items()},
+            "Not solved yet": (self.advice == Advice.DEPART) & (not advised),
+        }
+        labels = (*ADVICE_LABELS, *in_place)
+        cases = [self.open & rows for rows in in_place.values()]
+        shown = np.select(cases, list(range(len(ADVICE_LABELS), len(labels))), self.advice)
+        compared = self.overridden & (solver_plan is not None)
+        differs = (solver_plan or self.plan).usable[self.connection] != self.plan.usable[self.connection]
+        notes = {
+            "Train does not call": ~problem.serves[self.departure],
+            "Feeder does not call": cancelled,
+            "Override carried out": np.isin(self.connection, problem.carried_out),
+            "Already left": problem.departed[self.departure],
+            "Wait has grown": self.overridden & is_changed,
+            "Against the advice": compared & differs,
+            "As advised": compared,
+            "Changed": is_changed,
+        }
+        note = np.select(list(notes.values()), list(range(len(notes))), len(notes))
+        columns = [
+            Column.times("Decide by", self.deadline, "When the train leaves unless it is told to wait"),
+            *connection_columns(problem.instance, self.connection),
+            Column.passengers(
+                "Passengers",
+                self.passengers,
+                "Who planned this change, or is rerouted over it. An average, where it has decimals",
+            ),
+            Column.minutes(
+                "Wait needed", np.where(cancelled, np.nan, self.wait_needed), "How long the train must wait to keep it"
+            ),
+            Column.names(
+                "Advice",
+                shown,
+                labels,
+                "A shared wait is part of a longer one for another feeder",
+            ),
+            Column.passenger_delays(
+                "Saves",
+                cost,
+                "The passenger delay that the opposite choice would add across the network, with everyone rerouted",
+            ),
+            Column.names("Note", note, (*notes, "")),
+        ]
+        if (now := problem.scenario.now) is not None:
+            columns.insert(1, Column.minutes("Time left", np.where(self.open, self.deadline - now, np.nan)))
+        return Listing(self.connection, tuple(columns))
+
+    def _ordered_to(self, choice: Choice) -> list[ConnectionId]:
+        return [connection for connection, order in self.plan.problem.choices.items() if order == choice]

@@ -1,0 +1,133 @@
+"""A scenario as a list of entries, each a source delay or a disruption."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from enum import Enum
+from typing import TypeAlias
+
+from dmdesk.analysis import words
+from dmdesk.analysis.listing import Column, Listing
+from dmdesk.analysis.selection import Selection
+from dmdesk.engine.plan import Plan
+from dmdesk.model.arrays import NONE, CallId, TrainId, ints
+from dmdesk.model.clock import MINUTE, clock_text
+from dmdesk.model.instance import Instance
+from dmdesk.model.scenario import Cancellation, Delay, Disruption, ExtraTime, Scenario, SkippedStop, SlowSection
+from dmdesk.model.timetable import EventKind
+
+Entry: TypeAlias = Delay | Disruption
+
+
+class EntryKind(Enum):
+    LATE_ARRIVAL = "Late arrival"
+    LATE_DEPARTURE = "Late departure"
+    CANCELLATION = "Cancellation"
+    SKIPPED_STOP = "Skipped stop"
+    LONGER_RUN = "Longer run"
+    LONGER_STOP = "Longer stop"
+    SLOW_SECTION = "Slow section"
+
+
+TIMED: dict[EntryKind, tuple[type[Delay | ExtraTime], EventKind]] = {
+    EntryKind.LATE_ARRIVAL: (Delay, EventKind.ARRIVAL),
+    EntryKind.LATE_DEPARTURE: (Delay, EventKind.DEPARTURE),
+    EntryKind.LONGER_RUN: (ExtraTime, EventKind.ARRIVAL),
+    EntryKind.LONGER_STOP: (ExtraTime, EventKind.DEPARTURE),
+}
+"""The kinds that give one event of a train a number of minutes."""
+
+
+def kind_of(entry: Entry) -> EntryKind:
+    if isinstance(entry, Delay | ExtraTime):
+        return next(kind for kind, form in TIMED.items() if form == (type(entry), entry.event))
+    return {Cancellation: EntryKind.CANCELLATION, SkippedStop: EntryKind.SKIPPED_STOP}.get(
+        type(entry), EntryKind.SLOW_SECTION
+    )
+
+
+def entries_of(scenario: Scenario) -> tuple[Entry, ...]:
+    return (*scenario.disruptions, *scenario.delays)
+
+
+def call_of(entry: Entry) -> CallId:
+    """Where it begins. NONE for a slow section, which belongs to no train."""
+    if isinstance(entry, SlowSection):
+        return NONE
+    return entry.from_call if isinstance(entry, Cancellation) else entry.call
+
+
+def edited(scenario: Scenario, add: Iterable[Entry] = (), remove: Iterable[Entry] = ()) -> Scenario:
+    """An added entry takes the place of any of its kind on the same event."""
+    added, removed = {_place(each): each for each in add}, set(remove)
+    entries = [each for each in entries_of(scenario) if each not in removed and _place(each) not in added]
+    entries += added.values()
+    delays = tuple(each for each in entries if isinstance(each, Delay))
+    return replace(scenario, delays=delays, disruptions=tuple(each for each in entries if not isinstance(each, Delay)))
+
+
+def _place(entry: Entry) -> object:
+    return (type(entry), entry.call, entry.event) if isinstance(entry, Delay | ExtraTime) else entry
+
+
+def suggested_delay(plan: Plan, selection: Selection, call: CallId | None, event: EventKind) -> Delay:
+    """Where a new delay starts from: this call, or else the selected feeder or train. It has the delay it has now."""
+    instance, network = plan.problem.instance, plan.problem.network
+    if call is None and selection.connection is not None:
+        call = network.calls_joined(selection.connection)[0]
+    elif call is None:
+        call = instance.calls_of(selection.train or 0)[1]
+    return Delay(call, event, int(plan.problem.source_delay[network.event(call, event)]) or 5 * MINUTE)
+
+
+def calls_for(instance: Instance, train: TrainId, kind: EntryKind) -> list[CallId]:
+    """The calls of a train at which an entry of this kind can begin."""
+    calls, times = instance.calls_of(train), instance.calls
+    if kind in (EntryKind.LONGER_RUN, EntryKind.CANCELLATION):
+        return list(calls[1:] if kind == EntryKind.LONGER_RUN else calls[:-1])
+    arrives, leaves = (
+        kind in (EntryKind.LATE_ARRIVAL, EntryKind.LONGER_STOP),
+        kind in (EntryKind.LATE_DEPARTURE, EntryKind.LONGER_STOP),
+    )
+    return [
+        call
+        for call in calls
+        if not (arrives and times.arrival[call] == NONE) and not (leaves and times.departure[call] == NONE)
+    ]
+
+
+def planned_time(instance: Instance, call: CallId, kind: EntryKind) -> int:
+    times = instance.calls.arrival[call], instance.calls.departure[call]
+    first, second = times if kind in (EntryKind.LATE_ARRIVAL, EntryKind.LONGER_RUN) else reversed(times)
+    return int(second if first == NONE else first)
+
+
+def call_text(instance: Instance, call: CallId, kind: EntryKind) -> str:
+    return f"{clock_text(planned_time(instance, call, kind))}  {instance.station_name(call)}"
+
+
+def sentence(instance: Instance, entry: Entry) -> str:
+    return words.delay(instance, entry) if isinstance(entry, Delay) else words.disruption(instance, entry)
+
+
+def entry_listing(instance: Instance, scenario: Scenario) -> Listing:
+    """By time. The ids are positions in `entries_of`."""
+    entries, kinds, calls = entries_of(scenario), list(EntryKind), instance.calls
+
+    def row(position: int, entry: Entry) -> tuple[int, int, int, int, int, float]:
+        kind, call, seconds = kind_of(entry), call_of(entry), getattr(entry, "seconds", float("nan"))
+        if isinstance(entry, SlowSection):
+            return entry.start, position, len(instance.trains), entry.from_station, kinds.index(kind), seconds
+        time = planned_time(instance, call, kind)
+        return time, position, calls.train[call], calls.station[call], kinds.index(kind), seconds
+
+    rows = sorted(row(*each) for each in enumerate(entries))
+    time, position, train, station, kind, seconds = ([each[column] for each in rows] for column in range(6))
+    columns = (
+        Column.times("Planned", time),
+        Column.names("Train", train, (*instance.trains.name, "All trains")),
+        Column.names("Station", station, instance.stations.name),
+        Column.names("Kind", kind, [each.value for each in kinds]),
+        Column.minutes("Delay", seconds),
+        Column.sentences("What happens", kind, lambda at: sentence(instance, entries[int(position[at])])),
+    )
+    return Listing(ints(position), columns)

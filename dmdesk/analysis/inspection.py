@@ -1,0 +1,194 @@
+"""One connection, decided both ways, on real rerouted figures."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from dmdesk.analysis import words
+from dmdesk.analysis.alternatives import Alternatives
+from dmdesk.analysis.causes import Cause, Causes
+from dmdesk.analysis.listing import Column, Listing, connection_columns
+from dmdesk.engine.plan import Plan, evaluate
+from dmdesk.model.arrays import NONE, ConnectionId, Flags, Floats, ints
+from dmdesk.model.clock import MINUTE, clock_text
+from dmdesk.model.override import Choice
+
+
+class Row(NamedTuple):
+    label: str
+    wait: str
+    depart: str
+
+
+@dataclass(frozen=True, eq=False)
+class Inspection:
+    connection: ConnectionId
+    wait: Plan
+    """The plan if the train waits and every other decision stays, as `depart` is if it does not."""
+    depart: Plan
+    title: str
+    subtitle: str
+    verdict: str
+    notes: list[str]
+    """What else an order here does, or why it does nothing."""
+    rows: list[Row]
+    destinations: Listing
+    """Who gains and who loses by waiting, with a row per station."""
+    broken_by_waiting: Listing
+    broken_by_departing: Listing
+    announcements: list[str]
+    """For the feeder's passengers, if the train departs."""
+    causes: list[Cause]
+    """Why the feeder is late."""
+
+    @property
+    def saving(self) -> float:
+        """The passenger-minutes that waiting saves. Negative where departing is better."""
+        return self.depart.total_delay - self.wait.total_delay
+
+
+def inspect(plan: Plan, connection: ConnectionId) -> Inspection:
+    problem, network = plan.problem, plan.problem.network
+    wait, depart = _decided(plan, connection, Choice.WAIT), _decided(plan, connection, Choice.DEPART)
+    passengers = np.maximum(problem.planned_flows.on_connection, plan.flows.on_connection)
+    others = (passengers > 0) & (np.arange(network.connection_count) != connection)
+    by_waiting, by_departing = others & depart.usable & ~wait.usable, others & wait.usable & ~depart.usable
+    broken = not depart.usable[connection]
+    return Inspection(
+        connection,
+        wait,
+        depart,
+        title=_title(plan, connection),
+        subtitle=_subtitle(plan, connection),
+        verdict=_verdict(connection, wait, depart),
+        notes=_counts(plan, connection) + _notes(connection, wait, depart, by_departing),
+        rows=_rows(connection, wait, depart, int(by_waiting.sum()), int(by_departing.sum())),
+        destinations=_destinations(wait, depart),
+        broken_by_waiting=_connections(wait, by_waiting, passengers),
+        broken_by_departing=_connections(depart, by_departing, passengers),
+        announcements=Alternatives(depart, ints([connection])).announcements(connection) if broken else [],
+        causes=Causes(plan).chain(network.feeder[connection]),
+    )
+
+
+def _decided(plan: Plan, connection: ConnectionId, choice: Choice) -> Plan:
+    """As `Plan.with_choice`, without rerouting everyone for the choice that the plan already makes."""
+    problem = plan.problem.with_choice(connection, choice)
+    if np.array_equal(problem.obey(plan.held), plan.held):
+        return Plan(problem, plan.held, plan.time, plan.unheld_time, plan.arrival)
+    return evaluate(problem, plan.held)
+
+
+def _title(plan: Plan, connection: ConnectionId) -> str:
+    problem, departure = plan.problem, plan.problem.network.departure[connection]
+    station, deadline = words.station_of(problem.instance, departure), plan.deadline[departure]
+    if not problem.can_decide(connection):
+        return f"{station}, {clock_text(deadline)}"
+    left = "" if problem.scenario.now is None else f" (in {words.duration(deadline - problem.scenario.now)})"
+    return f"{station}, decide by {clock_text(deadline)}{left}"
+
+
+def _subtitle(plan: Plan, connection: ConnectionId) -> str:
+    feeder, train, _ = words.connection_parts(plan.problem.instance, connection)
+    late, needed = plan.lateness[plan.problem.network.feeder[connection]], plan.wait_needed[connection]
+    trains = f"{feeder}{f' ({words.lateness(late)})' if late else ''} → {train}"
+    if not plan.problem.exists[connection] or plan.waited_for[connection]:
+        return trains
+    return f"{trains}, needs {words.duration(needed) if needed else 'no wait'}"
+
+
+def _verdict(connection: ConnectionId, wait: Plan, depart: Plan) -> str:
+    if not wait.problem.can_decide(connection):
+        return f"Nothing to decide: {words.why_closed(wait.problem, connection)}."
+    if not wait.wait_needed[connection]:
+        return "Passengers make this connection without a wait."
+    saving = depart.total_delay - wait.total_delay
+    if abs(saving) < words.NEGLIGIBLE:
+        return "Waiting and departing give the same passenger delay."
+    return f"{'Waiting' if saving > 0 else 'Departing'} saves {words.passenger_delay(abs(saving))} of passenger delay."
+
+
+def _counts(plan: Plan, connection: ConnectionId) -> list[str]:
+    """Why the list of decisions has more passengers than can miss the connection."""
+    meant, taking = (
+        group[at == connection] for group, at in (plan.problem.baseline.routes.changes, plan.routes.changes)
+    )
+    planned, rerouted = (plan.problem.groups.passengers[each].sum() for each in (meant, np.setdiff1d(taking, meant)))
+    who = words.passengers(planned) if planned else "Nobody"
+    return [f"{who} planned on it. Rerouted over it: {words.passenger_count(rerouted)}."] * bool(rerouted)
+
+
+def _notes(connection: ConnectionId, wait: Plan, depart: Plan, by_departing: Flags) -> list[str]:
+    instance, network = wait.problem.instance, wait.problem.network
+    departure = network.departure[connection]
+    train, notes = words.train_of(instance, departure), []
+    if wait.wait_needed[connection] and (other := depart.awaited(departure)) != NONE:
+        waits = f"{words.duration(depart.hold[departure])} for {words.connection_parts(instance, other)[0]}"
+        kept = ", which keeps this connection too" if depart.usable[connection] else ""
+        notes.append(f"Either way {train} waits {waits}{kept}.")
+    shared = [each for each in network.connections_into(departure) if by_departing[each]]
+    if shared:
+        feeders = words.listed([words.connection_parts(instance, each)[0] for each in shared], most=4)
+        notes.append(f"The same wait keeps the connection from {feeders}. Departing breaks that too.")
+    return notes
+
+
+def _rows(connection: ConnectionId, wait: Plan, depart: Plan, by_waiting: int, by_departing: int) -> list[Row]:
+    problem, departure = wait.problem, wait.problem.network.departure[connection]
+    passengers, planned = problem.groups.passengers, problem.planned_flows.on_connection[connection]
+    best = min(wait.total_delay, depart.total_delay)
+
+    def both(label: str, text: Callable[[Plan, Plan], str]) -> Row:
+        return Row(label, text(wait, depart), text(depart, wait))
+
+    def leaves(plan: Plan, _: Plan) -> str:
+        late = plan.lateness[departure]
+        when = clock_text(plan.time[departure]) + (f" ({words.lateness(late)})" if late else "")
+        return when if problem.serves[departure] else "cancelled"
+
+    def extra_delay(plan: Plan, _: Plan) -> str:
+        return words.passenger_delay(plan.total_delay - best, signed=True)
+
+    def people(groups: Flags) -> str:
+        return words.passenger_count(passengers[groups].sum())
+
+    rows = [
+        both("Train leaves", leaves),
+        both("Extra passenger delay", extra_delay),
+        both("Miss this connection", lambda plan, _: words.passenger_count(planned * ~plan.usable[connection])),
+        both("Passengers who arrive later", lambda plan, other: people(plan.delay > other.delay)),
+        Row("Other connections broken", f"{by_waiting:,}", f"{by_departing:,}"),
+    ]
+    if (wait.stranded != depart.stranded).any():
+        rows.append(both("Newly stranded", lambda plan, other: people(plan.stranded & ~other.stranded)))
+    return rows
+
+
+def _destinations(wait: Plan, depart: Plan) -> Listing:
+    instance = wait.problem.instance
+    group = np.flatnonzero((wait.delay != depart.delay) & (wait.problem.groups.passengers > 0))
+    passengers, gained = wait.problem.groups.passengers[group], (depart.delay - wait.delay)[group] / MINUTE
+    station, index = np.unique(instance.demand.destination[group], return_inverse=True)
+    gain, lose, net = (np.bincount(index, passengers * part, len(station)) for part in (gained > 0, gained < 0, gained))
+    order = np.argsort(-np.abs(net), kind="stable")
+    columns = (
+        Column.names("Destination", station[order], instance.stations.name),
+        Column.passengers("Gain", gain[order], "Passengers who arrive earlier if the train waits"),
+        Column.passengers("Lose", lose[order], "Passengers who arrive later if the train waits"),
+        Column.passenger_delays("Saves", net[order], "Their delay if the train departs, less that if it waits"),
+    )
+    return Listing(ints(station[order]), columns)
+
+
+def _connections(plan: Plan, which: Flags, passengers: Floats) -> Listing:
+    connections = ints(np.flatnonzero(which))
+    leaves = plan.time[plan.problem.network.departure[connections]]
+    columns = (
+        Column.times("Leaves", leaves),
+        *connection_columns(plan.problem.instance, connections),
+        Column.passengers("Passengers", passengers[connections]),
+        Column.minutes("Short by", plan.ready[connections] - leaves),
+    )
+    return Listing(connections, columns)

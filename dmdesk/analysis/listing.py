@@ -1,0 +1,166 @@
+"""A table as columns of arrays. It sorts and searches as arrays do, and makes text only for the cells asked for."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dmdesk.analysis import words
+from dmdesk.model.arrays import NONE, Flags, Ints, ints
+from dmdesk.model.clock import clock_text
+from dmdesk.model.instance import Instance
+
+_DIGITS = re.compile(r"\d+")
+
+
+class Unit(Enum):
+    TEXT = auto()
+    TIME = auto()
+    """Seconds from the start of the service day."""
+    MINUTES = auto()
+    """A duration: held in seconds, read in minutes."""
+    PASSENGER_MINUTES = auto()
+    PASSENGERS = auto()
+    SHARE = auto()
+    COUNT = auto()
+    NUMBER = auto()
+    """Any other, whose heading names its unit."""
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    heading: str
+    unit: Unit
+    values: np.ndarray
+    """Numbers, with NaN for a blank cell. For text, indices into `labels`, or else the key to sort by."""
+    text: Callable[[int], str]
+    """The cell of a row, to read."""
+    help: str = ""
+    labels: Sequence[str] | None = None
+
+    @property
+    def numeric(self) -> bool:
+        return self.unit != Unit.TEXT
+
+    @classmethod
+    def names(cls, heading: str, index: ArrayLike, labels: Sequence[str], help: str = "") -> Self:
+        """Text out of a list, such as station names. Searches look in these columns."""
+        values = ints(index)
+        return cls(heading, Unit.TEXT, values, lambda row: labels[values[row]], help, labels)
+
+    @classmethod
+    def sentences(cls, heading: str, sort_key: ArrayLike, text: Callable[[int], str], help: str = "") -> Self:
+        return cls(heading, Unit.TEXT, np.asarray(sort_key), text, help)
+
+    @classmethod
+    def numbers(cls, heading: str, unit: Unit, values: ArrayLike, spell: Callable[[Any], str], help: str = "") -> Self:
+        column = np.asarray(values, np.float64)
+        return cls(heading, unit, column, lambda row: "" if np.isnan(column[row]) else spell(column[row]), help)
+
+    @classmethod
+    def times(cls, heading: str, time: ArrayLike, help: str = "") -> Self:
+        """NONE leaves a cell blank."""
+        return cls.numbers(heading, Unit.TIME, np.where(np.asarray(time) == NONE, np.nan, time), clock_text, help)
+
+    @classmethod
+    def minutes(cls, heading: str, seconds: ArrayLike, help: str = "") -> Self:
+        return cls.numbers(heading, Unit.MINUTES, seconds, words.duration, help)
+
+    @classmethod
+    def passengers(cls, heading: str, count: ArrayLike, help: str = "") -> Self:
+        return cls.numbers(heading, Unit.PASSENGERS, count, words.passenger_count, help)
+
+    @classmethod
+    def passenger_delays(
+        cls, heading: str, minutes: ArrayLike, help: str = "", signed: bool = False, in_minutes: bool = False
+    ) -> Self:
+        """`in_minutes` keeps large amounts from turning into hours, where rows are to be compared at a glance."""
+        spell = partial(words.passenger_delay, signed=signed, in_minutes=in_minutes)
+        return cls.numbers(heading, Unit.PASSENGER_MINUTES, minutes, spell, help)
+
+    @classmethod
+    def shares(cls, heading: str, share: ArrayLike, help: str = "") -> Self:
+        return cls.numbers(heading, Unit.SHARE, share, words.percent, help)
+
+    @classmethod
+    def counts(cls, heading: str, count: ArrayLike, help: str = "") -> Self:
+        return cls.numbers(heading, Unit.COUNT, count, "{:,.0f}".format, help)
+
+
+@dataclass(frozen=True, eq=False)
+class Listing:
+    ids: Ints
+    """What each row stands for: a connection, a group, a station."""
+    columns: tuple[Column, ...]
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def text(self, row: int, column: int) -> str:
+        return self.columns[column].text(row)
+
+    def column(self, heading: str) -> Column:
+        return next(column for column in self.columns if column.heading == heading)
+
+    def row_of(self, wanted: int) -> int | None:
+        rows = np.flatnonzero(self.ids == wanted)
+        return int(rows[0]) if len(rows) else None
+
+    def order(self, column: int, descending: bool = False) -> Ints:
+        """The rows sorted by a column. Equal rows keep their order, and blank cells come last."""
+        labels, key = self.columns[column].labels, self.columns[column].values
+        if labels is not None:
+            key = _ranks(labels)[key]
+        key = key.astype(np.float64)
+        return ints(np.argsort(-key if descending else key, kind="stable"))
+
+    def matching(self, search: str) -> Flags:
+        """The rows whose names have the search text in them, whatever its case and accents.
+
+        Text that no name has, such as `utrecht 204`, is taken as words, each of which a row must have somewhere.
+        """
+        named = [(each.values, [_folded(label) for label in each.labels]) for each in self.columns if each.labels]
+
+        def having(text: str) -> Flags:
+            found = np.zeros(len(self), np.bool_)
+            for index, labels in named:
+                found |= np.array([text in label for label in labels])[index]
+            return found
+
+        terms = _folded(search).split()
+        if not terms:
+            return np.ones(len(self), np.bool_)
+        whole = having(" ".join(terms))
+        return whole if whole.any() else np.logical_and.reduce([having(term) for term in terms])
+
+
+def connection_columns(instance: Instance, connections: Ints) -> tuple[Column, ...]:
+    """The columns that name a connection."""
+    network = instance.network
+    feeder, departure = network.feeder[connections], network.departure[connections]
+    return (
+        Column.names("Station", network.station[departure], instance.stations.name),
+        Column.names("Feeder", network.train[feeder], instance.trains.name, "The train that passengers arrive on"),
+        Column.names("Train", network.train[departure], instance.trains.name, "The train that they change to"),
+    )
+
+
+def _ranks(labels: Sequence[str]) -> Ints:
+    return ints(np.unique(np.array([reading_order(label) for label in labels], str), return_inverse=True)[1])
+
+
+def reading_order(name: str) -> str:
+    """A key to sort by, under which `IC 9` comes before `IC 10`."""
+    return _DIGITS.sub(lambda number: number[0].zfill(12), _folded(name))
+
+
+def _folded(text: str) -> str:
+    if text.isascii():
+        return text.lower()
+    return "".join(each for each in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(each))

@@ -1,0 +1,210 @@
+"""The groups that a plan makes late, reroutes or strands, and why."""
+
+from enum import IntEnum
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from dmdesk.analysis import words
+from dmdesk.analysis.causes import Causes
+from dmdesk.analysis.listing import Column, Listing
+from dmdesk.engine.plan import Plan
+from dmdesk.engine.routing import NO_ROUTE
+from dmdesk.model.arrays import NONE, Flags, Floats, GroupId, Ints, ints
+from dmdesk.model.clock import MINUTE, minutes_text
+
+
+class GroupOutcome(IntEnum):
+    STRANDED = 0
+    REROUTED = 1
+    LATE = 2
+    AS_PLANNED = 3
+
+
+class Reason(IntEnum):
+    CANCELLED = 0
+    SKIPPED_STOP = 1
+    BROKEN_CONNECTION = 2
+    FASTER_ROUTE = 3
+    """The planned route works, but another arrives earlier."""
+    HELD_TRAIN = 4
+    """The last train would be less late if no train waited."""
+    LATE_TRAIN = 5
+
+
+OUTCOME_LABELS = ("Stranded", "Rerouted", "Late", "As planned")
+_BIN_EDGES = (5, 10, 15, 30, 60)
+
+
+class Passengers:
+    """One row per group that is late, rerouted or stranded, the one that loses the most passenger-minutes first.
+
+    Given `groups`, it has those instead. They must have a planned route.
+    """
+
+    def __init__(self, plan: Plan, groups: Ints | None = None) -> None:
+        self.plan = plan
+        passengers = plan.problem.groups.passengers
+        if groups is None:
+            groups = ints(np.flatnonzero(((plan.delay > 0) | plan.rerouted) & (passengers > 0)))
+        lost = passengers[groups] * plan.delay[groups] / MINUTE
+        order = np.argsort(-lost, kind="stable")
+        self.group: Ints = groups[order]
+        self.lost: Floats = lost[order]
+        self.passengers: Floats = passengers[self.group]
+        self.delay: Ints = plan.delay[self.group]
+        cases = [plan.stranded[self.group], plan.rerouted[self.group], self.delay > 0]
+        self.outcome = ints(
+            np.select(cases, [GroupOutcome.STRANDED, GroupOutcome.REROUTED, GroupOutcome.LATE], GroupOutcome.AS_PLANNED)
+        )
+        self.reason, self._subject = _reasons(plan, self.group)
+        self._explained: dict[tuple[int, int], str] = {}
+
+    def __len__(self) -> int:
+        return len(self.group)
+
+    def explanation(self, row: int) -> str:
+        """The reason of a row, naming the train and the place."""
+        if self.outcome[row] == GroupOutcome.AS_PLANNED:
+            return ""
+        key = int(self.reason[row]), int(self._subject[row])
+        if key not in self._explained:
+            self._explained[key] = self._explain(Reason(key[0]), key[1])
+        return self._explained[key]
+
+    def listing(self) -> Listing:
+        plan, group = self.plan, self.group
+        instance, planned, actual = plan.problem.instance, plan.problem.baseline.routes, plan.routes
+        demand, stations = instance.demand, instance.stations.name
+
+        def new_route(row: int) -> str:
+            if plan.keeps_route[group[row]]:
+                return ""
+            arrives = plan.arrival[group[row]] < NO_ROUTE
+            return words.trains_taken(instance, actual.legs(group[row])) if arrives else "No route"
+
+        columns = (
+            Column.names("From", demand.origin[group], stations),
+            Column.names("To", demand.destination[group], stations),
+            Column.times("Start", demand.start[group]),
+            Column.passengers("Passengers", self.passengers),
+            Column.minutes("Delay", self.delay, "At the destination. A stranded group counts with the give-up time"),
+            Column.passenger_delays("Passenger delay", self.lost, "Passengers times their delay"),
+            Column.names("Outcome", self.outcome, OUTCOME_LABELS),
+            Column.sentences("Reason", self.reason * np.int64(1 << 32) + self._subject, self.explanation),
+            Column.sentences(
+                "Planned route",
+                planned.board[planned.first_leg[group]],
+                lambda row: words.trains_taken(instance, planned.legs(group[row])),
+            ),
+            Column.sentences("New route", self.outcome, new_route),
+        )
+        return Listing(group, columns)
+
+    @cached_property
+    def _causes(self) -> Causes:
+        return Causes(self.plan)
+
+    def _explain(self, reason: Reason, subject: int) -> str:
+        plan, instance = self.plan, self.plan.problem.instance
+        if reason in (Reason.CANCELLED, Reason.SKIPPED_STOP):
+            return words.not_served(plan.problem, subject)
+        if reason == Reason.BROKEN_CONNECTION:
+            return words.decision(plan, subject)
+        train, late = words.train_of(instance, subject), plan.lateness[subject]
+        if reason == Reason.HELD_TRAIN:
+            hold = next(
+                each.connection for each in reversed(self._causes.chain(subject)) if each.connection is not None
+            )
+            waits = words.decision(plan, hold)
+            itself = instance.network.train[instance.network.departure[hold]] == instance.network.train[subject]
+            return waits if itself else f"{train} is delayed because {waits}"
+        if reason == Reason.LATE_TRAIN:
+            return f"{train} is {words.how_late(late)}"
+        return f"Another route is faster than {train}, which is {words.how_late(late)}"
+
+
+def _reasons(plan: Plan, groups: Ints) -> tuple[Ints, Ints]:
+    """Per group a `Reason`, and the event or connection it is about: the first obstacle on the planned route."""
+    problem, network, routes = plan.problem, plan.problem.network, plan.problem.baseline.routes
+    subject = routes.last_event.copy()
+    reason = np.where((plan.time > problem.no_wait_time)[subject], Reason.HELD_TRAIN, Reason.LATE_TRAIN)
+    reason[~plan.keeps_route] = Reason.FASTER_ROUTE
+    met_at = np.full(routes.group_count, network.event_count)
+
+    def obstacle(kind: Reason, legs: Ints | Flags, at: Ints, about: Ints) -> None:
+        """These legs fail at these events."""
+        group, first = np.unique(routes.group[legs], return_index=True)
+        sooner = at[first] < met_at[group]
+        group, first = group[sooner], first[sooner]
+        reason[group], subject[group], met_at[group] = kind, about[first], at[first]
+
+    if problem.cancelled.any():
+        cut = problem.off_plan[routes.group]
+        leg, departure = routes.where(cut).runs(network)
+        leg = ints(np.flatnonzero(cut))[leg]
+        cancelled = problem.cancelled[departure]
+        obstacle(Reason.CANCELLED, leg[cancelled], departure[cancelled], departure[cancelled])
+    skipped = problem.baseline.serves & ~problem.serves & ~problem.cancelled
+    if skipped.any():
+        boards = (routes.connection != NONE) | (np.diff(routes.group, prepend=NONE) != 0)
+        for event, on_platform in ((routes.board, boards), (routes.alight, np.append(boards[1:], True))):
+            legs = on_platform & skipped[event]
+            obstacle(Reason.SKIPPED_STOP, legs, event[legs], event[legs])
+    broken = ~np.append(plan.usable | ~problem.exists, True)[routes.connection]
+    obstacle(Reason.BROKEN_CONNECTION, broken, routes.board[broken], routes.connection[broken])
+    return ints(reason[groups]), subject[groups]
+
+
+class Journey(NamedTuple):
+    title: str
+    outcome: str
+    reason: str
+    planned: list[str]
+    actual: list[str]
+
+
+def journey(plan: Plan, group: GroupId) -> Journey:
+    """One group's planned and new itinerary, fit to announce."""
+    problem, instance = plan.problem, plan.problem.instance
+    title = f"{words.group_name(instance, group)}, {words.passengers(instance.demand.passengers[group])}"
+    if not problem.baseline.routed[group]:
+        return Journey(title, "Left out of every figure", "The planned timetable has no route for this group", [], [])
+    arrival = plan.arrival[group]
+    if arrival >= NO_ROUTE:
+        outcome = "Stranded, with no route to the destination"
+    else:
+        late = words.how_late(arrival - problem.groups.planned_arrival[group])
+        verb = (
+            "Stranded: arrives" if plan.stranded[group] else "Rerouted: arrives" if plan.rerouted[group] else "Arrives"
+        )
+        outcome = f"{verb} at {words.public_time(arrival)}, {late}"
+    return Journey(
+        title,
+        outcome,
+        Passengers(plan, ints([group])).explanation(0),
+        words.itinerary(plan, problem.baseline.routes.legs(group), planned=True),
+        words.itinerary(plan, plan.legs(group)),
+    )
+
+
+class Bin(NamedTuple):
+    label: str
+    passengers: float
+
+
+def delay_histogram(plan: Plan) -> list[Bin]:
+    """Passengers by their delay. A bin includes its lower end, and one of them ends at the punctuality threshold."""
+    settings = plan.problem.settings
+    inner = sorted(each for each in {settings.punctual_within, *(edge * MINUTE for edge in _BIN_EDGES)} if each > 1)
+    edges = [*(edge for edge in inner if edge < settings.give_up), settings.give_up]
+    labels = [
+        "No delay",
+        f"Under {words.duration(edges[0])}",
+        *(f"{minutes_text(low)} to {words.duration(high)}" for low, high in pairwise(edges)),
+        "Stranded",
+    ]
+    bins = np.searchsorted([1, *edges], plan.delay, "right")
+    return list(map(Bin, labels, np.bincount(bins, plan.problem.groups.passengers, len(labels)).tolist()))

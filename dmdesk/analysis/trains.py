@@ -1,0 +1,83 @@
+"""How the trains run under a plan: all of them, one train's calls, and one station's departures."""
+
+import numpy as np
+
+from dmdesk.analysis import words
+from dmdesk.analysis.listing import Column, Listing, Unit
+from dmdesk.engine.plan import Plan
+from dmdesk.model.arrays import NONE, EventId, Ints, StationId, TrainId, ints
+from dmdesk.model.clock import MINUTE
+
+STATE_LABELS = ("Cancelled", "Partly cancelled", "Held", "Late", "Slightly late", "On time")
+
+
+def train_listing(plan: Plan) -> Listing:
+    """The train with the largest delay first."""
+    problem, network = plan.problem, plan.problem.network
+    instance, count = problem.instance, len(problem.instance.trains)
+    first, last = instance.first_call[:-1], instance.first_call[1:] - 1
+    worst = np.zeros(count, np.int32)
+    np.maximum.at(worst, network.train, plan.lateness)
+    held, cancelled, events = (np.bincount(network.train, each, count) for each in (plan.hold, problem.cancelled, None))
+    cases = [cancelled == events, cancelled > 0, held > 0, worst >= problem.settings.punctual_within, worst >= MINUTE]
+    state = np.select(cases, range(len(cases)), len(cases))
+    order = ints(np.argsort(-worst, kind="stable"))
+    stations, calls = instance.stations.name, instance.calls
+    columns = (
+        Column.names("Train", order, instance.trains.name),
+        Column.names("Line", order, instance.trains.line),
+        Column.names("From", calls.station[first[order]], stations),
+        Column.times("Leaves", calls.departure[first[order]], "As planned"),
+        Column.names("To", calls.station[last[order]], stations),
+        Column.times("Arrives", calls.arrival[last[order]], "As planned"),
+        Column.minutes("Largest delay", _unless_zero(worst[order])),
+        Column.minutes("Final delay", _unless_zero(plan.lateness[network.arrival_of[last[order]]])),
+        Column.minutes("Time held", _unless_zero(held[order]), "How long it waits for feeders"),
+        Column.names("State", state[order], STATE_LABELS),
+    )
+    return Listing(order, columns)
+
+
+def train_events(plan: Plan, train: TrainId) -> Ints:
+    """One event for each call: its departure, or at the end its arrival."""
+    network, calls = plan.problem.network, ints(plan.problem.instance.calls_of(train))
+    return ints(np.where(network.departure_of[calls] == NONE, network.arrival_of[calls], network.departure_of[calls]))
+
+
+def latest_event(plan: Plan, train: TrainId) -> EventId:
+    """Where a train first reaches its largest delay."""
+    events = np.flatnonzero(plan.problem.network.train == train)
+    return int(events[plan.lateness[events].argmax()])
+
+
+def call_listing(plan: Plan, train: TrainId) -> Listing:
+    """The ids are events."""
+    events, instance = train_events(plan, train), plan.problem.instance
+    return _events(plan, events, Column.names("Station", instance.network.station[events], instance.stations.name))
+
+
+def late_departures(plan: Plan, station: StationId) -> Listing:
+    """Those that are late or cancelled. The ids are events."""
+    problem, network = plan.problem, plan.problem.network
+    upset = (plan.lateness > 0) | problem.cancelled
+    events = ints(np.flatnonzero((network.station == station) & network.is_departure & upset))
+    return _events(plan, events, Column.names("Train", network.train[events], problem.instance.trains.name))
+
+
+def _events(plan: Plan, events: Ints, name: Column) -> Listing:
+    problem = plan.problem
+    dropped = problem.cancelled[events] | (problem.baseline.serves[events] & ~problem.serves[events])
+
+    def delay(row: int) -> str:
+        event = events[row]
+        if dropped[row]:
+            return "cancelled" if problem.cancelled[event] else "no stop"
+        late = words.lateness(plan.lateness[event]) if plan.lateness[event] else ""
+        return f"held, {late}" if plan.hold[event] else late
+
+    planned = Column.times("Planned", problem.network.planned[events])
+    return Listing(events, (planned, name, Column("Delay", Unit.MINUTES, plan.lateness[events], delay)))
+
+
+def _unless_zero(values: np.ndarray) -> np.ndarray:
+    return np.where(values == 0, np.nan, values)

@@ -1,0 +1,88 @@
+"""How a plan came about, and its figures."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from dmdesk.analysis.words.amounts import NEGLIGIBLE, duration, passenger_count, passenger_delay, percent
+from dmdesk.engine.figures import Figures
+from dmdesk.methods.method import Method, Status
+from dmdesk.model.clock import MINUTE
+from dmdesk.model.settings import Settings
+
+
+def method_summary(method: Method) -> str:
+    """`Waiting time rule (longest wait 2 min)`. Advanced parameters show only where they were changed."""
+    defaults, parts = type(method)().values(), []
+    for name, parameter in method.parameters().items():
+        value, label = getattr(method, name), parameter.label.lower()
+        if value is None or (parameter.advanced and value == defaults[name]):
+            continue
+        if parameter.kind in (int, float):
+            parts.append(f"{label} {value:.10g} {parameter.unit}".rstrip())
+        elif value:
+            parts.append(label)
+    return f"{method.label} ({', '.join(parts)})" if parts else method.label
+
+
+def status(status: Status, gap: float | None = None) -> str:
+    """Says "proved optimal" only of a plan that is. `gap` is that of `Solution`."""
+    if status == Status.OPTIMAL:
+        return "proved optimal"
+    stopped = {Status.TIME_LIMIT: "best found within the limit", Status.CANCELLED: "best found before it was stopped"}
+    text = stopped.get(status, "not proved optimal")
+    return text if gap is None else f"{text}; the optimum is at most {max(np.ceil(gap * 1e4), 1) / 1e4:.2%} lower"
+
+
+def against(total: float, no_wait_total: float) -> str:
+    """`-6.1% against no waiting`."""
+    change = total - no_wait_total
+    if abs(change) < NEGLIGIBLE:
+        return "the same as no waiting"
+    if no_wait_total <= 0 or abs(change) < 0.0005 * no_wait_total:
+        return f"{passenger_delay(change, signed=True)} against no waiting"
+    return f"{change / no_wait_total:+.1%} against no waiting"
+
+
+class Figure(NamedTuple):
+    label: str
+    value: str
+    no_wait: str
+    change: str
+    """Signed, and empty where there is none to speak of."""
+    help: str
+    name: str
+    """Its field in `Figures`."""
+
+
+def headline(figures: Figures, no_wait: Figures, settings: Settings) -> list[Figure]:
+    """Every figure of a plan beside that of no waiting, the total delay first."""
+    within, give_up = duration(settings.punctual_within), duration(settings.give_up)
+
+    def points(share: float) -> str:
+        return f"{share * 100:.1f} points"
+
+    def total(minutes: float) -> str:
+        return passenger_delay(minutes, beside=max(figures.total_delay, no_wait.total_delay))
+
+    def plain_minutes(minutes: float) -> str:
+        return duration(minutes * MINUTE)
+
+    rows: list[tuple[str, str, Callable[[float], str], str]] = [
+        ("total_delay", "Passenger delay", total, "The delay of all passengers at their destinations"),
+        ("passenger_punctuality", "Passengers on time", percent, f"Passengers who arrive less than {within} late"),
+        ("train_punctuality", "Trains on time", percent, f"Arrivals less than {within} late"),
+        ("passengers_missed", "Miss a connection", passenger_count, "Passengers who miss a planned connection"),
+        ("passengers_rerouted", "Rerouted", passenger_count, "Passengers who take other trains than planned"),
+        ("passengers_stranded", "Stranded", passenger_count, f"Passengers with no route, or {give_up} late or more"),
+        ("trains_held", "Trains held", "{:,}".format, "Trains that wait for a feeder"),
+        ("minutes_held", "Time held", plain_minutes, "How long trains wait for feeders, added up"),
+    ]
+    lines = []
+    for name, label, spell, explanation in rows:
+        value, base = getattr(figures, name), getattr(no_wait, name)
+        size = points(abs(round(value, 3) - round(base, 3))) if spell is percent else spell(abs(value - base))
+        change = f"{'+' if value > base else '-'}{size}" if size.split()[0].strip("0.") else ""
+        lines.append(Figure(label, spell(value), spell(base), change, explanation, name))
+    return lines

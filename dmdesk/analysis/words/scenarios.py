@@ -1,0 +1,67 @@
+"""Delays and disruptions, and what a reader must know about the figures."""
+
+import numpy as np
+
+from dmdesk.analysis.words.amounts import counted, duration, how_late, listed, passengers
+from dmdesk.analysis.words.trains import connection_parts, why_closed
+from dmdesk.engine.problem import Problem
+from dmdesk.model.clock import clock_text
+from dmdesk.model.instance import Instance
+from dmdesk.model.scenario import Cancellation, Delay, Disruption, ExtraTime, Scenario, SkippedStop, SlowSection
+from dmdesk.model.timetable import EventKind
+
+MODELLED_DEMAND = "Passenger numbers are modelled, not counted."
+
+
+def delay(instance: Instance, delay: Delay) -> str:
+    verb = "leaves" if delay.event == EventKind.DEPARTURE else "reaches"
+    return f"{instance.train_name(delay.call)} {verb} {instance.station_name(delay.call)} {how_late(delay.seconds)}"
+
+
+def disruption(instance: Instance, disruption: Disruption) -> str:
+    train, station = instance.train_name, instance.station_name
+    match disruption:
+        case Cancellation(start, end):
+            whole = end - start + 1 == len(instance.calls_of(instance.calls.train[start]))
+            return f"{train(start)} is cancelled{f' between {station(start)} and {station(end)}' * (not whole)}"
+        case SkippedStop(call):
+            return f"{train(call)} does not stop at {station(call)}"
+        case ExtraTime(call, EventKind.ARRIVAL, seconds):
+            return f"{train(call)} needs {duration(seconds)} longer from {station(call - 1)} to {station(call)}"
+        case ExtraTime(call, _, seconds):
+            return f"{train(call)} needs {duration(seconds)} longer at {station(call)}"
+        case SlowSection(here, there, start, end, seconds):
+            section = f"from {instance.stations.name[here]} to {instance.stations.name[there]}"
+            return f"Trains need {duration(seconds)} longer {section} between {clock_text(start)} and {clock_text(end)}"
+
+
+def scenario_summary(scenario: Scenario) -> str:
+    """`12 delays and 1 cancellation, as of 19:30`."""
+    kinds = {
+        Cancellation: "cancellation",
+        SkippedStop: "skipped stop",
+        ExtraTime: "extra time",
+        SlowSection: "slow section",
+    }
+    counts = {"delay": len(scenario.delays)}
+    counts |= {noun: sum(isinstance(each, kind) for each in scenario.disruptions) for kind, noun in kinds.items()}
+    text = listed([counted(count, noun) for noun, count in counts.items() if count]) or "no delays"
+    return text if scenario.now is None else f"{text}, as of {clock_text(scenario.now)}"
+
+
+def notices(problem: Problem) -> list[str]:
+    """What a reader must know to trust the figures."""
+    instance, left_out = problem.instance, ~problem.baseline.routed
+    lines = [MODELLED_DEMAND] * instance.demand.modelled
+    if count := int(np.count_nonzero(left_out)):
+        who = f"{counted(count, 'group')} ({passengers(instance.demand.passengers[left_out].sum())})"
+        lines.append(
+            f"{who} with no route in the planned timetable {'are' if count > 1 else 'is'} left out of every figure."
+        )
+    carried_out = problem.carried_out
+    for connection in problem.choices:
+        if not problem.can_decide(connection) and connection not in carried_out:
+            feeder, train, station = connection_parts(instance, connection)
+            cause = why_closed(problem, connection)
+            lines.append(f"The override on {feeder} → {train} at {station} has no effect: {cause}.")
+    return lines

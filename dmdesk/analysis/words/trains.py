@@ -1,0 +1,91 @@
+"""What a train does, and what becomes of a connection."""
+
+from dmdesk.analysis.words.amounts import duration, how_late, listed
+from dmdesk.engine.plan import ConnectionState, Plan
+from dmdesk.engine.problem import Problem
+from dmdesk.model.arrays import ConnectionId, EventId, ints
+from dmdesk.model.clock import clock_text
+from dmdesk.model.instance import Instance
+
+
+def train_of(instance: Instance, event: EventId) -> str:
+    return instance.trains.name[instance.network.train[event]]
+
+
+def station_of(instance: Instance, event: EventId) -> str:
+    return instance.stations.name[instance.network.station[event]]
+
+
+def event(plan: Plan, event: EventId) -> str:
+    """`IC 204 leaves Utrecht Centraal at 19:45, 3 min late`."""
+    problem = plan.problem
+    train, station = train_of(problem.instance, event), station_of(problem.instance, event)
+    leaves = problem.network.is_departure[event]
+    if problem.cancelled[event]:
+        return not_served(problem, event)
+    verb = (
+        "passes" if problem.baseline.serves[event] and not problem.serves[event] else "leaves" if leaves else "reaches"
+    )
+    return f"{train} {verb} {station} at {clock_text(plan.time[event])}, {how_late(plan.lateness[event])}"
+
+
+def not_served(problem: Problem, event: EventId) -> str:
+    """Why nobody can board or alight at this event."""
+    train, station = train_of(problem.instance, event), station_of(problem.instance, event)
+    if problem.cancelled[event]:
+        return f"{train} is cancelled {'from' if problem.network.is_departure[event] else 'before'} {station}"
+    return f"{train} does not stop at {station}"
+
+
+def connection_parts(instance: Instance, connection: ConnectionId) -> tuple[str, str, str]:
+    """The feeder, the connecting train, and the station where that one leaves."""
+    feeder, departure = instance.network.feeder[connection], instance.network.departure[connection]
+    return train_of(instance, feeder), train_of(instance, departure), station_of(instance, departure)
+
+
+def connection_name(plan: Plan, connection: ConnectionId) -> str:
+    return "{} → {} at {}".format(*connection_parts(plan.problem.instance, connection))
+
+
+def decision(plan: Plan, connection: ConnectionId) -> str:
+    """What becomes of a connection: `IC 204 waits 3 min at Utrecht Centraal for IC 101`."""
+    problem, network = plan.problem, plan.problem.network
+    feeder, train, station = connection_parts(problem.instance, connection)
+    departure = network.departure[connection]
+    if not problem.exists[connection]:
+        return why_closed(problem, connection)
+    gone = problem.departed[departure]
+    if plan.state[connection] == ConnectionState.BROKEN:
+        return f"{train} {'left' if gone else 'leaves'} {station} without waiting for {feeder}"
+    if plan.waited_for[connection]:
+        return f"{train} waited {duration(plan.waited_for[connection])} at {station} for {feeder}"
+    if not plan.wait_needed[connection]:
+        return f"Passengers from {feeder} {'made' if gone else 'make'} {train} at {station}"
+    waits = f"{train} {_waits(plan, departure)}"
+    if plan.ready[connection] == plan.time[departure]:
+        return f"{waits} for {feeder}"
+    other = connection_parts(problem.instance, plan.awaited(departure))[0]
+    return f"{waits} for {other}, which also keeps the connection from {feeder}"
+
+
+def hold_order(plan: Plan, departure: EventId) -> str:
+    """What to tell the driver of a train that waits, naming every feeder it waits for that has passengers for it."""
+    instance, network = plan.problem.instance, plan.problem.network
+    last, into = plan.awaited(departure), ints(network.connections_into(departure))
+    kept = into[plan.usable[into] & (plan.wait_needed[into] > 0) & (plan.flows.on_connection[into] > 0)]
+    feeders = [train_of(instance, network.feeder[each]) for each in [last, *kept[kept != last]]]
+    waits = f"{_waits(plan, departure)} for {listed(feeders, most=4)}"
+    return f"{train_of(instance, departure)} {waits}, and leaves at {clock_text(plan.time[departure])}."
+
+
+def _waits(plan: Plan, departure: EventId) -> str:
+    more = " more" * bool(plan.waited[departure])
+    return f"waits {duration(plan.hold[departure])}{more} at {station_of(plan.problem.instance, departure)}"
+
+
+def why_closed(problem: Problem, connection: ConnectionId) -> str:
+    """Why there is nothing to decide about a connection."""
+    arrival, departure = problem.network.feeder[connection], problem.network.departure[connection]
+    if problem.exists[connection]:
+        return f"{train_of(problem.instance, departure)} has already left"
+    return not_served(problem, departure if problem.serves[arrival] else arrival)

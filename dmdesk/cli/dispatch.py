@@ -1,0 +1,106 @@
+"""The command line. A command is a module with `add_arguments(parser)` and `run(args)`, and a line in COMMANDS.
+
+Only the chosen command's module is imported, so that `dmdesk --help` answers at once.
+"""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from difflib import get_close_matches
+from importlib import import_module
+from pathlib import Path
+from typing import NamedTuple
+
+from dmdesk import __version__
+from dmdesk.common.errors import Cancelled, DeskError, InputError
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+BROKEN_PIPE = 141
+"""The last two are what a shell reports for a program that the signal ended."""
+
+
+class Command(NamedTuple):
+    module: str
+    summary: str
+
+
+DESK = Command("desk", "Wait-or-depart advice for railway traffic controllers. Without a command, opens the desk.")
+COMMANDS: dict[str, Command] = {
+    "solve": Command("solve", "decide which trains wait in a scenario, and write reports"),
+    "replay": Command("replay", "live through a scenario, learning of delays as they occur"),
+    "study": Command("study", "tune and compare the methods on many random scenarios"),
+    "demo": Command("demo", "write the demo as an instance folder with delay files"),
+    "recover": Command("recover", "replace a damaged database by its latest backup"),
+    "import": Command("importing", "make an instance from a GTFS feed or a LinTim data set"),
+    "delays": Command("delays", "make a delay file from GTFS-Realtime trip updates"),
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    _tolerate_any_name()
+    try:
+        status = _run(list(sys.argv[1:] if argv is None else argv))
+        if sys.stdout:
+            sys.stdout.flush()
+    except DeskError as error:
+        print(f"dmdesk: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except (KeyboardInterrupt, Cancelled):
+        print("dmdesk: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes again as it exits, and would complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return BROKEN_PIPE
+    return status
+
+
+def _run(words: list[str]) -> int:
+    if words and words[0] in COMMANDS:
+        name = words.pop(0)
+        command = COMMANDS[name]
+        parser = argparse.ArgumentParser(
+            f"dmdesk {name}", description=f"{command.summary[0].upper()}{command.summary[1:]}."
+        )
+    else:
+        _refuse_mistyped_command(words)
+        command, parser = DESK, _main_parser()
+    parser.allow_abbrev = False  # an abbreviation would stop working once a later option shares it
+    module = import_module(f"{__package__}.{command.module}")
+    module.add_arguments(parser)
+    try:
+        args = parser.parse_args(words)
+    except SystemExit as answered:
+        return int(answered.code or 0)
+    return module.run(args)
+
+
+def _main_parser() -> argparse.ArgumentParser:
+    commands = "\n".join(f"  {name:<10}{command.summary}" for name, command in COMMANDS.items())
+    parser = argparse.ArgumentParser(
+        "dmdesk",
+        usage="dmdesk [--db FILE] [PATH]\n       dmdesk COMMAND ...",
+        description=DESK.summary.replace(". ", ".\n"),
+        epilog=f"commands:\n{commands}\n\n'dmdesk COMMAND --help' lists the options of a command.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"dmdesk {__version__}")
+    return parser
+
+
+def _refuse_mistyped_command(words: list[str]) -> None:
+    if not words or words[0].startswith("-") or Path(words[0]).exists():
+        return
+    close = get_close_matches(words[0], COMMANDS, n=1)
+    hint = f"Did you mean '{close[0]}'?" if close else f"The commands are: {', '.join(COMMANDS)}"
+    raise InputError(f"'{words[0]}' is not a command, a file or a folder. {hint}")
+
+
+def _tolerate_any_name() -> None:
+    """A station name that the terminal's encoding lacks must not end the program."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")

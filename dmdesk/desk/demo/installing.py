@@ -1,0 +1,37 @@
+"""The illustrative railway that a first start opens."""
+
+from dmdesk.common.errors import Cancelled
+from dmdesk.common.progress import TaskControl
+from dmdesk.desk.demo.railway import demo_instance, paper_scenario, story_scenario, write_demo
+from dmdesk.engine.problem import Problem
+from dmdesk.methods import DEFAULT_METHOD, solve, warm_up
+from dmdesk.store import Store, WorkingPlan
+
+__all__ = ["demo_instance", "install_demo", "needs_demo", "paper_scenario", "story_scenario", "write_demo"]
+
+_INSTALLED = "demo_installed"
+
+
+def needs_demo(store: Store) -> bool:
+    """Only on a first start: a demo that has been deleted stays away."""
+    return not store.state(_INSTALLED) and not store.instances()
+
+
+def install_demo(store: Store, control: TaskControl | None = None) -> int:
+    """Store the demo solved, all of it or nothing. Returns the story's scenario, which becomes the one to open."""
+    instance, method = demo_instance(), DEFAULT_METHOD()
+    warm_up(method)
+    scenarios = (story_scenario(instance), paper_scenario(instance))
+    solutions = [
+        solve(Problem(instance, scenario), method, control and control.within(60, quiet=True)) for scenario in scenarios
+    ]
+    if control and control.cancelled:
+        raise Cancelled
+    with store.together():
+        record = store.find_instance(instance) or store.add_instance(instance)
+        ids = [store.add_scenario(record.id, scenario).id for scenario in scenarios]
+        for scenario_id, solution in zip(ids, solutions, strict=True):
+            store.set_working_plan(scenario_id, WorkingPlan.of(solution.plan, store.add_run(scenario_id, solution).id))
+        store.set_state(_INSTALLED, True)
+        store.set_last_scenario(ids[0])
+    return ids[0]

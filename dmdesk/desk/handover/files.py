@@ -1,0 +1,68 @@
+"""A scenario with its instance, runs and overrides, as one file for a colleague.
+
+The file is a zip of the instance's tables, so the command line reads it as an instance, with the rest in
+`handover.json`.
+"""
+
+import json
+import zipfile
+from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory
+
+from dmdesk.common.errors import Fault, InputError
+from dmdesk.desk.handover.checks import check_archive
+from dmdesk.desk.handover.document import VERSION, archive_from, document_of, fingerprint
+from dmdesk.formats.files import replacing
+from dmdesk.formats.instance.folder import read_instance, write_tables
+from dmdesk.formats.tables.sources import Folder, Source
+from dmdesk.model.instance import Instance
+from dmdesk.store import ScenarioArchive, ScenarioRecord, Store
+from dmdesk.store.column_types import json_text
+
+SUFFIX = ".dmdesk"
+DOCUMENT = "handover.json"
+LARGEST_DOCUMENT = 2**29
+
+
+def write_handover(store: Store, scenario_id: int, path: Path | str) -> None:
+    archive, instance = store.archive(scenario_id), store.load_instance(store.scenario(scenario_id).instance_id)
+    with replacing(path) as draft, TemporaryDirectory() as folder:
+        write_tables(instance, Path(folder))
+        with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as zipped:
+            zipped.writestr(DOCUMENT, json_text(document_of(archive, instance)))
+            for table in sorted(Path(folder).iterdir()):
+                zipped.write(table, table.name)
+
+
+def read_handover(store: Store, path: Path | str) -> ScenarioRecord:
+    """Store the file's scenario as a new one. A file with any fault raises InputError, and nothing is stored."""
+    is_zip = not Path(path).is_file() or zipfile.is_zipfile(path)
+    source = Folder(path).files(PurePosixPath()).get(DOCUMENT) if is_zip else None
+    if source is None:
+        raise InputError(Fault("this is not a hand-over file of dmdesk, or it is incomplete", str(path)))
+    return store.add_dossier(*_contents(Path(path), source))
+
+
+def _contents(path: Path, source: Source) -> tuple[Instance, ScenarioArchive]:
+    if source.size > LARGEST_DOCUMENT:
+        raise source.error(f"it is larger than the limit of {LARGEST_DOCUMENT >> 20} MB")
+    with source.open() as stream:
+        text = stream.read(source.size)
+    try:
+        document = json.loads(text)
+        if document["version"] > VERSION:
+            raise source.error("it was written by a newer version of dmdesk. Install that version to open it")
+        instance = read_instance(path)
+        if document["timetable"] != fingerprint(instance):
+            raise ValueError("the timetable has been changed since it was written")
+        archive = archive_from(document)
+        check_archive(archive, instance)
+    except KeyError as error:
+        raise source.error(f"it is damaged: {error} is missing or unknown") from error
+    except ValueError as error:
+        raise source.error(f"it is damaged: {error}") from error
+    except (TypeError, AttributeError, OverflowError, RecursionError) as error:
+        raise source.error("it is damaged: a value is not of the kind that belongs there") from error
+    except InputError as error:
+        raise InputError([each if each.file else Fault(each.cause, source.name) for each in error.faults]) from error
+    return instance, archive

@@ -1,0 +1,14 @@
+"""Loading the kernels that the desk needs, so that no click has to wait for one."""
+
+from dmdesk.analysis.decisions import Decisions, toggle_costs
+from dmdesk.engine.plan import no_wait
+from dmdesk.methods import DEFAULT_METHOD, WaitingTime, warm_up
+from dmdesk.methods.sample import sample_problem
+
+
+def warm_desk() -> None:
+    """On a first start this compiles them, which takes tens of seconds."""
+    for method in (DEFAULT_METHOD, WaitingTime):
+        warm_up(method())
+    plan = no_wait(sample_problem())
+    dict(toggle_costs(plan, Decisions(plan).connection))

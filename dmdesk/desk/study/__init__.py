@@ -1,1 +1,0 @@
-"""A study at the desk: kept in the store, and told in sentences, tables and charts."""

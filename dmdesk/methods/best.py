@@ -1,0 +1,51 @@
+"""The default: an anytime search on the true total delay."""
+
+from dataclasses import dataclass
+from itertools import islice
+
+from dmdesk.common.progress import TaskControl
+from dmdesk.engine.problem import Problem
+from dmdesk.methods.method import Decision, Method, Parameter, Status, time_limit
+from dmdesk.methods.search.incumbent import Incumbent
+from dmdesk.methods.search.needless_holds import drop_needless_holds
+from dmdesk.methods.search.parallel import THREADS, run_steps
+from dmdesk.methods.search.phases import FIRST_STEPS, steps
+from dmdesk.model.arrays import Flags
+
+_MOST_ENTRIES = 200_000
+"""The whole problem is solved at once only if its model is this small. Otherwise pieces bring more, sooner."""
+_OVERTIME_SECONDS = 5
+"""How long the search may run past its limit for `iterative` to finish, so as not to be worse than that."""
+
+
+@dataclass(frozen=True)
+class Search(Method):
+    name = "search"
+    label = "Best"
+    summary = "Keeps improving the plan on real rerouted figures until time is up or nothing is left to try."
+
+    time_limit: float = time_limit(2.0)
+    seed: int = Parameter("Seed", "for the search's random choices", int, high=2**31 - 1, advanced=True).default(0)
+    work_limit: int | None = Parameter(
+        "Work limit",
+        "steps to take in place of a time limit; the same seed then gives the same plan",
+        int,
+        high=1_000_000,
+        advanced=True,
+    ).default(None)
+
+    def decide(self, problem: Problem, control: TaskControl, start: Flags | None) -> Decision:
+        if self.work_limit is None:
+            best = Incumbent(problem, start, control.within(self.time_limit))
+            run_steps(
+                steps(best, _MOST_ENTRIES, self.seed),
+                control.within(self.time_limit + _OVERTIME_SECONDS),
+                lambda: best.proved or (best.due and best.matches_iterative),
+                THREADS,
+            )
+        else:  # on one thread nothing depends on which step ends first
+            best = Incumbent(problem, start, control)
+            schedule = islice(steps(best, _MOST_ENTRIES, self.seed), FIRST_STEPS + self.work_limit)
+            run_steps(schedule, control, lambda: best.proved, threads=1)
+        status = Status.OPTIMAL if best.proved else Status.HEURISTIC
+        return Decision(drop_needless_holds(best.plan), status, best.bound)

@@ -1,0 +1,133 @@
+"""A sparse program over variables from 0 to 1, and its independent parts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dmdesk.engine.jit import inner_kernel, kernel
+from dmdesk.methods.mip.candidate_times import TooLarge
+from dmdesk.methods.mip.variables import ONE
+from dmdesk.model.arrays import Floats, Ints, bucket, floats, ints, offsets, spread
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """Minimise `offset + cost . x` with each row at most its `limit`. The first `binaries` columns are 0 or 1."""
+
+    cost: Floats
+    offset: float
+    binaries: int
+    first_entry: Ints
+    column: Ints
+    coefficient: Floats
+    limit: Floats
+
+    def split(self, smallest: int) -> list[tuple[Ints, "Matrix"]]:
+        """Parts that share no row, largest first, each with its columns. Those under `smallest` columns are pooled.
+
+        The parts have no offset.
+        """
+        root = np.arange(len(self.cost), dtype=np.int32)
+        _join(self.first_entry, self.column, root)
+        size = np.bincount(root, minlength=len(root))
+        roots = np.flatnonzero(size)
+        roots = roots[np.argsort(-size[roots], kind="stable")]
+        large = size[roots] >= smallest
+        part_of_root = np.zeros(len(root), np.int32)
+        part_of_root[roots[large]] = np.arange(large.sum())
+        part_of_root[roots[~large]] = large.sum() + (np.cumsum(size[roots[~large]]) - size[roots[~large]]) // smallest
+        part = part_of_root[root]
+        count = int(part.max(initial=-1)) + 1
+        first_column, columns = bucket(part, count)
+        first_row, rows = bucket(part[self.column[self.first_entry[:-1]]], count)
+        renumbered = np.empty_like(part)
+        renumbered[columns] = np.arange(len(part)) - first_column[part[columns]]
+        return [
+            self._part(
+                columns[first_column[each] : first_column[each + 1]],
+                rows[first_row[each] : first_row[each + 1]],
+                renumbered,
+            )
+            for each in range(count)
+        ]
+
+    def _part(self, columns: Ints, rows: Ints, renumbered: Ints) -> tuple[Ints, "Matrix"]:
+        row, entry = spread(self.first_entry[rows], self.first_entry[rows + 1])
+        binaries = int(np.searchsorted(columns, self.binaries))
+        return columns, Matrix(
+            self.cost[columns],
+            0.0,
+            binaries,
+            offsets(row, len(rows)),
+            renumbered[self.column[entry]],
+            self.coefficient[entry],
+            self.limit[rows],
+        )
+
+
+class MatrixBuilder:
+    """Takes rows many at a time. A column may be the constant ZERO or ONE."""
+
+    def __init__(self, columns: int, binaries: int, offset: float, most_entries: int) -> None:
+        self.cost, self.offset = np.zeros(columns), offset
+        self._binaries, self._room = binaries, most_entries
+        self._row_count = 0
+        self._entries: list[tuple[Ints, Ints, Floats]] = []
+
+    def add_columns(self, cost: Floats) -> Ints:
+        self.cost = np.concatenate([self.cost, cost])
+        return ints(np.arange(len(self.cost) - len(cost), len(self.cost)))
+
+    def add_rows(self, count: int, *entries: tuple[Ints, Ints, int]) -> None:
+        """Rows that sum to at most 0. Entries are (rows counted from 0, columns, one coefficient for them all)."""
+        for row, column, coefficient in entries:
+            self._room -= len(row)
+            if self._room < 0:
+                raise TooLarge
+            self._entries.append((row + self._row_count, column, np.full(len(row), float(coefficient))))
+        self._row_count += count
+
+    def at_most(self, left: Sequence[Ints], right: Sequence[Ints]) -> None:
+        """One row for each position: the columns on the left sum to no more than those on the right."""
+        row = np.arange(len(left[0]), dtype=np.int32)
+        self.add_rows(len(row), *((row, each, 1) for each in left), *((row, each, -1) for each in right))
+
+    def finish(self) -> Matrix:
+        """Move constants into the limits, add up repeated entries, and drop the rows that nothing can violate."""
+        row, column, coefficient = (np.concatenate(each) for each in zip(*self._entries, strict=True))
+        limit = -np.bincount(row[column == ONE], coefficient[column == ONE], self._row_count)
+        variable = column >= 0
+        place, entry = np.unique(row[variable].astype(np.int64) << 32 | column[variable], return_inverse=True)
+        coefficient = floats(np.bincount(entry, coefficient[variable], len(place)))
+        row, column = place >> 32, ints(place & 0xFFFFFFFF)
+        binds = np.bincount(row, np.maximum(coefficient, 0), self._row_count) > limit
+        keep = binds[row] & (coefficient != 0)
+        first_entry = offsets((np.cumsum(binds) - 1)[row[keep]], int(binds.sum()))
+        return Matrix(
+            self.cost,
+            float(self.offset),
+            self._binaries,
+            first_entry,
+            column[keep],
+            coefficient[keep],
+            floats(limit[binds]),
+        )
+
+
+@inner_kernel
+def _find(root: Ints, column: int) -> int:
+    while root[column] != column:
+        root[column] = root[root[column]]
+        column = root[column]
+    return column
+
+
+@kernel
+def _join(first_entry: Ints, column: Ints, root: Ints) -> None:
+    """Give columns that are linked through rows the same root."""
+    for row in range(len(first_entry) - 1):
+        for entry in range(first_entry[row] + 1, first_entry[row + 1]):
+            root[_find(root, column[entry])] = _find(root, column[entry - 1])
+    for each in range(len(root)):
+        root[each] = _find(root, each)

@@ -1,0 +1,191 @@
+"""The objective, as what is saved on the worst case.
+
+A group's arrival is the sum of steps from each time it can take to the next. A step is saved if any of the group's
+options gets there in time: an OR of ANDs of variables. Steps with the same condition are merged, across all groups.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dmdesk.common.errors import Cancelled
+from dmdesk.common.progress import TaskControl
+from dmdesk.engine.graph import NEVER, Timing
+from dmdesk.engine.jit import inner_kernel, kernel
+from dmdesk.methods.mip.candidate_routes import CandidateRoutes
+from dmdesk.methods.mip.candidate_times import CandidateTimes, TooLarge
+from dmdesk.methods.mip.variables import Variables
+from dmdesk.model.arrays import NONE, Floats, Ints
+
+_GROUPS_AT_ONCE = 256
+_FALSE = -1
+
+
+class Objective(NamedTuple):
+    """Conditions, each made of terms, each made of columns. A condition without terms always holds."""
+
+    amount: Floats
+    """Per condition, in passenger-seconds."""
+    first_term: Ints
+    first_column: Ints
+    column: Ints
+
+
+class _Merging(NamedTuple):
+    timing: Timing
+    variables: Variables
+    options: CandidateRoutes
+    out: Objective
+    used: NDArray[np.int64]
+    """One number: the conditions so far."""
+    slots: Ints
+    """A hash table of conditions."""
+
+
+def build_objective(
+    timing: Timing, variables: Variables, options: CandidateRoutes, most: int, control: TaskControl
+) -> Objective:
+    """At most `most` columns in all. Raises Cancelled when the control stops."""
+    ends = options.end[options.end != NONE]
+    conditions = min(most, int(np.diff(variables.levels.first)[ends].sum()) + len(options.end)) + 1
+    out = Objective(
+        np.zeros(conditions), np.zeros(conditions + 1, np.int32), *(np.zeros(most, np.int32) for _ in range(2))
+    )
+    work = _Merging(timing, variables, options, out, np.zeros(1, np.int64), np.full(2 * conditions + 1, NONE, np.int32))
+    for first in range(0, len(options.bound), _GROUPS_AT_ONCE):
+        if control.stopped:
+            raise Cancelled
+        if not _add_groups(work, first, min(first + _GROUPS_AT_ONCE, len(options.bound))):
+            raise TooLarge
+    count = work.used[0]
+    first_column = out.first_column[: out.first_term[count] + 1]
+    return Objective(out.amount[:count], out.first_term[: count + 1], first_column, out.column[: first_column[-1]])
+
+
+@inner_kernel
+def _level_at(levels: CandidateTimes, event: int, time: int) -> int:
+    below, above = levels.first[event] - 1, levels.first[event + 1]
+    while above - below > 1:
+        middle = (below + above) // 2
+        below, above = (middle, above) if levels.value[middle] <= time else (below, middle)
+    return below
+
+
+@inner_kernel
+def _write_term(work: _Merging, option: int, time: int, at: int) -> int:
+    """Write what it takes to arrive by `time` with this option, and return where that ends, or _FALSE."""
+    options, variables, levels, column = work.options, work.variables, work.variables.levels, work.out.column
+    end = options.end[option]
+    if options.earliest[option] > time:
+        return _FALSE
+    if end != NONE and time < levels.high[end]:
+        column[at] = _level_at(levels, end, time) - end
+        at += 1
+    for step in range(options.first_step[option], options.first_step[option + 1]):
+        connection = options.connection[step]
+        level = _level_at(levels, work.timing.departure[connection], time - options.remaining[step])
+        if level < variables.first_level[connection]:
+            return _FALSE
+        if variables.first_made[connection] != NONE:
+            column[at] = variables.first_made[connection] + level - variables.first_level[connection]
+            at += 1
+    return at
+
+
+@inner_kernel
+def _implies(work: _Merging, term: int, other: int) -> bool:
+    first, column, chain = work.out.first_column, work.out.column, work.variables.chain
+    at = first[term]
+    for needed in range(first[other], first[other + 1]):
+        while at < first[term + 1] and chain[column[at]] < chain[column[needed]]:
+            at += 1
+        if at == first[term + 1] or column[at] > column[needed]:
+            return False
+    return True
+
+
+@inner_kernel
+def _drop_term(out: Objective, term: int, end: int) -> None:
+    size = out.first_column[term + 1] - out.first_column[term]
+    for at in range(out.first_column[term], out.first_column[end] - size):
+        out.column[at] = out.column[at + size]
+    for later in range(term + 1, end):
+        out.first_column[later] = out.first_column[later + 1] - size
+
+
+@inner_kernel
+def _same(out: Objective, one: int, other: int) -> bool:
+    terms = out.first_term[one + 1] - out.first_term[one]
+    if terms != out.first_term[other + 1] - out.first_term[other]:
+        return False
+    mine, theirs = out.first_column[out.first_term[one]], out.first_column[out.first_term[other]]
+    for term in range(1, terms + 1):
+        if (
+            out.first_column[out.first_term[one] + term] - mine
+            != out.first_column[out.first_term[other] + term] - theirs
+        ):
+            return False
+    for at in range(out.first_column[out.first_term[one + 1]] - mine):
+        if out.column[mine + at] != out.column[theirs + at]:
+            return False
+    return True
+
+
+@kernel
+def _add_condition(work: _Merging, group: int, time: int, amount: float) -> bool:
+    out, options, new = work.out, work.options, work.used[0]
+    first = end = out.first_term[new]
+    possible = False
+    for option in range(options.first_option[group], options.first_option[group + 1]):
+        if out.first_column[end] + options.first_step[option + 1] - options.first_step[option] + 3 > len(out.column):
+            return False
+        out.first_column[end + 1] = _write_term(work, option, time, out.first_column[end])
+        if out.first_column[end + 1] == _FALSE:
+            continue
+        possible = True
+        if out.first_column[end + 1] == out.first_column[end]:
+            end = first
+            break
+        term = first
+        while term < end and not _implies(work, end, term):
+            term += 1
+        if term == end:
+            end += 1
+            for term in range(end - 2, first - 1, -1):
+                if _implies(work, term, end - 1):
+                    _drop_term(out, term, end)
+                    end -= 1
+    if not possible:
+        return True
+
+    out.first_term[new + 1], digest = end, end - first
+    for at in range(out.first_column[first], out.first_column[end]):
+        digest = (digest * 1_000_003 + out.column[at]) % 2_147_483_647
+    slot = digest * 48_271 % len(work.slots)
+    while work.slots[slot] != NONE and not _same(out, work.slots[slot], new):
+        slot = (slot + 1) % len(work.slots)
+    if work.slots[slot] == NONE:
+        work.slots[slot] = new
+        work.used[0] += 1
+    out.amount[work.slots[slot]] += amount
+    return True
+
+
+@kernel
+def _add_groups(work: _Merging, first: int, stop: int) -> bool:
+    options, levels = work.options, work.variables.levels
+    for group in range(first, stop):
+        time = -NEVER
+        while time < options.bound[group]:
+            after = options.bound[group]
+            for option in range(options.first_option[group], options.first_option[group + 1]):
+                end, earliest = options.end[option], options.earliest[option]
+                if end == NONE:
+                    after = min(after, earliest if earliest > time else NEVER)
+                elif max(time, earliest - 1) < levels.high[end]:
+                    after = min(after, levels.value[_level_at(levels, end, max(time, earliest - 1)) + 1])
+            if not _add_condition(work, group, time, options.passengers[group] * (after - time)):
+                return False
+            time = after
+    return True

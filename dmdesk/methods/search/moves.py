@@ -1,0 +1,87 @@
+"""Compound moves: reverse one decision, then put right the decisions that this disturbs.
+
+One flip seldom pays on its own. A hold breaks connections further down the line, which need holds too, or makes
+the holds there too long.
+"""
+
+from dmdesk.engine.incremental import FLIP_COUNT, MOVED, State, decide, go_back, keep, mark, settle
+from dmdesk.engine.jit import inner_kernel, kernel
+from dmdesk.model.arrays import NONE, ConnectionId, EventId, Flags, Ints
+
+LONGEST_WAIT = 30 * 60
+"""No move holds a train longer than this, in seconds."""
+_SMALLEST_GAIN = 1e-4
+_MOST_FLIPS = 1000
+
+
+@inner_kernel
+def _ready(state: State, connection: ConnectionId) -> int:
+    return state.time[state.timing.feeder[connection]] + state.timing.min_transfer[connection]
+
+
+@inner_kernel
+def _is_open_question(state: State, connection: ConnectionId) -> bool:
+    """Whether reversing the decision can move the train."""
+    wait = _ready(state, connection) - state.time[state.timing.departure[connection]]
+    return wait == 0 if state.held[connection] else 0 < wait <= LONGEST_WAIT
+
+
+@kernel
+def _reverse(state: State, free: Flags, connection: ConnectionId) -> float:
+    """Hold a connection, or release it with those that are ready just as late. Returns the new total."""
+    if state.held[connection]:
+        departure = state.timing.departure[connection]
+        for other in range(state.timing.first_connection[departure], state.timing.first_connection[departure + 1]):
+            if free[other] and _ready(state, other) >= _ready(state, connection):
+                decide(state, other, False)
+    else:
+        decide(state, connection, True)
+    return settle(state)
+
+
+@inner_kernel
+def _queue_around(state: State, free: Flags, wanted: Flags, event: EventId, queue: Ints, end: int) -> int:
+    timing, graph = state.timing, state.graph
+    into, out_of = timing.first_connection[event + 1] - timing.first_connection[event], graph.first_arc[event]
+    for position in range(into + graph.first_arc[event + 1] - out_of):
+        connection = (
+            timing.first_connection[event] + position if position < into else graph.connection[out_of + position - into]
+        )
+        if connection == NONE or not free[connection] or not (wanted[connection] or state.held[connection]):
+            continue
+        earlier = 0
+        while earlier < end and queue[earlier] != connection:
+            earlier += 1
+        if earlier == end and end < len(queue) and _is_open_question(state, connection):
+            queue[end] = connection
+            end += 1
+    return end
+
+
+@kernel
+def try_moves(state: State, free: Flags, wanted: Flags, candidates: Ints, queue: Ints) -> int:
+    """Keep each candidate's move if it pays, and return how many did.
+
+    A move follows up on `wanted` and held connections, at most as many as fit in `queue`.
+    """
+    kept = 0
+    for candidate in candidates:
+        if not _is_open_question(state, candidate):
+            continue
+        outset, position, end = mark(state), 0, 1
+        queue[0] = candidate
+        while position < end and state.counter[FLIP_COUNT] < _MOST_FLIPS:
+            connection, before = queue[position], mark(state)
+            if _is_open_question(state, connection):
+                if _reverse(state, free, connection) < before.total - _SMALLEST_GAIN or position == 0:
+                    for moved in range(state.counter[MOVED]):
+                        end = _queue_around(state, free, wanted, state.moved[moved], queue, end)
+                else:
+                    go_back(state, before)
+            position += 1
+        if state.total[0] < outset.total - _SMALLEST_GAIN:
+            kept += 1
+        else:
+            go_back(state, outset)
+        keep(state)
+    return kept

@@ -1,0 +1,33 @@
+"""Of equally good plans, give the one a controller would: a train waits only where that saves something."""
+
+import numpy as np
+
+from dmdesk.engine.plan import Plan, evaluate
+from dmdesk.engine.whatif import WhatIf
+from dmdesk.methods.search.incumbent import SMALLEST_GAIN
+from dmdesk.model.arrays import Flags, ints
+
+_MOST_HOLDS_TRIED = 500
+"""Trying more would keep the user waiting for a plan that is no better."""
+
+
+def drop_needless_holds(plan: Plan) -> Flags:
+    carried = evaluate(plan.problem, plan.usable & (plan.flows.on_connection > 0))
+    if carried.total_delay <= plan.total_delay + SMALLEST_GAIN:  # under overrides, a hold for nobody can help
+        plan = carried
+    return _without_idle_holds(plan) if 0 < np.count_nonzero(plan.hold) <= _MOST_HOLDS_TRIED else plan.held
+
+
+def _without_idle_holds(plan: Plan) -> Flags:
+    """In time order, let each waiting train go for as long as that costs nothing."""
+    problem, network, trial = plan.problem, plan.problem.network, WhatIf(plan)
+    time = trial.state.time
+    for departure in np.unique(network.departure[plan.held & (plan.ready > problem.no_wait_time[network.departure])]):
+        rivals = ints(network.connections_into(departure))
+        while True:
+            ready = time[network.feeder[rivals]] + network.min_transfer[rivals]
+            awaited = rivals[trial.held[rivals] & ~problem.forced[rivals] & (ready == time[departure])]
+            if not len(awaited) or trial.cost_of_flipping(awaited) > SMALLEST_GAIN:
+                break
+            trial.flip(awaited)
+    return trial.held

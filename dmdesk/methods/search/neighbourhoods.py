@@ -1,0 +1,83 @@
+"""Solve a piece of the problem exactly while all other decisions stand: a period, a hub or a line."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from dmdesk.common.progress import TaskControl
+from dmdesk.engine.plan import Plan
+from dmdesk.methods.mip.candidate_times import TooLarge
+from dmdesk.methods.mip.program import build_program
+from dmdesk.methods.mip.reduction import SizeLimits, reduce
+from dmdesk.methods.mip.solver import solve_matrix
+from dmdesk.methods.search.incumbent import Incumbent
+from dmdesk.methods.search.parallel import Step
+from dmdesk.model.arrays import EventId, Flags, ints
+from dmdesk.model.clock import LATEST_TIME, MINUTE
+
+_FIRST_SIZE, _LEAST_SIZE = 800, 25
+_HEADROOM = 10 * MINUTE
+"""How much later than in the present plan an event may become."""
+_ROOM = SizeLimits(labels=32, entries=1_000_000)
+_MOST_NODES = 20
+
+
+class Neighbourhoods:
+    """Pieces are measured in open questions: connections that a wait within the headroom keeps, or could keep.
+
+    They grow when a whole round has brought nothing, and end when one that held everything brought nothing.
+    """
+
+    def __init__(self, incumbent: Incumbent, seed: int) -> None:
+        self._incumbent, problem = incumbent, incumbent.problem
+        self._random = np.random.default_rng(seed)
+        self._line = np.unique(problem.instance.trains.line, return_inverse=True)[1][problem.network.train]
+        self._visits = np.zeros(problem.network.connection_count, np.int32)
+        self._size, self._too_large = _FIRST_SIZE, math.inf
+        self._tried_in_vain = 0
+
+    def __iter__(self) -> Iterator[Step]:
+        while self._size >= _LEAST_SIZE:
+            plan = self._incumbent.plan
+            problem = plan.problem
+            waits = (plan.wait_needed > 0) & (plan.held | (plan.wait_needed <= _HEADROOM))
+            questions = np.flatnonzero(problem.holdable & ~problem.forced & waits)
+            if self._tried_in_vain >= len(questions):
+                if self._size >= len(questions) or 2 * self._size >= self._too_large:
+                    return
+                self._size, self._tried_in_vain = 2 * self._size, 0
+            visits = self._visits[questions]
+            distance = self._distances(
+                problem.network.departure[self._random.choice(questions[visits == visits.min()])]
+            )
+            distance = distance[problem.network.departure]
+            reach = np.sort(distance[questions])[self._size] if self._size < len(questions) else math.inf
+            free = problem.holdable & (distance <= reach)
+            self._visits += free
+            yield partial(self._solve, plan, free, self._size)
+
+    def _distances(self, centre: EventId) -> np.ndarray:
+        """How far each event is from a departure: in time, within all trains, its station's, or its line's stations."""
+        network = self._incumbent.problem.network
+        near: Flags | bool = True
+        match self._random.choice(["period", "hub", "line"]):
+            case "hub":
+                near = np.isin(network.train, network.train[network.station == network.station[centre]])
+            case "line":
+                near = np.isin(network.station, network.station[self._line == self._line[centre]])
+        return abs(network.planned - network.planned[centre]) + np.where(near, 0, LATEST_TIME)
+
+    def _solve(self, plan: Plan, free: Flags, size: int, control: TaskControl) -> None:
+        problem = plan.problem
+        fixed = problem.obey(plan.held & ~free & (plan.wait_needed > 0))
+        try:
+            reduction = reduce(problem, fixed, free, ints(plan.time + _HEADROOM), _ROOM, control)
+            program = build_program(problem.timing, reduction, _ROOM.entries, control)
+        except TooLarge:
+            self._too_large, self._size = size, size // 2
+            return
+        values, _ = solve_matrix(program.matrix, program.values_for(plan.held), control, mip_max_nodes=_MOST_NODES)
+        improved = self._incumbent.offer(program.held_in(values), plan)
+        self._tried_in_vain = 0 if improved else self._tried_in_vain + size

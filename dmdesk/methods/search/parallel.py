@@ -1,0 +1,58 @@
+"""Run the steps of a search on both cores, and come back on time whatever they are doing."""
+
+import threading
+from collections.abc import Callable, Iterator
+from typing import TypeAlias
+
+from dmdesk.common.errors import Cancelled
+from dmdesk.common.progress import TaskControl
+
+Step: TypeAlias = Callable[[TaskControl], object]
+
+THREADS = 2
+_POLL_SECONDS = 0.01
+_HEAD_START_SECONDS = 0.05
+"""Small problems are solved within this, and a second thread would only be in the way."""
+_GRACE_SECONDS = 0.3
+"""How long a stopped step is waited for. HiGHS can be deaf for longer, and then ends on its own."""
+
+
+def run_steps(steps: Iterator[Step], control: TaskControl, done: Callable[[], bool], threads: int) -> None:
+    """Each thread takes the next step, until they run out, `done` says so, or the control stops."""
+    control, taking, finished = control.within(), threading.Lock(), threading.Event()
+    errors: list[BaseException] = []
+
+    def work(delay: float) -> None:
+        try:
+            finished.wait(delay)
+            while not (control.stopped or done()):
+                with taking:
+                    step = next(steps, None)
+                if step is None:
+                    return
+                step(control)
+        except Cancelled:
+            pass
+        except BaseException as error:
+            errors.append(error)
+        finally:
+            finished.set()
+
+    # Not daemons, whoever calls: a thread killed inside HiGHS as Python exits aborts the process.
+    crew = [
+        threading.Thread(target=work, args=[number * _HEAD_START_SECONDS], name="dmdesk-solver", daemon=False)
+        for number in range(threads)
+    ]
+    for thread in crew:
+        thread.start()
+    try:
+        for thread in crew:
+            while thread.is_alive() and not (errors or control.stopped or done()):
+                thread.join(_POLL_SECONDS)
+    finally:
+        control.cancel()
+        finished.set()
+        for thread in crew:
+            thread.join(_GRACE_SECONDS)
+    if errors:
+        raise errors[0]

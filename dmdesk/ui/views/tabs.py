@@ -1,0 +1,43 @@
+"""The four pictures of a plan, joined to the desk and to each other."""
+
+from PySide6.QtCore import QObject
+
+from dmdesk.ui.hub import Hub
+from dmdesk.ui.views.base import PlanView
+from dmdesk.ui.views.diagram import DiagramView
+from dmdesk.ui.views.journey import JourneyView
+from dmdesk.ui.views.map import MapView
+from dmdesk.ui.views.station import StationView
+
+
+class Views(QObject):
+    def __init__(self, hub: Hub) -> None:
+        super().__init__(hub)
+        self._hub = hub
+        self.diagram, self.journey, self.station, self.map = DiagramView(), JourneyView(), StationView(), MapView()
+        self.by_name: dict[str, PlanView] = {
+            "Diagram": self.diagram,
+            "Journey": self.journey,
+            "Station": self.station,
+            "Map": self.map,
+        }
+        for view in self.by_name.values():
+            view.selected.connect(hub.select)
+            view.toggle_requested.connect(hub.toggle)
+            view.choice_requested.connect(hub.choose)
+        self.diagram.corridor_changed.connect(self.map.show_corridor)
+        self.map.corridor_chosen.connect(self.diagram.show_corridor)
+        hub.changed.connect(self.show_plan)
+        hub.selection_changed.connect(self._show_selection)
+
+    def show_plan(self) -> None:
+        snapshot, selection = self._hub.snapshot, self._hub.selection
+        for view in self.by_name.values():
+            if not selection:
+                view.show_selection(selection)
+            view.show_plan(snapshot.plan if snapshot else None)
+        self._show_selection()
+
+    def _show_selection(self) -> None:
+        for view in self.by_name.values():
+            view.show_selection(self._hub.selection)

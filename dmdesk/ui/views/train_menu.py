@@ -1,0 +1,60 @@
+"""What can be asked for with a right click on a train."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import QMenu
+
+from dmdesk.analysis import words
+from dmdesk.diagrams.details import around_event
+from dmdesk.engine.plan import Plan
+from dmdesk.model.arrays import CallId, EventId
+from dmdesk.model.clock import MINUTE
+from dmdesk.model.scenario import Cancellation, Disruption, ExtraTime, SkippedStop
+from dmdesk.model.timetable import EventKind
+from dmdesk.ui.widgets import menu_text
+
+_EXTRA_MINUTES = (1, 2, 3, 5, 10, 15, 30)
+
+
+def add_train_actions(
+    menu: QMenu,
+    plan: Plan,
+    event: EventId,
+    delay: Callable[[CallId, EventKind], object],
+    disrupt: Callable[[Disruption], object],
+) -> None:
+    """For the run or dwell that ends in the event."""
+    instance, network = plan.problem.instance, plan.problem.network
+    events, calls = around_event(plan, event), instance.calls_of(network.train[event])
+    train = menu_text(words.train_of(instance, event))
+
+    def station(call: CallId) -> str:
+        return menu_text(instance.station_name(call))
+
+    def offer(parent: QMenu, text: str, disruption: Disruption) -> None:
+        action = parent.addAction(text, partial(disrupt, disruption))
+        action.setEnabled(disruption not in plan.problem.scenario.disruptions)
+
+    for each in events:
+        call, kind = int(network.call[each]), EventKind(int(network.is_departure[each]))
+        moment = "leaving" if kind == EventKind.DEPARTURE else "reaching"
+        menu.addAction(f"Delay {train} {moment} {station(call)}…", partial(delay, call, kind))
+    menu.addSeparator()
+
+    start, end = int(network.call[events[0]]), int(network.call[event])
+    if len(events) > 1:
+        kind = EventKind(int(network.is_departure[event]))
+        longer = menu.addMenu(f"Extra {'time at' if start == end else 'running time to'} {station(end)}")
+        for seconds in (count * MINUTE for count in _EXTRA_MINUTES):
+            longer.addAction(words.duration(seconds), partial(disrupt, ExtraTime(end, kind, seconds)))
+    for call in sorted({start, end} - {calls[0], calls[-1]}):
+        offer(menu, f"Skip the stop at {station(call)}", SkippedStop(call))
+    cancel = menu.addMenu(f"Cancel {train}")
+    offer(cancel, "The whole train", Cancellation(calls[0], calls[-1]))
+    if calls[0] < start < calls[-1]:
+        offer(cancel, f"From {station(start)} on", Cancellation(start, calls[-1]))
+    if calls[0] < end < calls[-1]:
+        offer(cancel, f"As far as {station(end)}", Cancellation(calls[0], end))
+    if calls[0] < start < end < calls[-1]:
+        offer(cancel, f"From {station(start)} to {station(end)}", Cancellation(start, end))

@@ -1,0 +1,129 @@
+from dataclasses import replace
+
+import pytest
+
+from dmdesk.analysis import words
+from dmdesk.engine.plan import no_wait
+from dmdesk.methods import Search, Status, WaitingTime
+from dmdesk.model.arrays import ints
+from dmdesk.model.clock import clock
+from dmdesk.model.scenario import Cancellation, ExtraTime, SkippedStop, SlowSection
+from dmdesk.model.timetable import EventKind, LinkKind, Links
+from tests.analysis.plans import holding, two_feeders
+from tests.railways import Railway, instance_of
+
+
+@pytest.mark.parametrize(
+    ("minutes", "text"),
+    [(0, "0 min"), (-1e-9, "0 min"), (0.04, "0.04 min"), (2.54, "2.5 min"), (-340.2, "-340 min"), (111_000, "1,850 h")],
+)
+def test_passenger_delay_is_in_minutes_or_hours(minutes, text):
+    assert words.passenger_delay(minutes) == text
+
+
+@pytest.mark.parametrize(
+    ("count", "text"),
+    [(0, "0 passengers"), (0.001, "0.01 passengers"), (1, "1 passenger"), (1234.5, "1,234 passengers")],
+)
+def test_a_fraction_of_a_passenger_never_reads_as_none(count, text):
+    assert words.passengers(count) == text
+
+
+def test_amounts_that_stand_together_share_their_unit():
+    assert [words.passenger_delay(each, beside=19_800) for each in (3_636, 35)] == ["61 h", "35 min"]
+
+
+def test_a_short_wait_is_given_in_seconds():
+    assert [words.duration(each) for each in (0, 24, 150)] == ["0 min", "24 s", "2.5 min"]
+
+
+def test_a_share_reads_as_all_only_when_it_is():
+    assert (words.percent(1), words.percent(0.99999)) == ("100%", "99.9%")
+
+
+def test_a_connection_is_told_in_each_state(junction):
+    late, connection = junction.delayed("IC 1", "B", 4), junction.connection("IC 1", "SPR 2", "B")
+    skipping = late.disrupted(SkippedStop(late.call("SPR 2", "B")))
+    assert words.decision(holding(junction), connection) == "Passengers from IC 1 make SPR 2 at B"
+    assert words.decision(holding(late, connection), connection) == "SPR 2 waits 3 min at B for IC 1"
+    assert words.decision(holding(late), connection) == "SPR 2 leaves B without waiting for IC 1"
+    assert words.decision(holding(late.at("10:07")), connection) == "SPR 2 left B without waiting for IC 1"
+    assert words.decision(holding(skipping), connection) == "SPR 2 does not stop at B"
+
+
+def test_a_wait_for_two_feeders_names_both():
+    railway = two_feeders()
+    first, last = railway.connection("IC 1", "SPR 2", "B"), railway.connection("IC 3", "SPR 2", "B")
+    plan = holding(railway, last)
+    assert words.decision(plan, first) == "SPR 2 waits 5 min at B for IC 3, which also keeps the connection from IC 1"
+    order = words.hold_order(plan, railway.instance.network.departure[last])
+    assert order == "SPR 2 waits 5 min at B for IC 3 and IC 1, and leaves at 10:11."
+
+
+def test_an_itinerary_gives_the_times_to_expect(junction):
+    plan = holding(junction.delayed("IC 1", "B", 4))
+    assert words.itinerary(plan, plan.legs(0)) == [
+        "Take IC 1 from A at 09:50 to B, arriving 10:07 (+4).",
+        "Change at B to SPR 4 at 10:36 to C, arriving 10:46.",
+    ]
+
+
+def test_passengers_of_a_through_train_are_told_to_stay_on_board():
+    through = Links(*(ints([value]) for value in (LinkKind.THROUGH, 1, 0, 2, 1, 60)))
+    instance = instance_of(
+        {"S 1": "A 10:00, B 10:10", "S 2": "B 10:11, C 10:20"}, [("A", "C", "09:55", 1)], links=through
+    )
+    plan = holding(Railway(instance))
+    assert words.itinerary(plan, plan.legs(0))[1].startswith("Stay on board at B, where the train continues as S 2")
+
+
+def test_each_disruption_has_its_sentence(junction):
+    start, middle, end = (junction.call("SPR 2", at) for at in "EBC")
+    sentences = {
+        Cancellation(start, end): "SPR 2 is cancelled",
+        Cancellation(middle, end): "SPR 2 is cancelled between B and C",
+        SkippedStop(middle): "SPR 2 does not stop at B",
+        ExtraTime(end, EventKind.ARRIVAL, 90): "SPR 2 needs 1.5 min longer from B to C",
+        ExtraTime(middle, EventKind.DEPARTURE, 60): "SPR 2 needs 1 min longer at B",
+        SlowSection(
+            0, 1, clock("9:00"), clock("10:00"), 120
+        ): "Trains need 2 min longer from A to B between 09:00 and 10:00",
+    }
+    assert {each: words.disruption(junction.instance, each) for each in sentences} == sentences
+
+
+@pytest.mark.parametrize("status", list(Status))
+def test_only_a_proved_plan_is_called_optimal(status):
+    assert words.status(status, gap=0.0).startswith("proved optimal") == (status == Status.OPTIMAL)
+
+
+def test_a_gap_is_never_rounded_down():
+    assert words.status(Status.TIME_LIMIT, 0.01231).endswith("the optimum is at most 1.24% lower")
+
+
+def test_a_method_is_named_with_the_parameters_that_matter():
+    assert words.method_summary(WaitingTime(3, True)) == "Waiting time rule (longest wait 3 min, all connections)"
+    assert "seed" not in words.method_summary(Search())
+    assert "seed 7" in words.method_summary(Search(seed=7))
+
+
+def test_the_headline_sets_a_plan_against_no_waiting(junction):
+    late = junction.delayed("IC 1", "B", 4)
+    plan, base = holding(late, late.connection("IC 1", "SPR 2", "B")), no_wait(late.problem)
+    figures = {each.label: each[1:4] for each in words.headline(plan.figures, base.figures, late.settings)}
+    assert figures["Passenger delay"] == ("120 min", "900 min", "-780 min")
+    assert figures["Passengers on time"] == ("100%", "25.0%", "+75.0 points")
+    assert figures["Stranded"] == ("0", "0", "")
+    assert words.against(plan.total_delay, base.total_delay) == "-86.7% against no waiting"
+
+
+def test_notices_tell_of_modelled_demand_groups_left_out_and_idle_overrides(junction):
+    assert words.notices(junction.problem) == []
+    demand = replace(junction.instance.demand, start=ints([clock("09:45"), clock("23:00")]), modelled=True)
+    railway = Railway(replace(junction.instance, demand=demand)).delayed("IC 1", "B", 4)
+    railway = railway.ordered("SPR 2", "wait", "IC 1", "B").at("10:30")
+    assert words.notices(railway.problem) == [
+        "Passenger numbers are modelled, not counted.",
+        "1 group (10 passengers) with no route in the planned timetable is left out of every figure.",
+        "The override on IC 1 → SPR 2 at B has no effect: SPR 2 has already left.",
+    ]
