@@ -4,9 +4,9 @@ import sys
 
 import pytest
 
-from dmdesk import __version__, cli
+from dmdesk import __version__
 from dmdesk.cli import display
-from dmdesk.cli.dispatch import main
+from dmdesk.cli.dispatch import COMMANDS, main
 from dmdesk.common.errors import SystemFault
 from dmdesk.desk.demo.railway import demo_instance, story_scenario
 from dmdesk.formats.instance.folder import read_instance
@@ -20,7 +20,7 @@ linux_only = pytest.mark.skipif(sys.platform != "linux", reason="Qt needs no che
 def test_help_lists_the_commands_without_loading_anything_heavy(pytestconfig):
     command = [sys.executable, "-X", "importtime", "-m", "dmdesk", "--help"]
     done = subprocess.run(command, capture_output=True, text=True, cwd=pytestconfig.rootpath, check=True)
-    assert all(name in done.stdout for name in cli.COMMANDS)
+    assert all(name in done.stdout for name in COMMANDS)
     assert not any(heavy in done.stderr for heavy in ("numpy", "PySide6", "sqlalchemy"))
 
 
