@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dmdesk.analysis import words
+from dmdesk.common.phrases import listed
 from dmdesk.engine.graph import place_groups
 from dmdesk.engine.plan import Plan
 from dmdesk.engine.routes import Leg
@@ -67,7 +68,7 @@ class Alternatives:
             sharing.setdefault(self._next_step(connection, each.legs), []).append(each)
         lines = []
         for step, all_of in sorted(sharing.items(), key=lambda item: -sum(each.passengers for each in item[1])):
-            places = words.listed([name[each.destination] for each in all_of], most)
+            places = listed([name[each.destination] for each in all_of], most)
             lines.append(f"For {places}: {step}{_expected(all_of)}.")
         return lines
 

@@ -7,6 +7,7 @@ import numpy as np
 from dmdesk.analysis import words
 from dmdesk.analysis.decisions import ADVICE_LABELS, Advice, Decisions, advice
 from dmdesk.analysis.listing import Column, Listing, connection_columns
+from dmdesk.common.phrases import counted
 from dmdesk.engine.plan import Plan
 from dmdesk.model.arrays import Ints, floats, ints
 from dmdesk.model.clock import MINUTE
@@ -85,7 +86,7 @@ class PlanChanges:
     def summary(self) -> str:
         """`Advice changed on 2 connections; passenger delay +35 min; 46 passengers newly rerouted`."""
         count, passengers = len(self.connections), self.after.problem.groups.passengers
-        parts = [f"Advice changed on {words.counted(count, 'connection')}" if count else "No advice changed"]
+        parts = [f"Advice changed on {counted(count, 'connection')}" if count else "No advice changed"]
         if abs(self.added_delay) >= words.NEGLIGIBLE:
             parts.append(f"passenger delay {words.passenger_delay(self.added_delay, signed=True)}")
         for groups, outcome in ((self.newly_rerouted, "rerouted"), (self.newly_stranded, "stranded")):

@@ -7,6 +7,7 @@ import numpy as np
 
 from dmdesk.analysis import words
 from dmdesk.analysis.listing import Column, Listing, connection_columns
+from dmdesk.common.phrases import counted
 from dmdesk.engine.plan import Plan
 from dmdesk.engine.whatif import WhatIf
 from dmdesk.model.arrays import ConnectionId, Flags, Floats, Ints, floats, ints
@@ -155,7 +156,7 @@ class Decisions:
         what = f"{words.decision(self.plan, connection)}. Decide by {clock_text(self.deadline[row])}."
         if self.overridden[row] or self.advice[row] != Advice.WAIT:
             return f"No further train is advised to wait. {what}"
-        earlier = words.counted(count := int(self.open[:row].sum()), "earlier connection")
+        earlier = counted(count := int(self.open[:row].sum()), "earlier connection")
         return f"The next train to hold: {what}" + f" No new order is needed for {earlier}." * bool(count)
 
     def listing(

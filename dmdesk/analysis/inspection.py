@@ -10,6 +10,7 @@ from dmdesk.analysis import words
 from dmdesk.analysis.alternatives import Alternatives
 from dmdesk.analysis.causes import Cause, Causes
 from dmdesk.analysis.listing import Column, Listing, connection_columns
+from dmdesk.common.phrases import listed
 from dmdesk.engine.plan import Plan, evaluate
 from dmdesk.model.arrays import NONE, ConnectionId, Flags, Floats, ints
 from dmdesk.model.clock import MINUTE, clock_text
@@ -130,7 +131,7 @@ def _notes(connection: ConnectionId, wait: Plan, depart: Plan, by_departing: Fla
         notes.append(f"Either way {train} waits {waits}{kept}.")
     shared = [each for each in network.connections_into(departure) if by_departing[each]]
     if shared:
-        feeders = words.listed([words.connection_parts(instance, each)[0] for each in shared], most=4)
+        feeders = listed([words.connection_parts(instance, each)[0] for each in shared], most=4)
         notes.append(f"The same wait keeps the connection from {feeders}. Departing breaks that too.")
     return notes
 

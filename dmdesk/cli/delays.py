@@ -29,7 +29,7 @@ def run(args: Namespace) -> int:
     scenario = replace(update.scenario, now=None, past_holds=()) if args.no_clock else update.scenario
     write_scenario(scenario, instance, args.out)
     if scenario.now is not None:
-        update.account.result.append("The current time: trains that have left by then cannot be held")
-    print(update.account)
+        update.summary.result.append("The current time: trains that have left by then cannot be held")
+    print(update.summary)
     print(f"Solve it with: dmdesk solve {shlex.quote(str(args.instance))} --delays {shlex.quote(str(args.out))}")
     return 0

@@ -63,7 +63,7 @@ def run(args: argparse.Namespace) -> int:
     imported = importing.import_source(importing.open_source(args.source), options)
     importing.write_imported(imported, args.out)
     delays = args.out / importing.scenario_file(imported.scenarios[0])
-    print(f"{imported.instance.name}\n{imported.account}")
+    print(f"{imported.instance.name}\n{imported.summary}")
     print(f"Solve it with: dmdesk solve {shlex.quote(str(args.out))} --delays {shlex.quote(str(delays))}")
     return 0
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from dmdesk.cli.targets import check_targets
 from dmdesk.common.errors import Fault, InputError
+from dmdesk.common.progress import TaskControl
 from dmdesk.diagrams.corridors import default_corridor
 from dmdesk.engine.plan import Plan
 from dmdesk.formats.lintim.disposition import event_ids, write_disposition
@@ -13,7 +14,6 @@ from dmdesk.formats.realtime.writing import write_trip_updates
 from dmdesk.model.instance import Instance
 from dmdesk.reports import DIAGRAM_SUFFIXES, REPORT_SUFFIXES, Report, write_diagram, write_listing, write_report
 from dmdesk.reports.export import suffix_of
-from dmdesk.reports.export_progress import ExportProgress
 from dmdesk.reports.tables import TABLES, Tables
 from dmdesk.reports.timetable import write_timetable
 
@@ -76,7 +76,7 @@ def write(args: Namespace, report: Report) -> None:
         if path.suffix.lower() in REPORT_SUFFIXES:
             write_report(report, path)
         elif path.suffix.lower() == ".csv":
-            write_listing(TABLES[args.table](Tables(report, ExportProgress())), path)
+            write_listing(TABLES[args.table](Tables(report, TaskControl())), path)
         elif corridor := default_corridor(report.plan):
             write_diagram(report.plan, corridor, path)
         else:

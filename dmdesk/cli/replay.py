@@ -14,6 +14,7 @@ from dmdesk.cli import options, study_options, waiting
 from dmdesk.cli.results import HOLDS_SHOWN
 from dmdesk.cli.text import paragraph
 from dmdesk.common.errors import Cancelled
+from dmdesk.common.phrases import counted
 from dmdesk.common.progress import Progress, TaskControl
 from dmdesk.engine.problem import Problem
 from dmdesk.formats.instance.folder import read_instance
@@ -105,7 +106,7 @@ def _as_text(outcome: _Outcome, foresight: Foresight) -> str:
     lines = [
         f"{problem.instance.name}, scenario {problem.scenario.name}: {words.scenario_summary(problem.scenario)}",
         paragraph(sentences.foresight(foresight)),
-        f"{words.method_summary(hindsight.method)}: {words.counted(replayed.solves, 'solve')} in "
+        f"{words.method_summary(hindsight.method)}: {counted(replayed.solves, 'solve')} in "
         f"{replayed.seconds:.2f} s" + f", of which {replayed.cut_short:,} ended at a limit" * bool(replayed.cut_short),
         f"Passenger delay {total:,.2f} min, {words.against(total, no_wait.plan.total_delay)}",
         "",

@@ -32,7 +32,7 @@ def warm_up_patiently(method: Method) -> None:
 
 @contextmanager
 def stopped_by_interrupt(on_progress: Callable[[Progress], None] | None = None) -> Iterator[TaskControl]:
-    """A watch that the first Ctrl-C cancels. The second ends the program as usual."""
+    """A control that the first Ctrl-C cancels. The second ends the program as usual."""
     control = TaskControl(on_progress)
 
     def interrupt(*_: object) -> None:

@@ -2,6 +2,7 @@
 
 from dmdesk.analysis import words
 from dmdesk.common.errors import InputError
+from dmdesk.common.phrases import counted
 from dmdesk.common.progress import Progress, TaskControl
 from dmdesk.desk.library import method_for
 from dmdesk.desk.loading import plan_of, runs_under
@@ -23,7 +24,7 @@ def rivals(store: Store, snapshot: Snapshot) -> dict[str, Plan]:
     for run in runs_under(store, snapshot.scenario_id, snapshot.inputs):
         method = method_of(run.record)
         name = method.label if method == type(method)() else words.method_summary(method)
-        name += f", {words.counted(len(run.overrides), 'override')}" * bool(run.overrides)
+        name += f", {counted(len(run.overrides), 'override')}" * bool(run.overrides)
         name += ", stopped" * (run.record.status == Status.CANCELLED)
         if name not in plans:
             plans[name] = plan_of(run, snapshot.problem.with_overrides(run.overrides))

@@ -9,6 +9,7 @@ from dmdesk.analysis.comparison import PlanChanges
 from dmdesk.analysis.decisions import toggled
 from dmdesk.analysis.entries import Entry, edited, sentence
 from dmdesk.common.errors import DeskError
+from dmdesk.common.phrases import counted
 from dmdesk.desk import loading
 from dmdesk.desk.history import History, Inputs, UndoStep
 from dmdesk.desk.snapshot import Snapshot
@@ -118,7 +119,7 @@ class Desk:
         """They take the place of any on the same connections."""
         before, added = self.current, tuple(overrides)
         merged = {(each.feeder_call, each.train_call): each for each in (*before.problem.overrides, *added)}
-        count = words.counted(len(added), "override")
+        count = counted(len(added), "override")
         self._edit(replace(before.inputs, overrides=frozenset(merged.values())), f"add {count}", reason)
         return f"Added {count}. {self._effect(before)}"
 
@@ -210,7 +211,7 @@ class Desk:
             after = replace(after, solver_plan=own.plan, solver_proved=own.status == Status.OPTIMAL)
         self._show(after)
         verb = "Stopped" if solution.status == Status.CANCELLED else "Re-solved" if before.run else "Solved"
-        summary = changes.summary if before.run else f"{words.counted(run.figures.trains_held, 'train')} to hold"
+        summary = changes.summary if before.run else f"{counted(run.figures.trains_held, 'train')} to hold"
         outcome = f"{verb}: {summary[0].lower()}{summary[1:]}."
         if (cost := after.override_cost) and cost >= words.NEGLIGIBLE:
             outcome += f" Your overrides now cost {words.passenger_delay(cost)}."

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from dmdesk.common.errors import Cancelled, InputError
-from dmdesk.common.progress import Progress as Stage
+from dmdesk.common.errors import InputError
+from dmdesk.common.phrases import counted
 from dmdesk.common.progress import TaskControl
 from dmdesk.desk import library
 from dmdesk.formats import importing
@@ -16,7 +16,7 @@ from dmdesk.formats.gtfs.files import MARKS
 from dmdesk.formats.importing import ImportSource
 from dmdesk.formats.instance.folder import TABLE_FILES, TIMETABLE_FILES
 from dmdesk.formats.options import ImportOptions
-from dmdesk.formats.summary import ImportSummary, Progress, counted
+from dmdesk.formats.summary import ImportSummary
 from dmdesk.formats.tables.sources import TABLE_SUFFIXES, Folder
 from dmdesk.model.arrays import Floats
 from dmdesk.store import Store
@@ -38,9 +38,8 @@ def needs_import(path: Path) -> bool:
 
 
 def open_source(path: Path, control: TaskControl) -> ImportSource:
-    source = importing.open_source(path, _reporting_to(control))
-    if control.cancelled:
-        raise Cancelled
+    source = importing.open_source(path, control)
+    control.raise_if_cancelled()
     return source
 
 
@@ -83,24 +82,14 @@ def outlook(source: ImportSource, options: ImportOptions) -> ImportPreview:
 class NewInstance:
     name: str
     scenario_id: int
-    account: ImportSummary
+    summary: ImportSummary
 
 
 def import_into(store: Store, source: ImportSource, options: ImportOptions, control: TaskControl) -> NewInstance:
     """All of it is stored or, if it fails or is cancelled, nothing."""
-    progress = _reporting_to(control)
-    imported = importing.import_source(source, options, progress)
-    progress("Storing", 0.97)
+    imported = importing.import_source(source, options, control)
+    control.begin("Storing", 0.97)
     with store.together():
         scenario_id = library.add_instance(store, imported.instance, imported.scenarios)
-        progress("Storing", 1)
-    return NewInstance(imported.instance.name, scenario_id, imported.account)
-
-
-def _reporting_to(control: TaskControl) -> Progress:
-    def progress(step: str, share: float) -> None:
-        if control.cancelled:
-            raise Cancelled
-        control.report(Stage(step, share))
-
-    return progress
+        control.begin("Storing", 1)
+    return NewInstance(imported.instance.name, scenario_id, imported.summary)

@@ -114,7 +114,7 @@ class Follower:
             return FeedState(f"{self.trouble}. Still showing the last good state, as of {as_of}", True)
         if staleness := last.staleness(now):
             return FeedState(f"Stale: the newest from {name} is {staleness} old. Showing it, as of {as_of}", True)
-        return FeedState(f"Live from {name}, as of {as_of}: {last.update.summary}", False)
+        return FeedState(f"Live from {name}, as of {as_of}: {last.update.headline}", False)
 
     def take(self, desk: Desk, message: FeedMessage) -> None:
         """On the desk's thread. A snapshot that cannot be used changes nothing, and becomes the `trouble`."""

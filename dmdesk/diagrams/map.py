@@ -7,6 +7,7 @@ import numpy as np
 
 from dmdesk.analysis import words
 from dmdesk.analysis.selection import Selection
+from dmdesk.common.phrases import counted
 from dmdesk.diagrams import style
 from dmdesk.diagrams.corridors import Corridor, way_of_route
 from dmdesk.diagrams.labels import LabelSpace, around, shortened, square
@@ -198,7 +199,7 @@ class MapSheet:
     def track_details(self, track: int) -> list[str]:
         name, delays = self._instance.stations.name, self.delays
         lines = [" \N{EN DASH} ".join(name[station] for station in self._tracks.ends[track])]
-        trains = words.counted(int(np.count_nonzero(self._tracks.steps.track == track)), "train")
+        trains = counted(int(np.count_nonzero(self._tracks.steps.track == track)), "train")
         lines.append(f"{trains}, {_added_up(delays.on_track[track])}")
         lines += [f"{delays.cancelled[track]} cancelled"] * bool(delays.cancelled[track])
         return [*lines, "Click to show its corridor in the diagram"]

@@ -13,6 +13,8 @@ from typing import TypeAlias
 import numpy as np
 
 from dmdesk.common.errors import Fault, InputError
+from dmdesk.common.phrases import counted
+from dmdesk.common.progress import TaskControl
 from dmdesk.formats.demand.importer import import_demand
 from dmdesk.formats.gtfs.build import build_instance
 from dmdesk.formats.gtfs.feed import Feed, open_feed
@@ -32,7 +34,7 @@ from dmdesk.formats.lintim.reading import read_lintim
 from dmdesk.formats.options import ImportOptions
 from dmdesk.formats.parts import Cut
 from dmdesk.formats.scenario import scenario_from, write_scenario
-from dmdesk.formats.summary import ImportSummary, Progress, counted, unwatched
+from dmdesk.formats.summary import ImportSummary
 from dmdesk.formats.tables.sources import TABLE_SUFFIXES, Folder, file_source
 from dmdesk.model.arrays import NONE
 from dmdesk.model.clock import clock_text, minutes_text
@@ -55,7 +57,7 @@ class Railway:
     scenarios: tuple[Scenario, ...]
     unread: tuple[str, ...] = ()
     """Why any of its scenarios could not be read."""
-    account: ImportSummary = field(default_factory=ImportSummary)
+    summary: ImportSummary = field(default_factory=ImportSummary)
     """Of opening it."""
 
 
@@ -76,11 +78,11 @@ class Imported:
     instance: Instance
     scenarios: tuple[Scenario, ...]
     """At least one."""
-    account: ImportSummary
+    summary: ImportSummary
 
 
-def _open_tables(path: Path, progress: Progress) -> Railway:
-    progress("Reading tables", 0)
+def _open_tables(path: Path, control: TaskControl) -> Railway:
+    control.begin("Reading tables", 0)
     instance = read_instance(path, needs_demand=False)
     scenarios, unread = {}, []
     folder = Folder(path)
@@ -95,13 +97,13 @@ def _open_tables(path: Path, progress: Progress) -> Railway:
     return Railway(path, instance, tuple(scenarios.values()), tuple(unread))
 
 
-def _open_lintim(path: Path, progress: Progress) -> Railway:
-    account = ImportSummary()
-    instance, scenario = read_lintim(path, account, progress)
-    return Railway(path, instance, (scenario,), account=account)
+def _open_lintim(path: Path, control: TaskControl) -> Railway:
+    summary = ImportSummary()
+    instance, scenario = read_lintim(path, summary, control)
+    return Railway(path, instance, (scenario,), summary=summary)
 
 
-KINDS: tuple[tuple[tuple[str, ...], Callable[[Path, Progress], ImportSource]], ...] = (
+KINDS: tuple[tuple[tuple[str, ...], Callable[[Path, TaskControl], ImportSource]], ...] = (
     (MARKS[:1], open_feed),
     (dataset.MARKS[:1], _open_lintim),
     (TIMETABLE_FILES, _open_tables),
@@ -111,11 +113,11 @@ KINDS: tuple[tuple[tuple[str, ...], Callable[[Path, Progress], ImportSource]], .
 """The files, in lower case, by which each kind of source is known, and what opens it. The nearest the top wins."""
 
 
-def open_source(path: Path | str, progress: Progress = unwatched) -> ImportSource:
+def open_source(path: Path | str, control: TaskControl | None = None) -> ImportSource:
     folder = Folder(path, TABLE_FILES + MARKS)
     marks, opener = min(KINDS, key=lambda kind: folder.depth(*kind[0]))
     if folder.locate(*marks) is not None:
-        return opener(folder.path, progress)
+        return opener(folder.path, control or TaskControl())
     cause = "this is neither a GTFS feed, which has stop_times.txt, nor an instance, which has timetable.csv"
     cause += ", nor a LinTim data set, which has Events-expanded.giv"
     raise InputError(Fault(cause, str(path)))
@@ -134,35 +136,36 @@ def preview(source: ImportSource, options: ImportOptions) -> Preview:
     return Preview(len(rows), len(selection.trip), len(selection.row), rows)
 
 
-def import_source(source: ImportSource, options: ImportOptions, progress: Progress = unwatched) -> Imported:
+def import_source(source: ImportSource, options: ImportOptions, control: TaskControl | None = None) -> Imported:
     """Nothing is written or stored, so an import that fails or is cancelled leaves nothing behind."""
-    account = deepcopy(source.account) if isinstance(source, Railway) else ImportSummary()
+    control = control or TaskControl()
+    summary = deepcopy(source.summary) if isinstance(source, Railway) else ImportSummary()
     scenarios: tuple[Scenario, ...] = ()
     if isinstance(source, Feed):
-        instance, everywhere = build_instance(source, options, account, progress), source.places.stations
+        instance, everywhere = build_instance(source, options, summary, control), source.places.stations
     else:
-        instance, scenarios = _from_railway(source, options, account)
+        instance, scenarios = _from_railway(source, options, summary)
         everywhere = instance.stations
     instance = checked(instance, str(source.path))
     connections = instance.network.connection_count
-    _state_hours(options, account)
+    _state_hours(options, summary)
 
     demand, facts = instance.demand, dict(instance.facts)
     if options.demand.file or isinstance(source, Feed) or not len(source.instance.demand):
-        progress("Making demand", 0.6)
-        demand, facts["note"] = import_demand(instance, everywhere, options, account)
-    progress("Drawing a scenario", 0.95)
+        control.begin("Making demand", 0.6)
+        demand, facts["note"] = import_demand(instance, everywhere, options, summary)
+    control.begin("Drawing a scenario", 0.95)
     if not scenarios:
-        scenarios = (_first_scenario(instance, options.seed, account),)
-    account.result += [
+        scenarios = (_first_scenario(instance, options.seed, summary),)
+    summary.result += [
         f"{counted(len(instance.stations), 'station')}, {counted(len(instance.trains), 'train')}, "
         f"{counted(len(instance.calls), 'call')} and {counted(connections, 'connection')}",
         f"{counted(demand.passengers.sum(), 'passenger')} in {counted(len(demand), 'group')}"
         + (", modelled" if demand.modelled else ""),
     ]
-    facts["account"] = str(account)
+    facts["account"] = str(summary)
     name = options.name or instance.name + _hours_in_name(options)
-    return Imported(replace(instance, name=name, demand=demand, facts=facts), scenarios, account)
+    return Imported(replace(instance, name=name, demand=demand, facts=facts), scenarios, summary)
 
 
 def write_imported(imported: Imported, folder: Path | str) -> None:
@@ -205,47 +208,47 @@ def _cut(source: Railway, options: ImportOptions) -> Cut:
 
 
 def _from_railway(
-    source: Railway, options: ImportOptions, account: ImportSummary
+    source: Railway, options: ImportOptions, summary: ImportSummary
 ) -> tuple[Instance, tuple[Scenario, ...]]:
     whole, cut = source.instance, _cut(source, options)
     instance = cut.instance
-    account.read.append(
+    summary.read.append(
         f"{counted(len(whole.trains), 'train')}, {counted(len(whole.demand), 'group')} "
         f"and {counted(len(source.scenarios), 'scenario')}"
     )
-    account.leave_out(len(whole.trains) - len(instance.trains), "train", "outside the hours")
+    summary.leave_out(len(whole.trains) - len(instance.trains), "train", "outside the hours")
     if options.demand.file:
-        account.leave_out(len(whole.demand), "group", "the demand file takes their place")
+        summary.leave_out(len(whole.demand), "group", "the demand file takes their place")
     else:
-        account.leave_out(len(whole.demand) - len(instance.demand), "group", "they start outside the hours")
+        summary.leave_out(len(whole.demand) - len(instance.demand), "group", "they start outside the hours")
     for cause in source.unread:
-        account.leave_out(1, "scenario", cause)
+        summary.leave_out(1, "scenario", cause)
     general = {name: getattr(options, name) for name in ("name", "hours", "demand", "connection_window", "seed")}
     if options != ImportOptions(**general):
-        account.left_out.append("The options for a GTFS feed: the source is an instance")
+        summary.left_out.append("The options for a GTFS feed: the source is an instance")
     if options.connection_window and instance.connections is None:
         instance = replace(instance, connection_window=options.connection_window)
     elif options.connection_window:
-        account.left_out.append("The connection window: the instance lists its connections")
+        summary.left_out.append("The connection window: the instance lists its connections")
     return instance, tuple(map(cut.scenario, source.scenarios))
 
 
-def _first_scenario(instance: Instance, seed: int, account: ImportSummary) -> Scenario:
+def _first_scenario(instance: Instance, seed: int, summary: ImportSummary) -> Scenario:
     """As in the paper, but where trains make many calls its share would leave hardly one of them on time."""
     arrivals = max(int(np.count_nonzero(instance.calls.arrival != NONE)), 1)
     share = min(PAPER_SHARE, DELAYS_PER_TRAIN * len(instance.trains) / arrivals)
     scenario = random_scenario(instance, seed, share, name=RANDOM_SCENARIO)
     late = counted(len(scenario.delays), "arrival")
-    account.assumed.append(f"A random scenario to start with: {late} 1 to 15 min late, seed {seed}")
+    summary.assumed.append(f"A random scenario to start with: {late} 1 to 15 min late, seed {seed}")
     return scenario
 
 
-def _state_hours(options: ImportOptions, account: ImportSummary) -> None:
+def _state_hours(options: ImportOptions, summary: ImportSummary) -> None:
     hours = options.hours
     if options.connection_window:
-        account.assumed.append(f"The connection window is {minutes_text(options.connection_window)} min")
+        summary.assumed.append(f"The connection window is {minutes_text(options.connection_window)} min")
     if hours.end is not None and hours.later_trains:
-        account.assumed.append(
+        summary.assumed.append(
             f"Trains that leave by {clock_text(hours.last_train)} are kept, "
             f"so that passengers who start by {clock_text(hours.last)} have a later one"
         )

@@ -15,7 +15,6 @@ from dmdesk.formats.files import replacing
 from dmdesk.formats.tables.writer import number_text, write_table
 from dmdesk.model.arrays import Ints
 from dmdesk.reports import cells
-from dmdesk.reports.export_progress import ExportProgress
 from dmdesk.reports.report import Report
 
 REPORT_SUFFIXES = (".pdf", ".xlsx")
@@ -36,25 +35,25 @@ def write_report(report: Report, path: Path | str, control: TaskControl | None =
         from dmdesk.reports.pdf.document import write_pdf as write
     else:
         from dmdesk.reports.workbook import write_workbook as write
-    progress = ExportProgress(control)
+    control = control or TaskControl()
     with replacing(path) as draft:
-        progress.stage("Collecting the figures")
-        write(report, draft, progress)
-        progress.tick()
+        control.begin("Collecting the figures")
+        write(report, draft, control)
+        control.tick()
 
 
 def write_listing(
     listing: Listing, path: Path | str, rows: Sequence[int] | Ints | None = None, control: TaskControl | None = None
 ) -> None:
     """As CSV. `rows` picks and orders them, as a table on the screen does."""
-    progress, columns = ExportProgress(control), {}
+    control, columns = control or TaskControl(), {}
     wanted = range(len(listing)) if rows is None else rows
     for column in listing.columns:
         heading = cells.heading(column)
         while heading in columns:
             heading += " "
         spell = _speller(column)
-        columns[heading] = [spell(row) for row in progress.over(f"Writing the column {heading}", wanted, len(wanted))]
+        columns[heading] = [spell(row) for row in control.over(f"Writing the column {heading}", wanted, len(wanted))]
     write_table(path, columns)
 
 
@@ -80,7 +79,7 @@ def write_diagram(
         from dmdesk.reports.diagram.svg import write_svg as write
     from dmdesk.reports.diagram.sheet import captioned_sheet
 
-    progress = ExportProgress(control)
-    progress.stage("Drawing the diagram")
+    control = control or TaskControl()
+    control.begin("Drawing the diagram")
     with replacing(path) as draft:
-        write(captioned_sheet(plan, corridor, Report(plan).title, start, end), draft, progress)
+        write(captioned_sheet(plan, corridor, Report(plan).title, start, end), draft, control)

@@ -7,6 +7,7 @@ from typing import Self
 
 from dmdesk.analysis import words
 from dmdesk.analysis.decisions import Decisions, trains_held_earlier
+from dmdesk.common.phrases import counted
 from dmdesk.desk.snapshot import Snapshot, method_of
 from dmdesk.diagrams.corridors import Corridor
 from dmdesk.engine.plan import Plan, no_wait
@@ -91,14 +92,14 @@ class Report:
         """The whole report in a sentence or two."""
         if earlier := trains_held_earlier(self.plan):
             now, ahead = clock_text(self.plan.problem.scenario.now or 0), self._outlook()
-            return f"Until {now}, {words.counted(earlier, 'train')} waited. From then: {ahead[0].lower()}{ahead[1:]}"
+            return f"Until {now}, {counted(earlier, 'train')} waited. From then: {ahead[0].lower()}{ahead[1:]}"
         return self._outlook()
 
     def _outlook(self) -> str:
         total, base, held = self.plan.total_delay, self.no_wait.total_delay, self.plan.figures.trains_held
         if not held:
             return f"No train waits. Passenger delay is {words.passenger_delay(total)}."
-        holding = f"Holding {words.counted(held, 'train')}"
+        holding = f"Holding {counted(held, 'train')}"
         if abs(total - base) < words.NEGLIGIBLE:
             return f"{holding} leaves passenger delay at {words.passenger_delay(total)}, the same as no waiting."
         change, unheld = (words.passenger_delay(each, beside=max(total, base)) for each in (abs(total - base), base))
@@ -110,7 +111,7 @@ class Report:
         """How the plan came about, as labels and text."""
         problem = self.plan.problem
         instance, planned = problem.instance, problem.network.planned
-        size = f"{words.counted(len(instance.trains), 'train')} and {words.passengers(self.plan.figures.passengers)}"
+        size = f"{counted(len(instance.trains), 'train')} and {words.passengers(self.plan.figures.passengers)}"
         summary = words.scenario_summary(problem.scenario)
         facts = {
             "Timetable": f"{size}, {words.public_time(planned[0])} to {words.public_time(planned[-1])}",

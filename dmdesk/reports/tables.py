@@ -12,26 +12,26 @@ from dmdesk.analysis.decisions import Advice, toggle_costs, waiting_departures
 from dmdesk.analysis.entries import sentence
 from dmdesk.analysis.listing import Column, Listing, connection_columns
 from dmdesk.analysis.passengers import Passengers
+from dmdesk.common.progress import TaskControl
 from dmdesk.engine.routing import NO_ROUTE
 from dmdesk.model.arrays import NONE, ConnectionId, Floats, Ints, floats, ints
 from dmdesk.model.override import Choice, Override
 from dmdesk.model.scenario import Cancellation, Delay, Disruption, SkippedStop, SlowSection
 from dmdesk.model.timetable import EventKind
-from dmdesk.reports.export_progress import ExportProgress
 from dmdesk.reports.report import OverrideNote, Report
 from dmdesk.reports.timetable import timetable_listing
 
 
 class Tables:
-    def __init__(self, report: Report, progress: ExportProgress) -> None:
+    def __init__(self, report: Report, control: TaskControl) -> None:
         self.report, self.plan, self.instance = report, report.plan, report.plan.problem.instance
-        self._progress = progress
+        self._control = control
         self._costs: dict[ConnectionId, float] = {}
 
     def savings(self, connections: Ints) -> Floats:
         """What toggling each connection would cost, or NaN where there is nothing to decide."""
         new = [each for each in connections.tolist() if each not in self._costs]
-        self._costs.update(self._progress.over("Weighing the decisions", toggle_costs(self.plan, new), len(new)))
+        self._costs.update(self._control.over("Weighing the decisions", toggle_costs(self.plan, new), len(new)))
         return floats([self._costs.get(each, np.nan) for each in connections.tolist()])
 
     def decisions(self) -> Listing:

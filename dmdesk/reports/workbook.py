@@ -19,9 +19,9 @@ from dmdesk.analysis import words
 from dmdesk.analysis.listing import Column, Listing, Unit
 from dmdesk.analysis.passengers import delay_histogram
 from dmdesk.common.errors import Cancelled
+from dmdesk.common.progress import TaskControl
 from dmdesk.model.clock import MINUTE
 from dmdesk.reports import cells, palette
-from dmdesk.reports.export_progress import ExportProgress
 from dmdesk.reports.report import Report
 from dmdesk.reports.tables import TABLES, Tables
 
@@ -47,19 +47,19 @@ _FIGURE_UNITS = {
 }
 
 
-def write_workbook(report: Report, path: Path, progress: ExportProgress) -> None:
-    with writing_book(path, progress) as book:
+def write_workbook(report: Report, path: Path, control: TaskControl) -> None:
+    with writing_book(path, control) as book:
         book.fill(report)
 
 
 @contextmanager
-def writing_book(path: Path, progress: ExportProgress) -> Iterator["Book"]:
+def writing_book(path: Path, control: TaskControl) -> Iterator["Book"]:
     packed = BytesIO()
     with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         workbook = Workbook(packed, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
         try:
-            yield Book(workbook, progress)
-            _pack(workbook, progress)
+            yield Book(workbook, control)
+            _pack(workbook, control)
         finally:
             for file in [file for sheet in workbook.worksheets() for file in (sheet.row_data_fh, sheet.fh)]:
                 with suppress(OSError):
@@ -67,10 +67,10 @@ def writing_book(path: Path, progress: ExportProgress) -> Iterator["Book"]:
     path.write_bytes(packed.getbuffer())
 
 
-def _pack(workbook: Workbook, progress: ExportProgress) -> None:
-    progress.stage("Saving the workbook")
+def _pack(workbook: Workbook, control: TaskControl) -> None:
+    control.begin("Saving the workbook")
     for sheet in workbook.worksheets():
-        sheet.row_data_fh = _PacedFile(sheet.row_data_fh, progress)
+        sheet.row_data_fh = _PacedFile(sheet.row_data_fh, control)
     try:
         workbook.close()
     except (FileCreateError, Cancelled) as error:
@@ -83,11 +83,11 @@ def _pack(workbook: Workbook, progress: ExportProgress) -> None:
 class _PacedFile:
     """XlsxWriter saves in one call, which copies each sheet's rows out of a scratch file. This paces the copying."""
 
-    def __init__(self, file: TextIO, progress: ExportProgress) -> None:
-        self._file, self._progress = file, progress
+    def __init__(self, file: TextIO, control: TaskControl) -> None:
+        self._file, self._control = file, control
 
     def read(self, size: int) -> str:
-        self._progress.tick()
+        self._control.tick()
         return self._file.read(size)
 
     def __getattr__(self, name: str) -> Any:
@@ -95,8 +95,8 @@ class _PacedFile:
 
 
 class Book:
-    def __init__(self, workbook: Workbook, progress: ExportProgress) -> None:
-        self.workbook, self.progress = workbook, progress
+    def __init__(self, workbook: Workbook, control: TaskControl) -> None:
+        self.workbook, self.control = workbook, control
         add = workbook.add_format
         header = {"bold": True, "font_color": palette.PAPER, "bg_color": palette.ACCENT}
         self.header = {False: add(header), True: add(header | {"align": "center"})}
@@ -108,7 +108,7 @@ class Book:
     def fill(self, report: Report) -> None:
         self.workbook.set_properties({"title": report.title, "author": report.author})
         self._summary(report)
-        tables = Tables(report, self.progress)
+        tables = Tables(report, self.control)
         for name, table in TABLES.items():
             listing = table(tables)
             for part, first in enumerate(range(0, max(len(listing), 1), ROWS_PER_SHEET), 1):
@@ -177,7 +177,7 @@ class Book:
             self.text(sheet, 0, position, cells.heading(column), self.header[False])
         numbers = [cells.numbers(column) if column.numeric else None for column in listing.columns]
         columns = list(enumerate(zip(listing.columns, numbers, map(self._style, listing.columns), strict=True)))
-        for line, row in enumerate(self.progress.over(f"Writing the sheet {name}", rows, len(rows)), 1):
+        for line, row in enumerate(self.control.over(f"Writing the sheet {name}", rows, len(rows)), 1):
             for position, (column, values, style) in columns:
                 if values is None:
                     self.text(sheet, line, position, column.text(row), style)

@@ -6,6 +6,7 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
+from dmdesk.common.phrases import counted, listed
 from dmdesk.engine.figures import Figures
 from dmdesk.engine.plan import Plan, evaluate
 from dmdesk.engine.problem import Problem
@@ -166,12 +167,11 @@ class Contents:
     @property
     def text(self) -> str:
         """Such as `2 scenarios, 5 runs and 1 study`. Empty if there is nothing."""
-        counted = (
+        counts = (
             (self.scenarios, "scenario", "scenarios"),
             (self.runs, "run", "runs"),
             (self.overrides, "override", "overrides"),
             (self.log_entries, "log entry", "log entries"),
             (self.studies, "study", "studies"),
         )
-        parts = [f"{count:,} {one if count == 1 else several}" for count, one, several in counted if count]
-        return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+        return listed(counted(count, one, several) for count, one, several in counts if count)

@@ -5,7 +5,7 @@ from math import ceil, floor, log10
 
 import numpy as np
 
-from dmdesk.analysis import words
+from dmdesk.common.phrases import counted
 from dmdesk.diagrams.legend import LegendEntry, legend
 from dmdesk.diagrams.palette import Colours
 from dmdesk.diagrams.picture import (
@@ -114,7 +114,7 @@ class Chart:
         series += [(findings.replay_scores, colours.late, "under replay")] * bool(findings.replay_scores)
         keys = [
             LegendEntry(
-                f"Delay saved {when}, {words.counted(len(scores[NoWait.name].delays), 'scenario')}",
+                f"Delay saved {when}, {counted(len(scores[NoWait.name].delays), 'scenario')}",
                 colour,
                 symbol=Symbol.DOT,
             )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from dmdesk.analysis import words
+from dmdesk.common.phrases import counted, listed
 from dmdesk.methods import AlwaysWait, NoWait, Ratio, Search, Status, WaitingTime
 from dmdesk.methods.replay import Foresight
 from dmdesk.model.clock import minutes_text
@@ -24,14 +25,14 @@ def value(sweep: Sweep, number: float) -> str:
 
 def best_values(findings: Findings) -> str:
     """`longest wait 2 min, ratio 0.4 and penalty 20 min`."""
-    return words.listed(
+    return listed(
         [f"{each.sweep.parameter.label.lower()} {value(each.sweep, each.best_value)}" for each in findings.curves]
     )
 
 
 def design(design: Design) -> str:
     return (
-        f"{words.counted(design.scenarios, 'scenario')} from seed {design.seed}. Each arrival is delayed with a chance "
+        f"{counted(design.scenarios, 'scenario')} from seed {design.seed}. Each arrival is delayed with a chance "
         f"of {design.share * 100:g}%, by {design.shortest} to {design.longest} min."
     )
 
@@ -56,17 +57,17 @@ def notices(study: Study) -> list[str]:
             ("replayed", Stage.REPLAY, plan.replays),
         ]
         done = [f"{verb} {len(findings.rows(stage)):,} of {wanted:,}" for verb, stage, wanted in stages if wanted]
-        lines.append(f"The study is not complete: {words.listed(done)} scenarios.")
+        lines.append(f"The study is not complete: {listed(done)} scenarios.")
     if row and plan.whole_passengers:
         lines.append(
             f"Passengers are one day's draw from the averages: {row['groups']:,} of {study.instance.groups:,} groups."
         )
     if row and row["left_out"]:
-        lines.append(f"Left out for lack of a planned route: {words.counted(row['left_out'], 'group')}.")
+        lines.append(f"Left out for lack of a planned route: {counted(row['left_out'], 'group')}.")
     if plan.compared != plan.methods:
         lines.append("The exact method is left out, since passengers may board late trains.")
     if cut_short := sum(each["cut_short"] for each in findings.rows(Stage.SWEEP).values()):
-        lines.append(f"While tuning, {words.counted(cut_short, 'solve')} ended at the time limit.")
+        lines.append(f"While tuning, {counted(cut_short, 'solve')} ended at the time limit.")
     return lines
 
 
@@ -100,14 +101,14 @@ def proof(findings: Findings) -> list[str]:
         lines = ["The optimum of every scenario is proved."]
     else:
         lines = [
-            f"The optimum is proved for {proved:,} of {words.counted(solved, 'scenario')}, "
+            f"The optimum is proved for {proved:,} of {counted(solved, 'scenario')}, "
             "so methods are measured against the best plan found."
         ]
         if not np.isnan(bound := findings.lower_bounds.mean()) and findings.best_known.mean() > 0:
             gap = np.ceil((1 - bound / findings.best_known.mean()) * 1e4) / 1e4
             lines.append(f"The mean optimum is at most {gap:.2%} below that.")
     return lines + [
-        f"{name(score)} ended at its limit in {words.counted(count, 'scenario')}."
+        f"{name(score)} ended at its limit in {counted(count, 'scenario')}."
         for score in findings.scores.values()
         if (count := score.count(Status.TIME_LIMIT))
     ]

@@ -3,8 +3,8 @@
 from contextlib import closing
 from dataclasses import dataclass
 
-from dmdesk.analysis import words
 from dmdesk.common.errors import InputError
+from dmdesk.common.phrases import counted
 from dmdesk.common.progress import TaskControl
 from dmdesk.methods import Method
 from dmdesk.model.instance import Instance
@@ -26,7 +26,7 @@ class Study:
 
 
 def add_study(store: Store, instance_id: int, design: Design) -> int:
-    name = f"{words.counted(design.scenarios, 'scenario')}, seed {design.seed}"
+    name = f"{counted(design.scenarios, 'scenario')}, seed {design.seed}"
     name += ", whole passengers" * design.whole_passengers + f", {design.replays:,} replayed" * bool(design.replays)
     return store.add_study(instance_id, name, design.document()).id
 

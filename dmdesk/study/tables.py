@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dmdesk.analysis import words
 from dmdesk.analysis.listing import Column, Listing, Unit
+from dmdesk.common.phrases import counted
 from dmdesk.methods import METHODS, NoWait
 from dmdesk.model.arrays import ints
 from dmdesk.study import sentences
@@ -41,7 +41,7 @@ def _quality(findings: Findings) -> StudyTable:
         _percent("On time", _means(scores, "passenger_punctuality"), 1, "The share of passengers who are on time"),
         _number("Trains held", _means(scores, "trains_held"), "{:,.1f}".format),
     )
-    explanation = f"Means over {words.counted(count, 'scenario')}, with every delay known in advance."
+    explanation = f"Means over {counted(count, 'scenario')}, with every delay known in advance."
     return StudyTable("quality", "Quality of the methods", " ".join([explanation, *sentences.proof(findings)]), listing)
 
 
@@ -56,10 +56,10 @@ def _replay(findings: Findings) -> StudyTable:
         _seconds("Longest solve", [score.of("longest_solve").max() for score in scores]),
     )
     lines = [
-        f"Means over {words.counted(len(foreseen), 'scenario')}, with delays revealed as they occur.",
+        f"Means over {counted(len(foreseen), 'scenario')}, with delays revealed as they occur.",
         sentences.foresight(findings.design.foresight),
         *(
-            f"{sentences.name(score)} ended at its limit in {words.counted(count, 'solve')}."
+            f"{sentences.name(score)} ended at its limit in {counted(count, 'solve')}."
             for score in scores
             if (count := int(score.of("cut_short").sum()))
         ),
@@ -74,7 +74,7 @@ def _sweep(curve: Curve) -> StudyTable:
         *_delays(curve.delays.mean(1), curve.relative),
         Column.names("Best", np.arange(len(sweep.values)) == curve.best, ("", "best")),
     )
-    explanation = f"{sweep.method.summary} Means over {words.counted(count, 'scenario')}."
+    explanation = f"{sweep.method.summary} Means over {counted(count, 'scenario')}."
     if curve.best == len(sweep.values) - 1 > 0 and curve.relative[curve.best].share < 1:
         explanation += " The best value is the highest tried, so a higher one may be better still."
     return StudyTable(sweep.key, sweep.method.label, explanation, listing)
@@ -90,7 +90,7 @@ def _running_times(findings: Findings) -> list[StudyTable]:
         _seconds("Longest", seconds.max(1)),
     )
     explanation = (
-        f"Clock time of a solve with its model building, on the {words.counted(len(timed), 'scenario')} that the study "
+        f"Clock time of a solve with its model building, on the {counted(len(timed), 'scenario')} that the study "
         f"solved one at a time. The exact method and the search use two threads. "
         f"The limit is {findings.design.time_limit:g} s."
     )

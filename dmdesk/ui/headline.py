@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QWidget
 
 from dmdesk.analysis import words
 from dmdesk.analysis.decisions import trains_held_earlier
+from dmdesk.common.phrases import counted
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.panel import Panel
@@ -77,5 +78,5 @@ class Headline(Panel):
         elif cost is None:
             self.overrides.show_figure(f"{count:,}" if count else "None", "solve to see their cost" * bool(count), help)
         else:
-            remark = f"{count - done:,} to come, {done:,} carried out" if done else words.counted(count, "override")
+            remark = f"{count - done:,} to come, {done:,} carried out" if done else counted(count, "override")
             self.overrides.show_figure(words.passenger_delay(cost, signed=True), remark, help)

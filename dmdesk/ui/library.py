@@ -8,6 +8,7 @@ from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
 from dmdesk.analysis import words
+from dmdesk.common.phrases import counted, listed
 from dmdesk.desk import library
 from dmdesk.desk.library import Catalogue
 from dmdesk.desk.snapshot import method_of, run_status
@@ -198,20 +199,20 @@ class Library(QTreeWidget):
 
 def _instance_item(record: InstanceRecord) -> Item:
     sizes = (("station", record.stations), ("train", record.trains), ("group", record.groups))
-    help = words.listed([words.counted(count, noun) for noun, count in sizes])
+    help = listed([counted(count, noun) for noun, count in sizes])
     return Item(
         LibraryKey(Level.INSTANCE, record.id), record.name, help + f"\n{words.MODELLED_DEMAND}" * record.modelled
     )
 
 
 def _scenario_item(record: ScenarioRecord) -> Item:
-    help = f"{words.counted(record.delays, 'delay')} and {words.counted(record.disruptions, 'disruption')}"
+    help = f"{counted(record.delays, 'delay')} and {counted(record.disruptions, 'disruption')}"
     return Item(LibraryKey(Level.SCENARIO, record.id), record.name, help)
 
 
 def _run_item(record: RunRecord) -> Item:
     total = words.passenger_delay(record.figures.total_delay)
-    overrides = f" with {words.counted(record.override_count, 'override')}" * bool(record.override_count)
+    overrides = f" with {counted(record.override_count, 'override')}" * bool(record.override_count)
     lines = [
         f"{words.method_summary(method_of(record))}{overrides}: {run_status(record)}",
         f"{record.created.astimezone():%Y-%m-%d %H:%M:%S}",

@@ -40,7 +40,7 @@ def test_timed_groups_are_kept_as_they_are_within_the_hours_and_the_network(with
     result = with_demand(groups, hours=hours("08:00", "09:00"))
     assert totals(result) == {"AC": 5}
     assert not result.instance.demand.modelled
-    assert "1 group: from or to a station that is not imported\n  1 group: they start outside" in str(result.account)
+    assert "1 group: from or to a station that is not imported\n  1 group: they start outside" in str(result.summary)
 
 
 def test_a_day_of_journeys_keeps_its_totals_and_follows_the_profile(with_demand):
@@ -68,8 +68,8 @@ def test_a_profile_may_be_a_table(with_demand, tmp_path):
 
 
 def test_journeys_that_the_timetable_cannot_serve_are_accounted_for(with_demand):
-    account = str(with_demand(PAIRS + "\nD,A,30\nA,A,4").account)
-    assert "4 journeys: they end where they start\n  30 journeys: the timetable has no route" in account
+    summary = str(with_demand(PAIRS + "\nD,A,30\nA,A,4").summary)
+    assert "4 journeys: they end where they start\n  30 journeys: the timetable has no route" in summary
 
 
 @pytest.mark.parametrize(
@@ -108,7 +108,7 @@ def test_station_counts_set_the_size_of_modelled_demand(with_demand):
     assert result.instance.demand.modelled
     leaving = np.bincount(result.instance.demand.origin, result.instance.demand.passengers)
     assert leaving == pytest.approx([1000, 100, 300], rel=0.05)
-    assert "1 station count: not in the timetable: Zz" in str(result.account)
+    assert "1 station count: not in the timetable: Zz" in str(result.summary)
 
 
 def test_a_file_that_is_no_demand_is_told_what_would_be(with_demand):

@@ -124,7 +124,7 @@ def test_a_vehicle_that_goes_back_turns_around_and_one_that_overlaps_is_reported
     result = imported(feed_folder(tmp_path, runs))
     links = result.instance.links
     assert (links.kind.tolist(), links.duration.tolist()) == ([LinkKind.TURNAROUND], [180])
-    assert "1 link: the vehicle's next trip leaves before it has arrived" in str(result.account)
+    assert "1 link: the vehicle's next trip leaves before it has arrived" in str(result.summary)
 
 
 def test_changes_and_runs_that_take_no_time_do_not_wait_for_each_other_in_a_circle(tmp_path):
@@ -141,5 +141,5 @@ def test_a_dense_network_keeps_its_connections_to_a_rare_line(tmp_path, monkeypa
     result = imported(folder)
     kept = changes_of(result.instance)
     assert [train for feeder, train in kept if feeder == "S 10"] == ["S 12", "S 14", "IC 1"]
-    assert f"{len(everything) - len(kept)} connections: the network is dense" in str(result.account)
+    assert f"{len(everything) - len(kept)} connections: the network is dense" in str(result.summary)
     assert changes_of(imported(folder, connection_window=3600).instance) == everything

@@ -84,7 +84,7 @@ def test_passengers_near_the_end_of_the_hours_still_have_a_later_train(tmp_path)
 def test_blank_times_are_interpolated_by_distance_and_counted(tmp_path):
     result = imported(feed_folder(tmp_path, {"ic 1": "A 10:00, B, C 10:40"}))
     assert runs_of(result.instance) == {"IC 1": "A 10:00, B 10:10, C 10:40"}
-    assert "1 blank time interpolated" in str(result.account)
+    assert "1 blank time interpolated" in str(result.summary)
 
 
 def test_blank_times_are_spread_evenly_where_stops_have_no_position(tmp_path):
@@ -105,7 +105,7 @@ def test_blank_times_are_spread_evenly_where_stops_have_no_position(tmp_path):
 def test_a_faulty_trip_is_left_out_and_reported(tmp_path, run, reason):
     result = imported(feed_folder(tmp_path, {"ic 1": "A 10:00, B 10:10", "ic 2": run}))
     assert result.instance.trains.name == ("IC 1",)
-    assert f"1 trip: {reason}" in str(result.account)
+    assert f"1 trip: {reason}" in str(result.summary)
 
 
 def test_frequencies_are_expanded_into_runs(tmp_path):
@@ -131,7 +131,7 @@ def test_rail_is_everything_on_rails_and_all_adds_the_rest(tmp_path):
     routes = "route_id,route_type\n" + "\n".join(f"{kind},{kind}" for kind in on_rails + others)
     folder = feed_folder(tmp_path, {f"{kind} {kind}": "A 10:00, B 10:10" for kind in on_rails + others}, routes=routes)
     assert imported(folder).instance.trains.extras["route_id"] == tuple(map(str, on_rails))
-    assert "4 trips: bus is not among the chosen modes" in str(imported(folder).account)
+    assert "4 trips: bus is not among the chosen modes" in str(imported(folder).summary)
     assert len(imported(folder, modes=ALL_MODES).instance.trains) == 16
     assert open_source(folder).modes()[Mode.TRAIN] == 4
 

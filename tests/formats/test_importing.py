@@ -6,6 +6,7 @@ import pytest
 
 from dmdesk.cli.dispatch import main
 from dmdesk.common.errors import Cancelled
+from dmdesk.common.progress import TaskControl
 from dmdesk.engine.plan import no_wait
 from dmdesk.engine.problem import Problem
 from dmdesk.formats.importing import import_source, open_source
@@ -64,18 +65,18 @@ def test_an_import_does_not_write_over_the_demand_it_reads(tmp_path, capsys):
 
 def test_an_import_reports_progress_and_can_be_cancelled(tmp_path):
     source, shares = open_source(feed_folder(tmp_path)), []
-    import_source(source, ImportOptions(), lambda step, done: shares.append(done))
+    import_source(source, ImportOptions(), TaskControl(lambda progress: shares.append(progress.share)))
     assert len(shares) > 2
     assert shares == sorted(shares)
 
-    def cancel(step, done):
-        if done > 0.5:
-            raise Cancelled
+    def cancelled_half_way():
+        control = TaskControl(lambda progress: progress.share > 0.5 and control.cancel())
+        return control
 
     with pytest.raises(Cancelled):
-        import_source(source, ImportOptions(), cancel)
+        import_source(source, ImportOptions(), cancelled_half_way())
     with pytest.raises(Cancelled):
-        open_source(tmp_path, cancel)
+        open_source(tmp_path, cancelled_half_way())
 
 
 def test_an_instance_is_cut_to_its_hours_with_its_scenarios(tmp_path):

@@ -81,7 +81,7 @@ def test_a_zip_bare_type_words_and_old_layouts_read_the_same(tmp_path):
 def test_without_departure_times_the_passengers_of_each_period_are_spread(tmp_path):
     result = imported(tmp_path, groups=None)
     assert result.instance.demand.passengers.sum() > 0
-    assert "OD.giv travel every 60 min" in str(result.account)
+    assert "OD.giv travel every 60 min" in str(result.summary)
 
 
 def test_without_any_demand_it_is_modelled(tmp_path):
@@ -89,7 +89,7 @@ def test_without_any_demand_it_is_modelled(tmp_path):
 
 
 def test_a_delay_on_a_change_is_accounted_for(tmp_path):
-    assert "1 activity delay: only a drive or a wait" in str(imported(tmp_path, activity_delays="5; 60").account)
+    assert "1 activity delay: only a drive or a wait" in str(imported(tmp_path, activity_delays="5; 60").summary)
 
 
 @pytest.mark.parametrize(

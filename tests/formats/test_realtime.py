@@ -133,8 +133,8 @@ def test_after_midnight_a_trip_without_a_date_is_of_the_nearest_service_day(tmp_
 def test_unknown_added_and_other_days_trips_are_counted(instance):
     trips = [trip("ic1", stop("C", 60)), trip("x"), trip("spr2", schedule_relationship="ADDED")]
     update = read_update(feed(*trips, trip("spr4", start_date="20240307")), instance, "feed")
-    assert update.summary == "1 of 4 trips matched"
-    assert update.account.left_out == [
+    assert update.headline == "1 of 4 trips matched"
+    assert update.summary.left_out == [
         "1 trip: not in the imported timetable: x",
         "1 trip: added to the timetable: spr2",
         "1 trip: for another day: spr4",
@@ -265,9 +265,9 @@ def test_real_snapshots_match_their_timetables_and_solve(reference_data, tmp_pat
     source, folder, out = reference_data / "gtfs" / name, str(tmp_path / "instance"), str(tmp_path / "delays.csv")
     hours = ["--from", "08:00", "--to", "18:00"]
     assert main(["import", str(source / "feed.zip"), "--out", folder, "--date", date, *hours]) == 0
-    for file, account in matches.items():
+    for file, summary in matches.items():
         assert main(["delays", folder, "--realtime", str(source / file), "--out", out]) == 0
-        assert re.search(account, capsys.readouterr().out, re.DOTALL)
+        assert re.search(summary, capsys.readouterr().out, re.DOTALL)
     assert main(["solve", folder, "--delays", out, "--json", "--time-limit", "0.5"]) == 0
     result = json.loads(capsys.readouterr().out)
     assert 0 < result["total_delay"] <= result["no_wait_delay"]
@@ -278,8 +278,8 @@ def test_the_account_tells_of_a_prediction_that_the_vehicle_cannot_make(instance
     row = (kinds[0], railway.call("IC 1", "D"), kinds[1], railway.call("SPR 4", "E"), kinds[2], 300)
     linked = replace(instance, links=Links(*(ints([each]) for each in row)))
     message = feed(trip("ic1", stop("D", "10:30")), trip("spr4", stop("E", departure="10:25")))
-    assert "1 train up to 10 min later than predicted" in str(read_update(message, linked, "feed").account)
-    assert "later than predicted" not in str(read_update(message, instance, "feed").account)
+    assert "1 train up to 10 min later than predicted" in str(read_update(message, linked, "feed").summary)
+    assert "later than predicted" not in str(read_update(message, instance, "feed").summary)
 
 
 def test_a_time_in_milliseconds_does_not_put_a_trip_on_another_day(read):

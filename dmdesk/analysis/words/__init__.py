@@ -2,11 +2,9 @@
 
 from dmdesk.analysis.words.amounts import (
     NEGLIGIBLE,
-    counted,
     duration,
     how_late,
     lateness,
-    listed,
     passenger_count,
     passenger_delay,
     passengers,
@@ -35,7 +33,6 @@ __all__ = [
     "against",
     "connection_name",
     "connection_parts",
-    "counted",
     "decision",
     "delay",
     "disruption",
@@ -47,7 +44,6 @@ __all__ = [
     "how_late",
     "itinerary",
     "lateness",
-    "listed",
     "method_summary",
     "not_served",
     "notices",

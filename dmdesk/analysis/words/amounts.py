@@ -1,8 +1,8 @@
-"""Durations, passengers and lists."""
+"""Durations, passengers and shares."""
 
 import re
-from collections.abc import Sequence
 
+from dmdesk.common.phrases import with_noun
 from dmdesk.model.clock import MINUTE, minutes_text
 
 NEGLIGIBLE = 0.005
@@ -44,24 +44,12 @@ def passenger_count(count: float) -> str:
 
 
 def passengers(count: float) -> str:
-    text = passenger_count(count)
-    return f"{text} passenger{'s' * (text != '1')}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return with_noun(passenger_count(count), "passenger")
 
 
 def percent(share: float) -> str:
     """Reads 100% only if nobody is left out."""
     return "100%" if share > 1 - 1e-9 else f"{min(share, 0.999):.1%}"
-
-
-def listed(items: Sequence[str], most: int | None = None) -> str:
-    """`A, B and C`, or where several come after the first `most`, `A, B and 4 more`."""
-    if most is not None and len(items) > most + 1:
-        items = [*items[:most], f"{len(items) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def unbroken(text: str) -> str:

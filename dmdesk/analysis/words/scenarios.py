@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from dmdesk.analysis.words.amounts import counted, duration, how_late, listed, passengers
+from dmdesk.analysis.words.amounts import duration, how_late, passengers
 from dmdesk.analysis.words.trains import connection_parts, why_closed
+from dmdesk.common.phrases import counted, listed
 from dmdesk.engine.problem import Problem
 from dmdesk.model.clock import clock_text
 from dmdesk.model.instance import Instance

@@ -1,6 +1,7 @@
 """What a train does, and what becomes of a connection."""
 
-from dmdesk.analysis.words.amounts import duration, how_late, listed
+from dmdesk.analysis.words.amounts import duration, how_late
+from dmdesk.common.phrases import listed
 from dmdesk.engine.plan import ConnectionState, Plan
 from dmdesk.engine.problem import Problem
 from dmdesk.model.arrays import ConnectionId, EventId, ints

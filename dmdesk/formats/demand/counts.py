@@ -3,11 +3,12 @@
 import numpy as np
 
 from dmdesk.common.errors import Fault
+from dmdesk.common.phrases import counted, examples
 from dmdesk.formats.call_names import SYNONYMS
 from dmdesk.formats.demand.flows import MAP_HINT
 from dmdesk.formats.demand.stations import DemandStations
 from dmdesk.formats.instance import groups
-from dmdesk.formats.summary import ImportSummary, counted, some
+from dmdesk.formats.summary import ImportSummary
 from dmdesk.formats.tables.reader import MissingColumns, TableLayout, read_table
 from dmdesk.formats.tables.sources import Source
 from dmdesk.model.arrays import NONE, Floats, StationId, ints
@@ -30,7 +31,7 @@ LAYOUT = TableLayout(
 )
 
 
-def read_counts(source: Source, stations: DemandStations, account: ImportSummary) -> Floats:
+def read_counts(source: Source, stations: DemandStations, summary: ImportSummary) -> Floats:
     """Boardings per imported station, or NaN. Counts are published for more stations than a timetable has."""
     table = read_table(source, LAYOUT)
     if "on_and_off" not in table and "passengers" not in table:
@@ -49,9 +50,11 @@ def read_counts(source: Source, stations: DemandStations, account: ImportSummary
     table.check()
     unknown = [names[row] or codes[row] for row, station in enumerate(found) if station is None]
     if len(unknown) == len(found):
-        raise table.error(f"none of its stations is known: {some(unknown)}. {MAP_HINT}" if unknown else "it is empty")
-    account.leave_out(len(unknown), "station count", f"not in the timetable: {some(unknown)}")
-    account.leave_out(found.count(NONE), "station count", "stations that are not imported")
+        raise table.error(
+            f"none of its stations is known: {examples(unknown)}. {MAP_HINT}" if unknown else "it is empty"
+        )
+    summary.leave_out(len(unknown), "station count", f"not in the timetable: {examples(unknown)}")
+    summary.leave_out(found.count(NONE), "station count", "stations that are not imported")
 
     station = ints([NONE if each is None else each for each in found])
     rows, size = station != NONE, len(stations.imported)
@@ -59,7 +62,7 @@ def read_counts(source: Source, stations: DemandStations, account: ImportSummary
     return np.where(np.bincount(counted_at, minlength=size) > 0, np.bincount(counted_at, counts[rows], size), np.nan)
 
 
-def with_estimates(boardings: Floats, instance: Instance, account: ImportSummary) -> Floats:
+def with_estimates(boardings: Floats, instance: Instance, summary: ImportSummary) -> Floats:
     """A station without a count gets as many boardings per call as the median station that has one."""
     calls = np.bincount(instance.calls.station, minlength=len(boardings))
     missing = np.isnan(boardings)
@@ -67,5 +70,5 @@ def with_estimates(boardings: Floats, instance: Instance, account: ImportSummary
     if not known.any() or not missing.any():
         return np.nan_to_num(boardings)
     names = [instance.stations.name[station] for station in np.flatnonzero(missing)]
-    account.assumed.append(f"Counts in line with their calls for {counted(len(names), 'station')}: {some(names)}")
+    summary.assumed.append(f"Counts in line with their calls for {counted(len(names), 'station')}: {examples(names)}")
     return np.where(missing, calls * np.median(boardings[known] / calls[known]), boardings)

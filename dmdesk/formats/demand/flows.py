@@ -7,11 +7,12 @@ from typing import Self
 import numpy as np
 
 from dmdesk.common.errors import Fault, InputError
+from dmdesk.common.phrases import examples
 from dmdesk.formats.demand.profile import hour_of_day
 from dmdesk.formats.demand.stations import DemandStations
 from dmdesk.formats.instance import groups
 from dmdesk.formats.names import fold
-from dmdesk.formats.summary import ImportSummary, some
+from dmdesk.formats.summary import ImportSummary
 from dmdesk.formats.tables.cells import word
 from dmdesk.formats.tables.reader import HEADER_WITHIN, TOTALS, MissingColumns, TableLayout, clean, collect, read_table
 from dmdesk.formats.tables.sheets import Rows, Sheet, sheets
@@ -45,25 +46,25 @@ class StationFlows:
         return cls(origin, destination, passengers, np.full(len(origin), NONE, np.int32))
 
 
-def read_list(source: Source, stations: DemandStations, service_date: str, account: ImportSummary) -> StationFlows:
+def read_list(source: Source, stations: DemandStations, service_date: str, summary: ImportSummary) -> StationFlows:
     table = read_table(source, LIST_LAYOUT)
     if service_date and service_date in table["date"].texts:
         table = table.take(np.flatnonzero(table["date"].map(service_date.__eq__, np.bool_)))
-        account.read.append(f"The demand of {service_date}")
+        summary.read.append(f"The demand of {service_date}")
     groups.check_group_count(table)
     passengers = table.passengers("passengers")
     origin, destination = (stations.find(table, name, passengers) for name in ("origin", "destination"))
     start = table.parse("hour", hour_of_day, None if "hour" in table else NONE)
     table.check()
     if (days := len(table["date"].texts)) > 1:
-        account.assumed.append(f"The demand is the average of the file's {days:,} dates")
+        summary.assumed.append(f"The demand is the average of the file's {days:,} dates")
     return StationFlows(
         origin, destination, passengers / max(days, 1), ints(np.where(start == NONE, NONE, start * HOUR))
     )
 
 
 def read_matrix(
-    source: Source, stations: DemandStations, rows_are_origins: bool | None, account: ImportSummary
+    source: Source, stations: DemandStations, rows_are_origins: bool | None, summary: ImportSummary
 ) -> StationFlows:
     for sheet in sheets(source):
         try:
@@ -75,7 +76,7 @@ def read_matrix(
             labelled = _rows_are_origins(top, *corner) if rows_are_origins is None else rows_are_origins
             where = f"the sheet '{sheet.name}'" if sheet.name else "the matrix"
             said = f"The rows of {where} are {'destinations' if labelled is False else 'origins'}"
-            (account.assumed if labelled is None else account.read).append(said)
+            (summary.assumed if labelled is None else summary.read).append(said)
             return replace(flows, origin=flows.destination, destination=flows.origin) if labelled is False else flows
     raise MissingColumns(Fault("no matrix was found", source.name))
 
@@ -149,7 +150,7 @@ def _stations_of(labels: list[tuple[str, bool]], rows: list[int], table: Table, 
         except ValueError as error:
             faults.setdefault(label, Fault(str(error), table.file, row))
     if len(faults) > 3:
-        cause = f"{len(faults):,} of its stations are not known: {some(faults)}. {MAP_HINT}"
+        cause = f"{len(faults):,} of its stations are not known: {examples(faults)}. {MAP_HINT}"
         raise InputError(Fault(cause, table.file, next(iter(faults.values())).row))
     if faults:
         raise InputError(list(faults.values()))

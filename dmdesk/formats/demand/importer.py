@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from dmdesk.common.phrases import counted
 from dmdesk.formats.demand.counts import read_counts, with_estimates
 from dmdesk.formats.demand.flows import StationFlows, read_list, read_matrix
 from dmdesk.formats.demand.profile import profile_named
@@ -14,7 +15,7 @@ from dmdesk.formats.demand.stations import DemandStations
 from dmdesk.formats.instance import groups
 from dmdesk.formats.options import ImportOptions
 from dmdesk.formats.parts import groups_within, some_rows
-from dmdesk.formats.summary import ImportSummary, counted
+from dmdesk.formats.summary import ImportSummary
 from dmdesk.formats.tables.reader import MissingColumns, read_table
 from dmdesk.formats.tables.sources import Source, file_source
 from dmdesk.model.arrays import NONE, Floats, ints
@@ -33,14 +34,14 @@ NOT_DEMAND = (
 
 
 def import_demand(
-    instance: Instance, everywhere: Stations, options: ImportOptions, account: ImportSummary
+    instance: Instance, everywhere: Stations, options: ImportOptions, summary: ImportSummary
 ) -> tuple[Demand, str]:
     """The groups, and a sentence on where they come from. `everywhere` has the stations that were not imported too."""
-    importer = _Importer(instance, options, account)
+    importer = _Importer(instance, options, summary)
     if options.demand.file is None:
         return importer.modelled(None, options.demand.passengers), "Demand is modelled from the timetable alone."
     if options.demand.passengers:
-        account.left_out.append("The number of passengers to model: the demand file has its own")
+        summary.left_out.append("The number of passengers to model: the demand file has its own")
     source = replace(file_source(options.demand.file), sheet=options.demand.sheet)
     stations = DemandStations(instance.stations, everywhere, options.demand.station_map)
     for kind in (importer.groups, importer.listed_flows, importer.counts, importer.matrix):
@@ -55,8 +56,8 @@ def import_demand(
 
 
 class _Importer:
-    def __init__(self, instance: Instance, options: ImportOptions, account: ImportSummary) -> None:
-        self.instance, self.options, self.account = instance, options, account
+    def __init__(self, instance: Instance, options: ImportOptions, summary: ImportSummary) -> None:
+        self.instance, self.options, self.summary = instance, options, summary
         try:
             date = dt.date.fromisoformat(instance.facts.get("service_date", ""))
         except ValueError:
@@ -72,24 +73,24 @@ class _Importer:
         origin, destination = (stations.find(table, name, passengers) for name in ("origin", "destination"))
         demand = Demand(origin, destination, table.times("start"), passengers)
         table.check()
-        self.account.read.append(f"{counted(len(demand), 'group')} from {_name(source)}")
+        self.summary.read.append(f"{counted(len(demand), 'group')} from {_name(source)}")
         here = some_rows(demand, np.flatnonzero((origin != NONE) & (destination != NONE)))
-        self.account.leave_out(len(demand) - len(here), "group", "from or to a station that is not imported")
+        self.summary.leave_out(len(demand) - len(here), "group", "from or to a station that is not imported")
         within = groups_within(here, self.options.hours)
-        self.account.leave_out(len(here) - len(within), "group", "they start outside the hours")
+        self.summary.leave_out(len(here) - len(within), "group", "they start outside the hours")
         return within, f"Demand is from {_name(source)}."
 
     def listed_flows(self, source: Source, stations: DemandStations) -> tuple[Demand, str]:
         date = self.instance.facts.get("service_date", "")
-        return self._spread(read_list(source, stations, date, self.account), source)
+        return self._spread(read_list(source, stations, date, self.summary), source)
 
     def matrix(self, source: Source, stations: DemandStations) -> tuple[Demand, str]:
-        return self._spread(read_matrix(source, stations, self.options.demand.rows_are_origins, self.account), source)
+        return self._spread(read_matrix(source, stations, self.options.demand.rows_are_origins, self.summary), source)
 
     def counts(self, source: Source, stations: DemandStations) -> tuple[Demand, str]:
-        boardings = read_counts(source, stations, self.account)
-        self.account.read.append(f"{counted(np.nansum(boardings), 'boarding')} at the stations, from {_name(source)}")
-        boardings = with_estimates(boardings, self.instance, self.account)
+        boardings = read_counts(source, stations, self.summary)
+        self.summary.read.append(f"{counted(np.nansum(boardings), 'boarding')} at the stations, from {_name(source)}")
+        boardings = with_estimates(boardings, self.instance, self.summary)
         total = float(boardings.sum()) * self._share()
         demand = self.modelled(boardings, total) if total > 0 else groups.NO_DEMAND
         return demand, f"Demand is modelled from the station counts in {_name(source)}."
@@ -98,16 +99,16 @@ class _Importer:
         params = Gravity(self.options.seed, None, passengers, self.period, self.profile)
         basis = "the number of calls at each station" if sizes is None else "the station counts"
         largest = f", between the {MOST_STATIONS:,} largest" if len(self.instance.stations) > MOST_STATIONS else ""
-        self.account.assumed.append(f"Demand is modelled: a gravity model on {basis}{largest}, seed {params.seed}")
+        self.summary.assumed.append(f"Demand is modelled: a gravity model on {basis}{largest}, seed {params.seed}")
         self._state_profile()
         return gravity_demand(self.instance, params, sizes)
 
     def _spread(self, flows: StationFlows, source: Source) -> tuple[Demand, str]:
-        self.account.read.append(f"{counted(flows.passengers.sum(), 'journey')} from {_name(source)}")
+        self.summary.read.append(f"{counted(flows.passengers.sum(), 'journey')} from {_name(source)}")
         is_hourly = (flows.start != NONE).any()
         flows = self._within_hours(flows) if is_hourly else replace(flows, passengers=flows.passengers * self._share())
         self._state_profile()
-        demand = spread_over_time(self.instance, flows, self.period, self.profile, self.options.seed, self.account)
+        demand = spread_over_time(self.instance, flows, self.period, self.profile, self.options.seed, self.summary)
         return demand, f"Demand is from {_name(source)}, spread over time by the {self.profile.name} profile."
 
     def _within_hours(self, flows: StationFlows) -> StationFlows:
@@ -115,8 +116,8 @@ class _Importer:
         hours = self.options.hours
         start = ints(flows.start + DAY * (flows.start + HOUR <= service_hours(self.instance)[0]))
         share = np.maximum(np.minimum(start + HOUR, hours.last) - np.maximum(start, hours.first), 0) / HOUR
-        self.account.leave_out(float((flows.passengers * (1 - share)).sum()), "journey", "they start outside the hours")
-        self.account.assumed.append("Each figure covers the hour that its row names")
+        self.summary.leave_out(float((flows.passengers * (1 - share)).sum()), "journey", "they start outside the hours")
+        self.summary.assumed.append("Each figure covers the hour that its row names")
         return replace(flows, passengers=flows.passengers * share, start=start)
 
     def _share(self) -> float:
@@ -126,12 +127,12 @@ class _Importer:
         share = share_of_period(self.profile, covered, self.options.hours)
         whole = "a whole day" if covered.whole_day else f"{clock_text(covered.first)} to {clock_text(covered.last)}"
         part = f", and {share:.0%} of them fall in the hours" if share < 1 else ""
-        self.account.assumed.append(f"The demand figures cover {whole}{part}")
+        self.summary.assumed.append(f"The demand figures cover {whole}{part}")
         return share
 
     def _state_profile(self) -> None:
         start, end = map(clock_text, self.period)
-        self.account.assumed.append(f"Passengers start from {start} to {end}, by the {self.profile.name} profile")
+        self.summary.assumed.append(f"Passengers start from {start} to {end}, by the {self.profile.name} profile")
 
 
 def _name(source: Source) -> str:

@@ -36,12 +36,12 @@ def spread_over_time(
     period: tuple[int, int],
     profile: Profile,
     seed: int,
-    account: ImportSummary,
+    summary: ImportSummary,
 ) -> Demand:
     """Each pair keeps its total. Its groups are of one size, and start at even steps of the profile."""
 
     def without(flows: StationFlows, wrong: np.ndarray, reason: str) -> StationFlows:
-        account.leave_out(float(flows.passengers[wrong].sum()), "journey", reason)
+        summary.leave_out(float(flows.passengers[wrong].sum()), "journey", reason)
         return StationFlows(*(column[~wrong & (flows.passengers > 0)] for column in vars(flows).values()))
 
     flows = without(flows, (flows.origin == NONE) | (flows.destination == NONE), "from or to a station not imported")

@@ -4,8 +4,8 @@ import datetime as dt
 from dataclasses import dataclass
 from zoneinfo import ZoneInfo
 
+from dmdesk.common.phrases import examples
 from dmdesk.formats.gtfs.files import FeedFiles, first_of_each
-from dmdesk.formats.summary import some
 from dmdesk.model.clock import DAY
 
 
@@ -24,7 +24,7 @@ class Agencies:
 
     @property
     def credit(self) -> str:
-        return self.publisher or some(agency.name for agency in self.listed if agency.name.strip("-"))
+        return self.publisher or examples(agency.name for agency in self.listed if agency.name.strip("-"))
 
     def seconds_between(self, day: dt.date, other: dt.date) -> int:
         """From the start of one service day to that of another. Each starts 12 hours before its noon."""

@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from dmdesk.common.errors import InputError
+from dmdesk.common.phrases import counted, examples
+from dmdesk.common.progress import TaskControl
 from dmdesk.formats.gtfs.changes import WALKING_SPEED, FeedConnections, station_transfer_times
 from dmdesk.formats.gtfs.dense import gather, thinned
 from dmdesk.formats.gtfs.feed import Feed
@@ -17,7 +19,7 @@ from dmdesk.formats.instance.groups import NO_DEMAND
 from dmdesk.formats.options import ImportOptions
 from dmdesk.formats.parts import some_rows
 from dmdesk.formats.slack import Slack, planned_dwells, planned_runs
-from dmdesk.formats.summary import ImportSummary, Progress, counted, some
+from dmdesk.formats.summary import ImportSummary
 from dmdesk.formats.tables.writer import spelled
 from dmdesk.model.arrays import NONE, Ints, ints
 from dmdesk.model.clock import minutes_text
@@ -28,9 +30,9 @@ from dmdesk.model.timetable import Calls, Connections
 LONGEST_NAME = 40
 
 
-def build_instance(feed: Feed, options: ImportOptions, account: ImportSummary, progress: Progress) -> Instance:
-    progress("Choosing trips", 0)
-    selection = select(feed, options, account)
+def build_instance(feed: Feed, options: ImportOptions, summary: ImportSummary, control: TaskControl) -> Instance:
+    control.begin("Choosing trips", 0)
+    selection = select(feed, options, summary)
     places = np.unique(feed.places.of_stop[feed.stop_times.stop[selection.row]])
     station_of_place = np.full(len(feed.places.stations) + 1, NONE, np.int32)  # the last is for NONE
     station_of_place[places] = np.arange(len(places))
@@ -39,20 +41,20 @@ def build_instance(feed: Feed, options: ImportOptions, account: ImportSummary, p
         some_rows(feed.places.stations, places),
         min_transfer=station_transfer_times(feed, selection, station_of_stop, options.min_transfer),
     )
-    progress("Naming trains", 0.1)
+    control.begin("Naming trains", 0.1)
     trains, calls = name_trains(feed, selection), _calls(feed, selection, station_of_stop, options.slack)
-    _account_for_assumptions(feed, selection, places, options, account)
-    links = link_vehicles(feed, selection, calls, options, account)
+    _account_for_assumptions(feed, selection, places, options, summary)
+    links = link_vehicles(feed, selection, calls, options, summary)
 
-    progress("Finding connections", 0.2)
+    control.begin("Finding connections", 0.2)
     window = options.connection_window or DEFAULT_WINDOW
     try:
         blocks = FeedConnections(feed, selection, station_of_stop, (stations, calls, links), options, window)
-        connections = gather(blocks) if options.connection_window else thinned(blocks, trains, calls, account)
+        connections = gather(blocks) if options.connection_window else thinned(blocks, trains, calls, summary)
     except InputError as error:
         raise feed.error(str(error)) from None
     if len(blocks.rows):
-        account.read.append(f"{counted(len(blocks.rows), 'rule')} for changing trains, from transfers.txt")
+        summary.read.append(f"{counted(len(blocks.rows), 'rule')} for changing trains, from transfers.txt")
     instance = Instance(
         name=f"{_name(feed, selection)} {selection.date}",
         stations=stations,
@@ -108,21 +110,21 @@ def _name(feed: Feed, selection: TripSelection) -> str:
 
 
 def _account_for_assumptions(
-    feed: Feed, selection: TripSelection, places: np.ndarray, options: ImportOptions, account: ImportSummary
+    feed: Feed, selection: TripSelection, places: np.ndarray, options: ImportOptions, summary: ImportSummary
 ) -> None:
     slack, names = options.slack, feed.places.stations.name
-    account.assumed += [
+    summary.assumed += [
         f"A late train can make up {slack.running:g}% of its running time, "
         f"and stops for {minutes_text(slack.min_dwell)} min, or as planned if less",
         f"Changing trains takes {minutes_text(options.min_transfer)} min where the feed states no time",
     ]
     if options.walk:
-        account.assumed.append(f"Passengers walk to stations up to {options.walk:,g} m away, at {WALKING_SPEED} m/s")
+        summary.assumed.append(f"Passengers walk to stations up to {options.walk:,g} m away, at {WALKING_SPEED} m/s")
     if blank := np.count_nonzero(feed.stop_times.interpolated[selection.row]):
-        account.assumed.append(f"{counted(blank, 'blank time')} interpolated between the timed stops, by distance")
+        summary.assumed.append(f"{counted(blank, 'blank time')} interpolated between the timed stops, by distance")
     if joined := [names[place] for place in places[feed.places.joined[places]]]:
-        account.assumed.append(f"Stops of one name within {SAME_STATION} m are one station: {some(joined)}")
+        summary.assumed.append(f"Stops of one name within {SAME_STATION} m are one station: {examples(joined)}")
     if feed.agencies.zone is None:
-        account.assumed.append("Every day has 24 hours, since the feed names no known time zone")
+        summary.assumed.append("Every day has 24 hours, since the feed names no known time zone")
     if len(unusable := feed.transfers.unusable):
-        account.leave_out(len(unusable), "row", f"an unknown id or type in transfers.txt, such as row {unusable[0]}")
+        summary.leave_out(len(unusable), "row", f"an unknown id or type in transfers.txt, such as row {unusable[0]}")

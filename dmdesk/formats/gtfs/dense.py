@@ -26,7 +26,7 @@ def gather(blocks: Iterable[Connections]) -> Connections:
     return Connections(*map(np.concatenate, columns))
 
 
-def thinned(blocks: Iterable[Connections], trains: Trains, calls: Calls, account: ImportSummary) -> Connections:
+def thinned(blocks: Iterable[Connections], trains: Trains, calls: Calls, summary: ImportSummary) -> Connections:
     """All the connections if they are few enough. `blocks` is gone through twice.
 
     Otherwise each feeder keeps the next two departures of each line in each direction, however rare the line.
@@ -56,11 +56,11 @@ def thinned(blocks: Iterable[Connections], trains: Trains, calls: Calls, account
         keep = certain | (optional & (wait <= window))
         return Connections(block.feeder_call[keep], block.train_call[keep], block.min_transfer[keep])
 
-    account.assumed.append(
+    summary.assumed.append(
         f"The network is dense. A feeder connects to the next {NEXT_DEPARTURES} departures of each line and direction "
         f"within 60 min, and to others only within {window} min and if their calls differ from its own"
     )
-    account.leave_out(
+    summary.leave_out(
         total - kept[window], "connection", "the network is dense. Set a connection window to keep all within it"
     )
     return gather(map(thin, blocks))

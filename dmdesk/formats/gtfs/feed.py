@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from dmdesk.common.errors import Fault, InputError
+from dmdesk.common.progress import TaskControl
 from dmdesk.formats.gtfs.agency import Agencies, load_agencies
 from dmdesk.formats.gtfs.calendar import Calendar, load_calendar
 from dmdesk.formats.gtfs.files import FeedFiles
@@ -23,7 +24,6 @@ from dmdesk.formats.gtfs.transfers import Transfers, load_transfers
 from dmdesk.formats.gtfs.trips import Trips, load_trips
 from dmdesk.formats.names import Names
 from dmdesk.formats.options import ImportOptions, Mode
-from dmdesk.formats.summary import Progress, unwatched
 from dmdesk.formats.tables.cells import quoted
 from dmdesk.formats.tables.sources import Folder
 from dmdesk.model.arrays import Flags, flags
@@ -110,17 +110,20 @@ class Feed:
         return InputError(Fault(cause, str(self.path)))
 
 
-def open_feed(path: Path | str, progress: Progress = unwatched) -> Feed:
+def open_feed(path: Path | str, control: TaskControl | None = None) -> Feed:
     files = FeedFiles(Folder(path))
     files.require("stops.txt", "routes.txt", "trips.txt", "stop_times.txt")
-    progress("Reading stops and trips", 0)
+    control = control or TaskControl()
+    control.begin("Reading stops and trips", 0)
     agencies, calendar, stops = load_agencies(files), load_calendar(files), load_stops(files)
     routes = load_routes(files, agencies)
     trips = load_trips(files, routes, calendar)
     flaws = Flaws(len(trips))
     frequencies = load_frequencies(files, trips, flaws)
-    times = load_stop_times(files, trips, stops, flaws, lambda done: progress("Reading stop times", 0.1 + 0.8 * done))
-    progress("Finding stations", 0.9)
+    times = load_stop_times(
+        files, trips, stops, flaws, lambda done: control.begin("Reading stop times", 0.1 + 0.8 * done)
+    )
+    control.begin("Finding stations", 0.9)
     places = find_places(stops, times)
     transfers = load_transfers(files, stops, routes, trips)
     return Feed(Path(path), agencies, routes, calendar, stops, places, trips, times, frequencies, transfers, flaws)

@@ -1,4 +1,4 @@
-"""Why a trip cannot be used. One bad trip does not spoil a feed: it is left out, and the account says so."""
+"""Why a trip cannot be used. One bad trip does not spoil a feed: it is left out, and the summary says so."""
 
 from enum import Enum
 

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from dmdesk.common.errors import InputError
+from dmdesk.common.phrases import counted
 from dmdesk.formats import limits
 from dmdesk.formats.gtfs.feed import Feed
 from dmdesk.formats.gtfs.files import LATEST_FEED_TIME
 from dmdesk.formats.gtfs.flaws import Flaw
 from dmdesk.formats.options import Hours, ImportOptions, Mode
-from dmdesk.formats.summary import ImportSummary, counted
+from dmdesk.formats.summary import ImportSummary
 from dmdesk.model.arrays import Flags, Ints, flags, ints, spread
 from dmdesk.model.clock import DAY
 
@@ -33,12 +34,12 @@ class TripSelection:
     """In the feed's stop times."""
 
 
-def select(feed: Feed, options: ImportOptions, account: ImportSummary) -> TripSelection:
+def select(feed: Feed, options: ImportOptions, summary: ImportSummary) -> TripSelection:
     """Raises InputError if nothing is left."""
     date, times = feed.date_for(options), feed.stop_times
     wanted = (feed.of_modes(options) & feed.of_routes(options))[feed.trips.route]
     running = feed.calendar.running(date)[feed.trips.service]
-    _account_for_trips(feed, options, date, running, account)
+    _account_for_trips(feed, options, date, running, summary)
 
     days = [_runs(feed, wanted, date, day, options.hours) for day in _days(options.hours)]
     trip, day, start, shift = np.concatenate(days, axis=1)
@@ -46,7 +47,7 @@ def select(feed: Feed, options: ImportOptions, account: ImportSummary) -> TripSe
         raise feed.no_service(options, date)
     sound = feed.frequencies.runs[running & wanted & feed.flaws.sound].sum()
     if not options.hours.whole_day:
-        account.leave_out(sound - np.count_nonzero(day == 0), "trip", "outside the hours")
+        summary.leave_out(sound - np.count_nonzero(day == 0), "trip", "outside the hours")
     if 2 * np.diff(times.first)[trip].sum() > (limits.ROWS if options.area else limits.EVENTS):
         raise _too_many_events(feed)
 
@@ -56,13 +57,13 @@ def select(feed: Feed, options: ImportOptions, account: ImportSummary) -> TripSe
         stations = feed.places.stations
         inside = options.area.contains(stations.lat, stations.lon)[feed.places.of_stop[times.stop[row]]]
         keep = _from_first_to_last(run, keep & inside)
-        account.leave_out(len(trip) - len(np.unique(run[keep])), "trip", "fewer than two calls in the area")
+        summary.leave_out(len(trip) - len(np.unique(run[keep])), "trip", "fewer than two calls in the area")
     taken = np.bincount(run[keep], minlength=len(trip)) > 0
-    account.leave_out(
+    summary.leave_out(
         np.count_nonzero(~keep & taken[run]), "call", "outside the area" if options.area else "before 00:00"
     )
     if not keep.any():
-        raise feed.error(f"no trip is left to import on {date}. Left out were " + "; ".join(account.left_out))
+        raise feed.error(f"no trip is left to import on {date}. Left out were " + "; ".join(summary.left_out))
     if 2 * np.count_nonzero(keep) > limits.EVENTS:
         raise _too_many_events(feed)
 
@@ -73,7 +74,7 @@ def select(feed: Feed, options: ImportOptions, account: ImportSummary) -> TripSe
     train, row = train_of[run[keep]], row[keep]
     calls = np.argsort(train, kind="stable")
     if other_days := np.count_nonzero(day[order]):
-        account.read.append(f"{counted(other_days, 'trip')} of other service days that run in these hours")
+        summary.read.append(f"{counted(other_days, 'trip')} of other service days that run in these hours")
     return TripSelection(date, trip[order], day[order], start[order], shift[order], train[calls], row[calls])
 
 
@@ -116,25 +117,25 @@ def _too_many_events(feed: Feed) -> InputError:
 
 
 def _account_for_trips(
-    feed: Feed, options: ImportOptions, date: dt.date, running: Flags, account: ImportSummary
+    feed: Feed, options: ImportOptions, date: dt.date, running: Flags, summary: ImportSummary
 ) -> None:
     runs, route = feed.frequencies.runs * running, feed.trips.route
     expanded = runs[feed.frequencies.repeats].sum()
     of_which = f", {expanded:,} of them expanded from frequencies.txt" if expanded else ""
-    account.read.append(f"{counted(runs.sum(), 'trip')} on {date:%A} {date}{of_which}")
+    summary.read.append(f"{counted(runs.sum(), 'trip')} on {date:%A} {date}{of_which}")
     if options.date is None:
-        account.assumed.append(f"The date: {'today' if date == dt.date.today() else 'the busiest in the feed'}")
+        summary.assumed.append(f"The date: {'today' if date == dt.date.today() else 'the busiest in the feed'}")
     for mode in Mode:
         if mode not in options.modes:
             of_mode = flags([each.mode == mode for each in feed.routes])
-            account.leave_out(runs[of_mode[route]].sum(), "trip", f"{mode} is not among the chosen modes")
+            summary.leave_out(runs[of_mode[route]].sum(), "trip", f"{mode} is not among the chosen modes")
     runs = runs * feed.of_modes(options)[route]
     chosen = feed.of_routes(options)[route]
-    account.leave_out(runs[~chosen].sum(), "trip", "other agencies or routes")
+    summary.leave_out(runs[~chosen].sum(), "trip", "other agencies or routes")
     for flaw in Flaw:
         trips = np.flatnonzero(feed.flaws.having(flaw) & chosen & (runs > 0))
         if len(trips):
             example = f"such as {feed.trips.id[trips[0]]} in {feed.flaws.place(trips[0])}"
-            account.leave_out(runs[trips].sum(), "trip", f"{flaw.value[0]}, {example}")
+            summary.leave_out(runs[trips].sum(), "trip", f"{flaw.value[0]}, {example}")
     if undefined := feed.trips.undefined:
-        account.leave_out(len(undefined), "trip", f"a route or service that the feed lacks, such as {undefined[0]}")
+        summary.leave_out(len(undefined), "trip", f"a route or service that the feed lacks, such as {undefined[0]}")

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from dmdesk.common.phrases import counted
 from dmdesk.formats.gtfs.feed import Feed
 from dmdesk.formats.gtfs.selection import TripSelection
 from dmdesk.formats.gtfs.transfers import TransferType
 from dmdesk.formats.options import ImportOptions
-from dmdesk.formats.summary import ImportSummary, counted
+from dmdesk.formats.summary import ImportSummary
 from dmdesk.model.arrays import NONE, CallId, Ints, TrainId, ints, offsets
 from dmdesk.model.clock import DAY, MINUTE, minutes_text
 from dmdesk.model.connections import neighbour
@@ -20,7 +21,7 @@ LONGEST_THROUGH_STOP = 30 * MINUTE
 
 
 def link_vehicles(
-    feed: Feed, selection: TripSelection, calls: Calls, options: ImportOptions, account: ImportSummary
+    feed: Feed, selection: TripSelection, calls: Calls, options: ImportOptions, summary: ImportSummary
 ) -> Links:
     first_call = offsets(calls.train, len(selection.trip))
     stated = ints(list(dict.fromkeys(_linked_trips(feed, selection, calls, first_call)))).reshape(-1, 3)
@@ -30,15 +31,15 @@ def link_vehicles(
     kind, arrives, leaves = np.concatenate([stated, blocks]).T
     gap = calls.departure[leaves] - calls.arrival[arrives]
     possible = (gap >= 0) & (calls.arrival[arrives] != NONE)
-    account.leave_out(np.count_nonzero(~possible), "link", "the vehicle's next trip leaves before it has arrived")
+    summary.leave_out(np.count_nonzero(~possible), "link", "the vehicle's next trip leaves before it has arrived")
     kind, arrives, leaves, gap = (ints(column[possible]) for column in (kind, arrives, leaves, gap))
 
     through = kind == LinkKind.THROUGH
     if through.any():
-        account.read.append(f"{counted(through.sum(), 'through train')}, on which passengers stay seated")
+        summary.read.append(f"{counted(through.sum(), 'through train')}, on which passengers stay seated")
     if not through.all():
-        account.read.append(f"{counted((~through).sum(), 'turnaround')}, which carry a delay into the next trip")
-        account.assumed.append(f"A turnaround takes {minutes_text(options.min_turnaround)} min, or as planned if less")
+        summary.read.append(f"{counted((~through).sum(), 'turnaround')}, which carry a delay into the next trip")
+        summary.assumed.append(f"A turnaround takes {minutes_text(options.min_turnaround)} min, or as planned if less")
     duration = np.minimum(gap, np.where(through, options.slack.min_dwell, options.min_turnaround))
     arrivals, departures = (np.full(len(kind), event, np.int32) for event in EventKind)
     return Links(kind, arrives, arrivals, leaves, departures, ints(duration))

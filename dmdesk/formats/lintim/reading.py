@@ -7,6 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from dmdesk.common.phrases import counted
+from dmdesk.common.progress import TaskControl
 from dmdesk.formats import limits
 from dmdesk.formats.demand.flows import StationFlows
 from dmdesk.formats.demand.spreading import spread_over_time
@@ -17,7 +19,7 @@ from dmdesk.formats.lintim.dataset import DataSet, File
 from dmdesk.formats.lintim.network import LintimActivityKind, RolledOut, read_network
 from dmdesk.formats.lintim.records import Record, read_each
 from dmdesk.formats.lintim.trains import EVENT_COUNT, build_connections, build_links, build_timetable
-from dmdesk.formats.summary import ImportSummary, Progress, counted
+from dmdesk.formats.summary import ImportSummary
 from dmdesk.model.arrays import CallId, StationId, floats, ints
 from dmdesk.model.clock import DAY, LATEST_TIME, MINUTE, minutes_text
 from dmdesk.model.demand import Demand
@@ -32,14 +34,14 @@ SCENARIO = "lintim"
 _LONGEST_NAME = 24
 
 
-def read_lintim(path: Path, account: ImportSummary, progress: Progress) -> tuple[Instance, Scenario]:
-    progress("Reading events and activities", 0)
-    data = DataSet(path, account)
+def read_lintim(path: Path, summary: ImportSummary, control: TaskControl) -> tuple[Instance, Scenario]:
+    control.begin("Reading events and activities", 0)
+    data = DataSet(path, summary)
     network = read_network(data)
-    account.read.append(
+    summary.read.append(
         f"A LinTim data set with {len(network.events):,} events and {len(network.activities):,} activities"
     )
-    progress("Finding trains", 0.5)
+    control.begin("Finding trains", 0.5)
     stations, station_of = _stations(data, network)
     timetable = build_timetable(network, station_of)
     instance = Instance(
@@ -48,14 +50,14 @@ def read_lintim(path: Path, account: ImportSummary, progress: Progress) -> tuple
         trains=timetable.trains,
         calls=timetable.calls,
         demand=NO_DEMAND,
-        connections=build_connections(network, timetable.call_of, account),
-        links=build_links(network, timetable.call_of, account),
+        connections=build_connections(network, timetable.call_of, summary),
+        links=build_links(network, timetable.call_of, summary),
         facts={"credit": f"LinTim data set {data.name}", EVENT_COUNT: str(len(network.events))},
     )
     instance = checked(instance, network.activity_file.name)
-    progress("Reading passengers", 0.7)
-    demand = _groups(data, station_of, account) or _spread_flows(data, instance, station_of, account)
-    return replace(instance, demand=demand), _scenario(data, network, timetable.call_of, account)
+    control.begin("Reading passengers", 0.7)
+    demand = _groups(data, station_of, summary) or _spread_flows(data, instance, station_of, summary)
+    return replace(instance, demand=demand), _scenario(data, network, timetable.call_of, summary)
 
 
 def _stations(data: DataSet, network: RolledOut) -> tuple[Stations, dict[int, StationId]]:
@@ -95,7 +97,7 @@ def _journey(record: Record, station_of: Mapping[int, StationId]) -> list[Statio
     return [station_of[stop] for stop in stops]
 
 
-def _groups(data: DataSet, station_of: Mapping[int, StationId], account: ImportSummary) -> Demand | None:
+def _groups(data: DataSet, station_of: Mapping[int, StationId], summary: ImportSummary) -> Demand | None:
     def read(record: Record) -> tuple[float, ...]:
         return *_journey(record, station_of), record.seconds(2, "departure time"), record.passengers(3)
 
@@ -106,12 +108,12 @@ def _groups(data: DataSet, station_of: Mapping[int, StationId], account: ImportS
     if len(rows) > limits.GROUPS:
         raise source.error(f"it has more than the limit of {limits.GROUPS:,} groups")
     origin, destination, start, passengers = np.array(rows).T
-    account.read.append(f"Passengers and their departure times from {Path(source.name).name}")
+    summary.read.append(f"Passengers and their departure times from {Path(source.name).name}")
     return Demand(ints(origin), ints(destination), ints(start), floats(passengers))
 
 
 def _spread_flows(
-    data: DataSet, instance: Instance, station_of: Mapping[int, StationId], account: ImportSummary
+    data: DataSet, instance: Instance, station_of: Mapping[int, StationId], summary: ImportSummary
 ) -> Demand:
     """OD.giv has no times. Its passengers travel in each period, as in LinTim's own rollout."""
     flows: Counter[tuple[StationId, ...]] = Counter()
@@ -123,14 +125,14 @@ def _spread_flows(
     if not flows or end <= start:
         return NO_DEMAND
     period = data.number("period_length", 60, DAY) * MINUTE / data.number("time_units_per_minute", 1, 6000)
-    account.assumed.append(f"The passengers of OD.giv travel every {minutes_text(period)} min, evenly spread")
+    summary.assumed.append(f"The passengers of OD.giv travel every {minutes_text(period)} min, evenly spread")
     origin, destination = np.array(list(flows)).T
     total = np.minimum(floats(list(flows.values())) * (end - start) / max(period, 1), limits.PASSENGERS)
     listed = StationFlows.untimed(ints(origin), ints(destination), total)
-    return spread_over_time(instance, listed, (start, end), FLAT, 1, account)
+    return spread_over_time(instance, listed, (start, end), FLAT, 1, summary)
 
 
-def _scenario(data: DataSet, network: RolledOut, call_of: Mapping[int, CallId], account: ImportSummary) -> Scenario:
+def _scenario(data: DataSet, network: RolledOut, call_of: Mapping[int, CallId], summary: ImportSummary) -> Scenario:
     """A delay on an activity adds to its lower bound, so that slack absorbs part of it."""
 
     def delays_in(file: File, known: Mapping[int, object], noun: str) -> dict[int, int]:
@@ -152,6 +154,6 @@ def _scenario(data: DataSet, network: RolledOut, call_of: Mapping[int, CallId], 
         for key, seconds in slowed.items()
         if activities[key].kind in (LintimActivityKind.DRIVE, LintimActivityKind.WAIT)
     )
-    account.read.append(f"{counted(len(delays), 'event delay')} and {counted(len(extra), 'activity delay')}")
-    account.leave_out(len(slowed) - len(extra), "activity delay", "only a drive or a wait can take longer")
+    summary.read.append(f"{counted(len(delays), 'event delay')} and {counted(len(extra), 'activity delay')}")
+    summary.leave_out(len(slowed) - len(extra), "activity delay", "only a drive or a wait can take longer")
     return Scenario(SCENARIO, delays, extra)

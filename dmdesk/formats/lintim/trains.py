@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dmdesk.common.phrases import counted
 from dmdesk.formats.lintim.network import LintimActivity, LintimActivityKind, RolledOut
-from dmdesk.formats.summary import ImportSummary, counted
+from dmdesk.formats.summary import ImportSummary
 from dmdesk.model.arrays import NONE, CallId, StationId, ints
 from dmdesk.model.clock import MINUTE, clock_text
 from dmdesk.model.timetable import Calls, Connections, EventKind, LinkKind, Links, Trains
@@ -89,27 +90,27 @@ def _named(network: RolledOut, chains: list[list[int]]) -> Trains:
     return Trains(tuple(names), tuple(lines), ("",) * len(names))
 
 
-def build_connections(network: RolledOut, call_of: Mapping[int, CallId], account: ImportSummary) -> Connections:
+def build_connections(network: RolledOut, call_of: Mapping[int, CallId], summary: ImportSummary) -> Connections:
     changes = network.of_kind(LintimActivityKind.CHANGE)
     usable = [each for each in changes if network.as_planned(each) and call_of[each.tail] != call_of[each.head]]
-    account.leave_out(len(changes) - len(usable), "change", "too short in the plan itself, or within one call")
+    summary.leave_out(len(changes) - len(usable), "change", "too short in the plan itself, or within one call")
     # Of two changes between the same events, the quicker is the one that passengers take.
     quickest = {(each.tail, each.head): each.lower for each in sorted(usable, key=lambda each: -each.lower)}
     rows = sorted((call_of[tail], call_of[head], lower) for (tail, head), lower in quickest.items())
     return Connections(*(ints(column) for column in np.array(rows).reshape(-1, 3).T))
 
 
-def build_links(network: RolledOut, call_of: Mapping[int, CallId], account: ImportSummary) -> Links:
+def build_links(network: RolledOut, call_of: Mapping[int, CallId], summary: ImportSummary) -> Links:
     headways, turnarounds, events = (
         _planned_headways(network),
         network.of_kind(LintimActivityKind.TURNAROUND),
         network.events,
     )
     if headways:
-        account.assumed.append(f"Trains keep their planned order at {counted(len(headways), 'headway')}")
+        summary.assumed.append(f"Trains keep their planned order at {counted(len(headways), 'headway')}")
     if turnarounds:
-        account.assumed.append(f"A vehicle carries its delay through {counted(len(turnarounds), 'turnaround')}")
-    account.leave_out(
+        summary.assumed.append(f"A vehicle carries its delay through {counted(len(turnarounds), 'turnaround')}")
+    summary.leave_out(
         len(network.of_kind(LintimActivityKind.IGNORED)), "row", "sync and circulation activities bind no train"
     )
     rows = [

@@ -1,14 +1,15 @@
-"""A snapshot as a scenario, with an account of what matched."""
+"""A snapshot as a scenario, with a summary of what matched."""
 
 from dataclasses import dataclass
 
 from google.transit.gtfs_realtime_pb2 import FeedHeader, FeedMessage
 
 from dmdesk.common.errors import Fault, InputError
+from dmdesk.common.phrases import counted, examples
 from dmdesk.formats.realtime.delays import lags, scenario_of
 from dmdesk.formats.realtime.identities import Identities
 from dmdesk.formats.realtime.matching import Matches, Unmatched, Unused
-from dmdesk.formats.summary import ImportSummary, counted, some
+from dmdesk.formats.summary import ImportSummary
 from dmdesk.model.clock import DAY, MINUTE, clock_text, minutes_text
 from dmdesk.model.instance import Instance
 from dmdesk.model.scenario import Cancellation, Scenario, SkippedStop
@@ -21,10 +22,10 @@ class Update:
     scenario: Scenario
     trips: int
     matched: int
-    account: ImportSummary
+    summary: ImportSummary
 
     @property
-    def summary(self) -> str:
+    def headline(self) -> str:
         return f"{self.matched:,} of {counted(self.trips, 'trip')} matched"
 
 
@@ -39,7 +40,7 @@ def read_update(message: FeedMessage, instance: Instance, name: str, earlier: Sc
     )
     _account_for(update, matches, instance)
     if message.header.incrementality == FeedHeader.DIFFERENTIAL:
-        update.account.assumed.append("The feed lists only what has changed, so other trains may be late too")
+        update.summary.assumed.append("The feed lists only what has changed, so other trains may be late too")
     return update
 
 
@@ -80,33 +81,33 @@ def _advice(message: FeedMessage, matches: Matches, identities: Identities) -> s
 
 
 def _account_for(update: Update, matches: Matches, instance: Instance) -> None:
-    account, scenario = update.account, update.scenario
+    summary, scenario = update.summary, update.scenario
     predictions = sum(len(news.times) for news in matches.news.values())
-    account.read.append(f"{update.summary}, with {counted(predictions, 'predicted or observed time')}")
+    summary.read.append(f"{update.headline}, with {counted(predictions, 'predicted or observed time')}")
     if matches.now is None:
-        account.assumed.append("The feed's own time is not on the instance's clock, and sets no current time")
+        summary.assumed.append("The feed's own time is not on the instance's clock, and sets no current time")
     else:
-        account.read.append(f"The feed was made at {clock_text(matches.now)}")
+        summary.read.append(f"The feed was made at {clock_text(matches.now)}")
     if silent := len(instance.trains) - len(matches.news):
-        account.assumed.append(f"No new delay for {counted(silent, 'train')} that the feed does not mention")
+        summary.assumed.append(f"No new delay for {counted(silent, 'train')} that the feed does not mention")
     if behind := [lag for lag in lags(matches, instance) if lag >= MINUTE]:
-        account.assumed.append(
+        summary.assumed.append(
             f"No train beats its minimum times or leaves before its vehicle is in. That leaves "
             f"{counted(len(behind), 'train')} up to {minutes_text(max(behind))} min later than predicted"
         )
     for reason, trips in matches.unmatched.items():
-        account.leave_out(len(trips), "trip", f"{reason}: {some(map(_shown, trips))}")
+        summary.leave_out(len(trips), "trip", f"{reason}: {examples(map(_shown, trips))}")
     for cause, count in matches.unused.items():
-        account.leave_out(count, "stop update", cause)
+        summary.leave_out(count, "stop update", cause)
 
     delays = counted(len(scenario.delays), "source delay")
     if worst := max(scenario.delays, key=lambda delay: delay.seconds, default=None):
         where = f"{instance.train_name(worst.call)} at {instance.station_name(worst.call)}"
         delays += f", the worst {minutes_text(worst.seconds)} min ({where})"
-    account.result.append(delays)
+    summary.result.append(delays)
     for kind, noun in ((Cancellation, "cancelled train"), (SkippedStop, "skipped stop")):
         if count := sum(isinstance(each, kind) for each in scenario.disruptions):
-            account.result.append(counted(count, noun))
+            summary.result.append(counted(count, noun))
 
 
 def _shown(trip_id: str) -> str:

@@ -5,9 +5,9 @@ from typing import Protocol
 
 import numpy as np
 
+from dmdesk.common.progress import TaskControl
 from dmdesk.diagrams.picture import OUTLINES, TEXT_HEIGHT, TEXT_SIZE, Box, Fills, Label, Marks, Picture, Shape, Strokes
 from dmdesk.model.arrays import Floats
-from dmdesk.reports.export_progress import ExportProgress
 from dmdesk.reports.fonts import printable
 from dmdesk.reports.palette import PAPER
 
@@ -30,17 +30,17 @@ class Painter(Protocol):
     def write(self, label: Label) -> None: ...
 
 
-def paint(picture: Picture, painter: Painter, progress: ExportProgress) -> None:
+def paint(picture: Picture, painter: Painter, control: TaskControl) -> None:
     with painter.clipped(picture.area):
         for shape in picture.inside:
-            _paint(shape, painter, picture.area, progress)
+            _paint(shape, painter, picture.area, control)
     for shape in picture.outside:
-        _paint(shape, painter, None, progress)
+        _paint(shape, painter, None, control)
 
 
-def _paint(shape: Shape, painter: Painter, visible: Box | None, progress: ExportProgress) -> None:
+def _paint(shape: Shape, painter: Painter, visible: Box | None, control: TaskControl) -> None:
     """What lies outside `visible` is cut off here too, since some SVG viewers do not clip."""
-    progress.tick()
+    control.tick()
     match shape:
         case Fills(colour, boxes, opacity):
             for box in boxes if visible is None else np.clip(boxes, visible[:2] * 2, visible[2:] * 2):
@@ -52,7 +52,7 @@ def _paint(shape: Shape, painter: Painter, visible: Box | None, progress: Export
         case Marks():
             for point in shape.points if visible is None else shape.points[visible.holds(shape.points)]:
                 _mark(shape, point, painter)
-                progress.tick()
+                control.tick()
         case Label():
             if shape.backed:
                 corners = (

@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
+from dmdesk.common.progress import TaskControl
 from dmdesk.diagrams.picture import TEXT_HEIGHT, TEXT_SIZE, Box, Label, Picture, Strokes
 from dmdesk.model.arrays import Floats
 from dmdesk.reports.diagram.painting import BASELINE, paint
 from dmdesk.reports.diagram.sheet import HEIGHT, WIDTH
-from dmdesk.reports.export_progress import ExportProgress
 from dmdesk.reports.fonts import font_file
 from dmdesk.reports.palette import PAPER
 
@@ -21,15 +21,15 @@ _PIXELS_PER_UNIT = 2
 _SCALE = 2 * _PIXELS_PER_UNIT
 
 
-def write_png(picture: Picture, path: Path, progress: ExportProgress) -> None:
+def write_png(picture: Picture, path: Path, control: TaskControl) -> None:
     image = Image.new("RGB", (WIDTH * _SCALE, HEIGHT * _SCALE), PAPER)
-    paint(picture, _PngPainter(image, progress), progress)
+    paint(picture, _PngPainter(image, control), control)
     image.reduce(_SCALE // _PIXELS_PER_UNIT).save(path, "PNG", dpi=(96 * _PIXELS_PER_UNIT,) * 2)
 
 
 class _PngPainter:
-    def __init__(self, image: Image.Image, progress: ExportProgress) -> None:
-        self._image, self._draw, self._progress = image, ImageDraw.Draw(image, "RGBA"), progress
+    def __init__(self, image: Image.Image, control: TaskControl) -> None:
+        self._image, self._draw, self._control = image, ImageDraw.Draw(image, "RGBA"), control
         self._fonts = {bold: ImageFont.truetype(BytesIO(font_file(bold)), TEXT_SIZE * _SCALE) for bold in (False, True)}
 
     @contextmanager
@@ -49,7 +49,7 @@ class _PngPainter:
         for line in strokes.lines:
             for piece in _dashed(line, strokes.dash) * _SCALE:
                 self._draw.line(piece.tolist(), ink, width)
-            self._progress.tick()
+            self._control.tick()
 
     def write(self, label: Label) -> None:
         mask = Image.new("L", (ceil((label.width + TEXT_HEIGHT) * _SCALE), 2 * TEXT_HEIGHT * _SCALE))

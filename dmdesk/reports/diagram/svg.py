@@ -5,21 +5,21 @@ from contextlib import contextmanager
 from pathlib import Path
 from xml.etree.ElementTree import Element, ElementTree, SubElement
 
+from dmdesk.common.progress import TaskControl
 from dmdesk.diagrams.picture import TEXT_SIZE, Box, Label, Picture, Strokes
 from dmdesk.model.arrays import Floats
 from dmdesk.reports.diagram.painting import BASELINE, paint
 from dmdesk.reports.diagram.sheet import HEIGHT, WIDTH
-from dmdesk.reports.export_progress import ExportProgress
 from dmdesk.reports.palette import PAPER
 
 
-def write_svg(picture: Picture, path: Path, progress: ExportProgress) -> None:
+def write_svg(picture: Picture, path: Path, control: TaskControl) -> None:
     root = Element("svg", xmlns="http://www.w3.org/2000/svg", viewBox=f"0 0 {WIDTH} {HEIGHT}")
     root.attrib |= _attributes(
         width=WIDTH, height=HEIGHT, font_family="FiraGO, 'Fira Sans', sans-serif", font_size=TEXT_SIZE
     )
     SubElement(root, "rect", _attributes(width=WIDTH, height=HEIGHT, fill=PAPER))
-    paint(picture, _SvgPainter(root), progress)
+    paint(picture, _SvgPainter(root), control)
     ElementTree(root).write(path, "utf-8", xml_declaration=True)
 
 

@@ -6,13 +6,13 @@ from contextlib import contextmanager
 from reportlab.lib.pagesizes import A4, landscape
 from reportlab.platypus import Flowable, PageBreak
 
+from dmdesk.common.progress import TaskControl
 from dmdesk.diagrams.corridors import busiest_corridors
 from dmdesk.diagrams.picture import TEXT_SIZE, Box, Label, Picture, Strokes
 from dmdesk.diagrams.sheet import diagram_sheet
 from dmdesk.model.arrays import Floats
 from dmdesk.reports.diagram.painting import BASELINE, paint
 from dmdesk.reports.diagram.sheet import measure
-from dmdesk.reports.export_progress import ExportProgress
 from dmdesk.reports.fonts import fitted, font
 from dmdesk.reports.pdf.layout import HEADING_SIZE, MARGIN, heading
 from dmdesk.reports.report import Report
@@ -23,28 +23,28 @@ _HEIGHT = landscape(A4)[1] - 2 * MARGIN - 24
 POINTS_PER_UNIT = 0.58
 
 
-def diagram_pages(report: Report, progress: ExportProgress) -> list[Flowable]:
-    progress.stage("Drawing the diagrams")
+def diagram_pages(report: Report, control: TaskControl) -> list[Flowable]:
+    control.begin("Drawing the diagrams")
     story: list[Flowable] = []
     for corridor in report.corridors or busiest_corridors(report.plan, CORRIDORS):
         picture = diagram_sheet(report.plan, corridor, _WIDTH / POINTS_PER_UNIT, _HEIGHT / POINTS_PER_UNIT, measure)
         title = fitted(f"Diagram: {corridor.name}", HEADING_SIZE, _WIDTH, bold=True)
-        story += [PageBreak(), *heading(title), PictureFlowable(picture, _WIDTH, _HEIGHT, progress)]
-        progress.tick()
+        story += [PageBreak(), *heading(title), PictureFlowable(picture, _WIDTH, _HEIGHT, control)]
+        control.tick()
     return story
 
 
 class PictureFlowable(Flowable):
     """A picture on so many points of a page. It is its own `Painter`."""
 
-    def __init__(self, picture: Picture, width: float, height: float, progress: ExportProgress) -> None:
+    def __init__(self, picture: Picture, width: float, height: float, control: TaskControl) -> None:
         super().__init__()
         self.width, self.height = width, height
-        self._picture, self._progress = picture, progress
+        self._picture, self._control = picture, control
 
     def draw(self) -> None:
         self.canv.transform(POINTS_PER_UNIT, 0, 0, -POINTS_PER_UNIT, 0, self.height)
-        paint(self._picture, self, self._progress)
+        paint(self._picture, self, self._control)
 
     @contextmanager
     def clipped(self, area: Box) -> Iterator[None]:

@@ -8,8 +8,8 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Frame, NextPageTemplate, PageTemplate
 
 from dmdesk.analysis import words
+from dmdesk.common.progress import TaskControl
 from dmdesk.reports import palette
-from dmdesk.reports.export_progress import ExportProgress
 from dmdesk.reports.fonts import fitted, font, printable
 from dmdesk.reports.pdf import front, sections, travellers
 from dmdesk.reports.pdf.diagrams import diagram_pages
@@ -33,15 +33,15 @@ _FOOTER_SIZE = 7.0
 _FOOTER_LINE = 26
 
 
-def write_pdf(report: Report, path: Path, progress: ExportProgress) -> None:
-    tables = Tables(report, progress)
+def write_pdf(report: Report, path: Path, control: TaskControl) -> None:
+    tables = Tables(report, control)
     story = front.front_page(tables)
     for section in _SECTIONS:
         story += section(tables)
-        progress.tick()
-    story += [NextPageTemplate("wide"), *diagram_pages(report, progress)]
+        control.tick()
+    story += [NextPageTemplate("wide"), *diagram_pages(report, control)]
 
-    progress.stage("Laying out the pages")
+    control.begin("Laying out the pages")
     with path.open("wb") as file:
         document = BaseDocTemplate(
             file,
@@ -53,8 +53,8 @@ def write_pdf(report: Report, path: Path, progress: ExportProgress) -> None:
             lang="en",
             initialFontName=font(),
         )
-        document.setProgressCallBack(lambda *_: progress.tick())
-        document.build(story, canvasmaker=lambda *args, **options: _Pages(report, progress, *args, **options))
+        document.setProgressCallBack(lambda *_: control.tick())
+        document.build(story, canvasmaker=lambda *args, **options: _Pages(report, control, *args, **options))
 
 
 def _template(name: str, size: tuple[float, float]) -> PageTemplate:
@@ -65,12 +65,12 @@ def _template(name: str, size: tuple[float, float]) -> PageTemplate:
 class _Pages(Canvas):
     """Puts a footer on each page. Its page number is a form, filled in at the end when the count is known."""
 
-    def __init__(self, report: Report, progress: ExportProgress, *args: Any, **options: Any) -> None:
+    def __init__(self, report: Report, control: TaskControl, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         modelled = words.MODELLED_DEMAND * report.plan.problem.instance.demand.modelled
         title = fitted(report.title, _FOOTER_SIZE, 260)
         self._footer = "  ·  ".join(filter(None, [title, f"{report.made:%Y-%m-%d %H:%M}", modelled]))
-        self._progress = progress
+        self._control = control
         self._widths: list[float] = []
 
     def showPage(self) -> None:
@@ -79,7 +79,7 @@ class _Pages(Canvas):
         self.drawString(MARGIN, _FOOTER_LINE, self._footer)
         self.doForm(f"number{len(self._widths)}")
         super().showPage()
-        self._progress.tick()
+        self._control.tick()
 
     def save(self) -> None:
         for page, width in enumerate(self._widths, 1):

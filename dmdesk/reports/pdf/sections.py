@@ -9,6 +9,7 @@ from reportlab.platypus import Flowable
 from dmdesk.analysis import words
 from dmdesk.analysis.decisions import Advice
 from dmdesk.analysis.listing import Listing
+from dmdesk.common.phrases import counted
 from dmdesk.model.clock import clock_text
 from dmdesk.reports import palette
 from dmdesk.reports.pdf.layout import CELL_SIZE, IN_THE_WORKBOOK, heading, table, text
@@ -56,7 +57,7 @@ def hold_orders(tables: Tables) -> list[Flowable]:
             *heading("Hold orders", room=50),
             text(f"No {'further ' * bool(tables.plan.waited.any())}train waits for a feeder."),
         ]
-    explanation = f"{words.counted(len(holds), 'order')}, by station and time."
+    explanation = f"{counted(len(holds), 'order')}, by station and time."
     if len(holds) > MOST_HOLDS:
         until = holds.column("Decide by").text(MOST_HOLDS - 1)
         explanation = (
@@ -75,7 +76,7 @@ def past_holds(tables: Tables) -> list[Flowable]:
     done = np.flatnonzero(decisions.advice == Advice.WAITED)
     if not len(done):
         return []
-    explanation = f"{words.counted(len(done), 'connection')} kept, by time."
+    explanation = f"{counted(len(done), 'connection')} kept, by time."
     if len(done) > MOST_HOLDS:
         explanation += f" These are the last {MOST_HOLDS}. {IN_THE_WORKBOOK}"
     rows = [

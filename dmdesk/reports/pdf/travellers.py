@@ -6,6 +6,7 @@ from reportlab.platypus import Flowable
 from dmdesk.analysis import words
 from dmdesk.analysis.alternatives import Alternatives
 from dmdesk.analysis.passengers import Passengers
+from dmdesk.common.phrases import counted
 from dmdesk.engine.plan import Plan
 from dmdesk.engine.routing import NO_ROUTE
 from dmdesk.model.arrays import ConnectionId, Flags, GroupId, ints
@@ -25,7 +26,7 @@ def broken_connections(tables: Tables) -> list[Flowable]:
     broken = np.flatnonzero(lost & ~problem.cancelled[feeder])
     aside = ""
     if feederless := int(lost.sum()) - len(broken):
-        aside = f" Not listed: {words.counted(feederless, 'connection')} from cancelled trains."
+        aside = f" Not listed: {counted(feederless, 'connection')} from cancelled trains."
     if not len(broken):
         return [*heading("Broken connections", room=50), text(f"No train leaves passengers behind.{aside}")]
 
@@ -43,7 +44,7 @@ def broken_connections(tables: Tables) -> list[Flowable]:
         ]
         for row in shown
     ]
-    explanation = f"{words.counted(len(broken), 'connection')} with passengers, by the feeder's arrival."
+    explanation = f"{counted(len(broken), 'connection')} with passengers, by the feeder's arrival."
     if len(broken) > MOST_BROKEN:
         ahead = ", those still ahead first" * bool(past[broken].any())
         explanation = f"The {MOST_BROKEN} of {len(broken):,} with most passengers{ahead}, by the feeder's arrival."

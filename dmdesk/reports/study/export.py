@@ -8,7 +8,6 @@ from dmdesk.diagrams.palette import LIGHT
 from dmdesk.diagrams.picture import TEXT_SIZE, Box, Picture
 from dmdesk.formats.files import filling, replacing
 from dmdesk.reports.export import DIAGRAM_SUFFIXES, REPORT_SUFFIXES, suffix_of, write_listing
-from dmdesk.reports.export_progress import ExportProgress
 from dmdesk.study import sentences
 from dmdesk.study.charts import Chart, bars_height, has_bars, has_curves
 from dmdesk.study.design import SWEEPS
@@ -23,28 +22,28 @@ _LINE = 20
 
 def write_study(study: Study, path: Path, control: TaskControl | None = None) -> None:
     """PDF has tables and charts, xlsx the tables, PNG and SVG the charts, and CSV a row per scenario and method."""
-    suffix, progress = suffix_of(path, STUDY_SUFFIXES), ExportProgress(control)
+    suffix, control = suffix_of(path, STUDY_SUFFIXES), control or TaskControl()
     if suffix == ".csv":
         write_listing(scenario_table(study.findings).listing, path, control=control)
         return
     if suffix in DIAGRAM_SUFFIXES and not _has_charts(study):
         raise InputError(Fault("the study has no delay to draw", str(path)))
-    progress.stage("Writing the study")
+    control.begin("Writing the study")
     with replacing(path) as draft:
         if suffix == ".pdf":
             from dmdesk.reports.study.pdf import write_pdf
 
-            write_pdf(study, draft, progress)
+            write_pdf(study, draft, control)
         elif suffix == ".xlsx":
-            _write_workbook(study, draft, progress)
+            _write_workbook(study, draft, control)
         elif suffix == ".png":
             from dmdesk.reports.diagram.png import write_png
 
-            write_png(_sheet(study), draft, progress)
+            write_png(_sheet(study), draft, control)
         else:
             from dmdesk.reports.diagram.svg import write_svg
 
-            write_svg(_sheet(study), draft, progress)
+            write_svg(_sheet(study), draft, control)
 
 
 def write_study_folder(study: Study, folder: Path, control: TaskControl | None = None) -> None:
@@ -61,11 +60,11 @@ def _has_charts(study: Study) -> bool:
     return has_bars(study.findings) or has_curves(study.findings)
 
 
-def _write_workbook(study: Study, path: Path, progress: ExportProgress) -> None:
+def _write_workbook(study: Study, path: Path, control: TaskControl) -> None:
     from dmdesk.reports.workbook import writing_book
 
     findings, shown = study.findings, tables(study.findings)
-    with writing_book(path, progress) as book:
+    with writing_book(path, control) as book:
         summary = book.workbook.add_worksheet("Summary")
         summary.hide_gridlines(2)
         lines = [(study.title, book.title), (sentences.design(findings.design), None)]

@@ -7,11 +7,11 @@ from reportlab.lib.pagesizes import A4
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Flowable, Frame, KeepTogether, PageTemplate, Spacer
 
+from dmdesk.common.progress import TaskControl
 from dmdesk.diagrams.palette import LIGHT
 from dmdesk.diagrams.picture import Box
 from dmdesk.reports import palette
 from dmdesk.reports.diagram.sheet import measure
-from dmdesk.reports.export_progress import ExportProgress
 from dmdesk.reports.fonts import fitted, font, printable
 from dmdesk.reports.pdf import layout
 from dmdesk.reports.pdf.diagrams import POINTS_PER_UNIT, PictureFlowable
@@ -27,7 +27,7 @@ _WIDE_COLUMN = 90
 _FOOTER_SIZE = 7.5
 
 
-def write_pdf(study: Study, path: Path, progress: ExportProgress) -> None:
+def write_pdf(study: Study, path: Path, control: TaskControl) -> None:
     findings = study.findings
     story: list[Flowable] = [
         layout.text(study.title, 18, bold=True, colour=palette.ACCENT, after=4),
@@ -37,9 +37,9 @@ def write_pdf(study: Study, path: Path, progress: ExportProgress) -> None:
         if lines:
             story += [layout.box([layout.text(line, after=2) for line in lines], colour, 6), Spacer(0, 6)]
     if has_bars(findings):
-        story += [*layout.heading("Delay saved"), _chart(Chart.bars, findings, bars_height(findings), progress)]
+        story += [*layout.heading("Delay saved"), _chart(Chart.bars, findings, bars_height(findings), control)]
     if has_curves(findings):
-        story += [*layout.heading("Parameters"), _chart(Chart.curves, findings, _CURVES_HEIGHT, progress)]
+        story += [*layout.heading("Parameters"), _chart(Chart.curves, findings, _CURVES_HEIGHT, control)]
     story += [KeepTogether(_table(table)) for table in tables(findings)]
 
     def footer(canvas: Canvas, document: BaseDocTemplate) -> None:
@@ -47,7 +47,7 @@ def write_pdf(study: Study, path: Path, progress: ExportProgress) -> None:
         canvas.setFillColor(palette.MUTED)
         canvas.drawString(layout.MARGIN, layout.MARGIN / 2, fitted(study.title, _FOOTER_SIZE, layout.WIDTH / 2))
         canvas.drawRightString(layout.MARGIN + layout.WIDTH, layout.MARGIN / 2, f"Page {document.page}")
-        progress.tick()
+        control.tick()
 
     frame = Frame(layout.MARGIN, layout.MARGIN, layout.WIDTH, A4[1] - 2 * layout.MARGIN, 0, 0, 0, 0)
     pages = [PageTemplate("tall", [frame], onPage=footer, pagesize=A4)]
@@ -57,11 +57,11 @@ def write_pdf(study: Study, path: Path, progress: ExportProgress) -> None:
 
 
 def _chart(
-    draw: Callable[[Chart, Findings, Box], None], findings: Findings, height: float, progress: ExportProgress
+    draw: Callable[[Chart, Findings, Box], None], findings: Findings, height: float, control: TaskControl
 ) -> Flowable:
     chart = Chart(Box(0, 0, layout.WIDTH / POINTS_PER_UNIT, height), LIGHT, measure)
     draw(chart, findings, chart.page)
-    return PictureFlowable(chart.picture, layout.WIDTH, height * POINTS_PER_UNIT, progress)
+    return PictureFlowable(chart.picture, layout.WIDTH, height * POINTS_PER_UNIT, control)
 
 
 def _table(table: StudyTable) -> list[Flowable]:

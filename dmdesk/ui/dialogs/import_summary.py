@@ -11,11 +11,11 @@ _TALLEST = 480
 
 
 class ImportSummaryDialog(QDialog):
-    def __init__(self, parent: QWidget, title: str, account: ImportSummary) -> None:
+    def __init__(self, parent: QWidget, title: str, summary: ImportSummary) -> None:
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle("dmdesk")
-        *details, result = account.sections().items()
+        *details, result = summary.sections().items()
         sections = [
             column(label(heading, "section"), *(label(line, wrap=True) for line in lines), spacing=4)
             for heading, lines in (result, *details)

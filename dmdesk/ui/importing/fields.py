@@ -10,11 +10,11 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QBoxLayout, QCheckBox, QComboBox, QFormLayout, QGridLayout, QLayout, QLineEdit, QWidget
 
 from dmdesk.common.errors import InputError
+from dmdesk.common.phrases import counted
 from dmdesk.formats.gtfs.feed import Feed
 from dmdesk.formats.importing import ImportSource
 from dmdesk.formats.options import RAIL, Area, DemandOptions, Hours, ImportOptions, Mode
 from dmdesk.formats.slack import Slack
-from dmdesk.formats.summary import counted
 from dmdesk.formats.tables.cells import time_of_day
 from dmdesk.model.clock import MINUTE, minutes
 from dmdesk.ui.dialogs import choose_file, number_box

@@ -67,7 +67,7 @@ class Importer(QObject):
 
     def _show(self, added: NewInstance) -> None:
         self._hub.run(lambda desk: desk.open_scenario(added.scenario_id), self._solve)
-        ImportSummaryDialog(self._window, f"{added.name} is in the library", added.account).open()
+        ImportSummaryDialog(self._window, f"{added.name} is in the library", added.summary).open()
 
     def _solve(self) -> None:
         self._hub.library_changed.emit()

@@ -117,7 +117,7 @@ class FeedBanner(Banner):
     def _explain(self) -> None:
         if (follower := self._follower) and (last := follower.last):
             ImportSummaryDialog(
-                self.window(), f"{follower.source.name}: {last.update.summary}", last.update.account
+                self.window(), f"{follower.source.name}: {last.update.headline}", last.update.summary
             ).open()
 
     def _show(self) -> None:

@@ -46,7 +46,7 @@ class Snapshots(QObject):
         def show(added: tuple[int, Update]) -> None:
             scenario_id, update = added
             self._hub.open_scenario(scenario_id)
-            ImportSummaryDialog(self._window, f"{path.name}: {update.summary}", update.account).open()
+            ImportSummaryDialog(self._window, f"{path.name}: {update.headline}", update.summary).open()
 
         shown, store = self._hub.snapshot, self._hub.store
         self._files.remember_folder(path)

@@ -4,9 +4,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QAbstractItemView
 
-from dmdesk.analysis import words
 from dmdesk.analysis.entries import Entry, call_of, entries_of, entry_listing, sentence, suggested_delay
 from dmdesk.analysis.selection import Selection
+from dmdesk.common.phrases import counted
 from dmdesk.desk import library
 from dmdesk.desk.desk import Desk
 from dmdesk.desk.snapshot import Snapshot
@@ -92,7 +92,7 @@ class DelaysPanel(ListPanel):
 
     def _delete(self) -> None:
         if selected := self._selected:
-            label = f"delete {words.counted(len(selected), 'delay')}"
+            label = f"delete {counted(len(selected), 'delay')}"
             self.hub.edit(lambda desk: desk.change_entries(remove=selected, label=label))
 
     def _paste(self) -> None:
