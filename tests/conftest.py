@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from dmdesk.methods import bounds
 from tests import railways
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -12,6 +13,18 @@ _QUICK = {"derandomize": True, "deadline": None, "database": None, "suppress_hea
 settings.register_profile("quick", max_examples=100, **_QUICK)
 settings.register_profile("thorough", max_examples=3000, **_QUICK)
 settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def invalid_bounds_fail():
+    """In use, a lower bound above a plan is logged and discarded. In a test it is an error."""
+
+    def fail(record):
+        raise AssertionError(record.getMessage())
+
+    bounds.log.addFilter(fail)
+    yield
+    bounds.log.removeFilter(fail)
 
 
 @pytest.fixture(scope="session")

@@ -45,7 +45,8 @@ class Search(Method):
             )
         else:  # on one thread nothing depends on which step ends first
             best = Incumbent(problem, start, control)
-            schedule = islice(steps(best, _MOST_ENTRIES, self.seed), FIRST_STEPS + self.work_limit)
-            run_steps(schedule, control, lambda: best.proved, threads=1)
+            phases = islice(steps(best, _MOST_ENTRIES, self.seed), FIRST_STEPS + self.work_limit)
+            run_steps(phases, control, lambda: best.proved, threads=1)
         status = Status.OPTIMAL if best.proved else Status.HEURISTIC
-        return Decision(drop_needless_holds(best.plan), status, best.bound)
+        details = {"note": fault} if (fault := best.fault) else {}
+        return Decision(drop_needless_holds(best.plan), status, best.bound, details)

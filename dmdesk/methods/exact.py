@@ -45,17 +45,39 @@ class Exact(Method):
                 "the exact method cannot prove a plan when passengers may board late trains: "
                 "use another method, or switch that setting off"
             )
-        control, process, room = control.within(self.time_limit), psutil.Process(), self.memory_limit * _MEGABYTE
-        ceiling = process.memory_info().rss + room
+        control, memory = control.within(self.time_limit), _MemoryLimit(self.memory_limit * _MEGABYTE)
         best = Incumbent(problem, start, control)
         best.raise_bound(first_bound(problem))
         is_small = problem.network.event_count <= _FEW_EVENTS
-        schedule = steps(best, room // _BYTES_PER_ENTRY, seed=0, proof_first=is_small)
-        run_steps(schedule, control, lambda: best.proved or best.due or process.memory_info().rss > ceiling, THREADS)
-        note = (
-            {}
-            if best.proved or best.due or control.cancelled
-            else {"note": "A proof would take more memory than the limit allows."}
-        )
-        status = Status.OPTIMAL if best.proved else Status.TIME_LIMIT
-        return Decision(drop_needless_holds(best.plan), status, best.bound, note)
+        phases = steps(best, memory.allowed // _BYTES_PER_ENTRY, seed=0, proof_first=is_small)
+        run_steps(phases, control, lambda: best.proved or best.due or memory.check(), THREADS)
+        status, note = _outcome(best, best.due or control.cancelled, memory.exceeded or best.model_too_large)
+        return Decision(drop_needless_holds(best.plan), status, best.bound, {"note": note} if note else {})
+
+
+class _MemoryLimit:
+    """A limit in bytes on how much the process may grow from now on."""
+
+    def __init__(self, allowed: int) -> None:
+        self.allowed, self.exceeded = allowed, False
+        self._process = psutil.Process()
+        self._at_start = self._process.memory_info().rss
+
+    def check(self) -> bool:
+        """Measure the process, and tell whether it has ever been over the limit."""
+        if self._process.memory_info().rss - self._at_start > self.allowed:
+            self.exceeded = True
+        return self.exceeded
+
+
+def _outcome(best: Incumbent, out_of_time: bool, out_of_memory: bool) -> tuple[Status, str | None]:
+    """The status, and a note for the user where the status alone does not say why there is no proof."""
+    if best.proved:
+        return Status.OPTIMAL, None
+    if best.fault:
+        return Status.HEURISTIC, best.fault
+    if out_of_time:
+        return Status.TIME_LIMIT, None
+    if out_of_memory:
+        return Status.TIME_LIMIT, "A proof would take more memory than the limit allows."
+    return Status.HEURISTIC, None

@@ -1,13 +1,15 @@
 """Running HiGHS so that it can be stopped, and so that "optimal" means proved."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import highspy
 import numpy as np
 
+from dmdesk.common.errors import SystemFault
 from dmdesk.common.progress import TaskControl
 from dmdesk.model.arrays import Floats, floats
 
@@ -16,11 +18,16 @@ _OPTIONS = {
     "threads": 1,  # methods run several models side by side instead
     "mip_rel_gap": 0.0,  # the default of 1e-4 is no proof
     "mip_abs_gap": 1e-6,
-    # These cost more than they bring on models whose relaxation is nearly whole.
+    # These cost more than they bring on models whose relaxation is nearly integral.
     "mip_detect_symmetry": False,
     "mip_heuristic_run_feasibility_jump": False,
 }
 _FEASIBLE = 2
+_AT_A_LIMIT = (highspy.HighsModelStatus.kTimeLimit, highspy.HighsModelStatus.kSolutionLimit)  # the second: of nodes
+
+
+class SolverError(SystemFault):
+    """HiGHS ended without an optimum, and no limit or cancel had stopped it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +46,7 @@ def new_model(**options: Any) -> highspy.Highs:
 
 
 def run(model: highspy.Highs, control: TaskControl, on_bound: Callable[[float], None] | None = None) -> bool:
-    """Minimise until the optimum is proved, which gives True, or until the control stops."""
+    """Minimise, and tell whether the optimum was proved before a limit or a cancel. Raises SolverError."""
     if control.stopped:
         return False
 
@@ -55,9 +62,29 @@ def run(model: highspy.Highs, control: TaskControl, on_bound: Callable[[float], 
     model.setOptionValue("time_limit", control.seconds_left)
     model.cbSimplexInterrupt.subscribe(check)
     model.cbMipInterrupt.subscribe(check_branching)
-    model.run()
+    with _own_scheduler():
+        model.run()
     model.clearCallbacks()
-    return model.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    status = model.getModelStatus()
+    if status == highspy.HighsModelStatus.kOptimal:
+        return True
+    if status in _AT_A_LIMIT or control.stopped:
+        return False
+    raise SolverError(f'the solver HiGHS failed with the status "{model.modelStatusToString(status)}"')
+
+
+@contextmanager
+def _own_scheduler() -> Iterator[None]:
+    """Keep our number of threads apart from that of a program that also uses HiGHS.
+
+    HiGHS keeps a scheduler for each calling thread, and refuses a model that asks for another number of threads than
+    that scheduler has. Despite its name, the reset concerns only the calling thread.
+    """
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        yield
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
 
 
 def solve_integer(
@@ -82,8 +109,8 @@ def solve_program(program: Any, control: TaskControl) -> SolverResult:
     program.solverModel = new_model()
     pulp.HiGHS(msg=False).buildSolverModel(program)
     program.solverModel.changeObjectiveOffset(program.objective.constant)
-    outcome = solve_integer(program.solverModel, control)
-    if outcome.values is not None:
+    result = solve_integer(program.solverModel, control)
+    if result.values is not None:
         for variable in program.variables():
-            variable.varValue = outcome.values[variable.index]
-    return outcome
+            variable.varValue = result.values[variable.index]
+    return result

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from dmdesk.common.progress import TaskControl
 from dmdesk.engine.plan import Plan, evaluate
 from dmdesk.engine.problem import Problem
+from dmdesk.methods.bounds import INVALID_BOUND_NOTE, check_bound, proves
 from dmdesk.methods.method import Method, Status
 from dmdesk.methods.sample import sample_problem
 from dmdesk.model.arrays import Flags
@@ -38,20 +39,23 @@ def solve(problem: Problem, method: Method, control: TaskControl | None = None, 
 
     `start` is the held connections of an earlier plan on this instance, for the methods that can improve on one.
     The plan holds only connections that make a train wait, and those that an override forces.
+    It is called optimal only if the method's lower bound meets the evaluator's total delay.
     """
     began = time.perf_counter()
     control = control or TaskControl()
     decision = method.decide(problem, control, start)
     plan = evaluate(problem, decision.held)
     plan = Plan(problem, problem.obey(plan.held & (plan.wait_needed > 0)), plan.time, plan.unheld_time, plan.arrival)
-    status, bound = decision.status, decision.lower_bound
-    if status == Status.OPTIMAL:
-        bound = plan.total_delay
-    elif control.cancelled:
+    status, bound, details = decision.status, decision.lower_bound, decision.details
+    if bound is not None and not check_bound(bound, plan.total_delay):
+        bound, details = None, {**details, "note": INVALID_BOUND_NOTE}
+    if status == Status.OPTIMAL and not proves(bound, plan.total_delay):
+        status = Status.HEURISTIC
+    if status != Status.OPTIMAL and control.cancelled:
         status = Status.CANCELLED
-    if bound is not None:
-        bound = min(bound, plan.total_delay)
-    return Solution(method, plan, status, bound, time.perf_counter() - began, decision.details)
+    if bound is not None:  # what this changes is within the tolerance
+        bound = plan.total_delay if status == Status.OPTIMAL else min(bound, plan.total_delay)
+    return Solution(method, plan, status, bound, time.perf_counter() - began, details)
 
 
 def warm_up(method: Method) -> None:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dmdesk.methods import Iterative, Method, NoWait, Status
-from dmdesk.methods.search.incumbent import PROOF_TOLERANCE
+from dmdesk.methods.bounds import PROOF_TOLERANCE
 from dmdesk.model.arrays import Floats, floats
 from dmdesk.study.design import Design, Sweep
 from dmdesk.study.trials import Results, Row, Stage, trials

@@ -1,4 +1,4 @@
-"""Every shortcut in the level model stands under these comparisons with trying all held sets."""
+"""Every shortcut in the time-indexed program stands under these comparisons with trying all held sets."""
 
 import numpy as np
 import pytest
@@ -36,7 +36,7 @@ def brute_force(problem):
     return min(totals)
 
 
-def level_model(problem, labels):
+def solve_program_alone(problem, labels):
     """The model's own bound and the true delay of its plan, with no search to help it."""
     reduction = reduce(problem, problem.forced, problem.holdable, None, SizeLimits(labels, 100_000), TaskControl())
     program, bounds = build_program(problem.timing, reduction, 100_000, TaskControl()), []
@@ -50,18 +50,18 @@ def level_model(problem, labels):
 def test_exact_equals_brute_force(features, data):
     problem = data.draw(problems(**features, most_choices=8))
     best, solution = pytest.approx(brute_force(problem), abs=1e-4), solve(problem, Exact())
-    assert level_model(problem, labels=1000) == (best, best)
+    assert solve_program_alone(problem, labels=1000) == (best, best)
     assert (solution.status, solution.plan.total_delay, solution.lower_bound) == (Status.OPTIMAL, best, best)
 
 
 @each_feature
 @settings(max_examples=settings.default.max_examples // 4)
 @given(st.data(), st.integers(1, 3))
-def test_bounds_from_too_few_options_are_still_bounds(features, data, labels):
+def test_bounds_from_capped_routes_are_still_bounds(features, data, labels):
     problem = data.draw(problems(**features, stations=8, trains=24))
-    bound, optimum = level_model(problem, labels=1000)
+    bound, optimum = solve_program_alone(problem, labels=1000)
     assert bound == pytest.approx(optimum, abs=1e-4)
-    assert level_model(problem, labels)[0] <= optimum + 1e-4
+    assert solve_program_alone(problem, labels)[0] <= optimum + 1e-4
     assert first_bound(problem) <= optimum + 1e-4
 
 
@@ -116,5 +116,5 @@ def test_a_train_ordered_to_depart_leaves_later_only_for_a_hold_that_is_really_m
     railway = railway.delayed("IC 1", at="B", minutes=3).delayed("IC 5", at="D", minutes=4)
     problem = railway.ordered("SPR 2", "depart", "IC 1", at="B").problem
     best = pytest.approx(brute_force(problem))
-    assert level_model(problem, labels=1000) == (best, best)
+    assert solve_program_alone(problem, labels=1000) == (best, best)
     assert railway.departure(solve(problem, Exact()).plan, "SPR 2", at="B") == departure

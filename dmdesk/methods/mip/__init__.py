@@ -1,5 +1,6 @@
-"""The exact model, with routes and time levels in place of the paper's arcs and big-M.
+"""The exact model: a time-indexed mixed-integer program over candidate times and candidate routes.
 
-`reduction` narrows the problem down (`levels`, `options`, `ceiling`, `justification`), `program` writes what is left
-as a matrix (`variables`, `savings`, `matrix`), and `solver` hands that to HiGHS.
+`reduction` makes the problem smaller (`candidate_times`, `candidate_routes`, `bound_tightening`,
+`override_constraints`), `program` writes what is left as a matrix (`variables`, `objective`, `matrix`), and `solver`
+hands that to HiGHS. Labels such as (R2) and (M1) are equations in docs/formulation.md.
 """

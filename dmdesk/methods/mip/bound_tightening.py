@@ -1,9 +1,8 @@
-"""How late an event can be in a best plan: what a hold can save, against what it must cost.
+"""Bound tightening: upper bounds on the event times that keep an optimal plan, (R8)-(R11).
 
-Take any timetable x and cut it down to a ceiling U, event by event. Groups that are sure to end on a train that was
-cut gain. Groups can lose only through a connection into a departure that was cut. If on every train, however it runs
-above the ceiling, the sure gains outweigh the possible losses, then cutting never hurts and some best plan lies
-under U. So start with no room at all, and raise the ceiling wherever a train fails that test.
+Cutting a timetable x down to min(x, upper) brings some groups in sooner, and can break connections into the departures
+that were cut. If on every train the certain gains outweigh the possible losses, cutting never makes a plan worse. The
+bounds start as low as they can be, and rise wherever a train fails that test.
 """
 
 from typing import NamedTuple
@@ -24,17 +23,17 @@ from dmdesk.model.network import ActivityKind
 
 class _Tightening(NamedTuple):
     timing: Timing
-    levels: CandidateTimes
-    ceiling: Ints
+    times: CandidateTimes
+    upper: Ints
     following: Ints
-    """Per event: the next of its train, at least `gap` later."""
-    gap: Ints
+    """Per event: the next of its train, at least `min_duration` later."""
+    min_duration: Ints
     cost: Floats
-    """Per level: the least that an event at this time costs more than at its ceiling."""
-    choice: Ints
-    """Per level: the cheapest level at or above it."""
-    # What one group can lose at each departure.
-    owner: Ints
+    """Per candidate time: the least that the event costs more at this time than at its upper bound."""
+    cheapest: Ints
+    """Per candidate time: the index of the event's cheapest time that is no earlier."""
+    # Per departure, the terms of (R10) for `last_group`. `at_risk` lists the departures where that group can lose.
+    last_group: Ints
     ready: Ints
     earliest: Ints
     remaining: Ints
@@ -42,129 +41,132 @@ class _Tightening(NamedTuple):
 
 
 def tighten_upper_bounds(
-    problem: Problem, levels: CandidateTimes, options: CandidateRoutes, floor: Ints, control: TaskControl
+    problem: Problem, times: CandidateTimes, routes: CandidateRoutes, least_upper: Ints, control: TaskControl
 ) -> Ints:
-    """A timetable, nowhere below `floor`, under which a best plan lies. Raises Cancelled when the control stops."""
-    activities, events = problem.activities, len(floor)
+    """A timetable, at least `least_upper`, that some optimal plan does not exceed. Raises Cancelled."""
+    activities, events = problem.activities, len(least_upper)
     own = (activities.kind == ActivityKind.RUN) | (activities.kind == ActivityKind.DWELL)
-    following, gap = np.full(events, NONE, np.int32), np.zeros(events, np.int32)
-    following[activities.tail[own]], gap[activities.tail[own]] = activities.head[own], activities.duration[own]
+    following, min_duration = np.full(events, NONE, np.int32), np.zeros(events, np.int32)
+    following[activities.tail[own]], min_duration[activities.tail[own]] = activities.head[own], activities.duration[own]
     work = _Tightening(
         problem.timing,
-        levels,
-        ints(np.maximum(floor, levels.low)),
+        times,
+        ints(np.maximum(least_upper, times.low)),
         following,
-        gap,
-        np.empty(len(levels.value)),
-        np.empty(len(levels.value), np.int32),
+        min_duration,
+        np.empty(len(times.value)),
+        np.empty(len(times.value), np.int32),
         *(np.empty(events, np.int32) for _ in range(5)),
     )
-    while _raise_ceiling(work, options):
+    while _raise_upper_bounds(work, routes):
         if control.stopped:
             raise Cancelled
-    return work.ceiling
+    return work.upper
 
 
 @inner_kernel
-def _weigh_group(work: _Tightening, options: CandidateRoutes, group: int) -> None:
-    timing, levels, ceiling = work.timing, work.levels, work.ceiling
-    own = range(options.first_option[group], options.first_option[group + 1])
-    passengers = options.passengers[group]
+def _add_group_costs(work: _Tightening, routes: CandidateRoutes, group: int) -> None:
+    """Add to `cost` what a group is certain to gain from the cut (R9), less the most that it can lose (R10)."""
+    timing, times, upper = work.timing, work.times, work.upper
+    own = range(routes.first_route[group], routes.first_route[group + 1])
+    passengers = routes.passengers[group]
 
-    # Under the ceiling the group arrives by `assured`. Before `rival` it can only arrive with `sole_end`.
-    assured, rival, first, sole_end = options.bound[group], options.bound[group], NEVER, NONE
-    for option in own:
-        end, earliest = options.end[option], options.earliest[option]
-        if end != sole_end or end == NONE:
-            rival = min(rival, max(earliest, first))
+    # (R8): after the cut the group arrives by `assured`. Before `others_earliest` it can only arrive with `first_end`.
+    assured, others_earliest, first, first_end = routes.guaranteed[group], routes.guaranteed[group], NEVER, NONE
+    for route in own:
+        end, earliest = routes.end[route], routes.earliest[route]
+        if end != first_end or end == NONE:
+            others_earliest = min(others_earliest, max(earliest, first))
         if earliest < first:
-            first, sole_end = earliest, end
-        arrives = earliest if end == NONE else ceiling[end]
-        for step in range(options.first_step[option], options.first_step[option + 1]):
-            connection = options.connection[step]
+            first, first_end = earliest, end
+        arrives = earliest if end == NONE else upper[end]
+        for critical in range(routes.first_critical[route], routes.first_critical[route + 1]):
+            connection = routes.connection[critical]
             if (
-                ceiling[timing.feeder[connection]] + timing.min_transfer[connection]
-                > levels.low[timing.departure[connection]]
+                upper[timing.feeder[connection]] + timing.min_transfer[connection]
+                > times.low[timing.departure[connection]]
             ):
                 arrives = NEVER
         assured = min(assured, arrives)
-    if sole_end != NONE and assured < rival:
-        for level in range(levels.first[sole_end], levels.first[sole_end + 1]):
-            work.cost[level] += passengers * max(min(levels.value[level], rival) - assured, 0)
+    if first_end != NONE and assured < others_earliest:
+        for index in range(times.first[first_end], times.first[first_end + 1]):
+            work.cost[index] += passengers * max(min(times.value[index], others_earliest) - assured, 0)
 
     count = 0
-    for option in own:
-        if options.earliest[option] >= assured:
+    for route in own:
+        if routes.earliest[route] >= assured:
             continue
-        for step in range(options.first_step[option], options.first_step[option + 1]):
-            connection = options.connection[step]
+        for critical in range(routes.first_critical[route], routes.first_critical[route + 1]):
+            connection = routes.connection[critical]
             feeder, departure, transfer = (
                 timing.feeder[connection],
                 timing.departure[connection],
                 timing.min_transfer[connection],
             )
-            if ceiling[feeder] + transfer <= ceiling[departure]:
+            if upper[feeder] + transfer <= upper[departure]:
                 continue
-            if work.owner[departure] != group:
-                work.owner[departure], work.at_risk[count] = group, departure
+            if work.last_group[departure] != group:
+                work.last_group[departure], work.at_risk[count] = group, departure
                 work.ready[departure] = work.earliest[departure] = work.remaining[departure] = NEVER
                 count += 1
-            work.ready[departure] = min(work.ready[departure], levels.low[feeder] + transfer)
-            work.earliest[departure] = min(work.earliest[departure], options.earliest[option])
-            work.remaining[departure] = min(work.remaining[departure], options.remaining[step])
+            work.ready[departure] = min(work.ready[departure], times.low[feeder] + transfer)
+            work.earliest[departure] = min(work.earliest[departure], routes.earliest[route])
+            work.remaining[departure] = min(work.remaining[departure], routes.remaining[critical])
     for position in range(count):
         departure = work.at_risk[position]
-        for level in range(levels.first[departure], levels.first[departure + 1]):
-            time = levels.value[level]
-            if time > ceiling[departure] and time >= work.ready[departure]:
+        for index in range(times.first[departure], times.first[departure + 1]):
+            time = times.value[index]
+            if time > upper[departure] and time >= work.ready[departure]:
                 arrives = max(work.earliest[departure], time + work.remaining[departure])
-                work.cost[level] -= passengers * max(assured - arrives, 0)
+                work.cost[index] -= passengers * max(assured - arrives, 0)
 
 
 @inner_kernel
-def _first_level(levels: CandidateTimes, event: int, time: int) -> int:
-    level = levels.first[event]
-    while level + 1 < levels.first[event + 1] and levels.value[level] < time:
-        level += 1
-    return level
+def _first_index(times: CandidateTimes, event: int, time: int) -> int:
+    """The index of an event's first candidate time at or after `time`, or of its last if there is none."""
+    index = times.first[event]
+    while index + 1 < times.first[event + 1] and times.value[index] < time:
+        index += 1
+    return index
 
 
 @kernel
-def _raise_ceiling(work: _Tightening, options: CandidateRoutes) -> bool:
-    """Raise the ceiling to each train's most promising run, and tell whether any train had one."""
-    timing, levels, ceiling, cost, choice = work.timing, work.levels, work.ceiling, work.cost, work.choice
-    for event in range(len(ceiling)):
-        ceiling[event] = held_time(
-            timing, levels.fixed, ceiling, event, max(ceiling[event], unheld_time(timing, ceiling, event))
+def _raise_upper_bounds(work: _Tightening, routes: CandidateRoutes) -> bool:
+    """Raise the upper bounds to each train's cheapest sequence of times (R11). Returns whether any bound rose."""
+    timing, times, upper, cost, cheapest = work.timing, work.times, work.upper, work.cost, work.cheapest
+    for event in range(len(upper)):
+        upper[event] = held_time(
+            timing, times.fixed, upper, event, max(upper[event], unheld_time(timing, upper, event))
         )
-        work.owner[event] = NONE
-    for level in range(len(cost)):
-        cost[level] = 0
-    for group in range(len(options.bound)):
-        _weigh_group(work, options, group)
+        work.last_group[event] = NONE
+    for index in range(len(cost)):
+        cost[index] = 0
+    for group in range(len(routes.guaranteed)):
+        _add_group_costs(work, routes, group)
 
-    # Backward along each train, `cost` becomes that of the best way on from each level.
-    for event in range(len(ceiling) - 1, -1, -1):
+    # Backward along each train, `cost` becomes that of the cheapest way on from each candidate time.
+    for event in range(len(upper) - 1, -1, -1):
         following, best = work.following[event], NONE
-        onward = NONE if following == NONE else levels.first[following + 1] - 1
-        for level in range(levels.first[event + 1] - 1, levels.first[event] - 1, -1):
+        onward = NONE if following == NONE else times.first[following + 1] - 1
+        for index in range(times.first[event + 1] - 1, times.first[event] - 1, -1):
             if following != NONE:
                 while (
-                    onward > levels.first[following]
-                    and levels.value[onward - 1] >= levels.value[level] + work.gap[event]
+                    onward > times.first[following]
+                    and times.value[onward - 1] >= times.value[index] + work.min_duration[event]
                 ):
                     onward -= 1
-                cost[level] += cost[choice[onward]]
-            if best == NONE or cost[level] <= cost[best]:
-                best = level
-            choice[level] = best
+                cost[index] += cost[cheapest[onward]]
+            if best == NONE or cost[index] <= cost[best]:
+                best = index
+            cheapest[index] = best
         work.ready[event] = 0
 
+    # Forward along each train, with `ready` as the earliest time that the event before allows.
     raised = False
-    for event in range(len(ceiling)):
-        time = levels.value[choice[_first_level(levels, event, work.ready[event])]]
-        if time > ceiling[event]:
-            ceiling[event], raised = time, True
+    for event in range(len(upper)):
+        time = times.value[cheapest[_first_index(times, event, work.ready[event])]]
+        if time > upper[event]:
+            upper[event], raised = time, True
         if work.following[event] != NONE:
-            work.ready[work.following[event]] = time + work.gap[event]
+            work.ready[work.following[event]] = time + work.min_duration[event]
     return raised

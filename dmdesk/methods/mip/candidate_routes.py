@@ -1,7 +1,7 @@
-"""Each group's options: the routes that could beat the best one that is sure to work.
+"""Candidate routes: for each group, the routes that could beat its guaranteed arrival, (R3)-(R7).
 
-A route is reduced to the arrival it ends with and the connections on it that might break. Options are built backward
-from each destination as labels on the events, and one that can never beat another is dropped.
+A route is reduced to its last arrival and its critical connections. A labelling algorithm builds the routes backward
+from each destination, and drops the dominated ones.
 """
 
 from typing import NamedTuple
@@ -21,122 +21,127 @@ from dmdesk.model.arrays import NONE, EventId, Floats, Ints, floats, ints
 
 
 class CandidateRoutes(NamedTuple):
-    """The groups whose arrival is still open. Each arrives at the least of its `bound` and its options that work."""
+    """The groups whose arrival depends on the plan, each with its candidate routes (R7)."""
 
     passengers: Floats
-    bound: Ints
-    first_option: Ints
-    # Per option.
+    guaranteed: Ints
+    """The arrival that the group has in every timetable, at most its give-up time (R4)."""
+    first_route: Ints
+    # Per route.
     end: Ints
-    """The last arrival. NONE stands in for options that were too many to list: it always arrives at `earliest`."""
+    """The last arrival. NONE marks a placeholder for routes beyond the cap, which arrives at `earliest` if it works."""
     earliest: Ints
-    """The option arrives no sooner, if it works at all."""
-    first_step: Ints
-    # Per step: a connection that might break.
+    """The route arrives no sooner, if it works at all."""
+    first_critical: Ints
+    # Per critical connection of a route: one that is usable in some timetables and broken in others.
     connection: Ints
     remaining: Ints
-    """The least time from the connection's departure to the option's end."""
+    """The least time from the connection's departure to the route's end."""
     worst_total: float
-    """In passenger-seconds: the total delay if every group arrived at its bound."""
+    """In passenger-seconds: the total delay if every group had its guaranteed arrival."""
 
     @property
     def complete(self) -> bool:
-        """If not, a model of these options underestimates the delay."""
+        """Whether there is no placeholder. With one, the model can underestimate the delay (B4)."""
         return bool((self.end != NONE).all())
 
 
-# The columns of a label, and of a step in a label's linked list.
-_END, _EARLIEST, _REMAINING, _LATEST, _STEPS, _SIGNATURE = range(6)
-_CONNECTION, _STEP_REMAINING, _NEXT = range(3)
-_LABELS_USED, _STEPS_USED, _GROUPS_OUT, _OPTIONS_OUT, _STEPS_OUT = range(5)
+# The columns of a label, and of a link in a label's list of critical connections.
+_END, _EARLIEST, _REMAINING, _LATEST, _FIRST_LINK, _SIGNATURE = range(6)
+_CONNECTION, _LINK_REMAINING, _NEXT = range(3)
+_LABELS_USED, _LINKS_USED, _GROUPS_OUT, _ROUTES_OUT, _CRITICAL_OUT = range(5)
 
 
-class _Search(NamedTuple):
+class _Labelling(NamedTuple):
     timing: Timing
     graph: PassengerGraph
     groups: Groups
-    levels: CandidateTimes
-    gap: Ints
+    times: CandidateTimes
+    min_duration: Ints
     """Per arc: the least time from its tail to the departure it takes."""
-    run: Ints
+    min_run: Ints
     """Per departure: the least running time."""
-    possible: Ints
-    """Tolls: arcs that can be open, and in `sure` those that always are. `best` and `worst` are their rows."""
-    sure: Ints
-    best: Ints
-    worst: Ints
+    possible_cost: Ints
+    """Per arc: 0 if it is open in some timetable, else CLOSED."""
+    safe_cost: Ints
+    """Per arc: 0 if it is open in every timetable, else CLOSED."""
+    best_case: Ints
+    """The routing rows over the possible arcs at the earliest times."""
+    worst_case: Ints
+    """The routing rows over the safe arcs at the latest times."""
     cutoff: Ints
-    """Per event: only options that can arrive before this are of use to any group."""
+    """Per event: only routes that can arrive before this are of use to any group."""
     first_label: Ints
     label_count: Ints
     labels: Ints
-    steps: Ints
+    links: Ints
     used: NDArray[np.int64]
     most_labels: int
 
 
 def candidate_routes(
-    problem: Problem, levels: CandidateTimes, most_labels: int, most_options: int, control: TaskControl
+    problem: Problem, times: CandidateTimes, most_labels: int, most_routes: int, control: TaskControl
 ) -> CandidateRoutes:
-    """At most `most_labels` options are kept at any event. Raises Cancelled when the control stops."""
+    """List the routes, with a cap of `most_labels` at each event. Raises TooLarge or Cancelled."""
     graph, groups, events = problem.graph, problem.groups, problem.network.event_count
-    search = _Search(
+    work = _Labelling(
         problem.timing,
         graph,
         groups,
-        levels,
-        gap=np.zeros_like(graph.need),
-        run=np.zeros(events, np.int32),
-        possible=np.zeros_like(graph.need),
-        sure=np.zeros_like(graph.need),
-        best=new_rows(events),
-        worst=new_rows(events),
+        times,
+        min_duration=np.zeros_like(graph.need),
+        min_run=np.zeros(events, np.int32),
+        possible_cost=np.zeros_like(graph.need),
+        safe_cost=np.zeros_like(graph.need),
+        best_case=new_rows(events),
+        worst_case=new_rows(events),
         cutoff=np.zeros(events, np.int32),
         first_label=np.zeros(events, np.int32),
         label_count=np.zeros(events, np.int32),
-        labels=np.empty((most_options, 6), np.int32),
-        steps=np.empty((most_options, 3), np.int32),
+        labels=np.empty((most_routes, 6), np.int32),
+        links=np.empty((most_routes, 3), np.int32),
         used=np.zeros(5, np.int64),
         most_labels=most_labels,
     )
-    _prepare(search)
+    _classify_arcs(work)
     count = len(groups.node)
     out = CandidateRoutes(
         np.empty(count),
         np.empty(count, np.int32),
         np.zeros(count + 1, np.int32),
-        np.empty(most_options, np.int32),
-        np.empty(most_options, np.int32),
-        np.zeros(most_options + 1, np.int32),
-        np.empty(3 * most_options, np.int32),
-        np.empty(3 * most_options, np.int32),
+        np.empty(most_routes, np.int32),
+        np.empty(most_routes, np.int32),
+        np.zeros(most_routes + 1, np.int32),
+        np.empty(3 * most_routes, np.int32),
+        np.empty(3 * most_routes, np.int32),
         0.0,
     )
-    bound = groups.planned_arrival.copy()
+    guaranteed = groups.planned_arrival.copy()
     for block in range(len(groups.first_in_block) - 1):
-        sweep(graph, levels.low, search.possible, search.best, block)
-        sweep(graph, levels.high, search.sure, search.worst, block)
+        sweep(graph, times.low, work.possible_cost, work.best_case, block)
+        sweep(graph, times.high, work.safe_cost, work.worst_case, block)
         for lane in range(LANES):
             if control.stopped:
                 raise Cancelled
-            if not _list_destination(search, block, lane, bound, out):
+            if not _list_destination(work, block, lane, guaranteed, out):
                 raise TooLarge
-    listed, options, steps = search.used[_GROUPS_OUT:]
+    listed, routes, critical = work.used[_GROUPS_OUT:]
     return CandidateRoutes(
         floats(out.passengers[:listed]),
-        ints(out.bound[:listed]),
-        ints(out.first_option[: listed + 1]),
-        out.end[:options].copy(),
-        out.earliest[:options].copy(),
-        out.first_step[: options + 1].copy(),
-        out.connection[:steps].copy(),
-        out.remaining[:steps].copy(),
-        float((groups.passengers * (bound - groups.planned_arrival)).sum()),
+        ints(out.guaranteed[:listed]),
+        ints(out.first_route[: listed + 1]),
+        out.end[:routes].copy(),
+        out.earliest[:routes].copy(),
+        out.first_critical[: routes + 1].copy(),
+        out.connection[:critical].copy(),
+        out.remaining[:critical].copy(),
+        float((groups.passengers * (guaranteed - groups.planned_arrival)).sum()),
     )
 
 
 @inner_kernel
-def _least_time(timing: Timing, tail: EventId, head: EventId) -> int:
+def _min_duration(timing: Timing, tail: EventId, head: EventId) -> int:
+    """The least time that the activities from `tail` to `head` put between them: L in the paper's (3)."""
     least = 0
     for activity in range(timing.first_activity[head], timing.first_activity[head + 1]):
         if timing.tail[activity] == tail:
@@ -145,53 +150,59 @@ def _least_time(timing: Timing, tail: EventId, head: EventId) -> int:
 
 
 @kernel
-def _prepare(search: _Search) -> None:
-    graph, levels = search.graph, search.levels
-    for event in range(len(search.run)):
+def _classify_arcs(work: _Labelling) -> None:
+    """Mark the possible and the safe arcs (R3), and note the minimum durations that (R5) adds up."""
+    graph, times = work.graph, work.times
+    for event in range(len(work.min_run)):
         if graph.ride[event] != NONE:
-            search.run[event] = _least_time(search.timing, event, graph.ride[event])
+            work.min_run[event] = _min_duration(work.timing, event, graph.ride[event])
     for arc in range(len(graph.need)):
         tail, via, need, connection = graph.tail[arc], graph.via[arc], graph.need[arc], graph.connection[arc]
-        possible = levels.high[via] - levels.low[tail] >= need
-        sure = levels.low[via] - levels.high[tail] >= need or (connection != NONE and levels.fixed[connection])
-        search.possible[arc], search.sure[arc] = 0 if possible else CLOSED, 0 if possible and sure else CLOSED
-        search.gap[arc] = need if connection != NONE else _least_time(search.timing, tail, via)
+        possible = times.high[via] - times.low[tail] >= need
+        safe = times.low[via] - times.high[tail] >= need or (connection != NONE and times.fixed[connection])
+        work.possible_cost[arc] = 0 if possible else CLOSED
+        work.safe_cost[arc] = 0 if possible and safe else CLOSED
+        work.min_duration[arc] = need if connection != NONE else _min_duration(work.timing, tail, via)
 
 
 @inner_kernel
-def _beats(search: _Search, one: int, other: int) -> bool:
-    """Whether a label works whenever the other does, and then arrives no later."""
-    labels, steps = search.labels, search.steps
+def _dominates(work: _Labelling, one: int, other: int) -> bool:
+    """Whether a label works whenever the other does, and then arrives no later (R6)."""
+    labels, links = work.labels, work.links
     if labels[one, _SIGNATURE] & ~labels[other, _SIGNATURE]:
         return False
     end = labels[one, _END]
-    latest = labels[one, _EARLIEST] if end == NONE else search.levels.high[end]
+    latest = labels[one, _EARLIEST] if end == NONE else work.times.high[end]
     if latest > labels[other, _EARLIEST] and (end != labels[other, _END] or end == NONE):
         return False
-    mine, theirs = labels[one, _STEPS], labels[other, _STEPS]
+    mine, theirs = labels[one, _FIRST_LINK], labels[other, _FIRST_LINK]
     while mine != NONE and mine != theirs:
-        if theirs == NONE or steps[theirs, _CONNECTION] > steps[mine, _CONNECTION]:
+        if theirs == NONE or links[theirs, _CONNECTION] > links[mine, _CONNECTION]:
             return False
-        if steps[theirs, _CONNECTION] == steps[mine, _CONNECTION]:
-            mine = steps[mine, _NEXT]
-        theirs = steps[theirs, _NEXT]
+        if links[theirs, _CONNECTION] == links[mine, _CONNECTION]:
+            mine = links[mine, _NEXT]
+        theirs = links[theirs, _NEXT]
     return True
 
 
 @inner_kernel
 def _copy_label(labels: Ints, source: int, target: int) -> None:
+    """Overwrite the label at `target` with the one at `source`."""
     for column in range(6):
         labels[target, column] = labels[source, column]
 
 
 @kernel
-def _admit(search: _Search, first: int, new: int) -> int:
-    """Add the label at `new` to those from `first` up to it, drop the beaten ones, and return the new end."""
-    labels = search.labels
+def _insert_label(work: _Labelling, first: int, new: int) -> int:
+    """Add the label at `new` to those from `first` up to it, drop the dominated ones (R6), and return the new end.
+
+    At the cap, the label with the latest `earliest` gives way to a placeholder (B4).
+    """
+    labels = work.labels
     for label in range(first, new):
-        if _beats(search, label, new):
+        if _dominates(work, label, new):
             return new
-    if new - first >= search.most_labels:
+    if new - first >= work.most_labels:
         last = new
         for label in range(first, new):
             if labels[label, _END] != NONE and labels[label, _EARLIEST] > labels[last, _EARLIEST]:
@@ -199,10 +210,10 @@ def _admit(search: _Search, first: int, new: int) -> int:
         earliest = labels[last, _EARLIEST]
         _copy_label(labels, new, last)
         labels[new, _END], labels[new, _EARLIEST], labels[new, _REMAINING] = NONE, earliest, 0
-        labels[new, _LATEST], labels[new, _STEPS], labels[new, _SIGNATURE] = CLOSED, NONE, 0
+        labels[new, _LATEST], labels[new, _FIRST_LINK], labels[new, _SIGNATURE] = CLOSED, NONE, 0
     end = first
     for label in range(first, new):
-        if not _beats(search, new, label):
+        if not _dominates(work, new, label):
             _copy_label(labels, label, end)
             end += 1
     _copy_label(labels, new, end)
@@ -210,75 +221,82 @@ def _admit(search: _Search, first: int, new: int) -> int:
 
 
 @kernel
-def _label_event(search: _Search, event: EventId, column: int, lane: int) -> bool:
-    graph, low, high, labels, steps = search.graph, search.levels.low, search.levels.high, search.labels, search.steps
-    cutoff, first = search.cutoff[event], search.used[_LABELS_USED]
-    if first + search.most_labels + 2 > len(labels):
+def _label_event(work: _Labelling, event: EventId, column: int, lane: int) -> bool:
+    """Make an event's labels by extending those at the heads of its arcs (R5). Returns False if an array is full."""
+    graph, low, high, labels, links = work.graph, work.times.low, work.times.high, work.labels, work.links
+    cutoff, first = work.cutoff[event], work.used[_LABELS_USED]
+    if first + work.most_labels + 2 > len(labels):
         return False
     end = first
     if graph.exit[event] == column:
         labels[end, _END], labels[end, _EARLIEST], labels[end, _REMAINING] = event, low[event], 0
-        labels[end, _LATEST], labels[end, _STEPS], labels[end, _SIGNATURE] = high[event], NONE, 0
+        labels[end, _LATEST], labels[end, _FIRST_LINK], labels[end, _SIGNATURE] = high[event], NONE, 0
         end += 1
     for arc in range(graph.first_arc[event], graph.first_arc[event + 1]):
         head, via = graph.head[arc], graph.via[arc]
-        if search.possible[arc] or search.best[head * LANES + lane] >> CHANGE_BITS >= cutoff:
+        if work.possible_cost[arc] == CLOSED or work.best_case[head * LANES + lane] >> CHANGE_BITS >= cutoff:
             continue
-        for label in range(search.first_label[head], search.first_label[head] + search.label_count[head]):
+        for label in range(work.first_label[head], work.first_label[head] + work.label_count[head]):
             if labels[label, _EARLIEST] >= cutoff:
                 continue
             _copy_label(labels, label, end)
             if via != event:  # on board; for those on the platform the time of this event plays no part
-                remaining = labels[label, _REMAINING] + search.run[via]
-                labels[end, _REMAINING] = remaining + search.gap[arc]
+                remaining = labels[label, _REMAINING] + work.min_run[via]
+                labels[end, _REMAINING] = remaining + work.min_duration[arc]
                 labels[end, _EARLIEST] = max(labels[label, _EARLIEST], low[event] + labels[end, _REMAINING])
-                labels[end, _LATEST] = min(labels[label, _LATEST] - search.run[via], high[via]) - search.gap[arc]
+                labels[end, _LATEST] = (
+                    min(labels[label, _LATEST] - work.min_run[via], high[via]) - work.min_duration[arc]
+                )
                 if labels[end, _EARLIEST] >= cutoff or labels[end, _LATEST] < low[event]:
                     continue
-                if search.sure[arc]:
-                    step = search.used[_STEPS_USED]
-                    if step == len(steps):
+                if work.safe_cost[arc] == CLOSED:  # a critical connection
+                    link = work.used[_LINKS_USED]
+                    if link == len(links):
                         return False
-                    search.used[_STEPS_USED] += 1
-                    steps[step, _CONNECTION], steps[step, _STEP_REMAINING] = graph.connection[arc], remaining
-                    steps[step, _NEXT], labels[end, _STEPS] = labels[label, _STEPS], step
+                    work.used[_LINKS_USED] += 1
+                    links[link, _CONNECTION], links[link, _LINK_REMAINING] = graph.connection[arc], remaining
+                    links[link, _NEXT], labels[end, _FIRST_LINK] = labels[label, _FIRST_LINK], link
                     labels[end, _SIGNATURE] |= 1 << (graph.connection[arc] % 31)
-            end = _admit(search, first, end)
-    search.first_label[event], search.label_count[event], search.used[_LABELS_USED] = first, end - first, end
+            end = _insert_label(work, first, end)
+    work.first_label[event], work.label_count[event], work.used[_LABELS_USED] = first, end - first, end
     return True
 
 
 @kernel
-def _write_group(search: _Search, group: int, bound: int, out: CandidateRoutes) -> bool:
-    labels, steps, used, node = search.labels, search.steps, search.used, search.groups.node[group]
-    for label in range(search.first_label[node], search.first_label[node] + search.label_count[node]):
-        if labels[label, _EARLIEST] >= bound:
+def _write_group(work: _Labelling, group: int, guaranteed: int, out: CandidateRoutes) -> bool:
+    """Append to `out` a group's routes that can beat its guaranteed arrival (R7). Returns False if `out` is full."""
+    labels, links, used, node = work.labels, work.links, work.used, work.groups.node[group]
+    for label in range(work.first_label[node], work.first_label[node] + work.label_count[node]):
+        if labels[label, _EARLIEST] >= guaranteed:
             continue
-        option, step = used[_OPTIONS_OUT], labels[label, _STEPS]
-        if option == len(out.end):
+        route, link = used[_ROUTES_OUT], labels[label, _FIRST_LINK]
+        if route == len(out.end):
             return False
-        out.end[option], out.earliest[option] = labels[label, _END], labels[label, _EARLIEST]
-        while step != NONE:
-            if used[_STEPS_OUT] == len(out.connection):
+        out.end[route], out.earliest[route] = labels[label, _END], labels[label, _EARLIEST]
+        while link != NONE:
+            if used[_CRITICAL_OUT] == len(out.connection):
                 return False
-            out.connection[used[_STEPS_OUT]] = steps[step, _CONNECTION]
-            out.remaining[used[_STEPS_OUT]] = steps[step, _STEP_REMAINING]
-            used[_STEPS_OUT] += 1
-            step = steps[step, _NEXT]
-        used[_OPTIONS_OUT] += 1
-        out.first_step[option + 1] = used[_STEPS_OUT]
+            out.connection[used[_CRITICAL_OUT]] = links[link, _CONNECTION]
+            out.remaining[used[_CRITICAL_OUT]] = links[link, _LINK_REMAINING]
+            used[_CRITICAL_OUT] += 1
+            link = links[link, _NEXT]
+        used[_ROUTES_OUT] += 1
+        out.first_critical[route + 1] = used[_CRITICAL_OUT]
     listed = used[_GROUPS_OUT]
-    if used[_OPTIONS_OUT] > out.first_option[listed]:
-        out.passengers[listed], out.bound[listed] = search.groups.passengers[group], bound
-        out.first_option[listed + 1] = used[_OPTIONS_OUT]
+    if used[_ROUTES_OUT] > out.first_route[listed]:
+        out.passengers[listed], out.guaranteed[listed] = work.groups.passengers[group], guaranteed
+        out.first_route[listed + 1] = used[_ROUTES_OUT]
         used[_GROUPS_OUT] += 1
     return True
 
 
 @kernel
-def _list_destination(search: _Search, block: int, lane: int, bound: Ints, out: CandidateRoutes) -> bool:
-    """False if there was no room."""
-    graph, groups, cutoff, column = search.graph, search.groups, search.cutoff, block * LANES + lane
+def _list_destination(work: _Labelling, block: int, lane: int, guaranteed: Ints, out: CandidateRoutes) -> bool:
+    """List the candidate routes of the groups with one destination, and set their guaranteed arrivals (R4).
+
+    A forward pass sets the cutoffs, and a backward pass makes the labels. Returns False if an array is full.
+    """
+    graph, groups, cutoff, column = work.graph, work.groups, work.cutoff, block * LANES + lane
     members = range(groups.first_in_block[block], groups.first_in_block[block + 1])
     begin, last = len(cutoff), 0
     for position in members:
@@ -286,30 +304,33 @@ def _list_destination(search: _Search, block: int, lane: int, bound: Ints, out: 
         if groups.column[group] == column:
             node = groups.node[group]
             give_up = groups.planned_arrival[group] + groups.give_up
-            bound[group] = min(search.worst[node * LANES + lane] >> CHANGE_BITS, give_up)
-            if search.best[node * LANES + lane] >> CHANGE_BITS < bound[group] and groups.passengers[group] > 0:
-                cutoff[node], begin, last = max(cutoff[node], bound[group]), min(begin, node), max(last, node)
+            guaranteed[group] = min(work.worst_case[node * LANES + lane] >> CHANGE_BITS, give_up)
+            if work.best_case[node * LANES + lane] >> CHANGE_BITS < guaranteed[group] and groups.passengers[group] > 0:
+                cutoff[node], begin, last = max(cutoff[node], guaranteed[group]), min(begin, node), max(last, node)
 
     for event in range(begin, len(cutoff)):
         if event > last:
             break
         if cutoff[event]:
-            cutoff[event] = min(cutoff[event], (search.worst[event * LANES + lane] >> CHANGE_BITS) + 1)
+            cutoff[event] = min(cutoff[event], (work.worst_case[event * LANES + lane] >> CHANGE_BITS) + 1)
             for arc in range(graph.first_arc[event], graph.first_arc[event + 1]):
                 head = graph.head[arc]
-                if not search.possible[arc] and search.best[head * LANES + lane] >> CHANGE_BITS < cutoff[event]:
+                if (
+                    work.possible_cost[arc] != CLOSED
+                    and work.best_case[head * LANES + lane] >> CHANGE_BITS < cutoff[event]
+                ):
                     cutoff[head], last = max(cutoff[head], cutoff[event]), max(last, head)
 
-    search.used[_LABELS_USED] = search.used[_STEPS_USED] = 0
+    work.used[_LABELS_USED] = work.used[_LINKS_USED] = 0
     for event in range(last, begin - 1, -1):
-        if cutoff[event] and not _label_event(search, event, column, lane):
+        if cutoff[event] and not _label_event(work, event, column, lane):
             return False
     for position in members:
         group = groups.in_block[position]
         if (
             groups.column[group] == column
             and cutoff[groups.node[group]]
-            and not _write_group(search, group, bound[group], out)
+            and not _write_group(work, group, guaranteed[group], out)
         ):
             return False
     for event in range(begin, last + 1):

@@ -1,4 +1,4 @@
-"""The times each event can take."""
+"""Candidate times: the times that each event can take (R2)."""
 
 from typing import NamedTuple
 
@@ -26,36 +26,40 @@ class TooLarge(Exception):
     """The model would not fit in the memory allowed."""
 
 
-def candidate_times(timing: Timing, fixed: Flags, free: Flags, ceiling: Ints, most: int) -> CandidateTimes:
-    """The times that result from holding any of the `free` connections without an event passing its ceiling.
+def candidate_times(timing: Timing, fixed: Flags, free: Flags, upper: Ints, most: int) -> CandidateTimes:
+    """The times that result from holding any of the `free` connections with no event later than `upper`.
 
-    The ceiling must itself be a timetable that meets the fixed activities and connections.
+    `upper` must itself be a timetable that meets the activities and the `fixed` connections. Raises TooLarge if there
+    are more than `most` times.
     """
-    events = len(ceiling)
-    room = min(8 * events, most)
+    events = len(upper)
+    capacity = min(8 * events, most)
     while True:
-        levels = CandidateTimes(
+        times = CandidateTimes(
             np.zeros(events + 1, np.int32),
-            np.empty(room, np.int32),
+            np.empty(capacity, np.int32),
             np.empty(events, np.int32),
             np.empty(events, np.int32),
             fixed,
             free & ~fixed,
         )
-        if _fill(timing, ceiling, levels):
-            return levels._replace(value=levels.value[: levels.first[-1]])
-        if room == most:
+        if _list_times(timing, upper, times):
+            return times._replace(value=times.value[: times.first[-1]])
+        if capacity == most:
             raise TooLarge
-        room = min(4 * room, most)
+        capacity = min(4 * capacity, most)
 
 
 @kernel
-def _add(levels: CandidateTimes, begin: int, end: int, tail: int, duration: int, ceiling: int) -> int:
-    """Merge a predecessor's times into `value[begin:end]`, and return the new end; -1 if there is no room."""
-    value, at = levels.value, begin
-    for position in range(levels.first[tail], levels.first[tail + 1]):
+def _merge_times(times: CandidateTimes, begin: int, end: int, tail: int, duration: int, upper: int) -> int:
+    """Merge a predecessor's times plus `duration` into `value[begin:end]`: one term of the union in (R2).
+
+    Returns the new end, or -1 if `value` is full.
+    """
+    value, at = times.value, begin
+    for position in range(times.first[tail], times.first[tail + 1]):
         time = value[position] + duration
-        if value[begin] < time <= ceiling:
+        if value[begin] < time <= upper:
             while at < end and value[at] < time:
                 at += 1
             if at == end or value[at] != time:
@@ -69,8 +73,12 @@ def _add(levels: CandidateTimes, begin: int, end: int, tail: int, duration: int,
 
 
 @kernel
-def _fill(timing: Timing, ceiling: Ints, levels: CandidateTimes) -> bool:
-    low, high = levels.low, levels.high
+def _list_times(timing: Timing, upper: Ints, times: CandidateTimes) -> bool:
+    """Fill in every event's candidate times (R2), and unmark the free connections that cannot move their train.
+
+    Returns False if `value` is full.
+    """
+    low, high = times.low, times.high
     for event in range(len(low)):
         activities = range(timing.first_activity[event], timing.first_activity[event + 1])
         connections = range(timing.first_connection[event], timing.first_connection[event + 1])
@@ -78,22 +86,22 @@ def _fill(timing: Timing, ceiling: Ints, levels: CandidateTimes) -> bool:
         for activity in activities:
             low[event] = max(low[event], low[timing.tail[activity]] + timing.duration[activity])
         for connection in connections:
-            if levels.fixed[connection]:
+            if times.fixed[connection]:
                 low[event] = max(low[event], low[timing.feeder[connection]] + timing.min_transfer[connection])
-        begin = levels.first[event]
-        if begin == len(levels.value):
+        begin = times.first[event]
+        if begin == len(times.value):
             return False
-        levels.value[begin], end = low[event], begin + 1
+        times.value[begin], end = low[event], begin + 1
         for activity in activities:
             if end > 0:
-                end = _add(levels, begin, end, timing.tail[activity], timing.duration[activity], ceiling[event])
+                end = _merge_times(times, begin, end, timing.tail[activity], timing.duration[activity], upper[event])
         for connection in connections:
             feeder, transfer = timing.feeder[connection], timing.min_transfer[connection]
-            moves = high[feeder] + transfer > low[event] and low[feeder] + transfer <= ceiling[event]
-            levels.free[connection] &= moves
-            if end > 0 and moves and (levels.free[connection] or levels.fixed[connection]):
-                end = _add(levels, begin, end, feeder, transfer, ceiling[event])
+            moves = high[feeder] + transfer > low[event] and low[feeder] + transfer <= upper[event]
+            times.free[connection] &= moves
+            if end > 0 and moves and (times.free[connection] or times.fixed[connection]):
+                end = _merge_times(times, begin, end, feeder, transfer, upper[event])
         if end < 0:
             return False
-        levels.first[event + 1], high[event] = end, levels.value[end - 1]
+        times.first[event + 1], high[event] = end, times.value[end - 1]
     return True

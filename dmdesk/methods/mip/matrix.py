@@ -29,7 +29,7 @@ class Matrix:
         The parts have no offset.
         """
         root = np.arange(len(self.cost), dtype=np.int32)
-        _join(self.first_entry, self.column, root)
+        _connected_components(self.first_entry, self.column, root)
         size = np.bincount(root, minlength=len(root))
         roots = np.flatnonzero(size)
         roots = roots[np.argsort(-size[roots], kind="stable")]
@@ -71,7 +71,7 @@ class MatrixBuilder:
 
     def __init__(self, columns: int, binaries: int, offset: float, most_entries: int) -> None:
         self.cost, self.offset = np.zeros(columns), offset
-        self._binaries, self._room = binaries, most_entries
+        self._binaries, self._entries_left = binaries, most_entries
         self._row_count = 0
         self._entries: list[tuple[Ints, Ints, Floats]] = []
 
@@ -82,8 +82,8 @@ class MatrixBuilder:
     def add_rows(self, count: int, *entries: tuple[Ints, Ints, int]) -> None:
         """Rows that sum to at most 0. Entries are (rows counted from 0, columns, one coefficient for them all)."""
         for row, column, coefficient in entries:
-            self._room -= len(row)
-            if self._room < 0:
+            self._entries_left -= len(row)
+            if self._entries_left < 0:
                 raise TooLarge
             self._entries.append((row + self._row_count, column, np.full(len(row), float(coefficient))))
         self._row_count += count
@@ -116,7 +116,8 @@ class MatrixBuilder:
 
 
 @inner_kernel
-def _find(root: Ints, column: int) -> int:
+def _find_root(root: Ints, column: int) -> int:
+    """The column that stands for a column's independent part (B3): the find of union-find, with path halving."""
     while root[column] != column:
         root[column] = root[root[column]]
         column = root[column]
@@ -124,10 +125,10 @@ def _find(root: Ints, column: int) -> int:
 
 
 @kernel
-def _join(first_entry: Ints, column: Ints, root: Ints) -> None:
-    """Give columns that are linked through rows the same root."""
+def _connected_components(first_entry: Ints, column: Ints, root: Ints) -> None:
+    """Give columns that are linked through rows the same root. These sets are the independent parts of (B3)."""
     for row in range(len(first_entry) - 1):
         for entry in range(first_entry[row] + 1, first_entry[row + 1]):
-            root[_find(root, column[entry])] = _find(root, column[entry - 1])
+            root[_find_root(root, column[entry])] = _find_root(root, column[entry - 1])
     for each in range(len(root)):
-        root[each] = _find(root, each)
+        root[each] = _find_root(root, each)

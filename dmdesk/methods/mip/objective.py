@@ -1,7 +1,7 @@
-"""The objective, as what is saved on the worst case.
+"""The objective, as the worst case less what is saved on it, (M6) and (M7).
 
-A group's arrival is the sum of steps from each time it can take to the next. A step is saved if any of the group's
-options gets there in time: an OR of ANDs of variables. Steps with the same condition are merged, across all groups.
+A group's possible arrival times cut its delay into intervals. An interval is saved if one of the group's routes arrives
+by its start. That condition is an OR of terms, each an AND of variables. Equal conditions are merged across groups.
 """
 
 from typing import NamedTuple
@@ -35,7 +35,7 @@ class Objective(NamedTuple):
 class _Merging(NamedTuple):
     timing: Timing
     variables: Variables
-    options: CandidateRoutes
+    routes: CandidateRoutes
     out: Objective
     used: NDArray[np.int64]
     """One number: the conditions so far."""
@@ -44,19 +44,19 @@ class _Merging(NamedTuple):
 
 
 def build_objective(
-    timing: Timing, variables: Variables, options: CandidateRoutes, most: int, control: TaskControl
+    timing: Timing, variables: Variables, routes: CandidateRoutes, most: int, control: TaskControl
 ) -> Objective:
     """At most `most` columns in all. Raises Cancelled when the control stops."""
-    ends = options.end[options.end != NONE]
-    conditions = min(most, int(np.diff(variables.levels.first)[ends].sum()) + len(options.end)) + 1
+    ends = routes.end[routes.end != NONE]
+    conditions = min(most, int(np.diff(variables.times.first)[ends].sum()) + len(routes.end)) + 1
     out = Objective(
         np.zeros(conditions), np.zeros(conditions + 1, np.int32), *(np.zeros(most, np.int32) for _ in range(2))
     )
-    work = _Merging(timing, variables, options, out, np.zeros(1, np.int64), np.full(2 * conditions + 1, NONE, np.int32))
-    for first in range(0, len(options.bound), _GROUPS_AT_ONCE):
+    work = _Merging(timing, variables, routes, out, np.zeros(1, np.int64), np.full(2 * conditions + 1, NONE, np.int32))
+    for first in range(0, len(routes.guaranteed), _GROUPS_AT_ONCE):
         if control.stopped:
             raise Cancelled
-        if not _add_groups(work, first, min(first + _GROUPS_AT_ONCE, len(options.bound))):
+        if not _add_groups(work, first, min(first + _GROUPS_AT_ONCE, len(routes.guaranteed))):
             raise TooLarge
     count = work.used[0]
     first_column = out.first_column[: out.first_term[count] + 1]
@@ -64,37 +64,42 @@ def build_objective(
 
 
 @inner_kernel
-def _level_at(levels: CandidateTimes, event: int, time: int) -> int:
-    below, above = levels.first[event] - 1, levels.first[event + 1]
+def _index_at(times: CandidateTimes, event: int, time: int) -> int:
+    """The index of an event's last candidate time at or before `time`; the one before its first if there is none."""
+    below, above = times.first[event] - 1, times.first[event + 1]
     while above - below > 1:
         middle = (below + above) // 2
-        below, above = (middle, above) if levels.value[middle] <= time else (below, middle)
+        below, above = (middle, above) if times.value[middle] <= time else (below, middle)
     return below
 
 
 @inner_kernel
-def _write_term(work: _Merging, option: int, time: int, at: int) -> int:
-    """Write what it takes to arrive by `time` with this option, and return where that ends, or _FALSE."""
-    options, variables, levels, column = work.options, work.variables, work.variables.levels, work.out.column
-    end = options.end[option]
-    if options.earliest[option] > time:
+def _write_term(work: _Merging, route: int, time: int, at: int) -> int:
+    """Write from position `at` the columns that must be 1 for a route to arrive by `time`: a term of (M6).
+
+    Returns the position after them, or _FALSE if the route cannot arrive by then.
+    """
+    routes, variables, times, column = work.routes, work.variables, work.variables.times, work.out.column
+    end = routes.end[route]
+    if routes.earliest[route] > time:
         return _FALSE
-    if end != NONE and time < levels.high[end]:
-        column[at] = _level_at(levels, end, time) - end
+    if end != NONE and time < times.high[end]:
+        column[at] = _index_at(times, end, time) - end
         at += 1
-    for step in range(options.first_step[option], options.first_step[option + 1]):
-        connection = options.connection[step]
-        level = _level_at(levels, work.timing.departure[connection], time - options.remaining[step])
-        if level < variables.first_level[connection]:
+    for critical in range(routes.first_critical[route], routes.first_critical[route + 1]):
+        connection = routes.connection[critical]
+        index = _index_at(times, work.timing.departure[connection], time - routes.remaining[critical])
+        if index < variables.first_usable[connection]:
             return _FALSE
         if variables.first_made[connection] != NONE:
-            column[at] = variables.first_made[connection] + level - variables.first_level[connection]
+            column[at] = variables.first_made[connection] + index - variables.first_usable[connection]
             at += 1
     return at
 
 
 @inner_kernel
 def _implies(work: _Merging, term: int, other: int) -> bool:
+    """Whether `other` holds whenever `term` does, which makes `term` needless in (M6). Terms are sorted by chain."""
     first, column, chain = work.out.first_column, work.out.column, work.variables.chain
     at = first[term]
     for needed in range(first[other], first[other + 1]):
@@ -107,6 +112,7 @@ def _implies(work: _Merging, term: int, other: int) -> bool:
 
 @inner_kernel
 def _drop_term(out: Objective, term: int, end: int) -> None:
+    """Remove a term of (M6), and move the terms after it, up to `end`, into its place."""
     size = out.first_column[term + 1] - out.first_column[term]
     for at in range(out.first_column[term], out.first_column[end] - size):
         out.column[at] = out.column[at + size]
@@ -116,6 +122,7 @@ def _drop_term(out: Objective, term: int, end: int) -> None:
 
 @inner_kernel
 def _same(out: Objective, one: int, other: int) -> bool:
+    """Whether two conditions (M6) have the same terms in the same order."""
     terms = out.first_term[one + 1] - out.first_term[one]
     if terms != out.first_term[other + 1] - out.first_term[other]:
         return False
@@ -134,13 +141,19 @@ def _same(out: Objective, one: int, other: int) -> bool:
 
 @kernel
 def _add_condition(work: _Merging, group: int, time: int, amount: float) -> bool:
-    out, options, new = work.out, work.options, work.used[0]
+    """Add `amount` to the weight in (M7) of the condition that a group arrives by `time` (M6).
+
+    The condition is stored only if no equal one is. Returns False if `out` is full.
+    """
+    out, routes, new = work.out, work.routes, work.used[0]
     first = end = out.first_term[new]
     possible = False
-    for option in range(options.first_option[group], options.first_option[group + 1]):
-        if out.first_column[end] + options.first_step[option + 1] - options.first_step[option] + 3 > len(out.column):
+    for route in range(routes.first_route[group], routes.first_route[group + 1]):
+        if out.first_column[end] + routes.first_critical[route + 1] - routes.first_critical[route] + 3 > len(
+            out.column
+        ):
             return False
-        out.first_column[end + 1] = _write_term(work, option, time, out.first_column[end])
+        out.first_column[end + 1] = _write_term(work, route, time, out.first_column[end])
         if out.first_column[end + 1] == _FALSE:
             continue
         possible = True
@@ -174,18 +187,19 @@ def _add_condition(work: _Merging, group: int, time: int, amount: float) -> bool
 
 @kernel
 def _add_groups(work: _Merging, first: int, stop: int) -> bool:
-    options, levels = work.options, work.variables.levels
+    """Add to (M7) each interval between the possible arrival times of these groups. Returns False if `out` is full."""
+    routes, times = work.routes, work.variables.times
     for group in range(first, stop):
         time = -NEVER
-        while time < options.bound[group]:
-            after = options.bound[group]
-            for option in range(options.first_option[group], options.first_option[group + 1]):
-                end, earliest = options.end[option], options.earliest[option]
+        while time < routes.guaranteed[group]:
+            after = routes.guaranteed[group]
+            for route in range(routes.first_route[group], routes.first_route[group + 1]):
+                end, earliest = routes.end[route], routes.earliest[route]
                 if end == NONE:
                     after = min(after, earliest if earliest > time else NEVER)
-                elif max(time, earliest - 1) < levels.high[end]:
-                    after = min(after, levels.value[_level_at(levels, end, max(time, earliest - 1)) + 1])
-            if not _add_condition(work, group, time, options.passengers[group] * (after - time)):
+                elif max(time, earliest - 1) < times.high[end]:
+                    after = min(after, times.value[_index_at(times, end, max(time, earliest - 1)) + 1])
+            if not _add_condition(work, group, time, routes.passengers[group] * (after - time)):
                 return False
             time = after
     return True

@@ -1,7 +1,7 @@
-"""Where the level model must not delay a train without a held connection to justify it.
+"""Where override constraints (M5) are needed: the events that the model may delay only for a cause.
 
-A delay that nothing justifies can only do good by making a connection usable, and holding that connection does the
-same, unless an override forbids it. So only the events that could pass a delay on to such a departure need care.
+A delay without a cause can only do good by making a connection usable. Holding that connection does the same, unless an
+override forbids it. So only the events that could pass a delay on to such a departure are constrained.
 """
 
 import numpy as np
@@ -12,27 +12,35 @@ from dmdesk.methods.mip.candidate_times import CandidateTimes
 from dmdesk.model.arrays import Flags, Ints
 
 
-def justified_from(timing: Timing, levels: CandidateTimes, banned: Ints) -> tuple[Ints, Flags]:
-    """Per event, the time from which it can help one of the `banned` connections; and the holds that could do so."""
-    since = np.full(len(levels.low), NEVER, np.int32)
-    helps = np.zeros(len(levels.free), np.bool_)
-    if len(banned):
-        np.minimum.at(since, timing.departure[banned], levels.low[timing.feeder[banned]] + timing.min_transfer[banned])
-    _trace_back(timing, levels, since, helps)
-    return since, helps
+def trace_overrides(timing: Timing, times: CandidateTimes, forbidden: Ints) -> tuple[Ints, Flags]:
+    """Per event, the time from which it can make a `forbidden` connection usable, or NEVER (R12).
+
+    Also per connection, whether holding it can cause such a time.
+    """
+    constrained_from = np.full(len(times.low), NEVER, np.int32)
+    can_cause = np.zeros(len(times.free), np.bool_)
+    if len(forbidden):
+        np.minimum.at(
+            constrained_from,
+            timing.departure[forbidden],
+            times.low[timing.feeder[forbidden]] + timing.min_transfer[forbidden],
+        )
+    _trace_back(timing, times, constrained_from, can_cause)
+    return constrained_from, can_cause
 
 
 @kernel
-def _trace_back(timing: Timing, levels: CandidateTimes, since: Ints, helps: Flags) -> None:
-    for event in range(len(since) - 1, -1, -1):
-        since[event] = max(since[event], levels.low[event] + 1)
-        if since[event] > levels.high[event]:
-            since[event] = NEVER
+def _trace_back(timing: Timing, times: CandidateTimes, constrained_from: Ints, can_cause: Flags) -> None:
+    """Carry `constrained_from` backward over activities and possible holds (R12), and mark those holds."""
+    for event in range(len(constrained_from) - 1, -1, -1):
+        constrained_from[event] = max(constrained_from[event], times.low[event] + 1)
+        if constrained_from[event] > times.high[event]:
+            constrained_from[event] = NEVER
             continue
         for activity in range(timing.first_activity[event], timing.first_activity[event + 1]):
             tail = timing.tail[activity]
-            since[tail] = min(since[tail], since[event] - timing.duration[activity])
+            constrained_from[tail] = min(constrained_from[tail], constrained_from[event] - timing.duration[activity])
         for connection in range(timing.first_connection[event], timing.first_connection[event + 1]):
-            feeder, needed = timing.feeder[connection], since[event] - timing.min_transfer[connection]
-            if (levels.free[connection] or levels.fixed[connection]) and levels.high[feeder] >= needed:
-                since[feeder], helps[connection] = min(since[feeder], needed), True
+            feeder, needed = timing.feeder[connection], constrained_from[event] - timing.min_transfer[connection]
+            if (times.free[connection] or times.fixed[connection]) and times.high[feeder] >= needed:
+                constrained_from[feeder], can_cause[connection] = min(constrained_from[feeder], needed), True

@@ -1,4 +1,4 @@
-"""The level model as a matrix: ordered binaries for times, and implications in place of big-M."""
+"""The time-indexed program (M1)-(M9) as a matrix."""
 
 from dataclasses import dataclass
 
@@ -24,29 +24,29 @@ class Program:
     matrix: Matrix
 
     def values_for(self, held: Flags) -> Floats:
-        """The binaries for holding these connections, as far as the levels allow."""
-        levels, event = self.variables.levels, self.variables.chain[: self.variables.time_count]
-        time, _ = propagate(self.timing, levels.fixed | (levels.free & held))
-        return floats(np.minimum(time, levels.high)[event] <= levels.value[np.arange(len(event)) + event])
+        """The binaries for holding these connections, with each time cut down to its last candidate."""
+        times, event = self.variables.times, self.variables.chain[: self.variables.time_count]
+        time, _ = propagate(self.timing, times.fixed | (times.free & held))
+        return floats(np.minimum(time, times.high)[event] <= times.value[np.arange(len(event)) + event])
 
     def held_in(self, values: Floats) -> Flags:
-        """The connections to hold for the timetable that these binaries stand for, or an earlier one as good."""
-        levels, timing = self.variables.levels, self.timing
+        """The connections to hold for the timetable of these binaries, or for an earlier one that is as good (R1)."""
+        times, timing = self.variables.times, self.timing
         event = self.variables.chain[: self.variables.time_count]
-        time = levels.value[levels.first[:-1] + np.bincount(event[values < 0.5], minlength=len(levels.low))]
-        return levels.fixed | (levels.free & (time[timing.feeder] + timing.min_transfer <= time[timing.departure]))
+        time = times.value[times.first[:-1] + np.bincount(event[values < 0.5], minlength=len(times.low))]
+        return times.fixed | (times.free & (time[timing.feeder] + timing.min_transfer <= time[timing.departure]))
 
 
 def build_program(timing: Timing, reduction: Reduction, most_entries: int, control: TaskControl) -> Program:
     """Raises TooLarge or Cancelled."""
-    options = reduction.options
-    variables = number_variables(timing, reduction.levels, ints(np.flatnonzero(np.bincount(options.connection))))
-    savings = build_objective(timing, variables, options, most_entries, control)
-    builder = MatrixBuilder(len(variables.chain), variables.time_count, options.worst_total / MINUTE, most_entries)
-    _order_times(builder, timing, variables)
-    _tie_connections(builder, timing, variables)
-    _justify_delays(builder, timing, variables, reduction.justified_from)
-    _count_savings(builder, variables, savings)
+    routes = reduction.routes
+    variables = number_variables(timing, reduction.times, ints(np.flatnonzero(np.bincount(routes.connection))))
+    objective = build_objective(timing, variables, routes, most_entries, control)
+    builder = MatrixBuilder(len(variables.chain), variables.time_count, routes.worst_total / MINUTE, most_entries)
+    _add_precedence_constraints(builder, timing, variables)
+    _add_connection_constraints(builder, timing, variables)
+    _add_override_constraints(builder, timing, variables, reduction.constrained_from)
+    _add_objective(builder, variables, objective)
     return Program(timing, variables, builder.finish())
 
 
@@ -60,40 +60,42 @@ def _arcs(timing: Timing, connections: Flags) -> tuple[Ints, Ints, Ints]:
     )
 
 
-def _order_times(builder: MatrixBuilder, timing: Timing, variables: Variables) -> None:
-    """By one time means by the next, and the paper's (3): a head that early needs its tail that early."""
-    levels, event = variables.levels, variables.chain[: variables.time_count]
+def _add_precedence_constraints(builder: MatrixBuilder, timing: Timing, variables: Variables) -> None:
+    """(M1) `by[e, t] <= by[e, t + 1]`, and for the paper's (3), (M2) `by[head, t + d] <= by[tail, t]`."""
+    times, event = variables.times, variables.chain[: variables.time_count]
     column = ints(np.flatnonzero(event[1:] == event[:-1]))
     builder.at_most([column], [column + 1])
 
-    tail, head, duration = _arcs(timing, levels.fixed)
-    binds = levels.high[tail] + duration > levels.low[head]
+    tail, head, duration = _arcs(timing, times.fixed)
+    binds = times.high[tail] + duration > times.low[head]
     arc, time = variables.times_of(tail[binds])
     tail, head, duration = tail[binds][arc], head[binds][arc], duration[binds][arc]
     builder.at_most([variables.by(head, time + duration - 1)], [variables.by(tail, time - 1)])
 
 
-def _tie_connections(builder: MatrixBuilder, timing: Timing, variables: Variables) -> None:
-    """The paper's (4): `made` grows only at the time the train leaves, and only if the feeder is in by then."""
-    levels, at_risk = variables.levels, np.flatnonzero(variables.first_made != NONE)
-    owner, level = spread(variables.first_level[at_risk], levels.first[timing.departure[at_risk] + 1])
-    connection, time = at_risk[owner], levels.value[level]
-    step = level - variables.first_level[connection]
-    made, departure = variables.first_made[connection] + step, timing.departure[connection]
-    made_before = ints(np.where(step > 0, made - 1, ZERO))
+def _add_connection_constraints(builder: MatrixBuilder, timing: Timing, variables: Variables) -> None:
+    """For the paper's (4): `made` rises only at the time the train leaves (M3), and needs the feeder in (M4)."""
+    times, critical = variables.times, np.flatnonzero(variables.first_made != NONE)
+    owner, index = spread(variables.first_usable[critical], times.first[timing.departure[critical] + 1])
+    connection, time = critical[owner], times.value[index]
+    position = index - variables.first_usable[connection]
+    made, departure = variables.first_made[connection] + position, timing.departure[connection]
+    made_before = ints(np.where(position > 0, made - 1, ZERO))
     builder.at_most([made, variables.by(departure, time - 1)], [made_before, variables.by(departure, time)])
     builder.at_most([made], [variables.by(timing.feeder[connection], time - timing.min_transfer[connection])])
 
 
-def _justify_delays(builder: MatrixBuilder, timing: Timing, variables: Variables, since: Ints) -> None:
-    """An event is at such a time only if something it may wait for ends exactly then."""
-    levels, events = variables.levels, ints(np.flatnonzero(since < NEVER))
+def _add_override_constraints(
+    builder: MatrixBuilder, timing: Timing, variables: Variables, constrained_from: Ints
+) -> None:
+    """(M5): an event takes a constrained time only if an activity or a possible hold ends at exactly that time."""
+    times, events = variables.times, ints(np.flatnonzero(constrained_from < NEVER))
     if not len(events):
         return
     position, time = variables.times_of(events)
-    late = time >= since[events[position]]
+    late = time >= constrained_from[events[position]]
     event, time = events[position][late], time[late]
-    tail, head, duration = _arcs(timing, levels.fixed | levels.free)
+    tail, head, duration = _arcs(timing, times.fixed | times.free)
     order = np.argsort(head, kind="stable")
     row, arc = spread(np.searchsorted(head[order], event), np.searchsorted(head[order], event, side="right"))
     cause, ends = tail[order[arc]], time[row] - duration[order[arc]]
@@ -107,15 +109,17 @@ def _justify_delays(builder: MatrixBuilder, timing: Timing, variables: Variables
     )
 
 
-def _count_savings(builder: MatrixBuilder, variables: Variables, savings: Objective) -> None:
-    """Share each saving out over its terms. Terms that need the same variable share that too."""
-    amount, terms = savings.amount / MINUTE, np.diff(savings.first_term)
+def _add_objective(builder: MatrixBuilder, variables: Variables, objective: Objective) -> None:
+    """(M7)-(M9): share each condition's weight among its terms. A condition of one column needs no share."""
+    amount, terms = objective.amount / MINUTE, np.diff(objective.first_term)
     builder.offset -= amount[terms == 0].sum()
-    plain = np.diff(savings.first_column[savings.first_term]) == 1
-    np.subtract.at(builder.cost, savings.column[savings.first_column[savings.first_term[:-1][plain]]], amount[plain])
+    plain = np.diff(objective.first_column[objective.first_term]) == 1
+    np.subtract.at(
+        builder.cost, objective.column[objective.first_column[objective.first_term[:-1][plain]]], amount[plain]
+    )
 
     rest = np.flatnonzero((terms > 0) & ~plain)
-    condition, term = spread(savings.first_term[rest], savings.first_term[rest + 1])
+    condition, term = spread(objective.first_term[rest], objective.first_term[rest + 1])
     share = builder.add_columns(-amount[rest][condition])
     several = terms[rest] > 1
     row = ints(np.cumsum(several) - 1)
@@ -126,9 +130,9 @@ def _count_savings(builder: MatrixBuilder, variables: Variables, savings: Object
         (ones, np.full_like(ones, ONE), -1),
     )
 
-    owner, at = spread(savings.first_column[term], savings.first_column[term + 1])
-    order = np.lexsort((savings.column[at], condition[owner]))
-    owner, column = owner[order], savings.column[at][order]
+    owner, at = spread(objective.first_column[term], objective.first_column[term + 1])
+    order = np.lexsort((objective.column[at], condition[owner]))
+    owner, column = owner[order], objective.column[at][order]
     new_condition = np.diff(condition[owner], prepend=NONE) != 0
     chain_begins = np.flatnonzero(new_condition | (np.diff(variables.chain[column], prepend=NONE) != 0))
     last = np.flatnonzero(np.roll(new_condition, -1) | (np.diff(column, append=NONE) != 0))

@@ -1,4 +1,4 @@
-"""Narrow a problem down to the times and options among which a best plan lies."""
+"""Reduce a problem to the candidate times and routes among which an optimal plan lies."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from dmdesk.engine.propagation import propagate
 from dmdesk.methods.mip.bound_tightening import tighten_upper_bounds
 from dmdesk.methods.mip.candidate_routes import CandidateRoutes, candidate_routes
 from dmdesk.methods.mip.candidate_times import CandidateTimes, candidate_times
-from dmdesk.methods.mip.override_constraints import justified_from
+from dmdesk.methods.mip.override_constraints import trace_overrides
 from dmdesk.model.arrays import Flags, Ints, ints
 
 _WORTH_ANOTHER_ROUND = 0.85
@@ -22,40 +22,41 @@ class SizeLimits:
     """How large a model may grow."""
 
     labels: int
-    """Options kept at one event. Any more are assumed to work, which weakens the bound."""
+    """The cap on routes kept at one event. A placeholder stands for any more, which weakens the bound (B4)."""
     entries: int
-    """Levels, options, or entries of the matrix."""
+    """Candidate times, candidate routes, or entries of the matrix."""
 
 
 @dataclass(frozen=True, eq=False)
 class Reduction:
-    levels: CandidateTimes
-    options: CandidateRoutes
-    """Listed for these levels, or for wider ones."""
-    justified_from: Ints
+    times: CandidateTimes
+    routes: CandidateRoutes
+    """Listed for these candidate times, or for wider ones."""
+    constrained_from: Ints
+    """Per event: the time from which it has override constraints, or NEVER."""
 
 
 def reduce(
-    problem: Problem, fixed: Flags, free: Flags, ceiling: Ints | None, room: SizeLimits, control: TaskControl
+    problem: Problem, fixed: Flags, free: Flags, upper: Ints | None, limits: SizeLimits, control: TaskControl
 ) -> Reduction:
-    """For plans that hold `fixed` and any of `free`, and stay under `ceiling`. Raises TooLarge or Cancelled."""
+    """Reduce the plans that hold `fixed` and any of `free`, and stay under `upper`. Raises TooLarge or Cancelled."""
     timing = problem.timing
-    if ceiling is None:
-        ceiling, _ = propagate(timing, fixed | free)
-    levels = candidate_times(timing, fixed, free, ceiling, room.entries)
+    if upper is None:
+        upper, _ = propagate(timing, fixed | free)
+    times = candidate_times(timing, fixed, free, upper, limits.entries)
     while True:
-        options = candidate_routes(problem, levels, room.labels, room.entries, control)
-        wanted = np.zeros_like(free)
-        wanted[options.connection] = True
-        since, helps = justified_from(timing, levels, ints(np.flatnonzero(wanted & ~problem.holdable)))
-        ceiling = tighten_upper_bounds(
-            problem, levels, options, np.where(since < NEVER, levels.high, levels.low), control
+        routes = candidate_routes(problem, times, limits.labels, limits.entries, control)
+        on_route = np.zeros_like(free)
+        on_route[routes.connection] = True
+        constrained_from, can_cause = trace_overrides(timing, times, ints(np.flatnonzero(on_route & ~problem.holdable)))
+        upper = tighten_upper_bounds(
+            problem, times, routes, np.where(constrained_from < NEVER, times.high, times.low), control
         )
-        wider, levels = levels, candidate_times(timing, fixed, levels.free & (wanted | helps), ceiling, room.entries)
-        # What was left unlisted may need times above the new ceiling, so incomplete options are never listed again.
-        if not options.complete or _choices(levels) >= _WORTH_ANOTHER_ROUND * _choices(wider):
-            return Reduction(levels, options, since)
+        wider, times = times, candidate_times(timing, fixed, times.free & (on_route | can_cause), upper, limits.entries)
+        # Routes beyond the cap may need times above the new upper bounds, so a capped list is never made again (B4).
+        if not routes.complete or _binary_count(times) >= _WORTH_ANOTHER_ROUND * _binary_count(wider):
+            return Reduction(times, routes, constrained_from)
 
 
-def _choices(levels: CandidateTimes) -> int:
-    return len(levels.value) - len(levels.low)
+def _binary_count(times: CandidateTimes) -> int:
+    return len(times.value) - len(times.low)

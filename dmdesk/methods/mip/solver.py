@@ -1,4 +1,4 @@
-"""Solve a level model part by part. The matrix goes to HiGHS directly: PuLP would take longer than the solve."""
+"""Solve a matrix part by part (B3). It goes to HiGHS directly, because PuLP would take longer than the solve."""
 
 from collections.abc import Callable
 from functools import partial
@@ -13,9 +13,9 @@ from dmdesk.methods.mip.matrix import Matrix
 from dmdesk.model.arrays import Floats, floats
 
 _SMALLEST_PART = 1000
-_WHOLE = 1e-6
-# The start is good and the relaxation nearly whole, so HiGHS's own search for solutions only costs time.
-_PROVING = {
+_INTEGRALITY_TOLERANCE = 1e-6
+# The start is good and the relaxation nearly integral, so HiGHS's own search for solutions only costs time.
+_NO_HEURISTICS = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
@@ -40,11 +40,11 @@ def solve_matrix(
 
     for position, (columns, part) in enumerate(parts):
         binaries = columns[: part.binaries]
-        outcome = _solve_part(part, start[binaries], control, partial(note_bound, position), options)
-        note_bound(position, outcome.bound)
-        if outcome.values is not None:
-            values[binaries] = outcome.values[: part.binaries]
-        proved &= outcome.proved
+        result = _solve_part(part, start[binaries], control, partial(note_bound, position), options)
+        note_bound(position, result.bound)
+        if result.values is not None:
+            values[binaries] = result.values[: part.binaries]
+        proved &= result.proved
     if on_bound:
         on_bound(matrix.offset + sum(bounds))
     return values, proved
@@ -60,21 +60,23 @@ def _solve_part(
     if not solved:
         return SolverResult(None, bound, proved=False)
     values = floats(solution.col_value)
-    if (abs(values - values.round())[: part.binaries] < _WHOLE).all():
+    if (abs(values - values.round())[: part.binaries] < _INTEGRALITY_TOLERANCE).all():
         return SolverResult(values, bound, proved=True)
     on_bound(bound)
     del relaxed
 
-    model = _load(part, part.binaries, **{**_PROVING, **options})
+    model = _load(part, part.binaries, **{**_NO_HEURISTICS, **options})
     model.setSolution(part.binaries, np.arange(part.binaries, dtype=np.int32), start)
     return solve_integer(model, control, on_bound)
 
 
 def _bound_from_duals(part: Matrix, duals: Floats) -> float:
-    """Every variable is bounded, so any multipliers give a valid bound: also those of a simplex stopped half way."""
+    """The Lagrangian bound (B2). It is valid for any multipliers, also those of a simplex stopped half way."""
     duals = np.minimum(duals, 0)
-    pull = np.bincount(part.column, part.coefficient * np.repeat(duals, np.diff(part.first_entry)), len(part.cost))
-    return float((duals * part.limit).sum() + np.minimum(part.cost - pull, 0).sum())
+    weighted_columns = np.bincount(
+        part.column, part.coefficient * np.repeat(duals, np.diff(part.first_entry)), len(part.cost)
+    )
+    return float((duals * part.limit).sum() + np.minimum(part.cost - weighted_columns, 0).sum())
 
 
 def _load(part: Matrix, binaries: int, **options: Any) -> highspy.Highs:

@@ -14,7 +14,7 @@ from dmdesk.methods.search.moves import LONGEST_WAIT, try_moves
 from dmdesk.model.arrays import NONE, Floats, Ints, floats, ints
 from dmdesk.model.clock import MINUTE
 
-_HASTES = (2 * MINUTE, 6 * MINUTE, LONGEST_WAIT)
+_TRANSFER_REDUCTIONS = (2 * MINUTE, 6 * MINUTE, LONGEST_WAIT)
 _FOLLOW_UPS = (1, 8)
 """Per pass: how many decisions one move may touch."""
 _LEAST_PROMISE = 0.2
@@ -58,8 +58,8 @@ def possible_gain(plan: Plan) -> Floats:
     """
     problem, groups = plan.problem, plan.problem.groups
     gain = np.zeros(problem.network.connection_count)
-    for haste in _HASTES:
-        graph = problem.graph._replace(need=ints(problem.graph.need - haste * (problem.graph.connection != NONE)))
+    for reduction in _TRANSFER_REDUCTIONS:
+        graph = problem.graph._replace(need=ints(problem.graph.need - reduction * (problem.graph.connection != NONE)))
         sooner = plan.delay - (arrivals(graph, groups, problem.network.planned, plan.time) - groups.planned_arrival)
         group, connection = trace(problem.network, graph, groups, plan.time, sooner > 0).changes
         gain = np.maximum(gain, np.bincount(connection, (groups.passengers * sooner)[group], len(gain)))

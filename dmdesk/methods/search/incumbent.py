@@ -1,19 +1,24 @@
 """The best plan so far, and the best bound, shared by the threads that work on them."""
 
+import logging
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from dmdesk.common.progress import Progress, TaskControl
 from dmdesk.engine.plan import Plan, evaluate
 from dmdesk.engine.problem import Problem
+from dmdesk.methods.bounds import INVALID_BOUND_NOTE, check_bound, proves
+from dmdesk.methods.highs import SolverError
 from dmdesk.model.arrays import Flags
 
-PROOF_TOLERANCE = 1e-3
-"""In passenger-minutes: a plan this close to a lower bound is optimal."""
+_log = logging.getLogger(__name__)
+
 SMALLEST_GAIN = 1e-6
 _SECONDS_BETWEEN_BOUNDS = 0.1
 _EVALUATIONS_TO_FINISH = 12
-"""About what stopping the steps and tidying the plan take."""
+"""About what stopping the steps and dropping needless holds take."""
 
 
 class Incumbent:
@@ -24,6 +29,11 @@ class Incumbent:
         self._seconds_to_finish = _EVALUATIONS_TO_FINISH * (time.perf_counter() - began)
         self.matches_iterative = False
         self.bound: float | None = None
+        self.bound_refuted = False
+        """A plan was better than a bound. No bound is believed after that."""
+        self.model_too_large = False
+        """The model of the whole problem did not fit in the size allowed."""
+        self._solver_error: SolverError | None = None
         self._control, self._lock = control, threading.Lock()
         self._reported_at = 0.0
         if start is not None:
@@ -31,7 +41,16 @@ class Incumbent:
 
     @property
     def proved(self) -> bool:
-        return self.bound is not None and self.plan.total_delay - self.bound <= PROOF_TOLERANCE
+        return proves(self.bound, self.plan.total_delay)
+
+    @property
+    def fault(self) -> str | None:
+        """What went wrong and stands in the way of a proof, as a note for the user."""
+        if self.bound_refuted:
+            return INVALID_BOUND_NOTE
+        if self._solver_error and not self.proved:
+            return f"The plan is valid, but it is not proved optimal: {self._solver_error}."
+        return None
 
     @property
     def due(self) -> bool:
@@ -48,15 +67,31 @@ class Incumbent:
             better = plan.total_delay < self.plan.total_delay - SMALLEST_GAIN
             if better:
                 self.plan = plan
+                self._check_bound()
                 self._report(plan)
             return better
 
     def raise_bound(self, bound: float) -> None:
         with self._lock:
-            if self.bound is None or bound > self.bound:
+            if not self.bound_refuted and (self.bound is None or bound > self.bound):
                 self.bound = bound
+                self._check_bound()
                 if time.perf_counter() - self._reported_at > _SECONDS_BETWEEN_BOUNDS:
                     self._report(None)
+
+    @contextmanager
+    def surviving_solver_errors(self) -> Iterator[None]:
+        """If HiGHS fails, end the block and note why. The other steps can still improve the plan."""
+        try:
+            yield
+        except SolverError as error:
+            if self._solver_error is None:
+                _log.error("A step of the search was given up: %s.", error)
+            self._solver_error = error
+
+    def _check_bound(self) -> None:
+        if self.bound is not None and not check_bound(self.bound, self.plan.total_delay):
+            self.bound, self.bound_refuted = None, True
 
     def _report(self, plan: Plan | None) -> None:
         if not self._control.stopped:

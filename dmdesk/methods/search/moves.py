@@ -16,19 +16,20 @@ _MOST_FLIPS = 1000
 
 @inner_kernel
 def _ready(state: State, connection: ConnectionId) -> int:
+    """When a connection's passengers can leave: its term in (E2)."""
     return state.time[state.timing.feeder[connection]] + state.timing.min_transfer[connection]
 
 
 @inner_kernel
-def _is_open_question(state: State, connection: ConnectionId) -> bool:
-    """Whether reversing the decision can move the train."""
+def _can_move_train(state: State, connection: ConnectionId) -> bool:
+    """Whether reversing the decision can change the departure's time in (E2)."""
     wait = _ready(state, connection) - state.time[state.timing.departure[connection]]
     return wait == 0 if state.held[connection] else 0 < wait <= LONGEST_WAIT
 
 
 @kernel
 def _reverse(state: State, free: Flags, connection: ConnectionId) -> float:
-    """Hold a connection, or release it with those that are ready just as late. Returns the new total."""
+    """Hold a connection, or release it with those that are ready just as late. Returns the new total (E6)."""
     if state.held[connection]:
         departure = state.timing.departure[connection]
         for other in range(state.timing.first_connection[departure], state.timing.first_connection[departure + 1]):
@@ -41,6 +42,7 @@ def _reverse(state: State, free: Flags, connection: ConnectionId) -> float:
 
 @inner_kernel
 def _queue_around(state: State, free: Flags, wanted: Flags, event: EventId, queue: Ints, end: int) -> int:
+    """Queue the connections into and out of an event whose reversal can move a train (E2). Returns the new end."""
     timing, graph = state.timing, state.graph
     into, out_of = timing.first_connection[event + 1] - timing.first_connection[event], graph.first_arc[event]
     for position in range(into + graph.first_arc[event + 1] - out_of):
@@ -52,7 +54,7 @@ def _queue_around(state: State, free: Flags, wanted: Flags, event: EventId, queu
         earlier = 0
         while earlier < end and queue[earlier] != connection:
             earlier += 1
-        if earlier == end and end < len(queue) and _is_open_question(state, connection):
+        if earlier == end and end < len(queue) and _can_move_train(state, connection):
             queue[end] = connection
             end += 1
     return end
@@ -60,19 +62,19 @@ def _queue_around(state: State, free: Flags, wanted: Flags, event: EventId, queu
 
 @kernel
 def try_moves(state: State, free: Flags, wanted: Flags, candidates: Ints, queue: Ints) -> int:
-    """Keep each candidate's move if it pays, and return how many did.
+    """Keep each candidate's move if it lowers the total delay (E6), and return how many did.
 
     A move follows up on `wanted` and held connections, at most as many as fit in `queue`.
     """
     kept = 0
     for candidate in candidates:
-        if not _is_open_question(state, candidate):
+        if not _can_move_train(state, candidate):
             continue
         outset, position, end = mark(state), 0, 1
         queue[0] = candidate
         while position < end and state.counter[FLIP_COUNT] < _MOST_FLIPS:
             connection, before = queue[position], mark(state)
-            if _is_open_question(state, connection):
+            if _can_move_train(state, connection):
                 if _reverse(state, free, connection) < before.total - _SMALLEST_GAIN or position == 0:
                     for moved in range(state.counter[MOVED]):
                         end = _queue_around(state, free, wanted, state.moved[moved], queue, end)

@@ -23,10 +23,10 @@ def _without_idle_holds(plan: Plan) -> Flags:
     problem, network, trial = plan.problem, plan.problem.network, WhatIf(plan)
     time = trial.state.time
     for departure in np.unique(network.departure[plan.held & (plan.ready > problem.no_wait_time[network.departure])]):
-        rivals = ints(network.connections_into(departure))
+        connections = ints(network.connections_into(departure))
         while True:
-            ready = time[network.feeder[rivals]] + network.min_transfer[rivals]
-            awaited = rivals[trial.held[rivals] & ~problem.forced[rivals] & (ready == time[departure])]
+            ready = time[network.feeder[connections]] + network.min_transfer[connections]
+            awaited = connections[trial.held[connections] & ~problem.forced[connections] & (ready == time[departure])]
             if not len(awaited) or trial.cost_of_flipping(awaited) > SMALLEST_GAIN:
                 break
             trial.flip(awaited)

@@ -20,12 +20,12 @@ from dmdesk.model.clock import LATEST_TIME, MINUTE
 _FIRST_SIZE, _LEAST_SIZE = 800, 25
 _HEADROOM = 10 * MINUTE
 """How much later than in the present plan an event may become."""
-_ROOM = SizeLimits(labels=32, entries=1_000_000)
+_LIMITS = SizeLimits(labels=32, entries=1_000_000)
 _MOST_NODES = 20
 
 
 class Neighbourhoods:
-    """Pieces are measured in open questions: connections that a wait within the headroom keeps, or could keep.
+    """Pieces are measured in open decisions: connections that a wait within the headroom keeps, or could keep.
 
     They grow when a whole round has brought nothing, and end when one that held everything brought nothing.
     """
@@ -43,17 +43,17 @@ class Neighbourhoods:
             plan = self._incumbent.plan
             problem = plan.problem
             waits = (plan.wait_needed > 0) & (plan.held | (plan.wait_needed <= _HEADROOM))
-            questions = np.flatnonzero(problem.holdable & ~problem.forced & waits)
-            if self._tried_in_vain >= len(questions):
-                if self._size >= len(questions) or 2 * self._size >= self._too_large:
+            decisions = np.flatnonzero(problem.holdable & ~problem.forced & waits)
+            if self._tried_in_vain >= len(decisions):
+                if self._size >= len(decisions) or 2 * self._size >= self._too_large:
                     return
                 self._size, self._tried_in_vain = 2 * self._size, 0
-            visits = self._visits[questions]
+            visits = self._visits[decisions]
             distance = self._distances(
-                problem.network.departure[self._random.choice(questions[visits == visits.min()])]
+                problem.network.departure[self._random.choice(decisions[visits == visits.min()])]
             )
             distance = distance[problem.network.departure]
-            reach = np.sort(distance[questions])[self._size] if self._size < len(questions) else math.inf
+            reach = np.sort(distance[decisions])[self._size] if self._size < len(decisions) else math.inf
             free = problem.holdable & (distance <= reach)
             self._visits += free
             yield partial(self._solve, plan, free, self._size)
@@ -73,11 +73,13 @@ class Neighbourhoods:
         problem = plan.problem
         fixed = problem.obey(plan.held & ~free & (plan.wait_needed > 0))
         try:
-            reduction = reduce(problem, fixed, free, ints(plan.time + _HEADROOM), _ROOM, control)
-            program = build_program(problem.timing, reduction, _ROOM.entries, control)
+            reduction = reduce(problem, fixed, free, ints(plan.time + _HEADROOM), _LIMITS, control)
+            program = build_program(problem.timing, reduction, _LIMITS.entries, control)
         except TooLarge:
             self._too_large, self._size = size, size // 2
             return
-        values, _ = solve_matrix(program.matrix, program.values_for(plan.held), control, mip_max_nodes=_MOST_NODES)
-        improved = self._incumbent.offer(program.held_in(values), plan)
+        start, improved = program.values_for(plan.held), False
+        with self._incumbent.surviving_solver_errors():
+            values, _ = solve_matrix(program.matrix, start, control, mip_max_nodes=_MOST_NODES)
+            improved = self._incumbent.offer(program.held_in(values), plan)
         self._tried_in_vain = 0 if improved else self._tried_in_vain + size

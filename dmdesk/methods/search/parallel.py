@@ -14,7 +14,7 @@ _POLL_SECONDS = 0.01
 _HEAD_START_SECONDS = 0.05
 """Small problems are solved within this, and a second thread would only be in the way."""
 _GRACE_SECONDS = 0.3
-"""How long a stopped step is waited for. HiGHS can be deaf for longer, and then ends on its own."""
+"""How long a stopped step is waited for. HiGHS can take longer to notice, and then ends on its own."""
 
 
 def run_steps(steps: Iterator[Step], control: TaskControl, done: Callable[[], bool], threads: int) -> None:
@@ -39,20 +39,20 @@ def run_steps(steps: Iterator[Step], control: TaskControl, done: Callable[[], bo
             finished.set()
 
     # Not daemons, whoever calls: a thread killed inside HiGHS as Python exits aborts the process.
-    crew = [
+    workers = [
         threading.Thread(target=work, args=[number * _HEAD_START_SECONDS], name="dmdesk-solver", daemon=False)
         for number in range(threads)
     ]
-    for thread in crew:
+    for thread in workers:
         thread.start()
     try:
-        for thread in crew:
+        for thread in workers:
             while thread.is_alive() and not (errors or control.stopped or done()):
                 thread.join(_POLL_SECONDS)
     finally:
         control.cancel()
         finished.set()
-        for thread in crew:
+        for thread in workers:
             thread.join(_GRACE_SECONDS)
     if errors:
         raise errors[0]

@@ -32,5 +32,6 @@ def _iterate(incumbent: Incumbent, control: TaskControl) -> None:
         if progress.plan and progress.plan.total_delay < incumbent.plan.total_delay:
             incumbent.offer(progress.plan.held)
 
-    incumbent.offer(Iterative().decide(incumbent.problem, control.reporting_to(offer), None).held)
+    with incumbent.surviving_solver_errors():
+        incumbent.offer(Iterative().decide(incumbent.problem, control.reporting_to(offer), None).held)
     incumbent.matches_iterative = True

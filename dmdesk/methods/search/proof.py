@@ -16,27 +16,28 @@ from dmdesk.methods.search.incumbent import Incumbent
 from dmdesk.model.arrays import ints
 
 _ALL_LABELS = 256
-_OPTIONS_PER_GROUP = 6
+_ROUTES_PER_GROUP = 6
 _FEWEST_LABELS = 8
 
 
 def prove(incumbent: Incumbent, most_entries: int, control: TaskControl) -> None:
-    """Returns when the plan is proved, the control stops, or no better model fits in `most_entries`."""
+    """Returns when the plan is proved, the control stops, or no better bound can be had in `most_entries`."""
     problem = incumbent.problem
     try:
         for reduction in _reductions(incumbent, most_entries, control):
             program = build_program(problem.timing, reduction, most_entries, control)
             start = program.values_for(incumbent.plan.held)
-            values, _ = solve_matrix(program.matrix, start, control, incumbent.raise_bound)
-            incumbent.offer(program.held_in(values))
-            if incumbent.proved or reduction.options.complete:
+            with incumbent.surviving_solver_errors():
+                values, _ = solve_matrix(program.matrix, start, control, incumbent.raise_bound)
+                incumbent.offer(program.held_in(values))
+            if incumbent.proved or incumbent.fault or reduction.routes.complete:
                 return
     except TooLarge:
-        return
+        incumbent.model_too_large = True
 
 
 def first_bound(problem: Problem) -> float:
-    """The total delay if trains ran as early as they can, yet kept every connection they could."""
+    """The bound (B1): the total delay if trains ran as early as they can, yet kept every connection they could."""
     graph = problem.graph
     low, high = propagate(problem.timing, problem.forced)[0], propagate(problem.timing, problem.holdable)[0]
     need = ints((graph.need - (high - low)[graph.via]).clip(ALWAYS, NEVER))
@@ -45,14 +46,14 @@ def first_bound(problem: Problem) -> float:
 
 
 def _reductions(incumbent: Incumbent, most_entries: int, control: TaskControl) -> Iterator[Reduction]:
-    """All options at once if they are few. After long delays they are not, and ever more of them are listed."""
+    """All candidate routes at once if they are few. After long delays they are not, and the cap rises (B4)."""
     problem = incumbent.problem
 
     def within(labels: int, entries: int) -> Reduction:
         return reduce(problem, problem.forced, problem.holdable, None, SizeLimits(labels, entries), control)
 
     try:
-        few = _OPTIONS_PER_GROUP * (len(problem.groups.node) + problem.network.event_count) + 4 * _ALL_LABELS
+        few = _ROUTES_PER_GROUP * (len(problem.groups.node) + problem.network.event_count) + 4 * _ALL_LABELS
         yield within(_ALL_LABELS, min(few, most_entries))
         labels = 4 * _ALL_LABELS
     except TooLarge:
