@@ -17,15 +17,14 @@ from dmdesk.engine.problem import Problem
 from dmdesk.formats.instance import folder as instance_files
 from dmdesk.formats.overrides import read_overrides
 from dmdesk.formats.scenario import parse_scenario, read_scenario
-from dmdesk.model.clock import minutes
+from dmdesk.formats.settings import parse_setting
 from dmdesk.model.instance import Instance
 from dmdesk.model.scenario import Scenario
-from dmdesk.model.settings import Settings
+from dmdesk.model.settings import SETTINGS
 from dmdesk.reports.result import as_data
 
 File: TypeAlias = str | PathLike[str]
 
-_SETTINGS_IN_MINUTES = ("give_up", "punctual_within", "min_headway")
 _warm: set[type[methods.Method]] = set()
 
 
@@ -40,7 +39,6 @@ def solve(
     method: str = methods.DEFAULT_METHOD.name,
     *,
     overrides: File | None = None,
-    board_late_trains: bool = False,
     **options: Any,
 ) -> dict[str, Any]:
     """Decide which trains wait, and return what `dmdesk solve --json` prints. Raises InputError for bad input.
@@ -48,10 +46,8 @@ def solve(
     `delays` is a delay file, or its rows as mappings from column to value. `options` are the method's parameters and
     the settings, named and measured as on the command line: `time_limit=10`, `max_wait=3`, `give_up=90`.
     """
-    in_seconds = {
-        name: minutes(value) for name in _SETTINGS_IN_MINUTES if (value := options.pop(name, None)) is not None
-    }
-    settings, chosen = Settings(board_late_trains=board_late_trains, **in_seconds), _method(method, options)
+    given = {name: _setting(name, options.pop(name)) for name in SETTINGS if options.get(name) is not None}
+    chosen = _method(method, {name: value for name, value in options.items() if name not in SETTINGS})
     if not isinstance(instance, Instance):
         instance = read_instance(instance)
     scenario, orders = _scenario(delays, instance), read_overrides(Path(overrides), instance) if overrides else ()
@@ -60,10 +56,22 @@ def solve(
         _warm.add(type(chosen))
 
     began = time.perf_counter()
-    problem = Problem(instance, scenario, orders, settings)
+    problem = Problem(instance, scenario, orders, instance.settings_with(given))
     solution = methods.solve(problem, chosen)
     solution = replace(solution, seconds=time.perf_counter() - began)
     return as_data(solution, no_wait(problem), list(words.notices(problem)))
+
+
+def _setting(name: str, value: Any) -> Any:
+    setting = SETTINGS[name]
+    try:
+        if isinstance(value, str):
+            value = parse_setting(setting, value)
+        elif setting.kind is int:
+            value = round(value * setting.scale)
+        return setting.checked(value)
+    except (ValueError, TypeError, OverflowError) as error:
+        raise InputError(f"{name}: {error}") from None
 
 
 def _method(name: str, parameters: Mapping[str, Any]) -> methods.Method:

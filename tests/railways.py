@@ -59,7 +59,7 @@ class Railway:
         return next(call for call in calls if self.instance.station_code(call) == at)
 
     def connection(self, feeder, train, at):
-        return int(self.instance.network.find_connections([self.call(feeder, at)], [self.call(train, at)])[0])
+        return int(self.instance.planned_network.find_connections([self.call(feeder, at)], [self.call(train, at)])[0])
 
     def delayed(self, train, at, minutes, event=EventKind.ARRIVAL):
         delay = Delay(self.call(train, at), event, round(minutes * 60))

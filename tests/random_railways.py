@@ -42,7 +42,7 @@ def random_problem(
         if overrides and len(choices):
             chosen = draw.sample(list(choices), min(len(choices), draw.randint(1, 3)))
             kinds = [Choice.WAIT, Choice.DEPART, Choice.DEPART]
-            orders = [Override(*instance.network.calls_joined(each), draw.choice(kinds)) for each in chosen]
+            orders = [Override(*instance.planned_network.calls_joined(each), draw.choice(kinds)) for each in chosen]
             problem = problem.with_overrides(orders)
         if len(choices) >= 2 and (most_choices is None or len(open_choices(problem)) <= most_choices):
             return problem

@@ -83,7 +83,7 @@ class Alternatives:
         train = f"{words.train_of(instance, board)} at {words.public_time(plan.time[board])}"
         if instance.network.station[board] != instance.network.station[alight]:
             train += f" from {words.station_of(instance, board)}"
-        if alight == instance.network.feeder[connection]:
+        if alight == plan.problem.network.feeder[connection]:
             return f"take {train}"
         return f"stay on board to {words.station_of(instance, alight)} and take {train}"
 

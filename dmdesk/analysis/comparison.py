@@ -48,7 +48,7 @@ def differing(first: Plan, second: Plan) -> Ints:
 
 def differences(first: Plan, second: Plan, names: tuple[str, str]) -> Listing:
     """The decisions on which two plans differ, with a column of advice under each one's name."""
-    connections, instance = differing(first, second), first.problem.instance
+    connections, network = differing(first, second), first.problem.network
     passengers = np.max(
         [flows.on_connection[connections] for flows in (first.problem.planned_flows, first.flows, second.flows)], 0
     )
@@ -62,8 +62,8 @@ def differences(first: Plan, second: Plan, names: tuple[str, str]) -> Listing:
         return Column.sentences(name, kind, text)
 
     columns = (
-        Column.times("Planned", instance.network.planned[instance.network.departure[connections]]),
-        *connection_columns(instance, connections),
+        Column.times("Planned", network.planned[network.departure[connections]]),
+        *connection_columns(first.problem, connections),
         Column.passengers("Passengers", passengers),
         advised(first, names[0]),
         advised(second, names[1]),

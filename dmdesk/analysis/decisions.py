@@ -196,7 +196,7 @@ class Decisions:
         note = np.select(list(notes.values()), list(range(len(notes))), len(notes))
         columns = [
             Column.times("Decide by", self.deadline, "When the train leaves unless it is told to wait"),
-            *connection_columns(problem.instance, self.connection),
+            *connection_columns(problem, self.connection),
             Column.passengers(
                 "Passengers",
                 self.passengers,

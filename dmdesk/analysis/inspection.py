@@ -92,7 +92,7 @@ def _title(plan: Plan, connection: ConnectionId) -> str:
 
 
 def _subtitle(plan: Plan, connection: ConnectionId) -> str:
-    feeder, train, _ = words.connection_parts(plan.problem.instance, connection)
+    feeder, train, _ = words.connection_parts(plan.problem, connection)
     late, needed = plan.lateness[plan.problem.network.feeder[connection]], plan.wait_needed[connection]
     trains = f"{feeder}{f' ({words.lateness(late)})' if late else ''} → {train}"
     if not plan.problem.exists[connection] or plan.waited_for[connection]:
@@ -126,12 +126,12 @@ def _notes(connection: ConnectionId, wait: Plan, depart: Plan, by_departing: Fla
     departure = network.departure[connection]
     train, notes = words.train_of(instance, departure), []
     if wait.wait_needed[connection] and (other := depart.awaited(departure)) != NONE:
-        waits = f"{words.duration(depart.hold[departure])} for {words.connection_parts(instance, other)[0]}"
+        waits = f"{words.duration(depart.hold[departure])} for {words.connection_parts(wait.problem, other)[0]}"
         kept = ", which keeps this connection too" if depart.usable[connection] else ""
         notes.append(f"Either way {train} waits {waits}{kept}.")
     shared = [each for each in network.connections_into(departure) if by_departing[each]]
     if shared:
-        feeders = listed([words.connection_parts(instance, each)[0] for each in shared], most=4)
+        feeders = listed([words.connection_parts(wait.problem, each)[0] for each in shared], most=4)
         notes.append(f"The same wait keeps the connection from {feeders}. Departing breaks that too.")
     return notes
 
@@ -188,7 +188,7 @@ def _connections(plan: Plan, which: Flags, passengers: Floats) -> Listing:
     leaves = plan.time[plan.problem.network.departure[connections]]
     columns = (
         Column.times("Leaves", leaves),
-        *connection_columns(plan.problem.instance, connections),
+        *connection_columns(plan.problem, connections),
         Column.passengers("Passengers", passengers[connections]),
         Column.minutes("Short by", plan.ready[connections] - leaves),
     )

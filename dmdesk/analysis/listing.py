@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dmdesk.analysis import words
+from dmdesk.engine.problem import Problem
 from dmdesk.model.arrays import NONE, Flags, Ints, ints
 from dmdesk.model.clock import clock_text
-from dmdesk.model.instance import Instance
 
 _DIGITS = re.compile(r"\d+")
 
@@ -140,9 +140,9 @@ class Listing:
         return whole if whole.any() else np.logical_and.reduce([having(term) for term in terms])
 
 
-def connection_columns(instance: Instance, connections: Ints) -> tuple[Column, ...]:
+def connection_columns(problem: Problem, connections: Ints) -> tuple[Column, ...]:
     """The columns that name a connection."""
-    network = instance.network
+    instance, network = problem.instance, problem.network
     feeder, departure = network.feeder[connections], network.departure[connections]
     return (
         Column.names("Station", network.station[departure], instance.stations.name),

@@ -119,7 +119,7 @@ class Passengers:
                 each.connection for each in reversed(self._causes.chain(subject)) if each.connection is not None
             )
             waits = words.decision(plan, hold)
-            itself = instance.network.train[instance.network.departure[hold]] == instance.network.train[subject]
+            itself = instance.network.train[plan.problem.network.departure[hold]] == instance.network.train[subject]
             return waits if itself else f"{train} is delayed because {waits}"
         if reason == Reason.LATE_TRAIN:
             return f"{train} is {words.how_late(late)}"

@@ -1,17 +1,19 @@
 """Options that several commands share: the method with its parameters, and the settings."""
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from collections.abc import Callable
+from enum import Enum
+from functools import partial
 from math import isfinite
 from pathlib import Path
 from typing import Any, TypeVar
 
+from dmdesk.formats.settings import parse_setting, setting_text
 from dmdesk.formats.tables import cells
 from dmdesk.formats.wait_limits import read_wait_limits
 from dmdesk.methods import DEFAULT_METHOD, METHODS, Method
 from dmdesk.methods.method import Parameter
-from dmdesk.model.clock import minutes_text
-from dmdesk.model.settings import Settings
+from dmdesk.model.settings import SETTINGS, Setting, Settings
 
 T = TypeVar("T")
 
@@ -65,24 +67,25 @@ def method_notices(args: Namespace) -> list[str]:
 
 
 def add_setting_options(parser: ArgumentParser) -> None:
-    group, defaults = parser.add_argument_group("settings"), Settings()
-
-    def add_duration(flag: str, default: int | None, text: str) -> None:
-        text += "" if default is None else f" (default {minutes_text(default)})"
-        group.add_argument(flag, type=typed(cells.duration), default=default, metavar="MIN", help=text)
-
-    add_duration("--give-up", defaults.give_up, "the delay at which a passenger is stranded")
-    add_duration("--punctual-within", defaults.punctual_within, "on time means less late than this")
-    add_duration("--min-headway", None, "between trains on one section, in place of the instance's own")
-    group.add_argument(
-        "--board-late-trains",
-        action="store_true",
-        help="let passengers take a late train that was planned to leave before their start",
-    )
+    """An option for each setting."""
+    group = parser.add_argument_group("settings", "Each takes the place of what the instance's settings.csv says.")
+    for name, setting in SETTINGS.items():
+        default = getattr(Settings(), name)
+        shown = setting.when_none.lower() if default is None else setting_text(setting, default)
+        text = _literal(f"{setting.help} (default: {shown})")
+        group.add_argument(_flag(name), help=text, default=SUPPRESS, **_setting_kind(setting))
 
 
-def chosen_settings(args: Namespace) -> Settings:
-    return Settings(args.give_up, args.punctual_within, args.board_late_trains, args.min_headway)
+def given_settings(args: Namespace) -> dict[str, Any]:
+    """Those that the command names. Raises InputError for a value out of range."""
+    return {name: setting.checked(getattr(args, name)) for name, setting in SETTINGS.items() if name in args}
+
+
+def _setting_kind(setting: Setting) -> dict[str, Any]:
+    if setting.kind is bool:
+        return {"action": BooleanOptionalAction}
+    choices = "|".join(each.value for each in setting.kind) if issubclass(setting.kind, Enum) else "MIN"
+    return {"type": typed(partial(parse_setting, setting)), "metavar": choices}
 
 
 def _owners() -> dict[str, list[type[Method]]]:

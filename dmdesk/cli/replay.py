@@ -46,12 +46,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    method, settings = options.chosen_method(args), options.chosen_settings(args)
+    method, settings = options.chosen_method(args), options.given_settings(args)
     foresight, instance = study_options.chosen_foresight(args), read_instance(args.instance)
     overrides = read_overrides(args.overrides, instance) if args.overrides else ()
     scenario = read_scenario(args.delays, instance)
     waiting.warm_up_patiently(method)
-    problem = Problem(instance, scenario, overrides, settings)
+    problem = Problem(instance, scenario, overrides, instance.settings_with(settings))
     notices = [*options.method_notices(args), *words.notices(problem)]
     for notice in notices:
         print(notice, file=sys.stderr)

@@ -31,7 +31,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    method, settings = options.chosen_method(args), options.chosen_settings(args)
+    method, settings = options.chosen_method(args), options.given_settings(args)
     outputs.check(args)
     instance = read_instance(args.instance)
     outputs.check_instance(args, instance)
@@ -42,7 +42,7 @@ def run(args: Namespace) -> int:
 
     with waiting.stopped_by_interrupt() as control:
         began = time.perf_counter()
-        problem = Problem(instance, scenario, overrides, settings)
+        problem = Problem(instance, scenario, overrides, instance.settings_with(settings))
         solution = waiting.in_thread(solve, problem, method, control)
         solution = replace(solution, seconds=time.perf_counter() - began)
 

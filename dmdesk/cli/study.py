@@ -7,12 +7,13 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from itertools import filterfalse
 from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from dmdesk.cli import study_options, waiting
+from dmdesk.cli import options, study_options, waiting
 from dmdesk.cli.dispatch import INTERRUPTED
 from dmdesk.cli.targets import check_targets
 from dmdesk.cli.text import paragraph, text_table
@@ -56,6 +57,7 @@ def run(args: Namespace) -> int:
         suffix_of(path, STUDY_SUFFIXES)
     check_targets([path / "study.pdf" if _is_folder(path) else path for path in args.out], args.instance)
     instance = read_instance(args.instance)
+    design = replace(design, settings=instance.settings_with(options.given_settings(args)))
     kept = bool(args.keep or args.adopt or args.db)
 
     with Store.open(args.db) if kept else _scratch_store(args.instance, design) as store:

@@ -9,6 +9,7 @@ from dmdesk.formats.tables import cells
 from dmdesk.methods import METHODS
 from dmdesk.methods.replay import Foresight
 from dmdesk.model.clock import minutes_text
+from dmdesk.model.settings import Settings
 from dmdesk.study.design import SWEEPS, Design
 from dmdesk.study.running import default_jobs
 
@@ -69,7 +70,7 @@ def chosen_design(args: Namespace) -> Design:
         whole_passengers=args.whole_passengers,
         replays=args.scenarios if args.replay == _ALL else min(args.replay, args.scenarios),
         foresight=chosen_foresight(args),
-        settings=options.chosen_settings(args),
+        settings=Settings(**options.given_settings(args)),
     )
 
 

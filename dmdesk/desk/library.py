@@ -47,6 +47,8 @@ def method_for(store: Store, instance_id: int, name: str) -> Method:
 
 
 def add_scenario(store: Store, instance_id: int, scenario: Scenario, settings: Settings | None = None) -> int:
+    """Without `settings` it gets those that the instance states."""
+    settings = settings or store.load_instance(instance_id).settings_with()
     name = _unused_name(store, instance_id, scenario.name or FIRST_SCENARIO)
     return store.add_scenario(instance_id, replace(scenario, name=name), settings).id
 
@@ -84,7 +86,11 @@ def add_instance(store: Store, instance: Instance, scenarios: Iterable[Scenario]
         return first_scenario(store, store.add_instance(instance, scenarios).id)
     with store.together():
         known = {each.name for each in store.scenarios(record.id)}
-        added = [store.add_scenario(record.id, each).id for each in scenarios if each.name not in known]
+        added = [
+            store.add_scenario(record.id, each, instance.settings_with()).id
+            for each in scenarios
+            if each.name not in known
+        ]
     return added[0] if added else first_scenario(store, record.id)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dmdesk.analysis.listing import Column, Listing
 from dmdesk.model.arrays import Ints, ints
 from dmdesk.model.instance import Instance
+from dmdesk.model.network import Network
 from dmdesk.model.override import Choice
 from dmdesk.store import Action, LogEntry
 
@@ -12,8 +13,8 @@ ORDER_LABELS = {Choice.WAIT: "Wait", Choice.DEPART: "Depart", None: "Leave to so
 _ACTION_LABELS = {Action.EDIT: "Order", Action.UNDO: "Undo", Action.REDO: "Redo", Action.REASON: "Reason given"}
 
 
-def logged_connections(instance: Instance, log: Sequence[LogEntry]) -> Ints:
-    return instance.network.find_connections([each.feeder_call for each in log], [each.train_call for each in log])
+def logged_connections(network: Network, log: Sequence[LogEntry]) -> Ints:
+    return network.find_connections([each.feeder_call for each in log], [each.train_call for each in log])
 
 
 def log_listing(instance: Instance, log: Sequence[LogEntry]) -> Listing:

@@ -106,7 +106,7 @@ def corridor_of_connection(plan: Plan, connection: ConnectionId) -> Corridor | N
     """
     instance = plan.problem.instance
     lines, steps = _lines(instance), tracks(instance).steps
-    feeder_call, train_call = instance.network.calls_joined(connection)
+    feeder_call, train_call = plan.problem.network.calls_joined(connection)
     comes, leaves = (
         lines.owning(lines.track_owner[np.isin(lines.track, track)])
         for track in (steps.track[steps.call == feeder_call - 1][-1:], steps.track[steps.call == train_call][:1])

@@ -56,7 +56,7 @@ def corridor_for(plan: Plan, selection: Selection, current: CorridorLayout | Non
     """A corridor on which the selection can be seen: the current one if that will do. None if there is none."""
     instance, shown = plan.problem.instance, current.corridor if current else None
     if selection.connection is not None:
-        calls = list(instance.network.calls_joined(selection.connection))
+        calls = list(plan.problem.network.calls_joined(selection.connection))
         if current and current.along[calls].any():
             return shown
         return corridors.corridor_of_connection(plan, selection.connection)

@@ -143,7 +143,8 @@ class Geometry:
         plan, layout, problem, network = self.plan, self.layout, self.plan.problem, self.plan.problem.network
         flow = problem.planned_flows.on_connection
         chosen, overridden = ints(self.emphasis.connections), ints(list(problem.choices))
-        found = layout.connections[(flow[layout.connections] > 0) | plan.held[layout.connections]]
+        found, along = ints(np.flatnonzero((flow > 0) | plan.held)), layout.along[network.call]
+        found = found[along[network.feeder[found]] | along[network.departure[found]]]
         found = found[matters(plan, found) & np.isin(shown_state(plan, found), list(kinds))]
         found = np.union1d(found, np.append(chosen, overridden))
 

@@ -89,8 +89,6 @@ class CorridorLayout:
         level = np.repeat(self.place[self.row[stays], None], 2, axis=1)
         whole = np.tile([0.0, 1.0], (len(stays), 1))
         self.dwells = Pieces(network.arrival_of[stays], network.departure_of[stays], whole, level)
-        along = self.along[network.call]
-        self.connections = ints(np.flatnonzero(along.take(network.feeder) | along.take(network.departure)))
         self.stubs = self._stubs(steps, on, down, start_row, end_row)
 
         count = np.bincount(calls.station, minlength=len(instance.stations))[stations]

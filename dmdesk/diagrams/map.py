@@ -216,7 +216,7 @@ def _ways(plan: Plan, selection: Selection) -> tuple[list[Sequence[StationId]], 
     """The ways to draw for a selection, a planned way that is not taken, and the stations to mark."""
     instance, network, found = plan.problem.instance, plan.problem.network, tracks(plan.problem.instance)
     if selection.connection is not None:
-        feeder, train = instance.network.calls_joined(selection.connection)
+        feeder, train = plan.problem.network.calls_joined(selection.connection)
         first, last = (
             instance.calls_of(instance.calls.train[feeder])[0],
             instance.calls_of(instance.calls.train[train])[-1],

@@ -51,7 +51,7 @@ def baseline(instance: Instance) -> Baseline:
 
 
 def _build(instance: Instance) -> Baseline:
-    network, calls, demand = instance.network, instance.calls, instance.demand
+    network, calls, demand = instance.planned_network, instance.calls, instance.demand
     column = _columns(instance)
     serves = np.where(network.is_departure, calls.boarding[network.call], calls.alighting[network.call])
     graph = close_arcs(build_graph(network, column), serves, np.zeros_like(serves))

@@ -45,9 +45,9 @@ class Problem:
         """`intentions` are the routes passengers had chosen before the current time; by default the planned ones."""
         self.instance = instance
         self.scenario = scenario = scenario or Scenario()
-        self.settings = settings = settings or Settings()
+        self.settings = settings = settings or instance.settings_with()
         self.baseline = baseline(instance)
-        self.network = network = instance.network
+        self.network = network = self.baseline.network
 
         self.source_delay = disruptions.delay_per_event(network, scenario.delays)
         self.past_hold = disruptions.delay_per_event(network, scenario.past_holds)

@@ -147,7 +147,7 @@ def import_source(source: ImportSource, options: ImportOptions, control: TaskCon
         instance, scenarios = _from_railway(source, options, summary)
         everywhere = instance.stations
     instance = checked(instance, str(source.path))
-    connections = instance.network.connection_count
+    connections = instance.planned_network.connection_count
     _state_hours(options, summary)
 
     demand, facts = instance.demand, dict(instance.facts)

@@ -3,29 +3,55 @@
 import numpy as np
 
 from dmdesk.common.errors import InputError
-from dmdesk.model.arrays import NONE, Flags, Ints, ints, spread
+from dmdesk.model.arrays import NONE, Flags, Ints, ints, offsets, spread
 from dmdesk.model.clock import HOUR, LATEST_TIME
-from dmdesk.model.timetable import Calls, Connections, LinkKind, Links, Stations
+from dmdesk.model.timetable import Calls, Connections, LinkKind, Links
+from dmdesk.model.transfers import FORBIDDEN, ChangeRules
 
 DEFAULT_WINDOW = HOUR
 MOST_CONNECTIONS = 50_000_000
+DENSE = 1_500_000
+"""A network with more connections than this is dense."""
 
 
-def connections_by_rule(stations: Stations, calls: Calls, links: Links, window: int = DEFAULT_WINDOW) -> Connections:
-    """Join each arrival to the departures of other trains there, from `min_transfer` to `window` later.
+def connections_by_rule(rules: ChangeRules, calls: Calls, links: Links, window: int = DEFAULT_WINDOW) -> Connections:
+    """Join each arrival to the departures of other trains that it can reach, from the transfer time to `window` later.
 
     A train whose next stop is the station the feeder just came from is no connection, and nor is staying seated.
+    A pair of calls with a time of its own is a connection whenever the plan allows it.
     """
-    changes = ChangeFinder(calls, links)
-    feeders = changes.feeders
-    station, arrival = calls.station[feeders], calls.arrival[feeders]
-    first, stop = changes.between(station, arrival + stations.min_transfer[station], arrival + window)
+    changes = ChangeFinder(calls, links, rules.point)
+    feeders, way, first, stop = _within_window(changes, rules, calls, window)
     check_connection_count(int(np.maximum(stop - first, 0).sum()))
     owner, position = spread(first, stop)
     feeder, onward = feeders[owner], changes.departures[position]
     keep = changes.change_trains(feeder, onward) & ~changes.go_back(feeder, onward)
-    feeder, onward = feeder[keep], onward[keep]
-    return Connections(feeder, onward, stations.min_transfer[calls.station[feeder]])
+    if len(rules.feeder_call):
+        keep &= ~rules.has_own_rule(feeder, onward)
+    own = (rules.pair_seconds != FORBIDDEN) & changes.change_trains(rules.feeder_call, rules.train_call)
+    own &= calls.departure[rules.train_call] - calls.arrival[rules.feeder_call] >= rules.pair_seconds
+    return Connections(
+        np.append(feeder[keep], rules.feeder_call[own]),
+        np.append(onward[keep], rules.train_call[own]),
+        np.append(rules.seconds[way][owner[keep]], rules.pair_seconds[own]),
+    )
+
+
+def count_by_rule(rules: ChangeRules, calls: Calls, links: Links, window: int) -> int:
+    """About how many connections the rule gives, and no fewer, without listing them."""
+    *_, first, stop = _within_window(ChangeFinder(calls, links, rules.point), rules, calls, window)
+    return int(np.maximum(stop - first, 0).sum()) + len(rules.feeder_call)
+
+
+def _within_window(
+    changes: "ChangeFinder", rules: ChangeRules, calls: Calls, window: int
+) -> tuple[Ints, Ints, np.ndarray, np.ndarray]:
+    """Each feeder with each way to a point, and the stretch of `changes.departures` that it connects to there."""
+    first_way, point = offsets(rules.from_point, rules.point_count), rules.point[changes.feeders]
+    owner, way = spread(first_way[point], first_way[point + 1])
+    feeders = changes.feeders[owner]
+    arrival = calls.arrival[feeders]
+    return feeders, way, *changes.between(rules.to_point[way], arrival + rules.seconds[way], arrival + window)
 
 
 def check_connection_count(count: int, limit: int = MOST_CONNECTIONS) -> None:
@@ -39,22 +65,23 @@ def check_connection_count(count: int, limit: int = MOST_CONNECTIONS) -> None:
 class ChangeFinder:
     """The calls between which passengers could change."""
 
-    def __init__(self, calls: Calls, links: Links) -> None:
+    def __init__(self, calls: Calls, links: Links, place: Ints | None = None) -> None:
+        """`place` is where each call is: by default, its station."""
         self._calls = calls
         self.feeders = ints(np.flatnonzero((calls.arrival != NONE) & calls.alighting))
         leaving = ints(np.flatnonzero((calls.departure != NONE) & calls.boarding))
-        keys = _key(calls.station[leaving], calls.departure[leaving])
+        keys = _key((calls.station if place is None else place)[leaving], calls.departure[leaving])
         order = np.argsort(keys, kind="stable")
         self.departures, self._keys = leaving[order], keys[order]
-        """By station, and then by time."""
+        """By place, and then by time."""
         self.came_from, self.goes_to = neighbour(calls, -1), neighbour(calls, 1)
         through = links.kind == LinkKind.THROUGH
         self._seated = self._pair(links.from_call[through], links.to_call[through])
 
-    def between(self, station: Ints, earliest: Ints, latest: Ints) -> tuple[np.ndarray, np.ndarray]:
-        """The stretch of `departures` that leaves each station in a period, both ends included."""
-        first = np.searchsorted(self._keys, _key(station, earliest))
-        return first, np.searchsorted(self._keys, _key(station, latest), side="right")
+    def between(self, place: Ints, earliest: Ints, latest: Ints) -> tuple[np.ndarray, np.ndarray]:
+        """The stretch of `departures` that leaves each place in a period, both ends included."""
+        first = np.searchsorted(self._keys, _key(place, earliest))
+        return first, np.searchsorted(self._keys, _key(place, latest), side="right")
 
     def change_trains(self, feeder: Ints, onward: Ints) -> Flags:
         other = self._calls.train[feeder] != self._calls.train[onward]

@@ -3,12 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 from dmdesk.model.arrays import CallId, Ints, TrainId, offsets
-from dmdesk.model.connections import DEFAULT_WINDOW, connections_by_rule
+from dmdesk.model.connections import DEFAULT_WINDOW, DENSE, connections_by_rule, count_by_rule
 from dmdesk.model.demand import Demand
-from dmdesk.model.network import Network, build_network
+from dmdesk.model.network import EventNetwork, Network, build_network
+from dmdesk.model.settings import Settings
 from dmdesk.model.timetable import Calls, Connections, Links, Stations, Trains
+from dmdesk.model.transfers import ChangeRules, Transfers
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,14 +31,47 @@ class Instance:
     """Above 0, trains on one section keep this distance, or their planned distance where that is less."""
     facts: Mapping[str, str] = field(default_factory=dict)
     """Where it came from: `note` and `credit` are shown to the user; importers add what they need again later."""
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """The fields of `Settings` that the instance states."""
+    transfers: Transfers | None = None
+
+    def settings_with(self, given: Mapping[str, Any] | None = None) -> Settings:
+        """The settings in force: those given, or else those of the instance, or else the defaults."""
+        return Settings(**{**self.settings, **(given or {})})
 
     @cached_property
-    def network(self) -> Network:
-        """The event-activity network. Raises InputError if its activities form a cycle."""
-        connections = self.connections
-        if connections is None:
-            connections = connections_by_rule(self.stations, self.calls, self.links, self.connection_window)
-        return build_network(self.stations, self.trains, self.calls, connections, self.links)
+    def network(self) -> EventNetwork:
+        """The events and activities. Raises InputError if they form a cycle."""
+        return build_network(self.stations, self.trains, self.calls, self._connections(window=0), self.links)
+
+    @cached_property
+    def planned_network(self) -> Network:
+        """With the connections that the plan allows. Raises InputError if they are too many to list."""
+        network, listed = self.network, self._connections(self.connection_window)
+        feeder, departure = network.arrival_of[listed.feeder_call], network.departure_of[listed.train_call]
+        return network.with_connections(feeder, departure, listed.min_transfer)
+
+    @cached_property
+    def change_rules(self) -> ChangeRules:
+        rules = ChangeRules(self.stations, self.calls, self.transfers)
+        return rules if self.connections is None else rules.with_listed(self.connections)
+
+    @cached_property
+    def is_dense(self) -> bool:
+        """Whether `planned_network` would take long to build, and is best avoided."""
+        if self.connections is not None:
+            return False
+        return count_by_rule(self.change_rules, self.calls, self.links, self.connection_window) > DENSE
+
+    def _connections(self, window: int) -> Connections:
+        if self.connections is not None:
+            return self.connections
+        calls, found = self.calls, connections_by_rule(self.change_rules, self.calls, self.links, window)
+        if self.transfers is None:
+            return found
+        # In a feed's timetable, a change in no time onto a run in no time could close a circle of events.
+        keep = calls.arrival[found.train_call + 1] > calls.arrival[found.feeder_call]
+        return Connections(found.feeder_call[keep], found.train_call[keep], found.min_transfer[keep])
 
     @cached_property
     def first_call(self) -> Ints:

@@ -1,6 +1,6 @@
 """The event-activity network of the paper's section 2."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import IntEnum
 from functools import cached_property
 
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dmdesk.common.errors import InputError
-from dmdesk.model.arrays import NONE, CallId, ConnectionId, EventId, Flags, Ints, ints, offsets
+from dmdesk.model.arrays import NONE, CallId, ConnectionId, EventId, Flags, Ints, bucket, ints, offsets
 from dmdesk.model.clock import clock_text
 from dmdesk.model.timetable import Calls, Connections, EventKind, Links, Stations, Trains
 
@@ -37,8 +37,8 @@ class Activities:
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
-    """Events are numbered in planned order, and every activity and connection leads to a higher number."""
+class EventNetwork:
+    """The events, numbered in planned order, and the activities that always hold. Each leads to a higher number."""
 
     # Per event.
     planned: Ints
@@ -49,25 +49,12 @@ class Network:
     # Per call; NONE where the call has no such event.
     arrival_of: Ints
     departure_of: Ints
-    # Per connection, sorted by departure and then by feeder. Both are events.
-    feeder: Ints
-    departure: Ints
-    min_transfer: Ints
 
     activities: Activities
 
     @property
     def event_count(self) -> int:
         return len(self.planned)
-
-    @property
-    def connection_count(self) -> int:
-        return len(self.feeder)
-
-    @cached_property
-    def first_connection(self) -> Ints:
-        """Per event, the first connection into it, with the number of connections at the end."""
-        return offsets(self.departure, self.event_count)
 
     @cached_property
     def next_arrival(self) -> Ints:
@@ -80,6 +67,40 @@ class Network:
     def event(self, call: CallId, kind: EventKind) -> EventId:
         return int((self.departure_of if kind == EventKind.DEPARTURE else self.arrival_of)[call])
 
+    def with_connections(self, feeder: Ints, departure: Ints, min_transfer: Ints) -> "Network":
+        """The same events with these connections, of which each counts once."""
+        _, order = np.unique(departure.astype(np.int64) * self.event_count + feeder, return_index=True)
+        shared = {each.name: getattr(self, each.name) for each in fields(EventNetwork)}
+        return Network(**shared, feeder=feeder[order], departure=departure[order], min_transfer=min_transfer[order])
+
+
+@dataclass(frozen=True, eq=False)
+class Network(EventNetwork):
+    """The events with a list of connections: the changes of trains that can be held, overridden and shown.
+
+    A connection that the plan allows leads to a higher event number. One that only delays make possible may not.
+    Problems on one instance can have different lists, so a connection's number means something only in its network.
+    """
+
+    # Per connection, sorted by departure and then by feeder. Both are events.
+    feeder: Ints
+    departure: Ints
+    min_transfer: Ints
+
+    @property
+    def connection_count(self) -> int:
+        return len(self.feeder)
+
+    @cached_property
+    def first_connection(self) -> Ints:
+        """Per event, the first connection into it, with the number of connections at the end."""
+        return offsets(self.departure, self.event_count)
+
+    @cached_property
+    def by_feeder(self) -> tuple[Ints, Ints]:
+        """The connections out of each event, as `bucket` gives them."""
+        return bucket(self.feeder, self.event_count)
+
     def connections_into(self, departure: EventId) -> range:
         return range(self.first_connection[departure], self.first_connection[departure + 1])
 
@@ -89,17 +110,38 @@ class Network:
 
     def find_connections(self, feeder_call: ArrayLike, train_call: ArrayLike) -> Ints:
         """The connection between each pair of calls, or NONE."""
-        feeder, departure = self.arrival_of[ints(feeder_call)], self.departure_of[ints(train_call)]
+        return self.connections_between(self.arrival_of[ints(feeder_call)], self.departure_of[ints(train_call)])
+
+    def connections_between(self, feeder: Ints, departure: Ints) -> Ints:
+        """The connection between each pair of events, or NONE."""
         wanted = departure.astype(np.int64) * self.event_count + feeder
         found = np.searchsorted(self._keys, wanted)
         return ints(np.where((self._keys[found] == wanted) & (feeder != NONE), found, NONE))
+
+    def renumber(self, connections: ArrayLike, source: "Network") -> Ints:
+        """The numbers here of connections of another network on the same events. NONE for those not listed here."""
+        numbers = ints(connections)
+        return (
+            numbers if source is self else self.connections_between(source.feeder[numbers], source.departure[numbers])
+        )
+
+    def carry_over(self, marked: Flags, source: "Network") -> Flags:
+        """A flag per connection of another network, as a flag per connection here."""
+        if source is self:
+            return marked
+        found, here = self.renumber(np.flatnonzero(marked), source), np.zeros(self.connection_count, np.bool_)
+        here[found[found != NONE]] = True
+        return here
 
     @cached_property
     def _keys(self) -> np.ndarray:
         return np.append(self.departure.astype(np.int64) * self.event_count + self.feeder, np.iinfo(np.int64).max)
 
 
-def build_network(stations: Stations, trains: Trains, calls: Calls, connections: Connections, links: Links) -> Network:
+def build_network(
+    stations: Stations, trains: Trains, calls: Calls, connections: Connections, links: Links
+) -> EventNetwork:
+    """Of the `connections`, those that take no time decide the order of simultaneous events. Others may be left out."""
     # Until they are sorted, events are slots: 2 * call for the arrival, and one more for the departure.
     time = np.column_stack([calls.arrival, calls.departure]).ravel()
     runs = np.flatnonzero(calls.train[1:] == calls.train[:-1]) + 1
@@ -121,8 +163,7 @@ def build_network(stations: Stations, trains: Trains, calls: Calls, connections:
     event = np.full(len(time), NONE, np.int32)
     event[slots] = np.arange(len(slots))
     call = ints(slots // 2)
-    order = np.argsort(event[departure].astype(np.int64) * len(slots) + event[feeder])
-    return Network(
+    return EventNetwork(
         planned=ints(time[slots]),
         call=call,
         train=calls.train[call],
@@ -130,9 +171,6 @@ def build_network(stations: Stations, trains: Trains, calls: Calls, connections:
         is_departure=slots % 2 == 1,
         arrival_of=ints(event[0::2]),
         departure_of=ints(event[1::2]),
-        feeder=event[feeder[order]],
-        departure=event[departure[order]],
-        min_transfer=connections.min_transfer[order],
         activities=Activities(event[tail], event[head], ints(duration), ints(kind)),
     )
 

@@ -34,7 +34,7 @@ def last_starts(instance: Instance, places: Ints) -> Ints:
 
     One backward pass over the events, in which the places that an event leads to are the bits of an integer.
     """
-    network, calls = instance.network, instance.calls
+    network, calls = instance.planned_network, instance.calls
     activities = network.activities
     ridden = np.isin(activities.kind, (ActivityKind.RUN, ActivityKind.DWELL, ActivityKind.THROUGH))
     usable = calls.alighting[network.call[network.feeder]] & calls.boarding[network.call[network.departure]]

@@ -1,26 +1,98 @@
-"""The settings that every figure depends on."""
+"""The settings that every figure depends on.
 
-from dataclasses import dataclass
+Each is declared once, here. `settings.csv`, the command line, `dmdesk.solve` and the window offer what is declared.
+"""
+
+from dataclasses import dataclass, field, fields
+from enum import Enum, StrEnum
+from typing import Any
 
 from dmdesk.common.errors import InputError
-from dmdesk.model.clock import DAY, HOUR, MINUTE
+from dmdesk.model.clock import MINUTE
+
+
+class Unit(StrEnum):
+    NONE = ""
+    MINUTES = "min"
+    """People read and type minutes, and the value is whole seconds."""
+    PASSENGER_MINUTES = "passenger-min"
+
+
+@dataclass(frozen=True)
+class Setting:
+    """Enough about a setting to read it, check it and offer it."""
+
+    label: str
+    help: str
+    kind: type
+    """`int` for a duration, `float`, `bool`, or a StrEnum of the choices."""
+    unit: Unit = Unit.NONE
+    high: float = 0
+    """The largest number, in `unit`. No number is negative."""
+    above_zero: bool = False
+    when_none: str = ""
+    """What None means, for a setting that may be None."""
+    on_the_railway: Any = None
+    """The value under "As on the railway", if that choice sets it. "As in the paper" sets the default."""
+
+    def default(self, value: Any) -> Any:
+        """This setting as a dataclass field. The default gives the figures of the paper's model."""
+        return field(default=value, metadata={"setting": self})
+
+    @property
+    def scale(self) -> int:
+        """The value that stands for one `unit`."""
+        return MINUTE if self.unit == Unit.MINUTES else 1
+
+    def checked(self, value: Any) -> Any:
+        name = self.label.lower()
+        if value is None and self.when_none:
+            return None
+        if issubclass(self.kind, Enum):
+            choices = [each.value for each in self.kind]
+            if value not in choices:
+                raise InputError(f"the {name} must be {' or '.join(choices)}, not '{value}'")
+        elif self.kind is not bool and not (0 <= value <= self.high * self.scale and (value or not self.above_zero)):
+            lowest = "above 0 and at most" if self.above_zero else "from 0 to"
+            raise InputError(f"the {name} must be {lowest} {self.high:,g} {self.unit}utes")
+        return self.kind(value)
 
 
 @dataclass(frozen=True)
 class Settings:
-    give_up: int = 2 * HOUR
-    """The delay at which a group is stranded, and which is charged for it."""
-    punctual_within: int = 5 * MINUTE
-    """A passenger or an arrival is on time when less late than this."""
-    board_late_trains: bool = False
-    """Whether a group may take a late train that was planned to leave before its start."""
-    min_headway: int | None = None
-    """In place of the instance's own minimum headway."""
+    give_up: int = Setting(
+        "Give-up time",
+        "passengers this late count as stranded, with this delay",
+        int,
+        Unit.MINUTES,
+        high=2880,
+        above_zero=True,
+    ).default(120 * MINUTE)
+    punctual_within: int = Setting(
+        "Punctuality threshold",
+        "a passenger or a train is on time when less late than this",
+        int,
+        Unit.MINUTES,
+        high=1440,
+        above_zero=True,
+    ).default(5 * MINUTE)
+    board_late_trains: bool = Setting(
+        "Board late trains", "passengers may take a late train that was planned to leave before their start", bool
+    ).default(False)
+    min_headway: int | None = Setting(
+        "Minimum headway",
+        "trains on one section keep this distance; 0 is no limit",
+        int,
+        Unit.MINUTES,
+        high=60,
+        when_none="As the instance says",
+    ).default(None)
 
     def __post_init__(self) -> None:
-        if not 0 < self.give_up <= 2 * DAY:
-            raise InputError("the give-up time must be above 0 and at most 2,880 minutes")
-        if not 0 < self.punctual_within <= DAY:
-            raise InputError("the punctuality threshold must be above 0 and at most 1,440 minutes")
-        if self.min_headway is not None and not 0 <= self.min_headway <= HOUR:
-            raise InputError("the minimum headway must be from 0 to 60 minutes")
+        for name, setting in SETTINGS.items():
+            object.__setattr__(self, name, setting.checked(getattr(self, name)))
+
+
+SETTINGS: dict[str, Setting] = {each.name: each.metadata["setting"] for each in fields(Settings)}
+AS_ON_THE_RAILWAY = {name: each.on_the_railway for name, each in SETTINGS.items() if each.on_the_railway is not None}
+AS_IN_THE_PAPER = {name: getattr(Settings(), name) for name in AS_ON_THE_RAILWAY}

@@ -68,7 +68,7 @@ class Tables:
 
         columns = (
             Column.times("Decide by", plan.unheld_time[departures]),
-            *connection_columns(self.instance, connections),
+            *connection_columns(self.plan.problem, connections),
             Column.minutes("Wait", plan.hold[departures]),
             Column.times("Leaves", plan.time[departures]),
             Column.passengers("Passengers", passengers, "Those who make the train because it waits"),
@@ -79,7 +79,7 @@ class Tables:
 
     @cached_property
     def overrides(self) -> Listing:
-        plan, problem, network = self.plan, self.plan.problem, self.instance.network
+        plan, problem, network = self.plan, self.plan.problem, self.plan.problem.network
         connections = ints(sorted(problem.choices))
         by_override = {note.override: note for note in self.report.notes}
         overrides = [Override(*network.calls_joined(each), problem.choices[each]) for each in connections.tolist()]
@@ -90,7 +90,7 @@ class Tables:
 
         columns = (
             Column.times("Planned", network.planned[network.departure[connections]]),
-            *connection_columns(self.instance, connections),
+            *connection_columns(self.plan.problem, connections),
             texts("Override", lambda note: "Wait" if note.override.choice == Choice.WAIT else "Depart"),
             Column.passenger_delays("Cost", 0 - self.savings(connections), "Against the opposite choice", signed=True),
             texts("Given", lambda note: f"{note.time.astimezone():%Y-%m-%d %H:%M}" if note.time else ""),

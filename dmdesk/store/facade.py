@@ -90,7 +90,7 @@ class Store(Scenarios, Runs, Studies):
     def add_instance(self, instance: Instance, scenarios: Iterable[Scenario] = ()) -> InstanceRecord:
         with self._arriving(instance) as instance_id:
             for scenario in scenarios:
-                self.add_scenario(instance_id, scenario)
+                self.add_scenario(instance_id, scenario, instance.settings_with())
             return self.instance(instance_id)
 
     # A scenario with its history.

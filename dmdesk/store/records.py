@@ -67,7 +67,9 @@ class SavedScenario:
 
     def plan(self, instance: Instance) -> Plan:
         """The working plan. Without one, only what the overrides demand is held."""
-        return evaluate(self.problem(instance), self.working.held.flags(instance.network) if self.working else None)
+        return evaluate(
+            self.problem(instance), self.working.held.flags(instance.planned_network) if self.working else None
+        )
 
 
 @dataclass(frozen=True)
@@ -99,7 +101,7 @@ class Run:
     def solution(self, instance: Instance) -> Solution:
         record, problem = self.record, Problem(instance, self.scenario, self.overrides, self.settings)
         method = METHODS[record.method].from_values(record.parameters)
-        plan = evaluate(problem, self.held.flags(instance.network))
+        plan = evaluate(problem, self.held.flags(instance.planned_network))
         return Solution(method, plan, record.status, record.lower_bound, record.seconds, record.details)
 
 

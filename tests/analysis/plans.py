@@ -21,7 +21,7 @@ def two_feeders():
 
 
 def holding(railway, *connections):
-    held = np.zeros(railway.instance.network.connection_count, bool)
+    held = np.zeros(railway.instance.planned_network.connection_count, bool)
     held[list(connections)] = True
     return evaluate(railway.problem, held)
 

@@ -47,7 +47,12 @@ def measure(name, path, date):
         scenario = read_scenario(Path(folder, "scenarios", "random.csv"), instance)
         reading = time.perf_counter() - started
 
-    sizes = (len(instance.stations), len(instance.trains), instance.network.connection_count, len(instance.demand))
+    sizes = (
+        len(instance.stations),
+        len(instance.trains),
+        instance.planned_network.connection_count,
+        len(instance.demand),
+    )
     described = (name, instance.facts["service_date"], *(f"{size:,}" for size in sizes))
     return (*described, *importing, f"{reading:.1f}", *solved(instance, scenario))
 

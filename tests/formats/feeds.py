@@ -67,6 +67,6 @@ def runs_of(instance):
 
 def changes_of(instance):
     """The minutes that each connection needs, by feeder and train."""
-    network, names = instance.network, instance.trains.name
+    network, names = instance.planned_network, instance.trains.name
     pairs = zip(network.feeder, network.departure, network.min_transfer, strict=True)
     return {(names[network.train[feeder]], names[network.train[train]]): time / 60 for feeder, train, time in pairs}

@@ -49,9 +49,9 @@ def test_everything_in_an_instance_reads_back_identical(tmp_path):
 
 def test_no_connections_at_all_is_not_the_same_as_none_listed(small, tmp_path):
     write_instance(replace(small, connections=Connections(ints([]), ints([]), ints([]))), tmp_path / "out")
-    assert read_instance(tmp_path / "out").network.connection_count == 0
+    assert read_instance(tmp_path / "out").planned_network.connection_count == 0
     write_instance(small, tmp_path / "out")
-    assert read_instance(tmp_path / "out").network.connection_count == 1
+    assert read_instance(tmp_path / "out").planned_network.connection_count == 1
 
 
 def test_a_zip_with_the_tables_in_a_subfolder_is_the_same_instance(small, tmp_path):
@@ -128,4 +128,4 @@ def test_a_locked_table_leaves_the_previous_instance_whole(small, loop, tmp_path
 
 
 def test_the_rule_gives_a_whole_dutch_day_its_connections(reference_data):
-    assert read_instance(reference_data / "cases" / "nl-day").network.connection_count == 305_630
+    assert read_instance(reference_data / "cases" / "nl-day").planned_network.connection_count == 305_630

@@ -8,7 +8,7 @@ from tests.random_railways import random_problem
 
 
 def connected(instance):
-    network = instance.network
+    network = instance.planned_network
     return [tuple(map(instance.train_name, network.calls_joined(each))) for each in range(network.connection_count)]
 
 

@@ -97,10 +97,10 @@ def test_untouched_form_gives_back_the_parameters_it_was_shown(qtbot, method):
 def test_settings_refuse_what_cannot_be_and_then_change_the_figures(controller):
     on_time = controller.figure("passenger_punctuality")
     controller.press("Ctrl+,")
-    controller.type(controller.dialog.punctual, "0")
+    controller.type(controller.dialog.fields["punctual_within"].widget, "0")
     controller.answer("OK")
     assert "threshold must be above 0" in controller.dialog.error.text()
-    controller.type(controller.dialog.punctual, "1")
+    controller.type(controller.dialog.fields["punctual_within"].widget, "1")
     controller.answer("OK")
     assert controller.figure("passenger_punctuality") < on_time
     controller.press("Ctrl+Z")

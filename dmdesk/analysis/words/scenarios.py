@@ -62,7 +62,7 @@ def notices(problem: Problem) -> list[str]:
     carried_out = problem.carried_out
     for connection in problem.choices:
         if not problem.can_decide(connection) and connection not in carried_out:
-            feeder, train, station = connection_parts(instance, connection)
+            feeder, train, station = connection_parts(problem, connection)
             cause = why_closed(problem, connection)
             lines.append(f"The override on {feeder} → {train} at {station} has no effect: {cause}.")
     return lines

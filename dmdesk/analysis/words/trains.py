@@ -38,20 +38,21 @@ def not_served(problem: Problem, event: EventId) -> str:
     return f"{train} does not stop at {station}"
 
 
-def connection_parts(instance: Instance, connection: ConnectionId) -> tuple[str, str, str]:
+def connection_parts(problem: Problem, connection: ConnectionId) -> tuple[str, str, str]:
     """The feeder, the connecting train, and the station where that one leaves."""
-    feeder, departure = instance.network.feeder[connection], instance.network.departure[connection]
+    instance, network = problem.instance, problem.network
+    feeder, departure = network.feeder[connection], network.departure[connection]
     return train_of(instance, feeder), train_of(instance, departure), station_of(instance, departure)
 
 
 def connection_name(plan: Plan, connection: ConnectionId) -> str:
-    return "{} → {} at {}".format(*connection_parts(plan.problem.instance, connection))
+    return "{} → {} at {}".format(*connection_parts(plan.problem, connection))
 
 
 def decision(plan: Plan, connection: ConnectionId) -> str:
     """What becomes of a connection: `IC 204 waits 3 min at Utrecht Centraal for IC 101`."""
     problem, network = plan.problem, plan.problem.network
-    feeder, train, station = connection_parts(problem.instance, connection)
+    feeder, train, station = connection_parts(problem, connection)
     departure = network.departure[connection]
     if not problem.exists[connection]:
         return why_closed(problem, connection)
@@ -65,7 +66,7 @@ def decision(plan: Plan, connection: ConnectionId) -> str:
     waits = f"{train} {_waits(plan, departure)}"
     if plan.ready[connection] == plan.time[departure]:
         return f"{waits} for {feeder}"
-    other = connection_parts(problem.instance, plan.awaited(departure))[0]
+    other = connection_parts(problem, plan.awaited(departure))[0]
     return f"{waits} for {other}, which also keeps the connection from {feeder}"
 
 

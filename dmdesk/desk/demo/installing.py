@@ -29,7 +29,7 @@ def install_demo(store: Store, control: TaskControl | None = None) -> int:
         raise Cancelled
     with store.together():
         record = store.find_instance(instance) or store.add_instance(instance)
-        ids = [store.add_scenario(record.id, scenario).id for scenario in scenarios]
+        ids = [store.add_scenario(record.id, scenario, instance.settings_with()).id for scenario in scenarios]
         for scenario_id, solution in zip(ids, solutions, strict=True):
             store.set_working_plan(scenario_id, WorkingPlan.of(solution.plan, store.add_run(scenario_id, solution).id))
         store.set_state(_INSTALLED, True)

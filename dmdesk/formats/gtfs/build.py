@@ -95,7 +95,7 @@ def _calls(feed: Feed, selection: TripSelection, station_of_stop: Ints, slack: S
 
 def _follow_the_rule(connections: Connections, instance: Instance) -> bool:
     """If so, they need not be listed."""
-    usual = connections_by_rule(instance.stations, instance.calls, instance.links, instance.connection_window)
+    usual = connections_by_rule(instance.change_rules, instance.calls, instance.links, instance.connection_window)
     return all(np.array_equal(column, vars(usual)[name]) for name, column in vars(connections).items())
 
 

@@ -61,6 +61,7 @@ def read_instance(path: Path | str, needs_demand: bool = True) -> Instance:
         connection_window=settings.connection_window,
         min_headway=settings.min_headway,
         facts=facts,
+        settings=settings.stated,
     )
     if tables.faults:
         raise InputError(tables.faults)

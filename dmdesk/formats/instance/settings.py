@@ -1,9 +1,11 @@
 """settings.csv and facts.csv: what holds for an instance as a whole."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+from dmdesk.common.errors import InputError
+from dmdesk.formats.settings import parse_setting, setting_text
 from dmdesk.formats.slack import Slack
 from dmdesk.formats.tables.cells import between, duration, duration_text, one_of, yes_or_no
 from dmdesk.formats.tables.reader import TableLayout, read_table
@@ -11,6 +13,7 @@ from dmdesk.formats.tables.sources import Source
 from dmdesk.model.clock import DAY, HOUR, MINUTE
 from dmdesk.model.connections import DEFAULT_WINDOW
 from dmdesk.model.instance import Instance
+from dmdesk.model.settings import SETTINGS
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,8 @@ class InstanceSettings:
     """Whether the rule gives the connections where none are listed."""
     min_headway: int = 0
     modelled_demand: bool = False
+    stated: Mapping[str, Any] = field(default_factory=dict)
+    """The rows that are fields of `Settings`."""
 
 
 def _up_to(longest: int) -> Callable[[str], int]:
@@ -41,22 +46,26 @@ _PARSERS: Mapping[str, Callable[[str], Any]] = {
     "min_headway": _up_to(HOUR),
     "modelled_demand": yes_or_no,
 }
-_setting = one_of({name: name for name in _PARSERS})
+_setting = one_of({name: name for name in (*_PARSERS, *SETTINGS)})
 
 
 def read_settings(source: Source) -> InstanceSettings:
     table = read_table(source, TableLayout(("setting", "value")))
-    values = {}
+    values, stated = {}, {}
     for row, (key, text) in enumerate(zip(table["setting"].tolist(), table["value"].tolist(), strict=True)):
         name = "setting"
         try:
             name = _setting(key)
-            if text:
+            if text and name in _PARSERS:
                 values[name] = _PARSERS[name](text)
+            elif text:
+                stated[name] = SETTINGS[name].checked(parse_setting(SETTINGS[name], text))
+        except InputError as error:
+            table.fault(row, str(error))
         except ValueError as error:
             table.fault(row, f"{name} {error}")
     table.check()
-    return InstanceSettings(**values)
+    return InstanceSettings(**values, stated=stated)
 
 
 def setting_columns(instance: Instance) -> dict[str, Sequence[str]]:
@@ -66,6 +75,7 @@ def setting_columns(instance: Instance) -> dict[str, Sequence[str]]:
         "connection_window": duration_text(instance.connection_window),
         "min_headway": duration_text(instance.min_headway),
         "modelled_demand": "yes" if instance.demand.modelled else "no",
+        **{name: setting_text(SETTINGS[name], value) for name, value in instance.settings.items()},
     }
     if instance.connections is not None and not len(instance.connections):
         values["connection_rule"] = "no"

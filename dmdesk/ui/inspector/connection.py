@@ -94,7 +94,7 @@ class ConnectionPage(InspectorPage):
         self.announcements.heading.setText("If it departs, announce" if is_open else "Announce")
         self.announcements.show_lines(findings.announcements)
         self.causes.show_causes(
-            f"Why {words.connection_parts(snapshot.instance, connection)[0]} is late", findings.causes
+            f"Why {words.connection_parts(snapshot.problem, connection)[0]} is late", findings.causes
         )
 
     def _show_choice(self) -> None:

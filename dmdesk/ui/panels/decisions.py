@@ -151,7 +151,7 @@ class DecisionsPanel(ListPanel):
 def _decisions(
     snapshot: Snapshot, kept: list[ConnectionId], earlier: Decisions | None, control: TaskControl
 ) -> Decisions:
-    ever_overridden = logged_connections(snapshot.instance, snapshot.log)
+    ever_overridden = logged_connections(snapshot.problem.network, snapshot.log)
     return Decisions(snapshot.plan, [*kept, *ever_overridden[ever_overridden >= 0].tolist()], earlier)
 
 

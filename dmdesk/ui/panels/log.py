@@ -22,7 +22,7 @@ class LogPanel(ListPanel):
         self._connections = ints([])
 
     def draw(self, snapshot: Snapshot | None) -> None:
-        self._connections = logged_connections(snapshot.instance, snapshot.log) if snapshot else ints([])
+        self._connections = logged_connections(snapshot.problem.network, snapshot.log) if snapshot else ints([])
         self.show_listing(log_listing(snapshot.instance, snapshot.log) if snapshot else None)
 
     def pick(self, row_id: int) -> None:

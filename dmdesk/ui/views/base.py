@@ -97,7 +97,7 @@ class PlanView(QWidget):
             self.toggle_requested.emit(connection)
 
     def _add_choices(self, menu: QMenu, plan: Plan, connection: ConnectionId) -> None:
-        feeder, train, _ = map(menu_text, words.connection_parts(plan.problem.instance, connection))
+        feeder, train, _ = map(menu_text, words.connection_parts(plan.problem, connection))
         choices = {
             Choice.WAIT: f"{train} waits for {feeder}",
             Choice.DEPART: f"{train} departs without {feeder}",
