@@ -1,13 +1,17 @@
 """Every shortcut in the time-indexed program stands under these comparisons with trying all held sets."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from dmdesk.common.errors import InputError
 from dmdesk.common.progress import TaskControl
 from dmdesk.engine.plan import evaluate
+from dmdesk.engine.problem import Problem
+from dmdesk.engine.simd import LANES
 from dmdesk.methods import METHODS, Exact, Status, solve
 from dmdesk.methods.mip.program import build_program
 from dmdesk.methods.mip.reduction import SizeLimits, reduce
@@ -15,7 +19,7 @@ from dmdesk.methods.mip.solver import solve_matrix
 from dmdesk.methods.printed_model import solve_as_printed
 from dmdesk.methods.search.proof import first_bound
 from tests.railways import Railway, instance_of
-from tests.random_railways import open_choices, problems
+from tests.random_railways import open_choices, problems, random_problem
 
 FEATURES = [
     {},
@@ -34,6 +38,15 @@ def brute_force(problem):
         held[choices] = subset >> np.arange(len(choices)) & 1
         totals.append(evaluate(problem, held).total_delay)
     return min(totals)
+
+
+def with_few_choices(problem, most):
+    """The problem with only its first delays, as many as leave at most `most` choices."""
+    while len(open_choices(problem)) > most and problem.scenario.delays:
+        scenario = replace(problem.scenario, delays=problem.scenario.delays[:-1])
+        problem = Problem(problem.instance, scenario, problem.overrides, problem.settings)
+    assume(0 < len(open_choices(problem)) <= most)
+    return problem
 
 
 def solve_program_alone(problem, labels):
@@ -63,6 +76,43 @@ def test_bounds_from_capped_routes_are_still_bounds(features, data, labels):
     assert bound == pytest.approx(optimum, abs=1e-4)
     assert solve_program_alone(problem, labels)[0] <= optimum + 1e-4
     assert first_bound(problem) <= optimum + 1e-4
+
+
+def test_a_route_beyond_the_cap_still_counts_when_its_train_is_held_for_long():
+    """SPR 2 waits half an hour for IC 3. Those from A then go on with IC 6, which a cap of one route leaves out."""
+    trains = {
+        "IC 1": "A 09:50, B 10:00",
+        "IC 3": "E 09:50, B 10:00",
+        "SPR 2": "B 10:02, C 10:10",
+        "SPR 4": "C 10:12, D 10:20",
+        "IC 6": "C 10:18, D 10:22",
+    }
+    railway = Railway(instance_of(trains, [("A", "D", "09:45", 10), ("E", "C", "09:45", 100)]))
+    railway = railway.delayed("IC 1", at="B", minutes=3).delayed("IC 3", at="B", minutes=30)
+    problem = railway.ordered("SPR 4", "depart", "SPR 2", at="C").problem
+    assert brute_force(problem) == 10 * 26 + 100 * 30
+    assert solve_program_alone(problem, labels=1)[0] <= brute_force(problem) + 1e-4
+
+
+@pytest.mark.parametrize("stations", [24, 40])
+@each_feature
+@settings(max_examples=settings.default.max_examples // 20)
+@given(st.data())
+def test_exact_equals_brute_force_with_more_destinations_than_one_routing_pass_takes(stations, features, data):
+    problem = with_few_choices(data.draw(problems(**features, stations=stations, trains=stations)), most=7)
+    assert problem.groups.column.max() >= LANES
+    best, solution = pytest.approx(brute_force(problem), abs=1e-4), solve(problem, Exact())
+    assert solve_program_alone(problem, labels=1000) == (best, best)
+    assert (solution.status, solution.plan.total_delay, solution.lower_bound) == (Status.OPTIMAL, best, best)
+
+
+@pytest.mark.parametrize("stations", [24, 40])
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_exact_equals_the_printed_model_on_a_larger_railway(stations, seed):
+    problem = random_problem(seed, stations=stations, trains=stations)
+    optimum = pytest.approx(solve_as_printed(problem, TaskControl()).lower_bound, abs=1e-3)
+    assert evaluate(problem).total_delay != optimum
+    assert solve_program_alone(problem, labels=1000) == (optimum, optimum)
 
 
 @settings(max_examples=settings.default.max_examples // 4)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from dmdesk.common.errors import Cancelled
 from dmdesk.common.progress import TaskControl
-from dmdesk.engine.graph import Groups, PassengerGraph, Timing
+from dmdesk.engine.graph import ALWAYS, Groups, PassengerGraph, Timing
 from dmdesk.engine.jit import inner_kernel, kernel
 from dmdesk.engine.problem import Problem
 from dmdesk.engine.routing import CHANGE_BITS, CLOSED, new_rows, sweep
@@ -36,7 +36,7 @@ class CandidateRoutes(NamedTuple):
     # Per critical connection of a route: one that is usable in some timetables and broken in others.
     connection: Ints
     remaining: Ints
-    """The least time from the connection's departure to the route's end."""
+    """The least time from the connection's departure to the route's end. ALWAYS for a placeholder."""
     worst_total: float
     """In passenger-seconds: the total delay if every group had its guaranteed arrival."""
 
@@ -249,6 +249,8 @@ def _label_event(work: _Labelling, event: EventId, column: int, lane: int) -> bo
                 )
                 if labels[end, _EARLIEST] >= cutoff or labels[end, _LATEST] < low[event]:
                     continue
+                if labels[end, _END] == NONE:  # (B4): a placeholder arrives at `earliest` however late it sets out
+                    remaining, labels[end, _REMAINING] = ALWAYS, 0
                 if work.safe_cost[arc] == CLOSED:  # a critical connection
                     link = work.used[_LINKS_USED]
                     if link == len(links):
