@@ -4,6 +4,8 @@ UNPACKED_BYTES = 16 * 2**30
 """Of one table."""
 WORKBOOK_BYTES = 2**29
 """Of a workbook once unpacked. A workbook is read whole, unlike text."""
+SHEET_CELLS = 30_000_000
+"""In the rectangle from a sheet's first cell to its last, empty ones included."""
 ROWS = 100_000_000
 EVENTS = 10_000_000
 CHANGES = 500_000_000

@@ -69,7 +69,7 @@ def test_one_stray_byte_does_not_spoil_the_rest_of_a_utf8_file(tmp_path):
     assert read_table(file_source(path), TableLayout(("name",)))["name"].tolist() == ["Zürich Süd", "Liège"]
 
 
-@pytest.mark.parametrize("cell_format", ["hh:mm", "[h]:mm:ss", "General", "19.05"])
+@pytest.mark.parametrize("cell_format", ["hh:mm", "[h]:mm:ss", "General", "0.00"])
 def test_a_workbook_with_time_cells_and_numbers_for_codes_gives_the_same_instance(small, tmp_path, cell_format):
     folder = instance_folder(tmp_path / "other" / "small", timetable=None)
     with xlsxwriter.Workbook(folder / "Timetable.xlsx") as book:
@@ -78,8 +78,8 @@ def test_a_workbook_with_time_cells_and_numbers_for_codes_gives_the_same_instanc
         sheet.write(0, 1, f"Timetable of {dt.date(2025, 1, 31)}")
         for row, line in enumerate(TABLES["timetable.csv"].strip().splitlines(), 2):
             for column, text in enumerate(line.strip().split(","), 1):
-                if ":" in text and cell_format == "19.05":
-                    sheet.write(row, column, float(text.replace(":", ".")))
+                if ":" in text and cell_format == "0.00":
+                    sheet.write(row, column, float(text.replace(":", ".")), time)
                 elif ":" in text:
                     sheet.write(row, column, clock(text) / 86400, time)
                 elif text:
@@ -96,7 +96,7 @@ def test_times_are_read_as_people_write_them(text, time):
 
 
 def test_decimal_hours_are_not_taken_for_clock_times():
-    with pytest.raises(ValueError, match="not a time"):
+    with pytest.raises(ValueError, match="may be 19:50 or 19:30"):
         cells.times_of_day(["19.5", "20"])("19.5")
 
 

@@ -126,6 +126,8 @@ def _cells(
     )
     table = table.take(np.flatnonzero(table["station"].map(is_station, np.bool_)))
     across = [at for at in across if stations.knows(header[at]) or not _is_text(table[f"column {at + 1}"].texts)]
+    table.reject_broken_cells(["station", *(f"column {at + 1}" for at in across)])
+    table.check()
     cells = np.column_stack([table.passengers(f"column {at + 1}", 0) for at in across] or [np.zeros((len(table), 0))])
     table.check()
     labels = [(text, used) for text, used in zip(table["station"].tolist(), cells.sum(axis=1) > 0, strict=True)]

@@ -27,13 +27,17 @@ def profile_named(name: str, date: dt.date | None) -> Profile:
     if not Path(name).suffix:
         raise InputError(f"the profile '{name}' is not {', '.join(PROFILES)} or a file")
     table = read_table(file_source(name), LAYOUT)
-    weight = between(0, 1e12, large_numbers(table["share"].texts, table.point_is_decimal))
+    weight = between(0, 1e12, large_numbers(map(_bare, table["share"].texts), table.point_is_decimal))
     hours = table.parse("hour", hour_of_day)
-    shares = table.parse("share", lambda text: weight(text.removesuffix("%").strip()), dtype=np.float64)
+    shares = table.parse("share", lambda text: weight(_bare(text)), dtype=np.float64)
     table.check()
     if not shares.any():
         raise table.error("no hour has a share above 0")
     return Profile(Path(name).name, tuple(np.bincount(hours, shares, DAY // HOUR).tolist()))
+
+
+def _bare(share: str) -> str:
+    return share.removesuffix("%").strip()
 
 
 def hour_of_day(text: str) -> int:

@@ -16,6 +16,7 @@ _MINUTES_UNIT = re.compile(r"\s*(minutes?|mins?\.?|m|'|\u2032)$", re.IGNORECASE)
 _FULL_CLOCK = re.compile(r"\+?(\d{1,3}:\d\d:\d\d)")
 _TWELVE_HOURS = re.compile(r"(.*?)\s*([ap])\.?\s?m\.?", re.IGNORECASE)
 _CLOCK_NUMBER = re.compile(r"(\d{1,2})(?:[.,](\d\d?))?")
+_PLAIN_NUMBER = re.compile(r"\d+([.,]\d+)?")
 _DAY_FRACTION = re.compile(r"[01][.,]\d{3,}")
 
 
@@ -128,13 +129,28 @@ def time_of_day(text: str) -> int:
 
 
 def times_of_day(column: Iterable[str]) -> Callable[[str], int]:
-    """A parser for a column of times. A spreadsheet takes 19.10 and 20.00 for numbers, and drops their zeros."""
-    matches = [_CLOCK_NUMBER.fullmatch(text) for text in column if text]
-    as_numbers = all(matches) and any(len(match[2] or "") == 2 for match in matches if match)
+    """A parser for a column of times, which a spreadsheet may have taken for numbers: 20.00 is then left as 20.
+
+    A time cell that has lost its format is a fraction of a day. Among those, 0.25 is six o'clock.
+    """
+    numbers = [text for text in column if ":" not in text and _PLAIN_NUMBER.fullmatch(text)]
+    as_fractions = any(map(_DAY_FRACTION.fullmatch, numbers)) and all(number(text) < 2 for text in numbers)
+    as_clock = any(len(match[2] or "") == 2 for match in map(_CLOCK_NUMBER.fullmatch, numbers) if match)
 
     def parse(text: str) -> int:
-        match = _CLOCK_NUMBER.fullmatch(text)
-        return time_of_day(f"{match[1]}.{match[2] or '':0<2}" if match and as_numbers else text)
+        if not (match := _CLOCK_NUMBER.fullmatch(text)):
+            return time_of_day(text)
+        if as_fractions:
+            return round(number(text) * DAY)
+        hours, decimals = match[1], match[2] or "0"
+        if decimals == "0" and as_clock:
+            return time_of_day(f"{hours}:00")
+        if len(decimals) == 1 and "0" < decimals < "6":
+            raise ValueError(
+                f"{quoted(text)} may be {hours}:{decimals}0 or {hours}:{int(decimals) * 6:02}. "
+                "Write it with a colon, or give the column two decimals"
+            )
+        return time_of_day(text)
 
     return parse
 

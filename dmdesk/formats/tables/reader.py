@@ -82,6 +82,9 @@ def read_table(source: Source, layout: TableLayout, progress: Callable[[float], 
                 if not layout.surplus_cells:
                     _refuse_misspelt_columns(source, layout, row, found, number)
                 table = collect(source, sheet, found, number, None if layout.surplus_cells else len(row), progress)
+                if sheet.name:
+                    table.reject_broken_cells(found)
+                    table.check()
                 if len(table) or not sheet.name:
                     return table
                 template = table

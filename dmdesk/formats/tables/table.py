@@ -1,6 +1,6 @@
 """A table that has been read: columns of text that turn into arrays, and the faults found on the way."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
 
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from dmdesk.common.errors import Fault, InputError
 from dmdesk.formats import limits
 from dmdesk.formats.tables import cells
+from dmdesk.formats.tables.shown import BROKEN, broken_cause
 from dmdesk.model.arrays import NONE, Flags, Floats, Ints, ints
 
 FAULTS_PER_CAUSE = 1000
@@ -103,6 +104,14 @@ class Table:
     def passengers(self, name: str, blank: float | None = None) -> Floats:
         parser = cells.large_numbers(self[name].texts, self.point_is_decimal)
         return self.parse(name, cells.between(0, limits.PASSENGERS, parser), blank, np.float64)
+
+    def reject_broken_cells(self, names: Iterable[str]) -> None:
+        """Add a fault for each cell of a workbook that holds an error, or a formula without its result."""
+        for name in names:
+            column = self[name]
+            broken = column.map(lambda text: text.startswith(BROKEN), np.bool_)
+            for row in np.flatnonzero(broken)[:FAULTS_PER_CAUSE].tolist():
+                self.fault(row, f"{name} {broken_cause(column[row])}")
 
     def fault(self, row: int, cause: str) -> None:
         self.faults.append(Fault(cause, self.file, int(self.row_numbers[row])))
