@@ -5,8 +5,9 @@ from dmdesk.common.errors import InputError
 from dmdesk.common.phrases import counted
 from dmdesk.common.progress import Progress, TaskControl
 from dmdesk.desk.library import method_for
-from dmdesk.desk.loading import plan_of, runs_under
+from dmdesk.desk.loading import runs_under
 from dmdesk.desk.snapshot import Snapshot, method_of
+from dmdesk.desk.stored_plans import StoredPlan, plan_of
 from dmdesk.engine.plan import Plan
 from dmdesk.methods import METHODS, NoWait, Status, solve
 from dmdesk.store import Store
@@ -30,7 +31,7 @@ def rivals(store: Store, snapshot: Snapshot) -> dict[str, Plan]:
             plans[name] = plan_of(run, snapshot.problem.with_overrides(run.overrides))
         if len(plans) == MOST_PLANS:
             break
-    return plans
+    return {name + ", as stored" * isinstance(plan, StoredPlan): plan for name, plan in plans.items()}
 
 
 def solve_with_every_method(store: Store, snapshot: Snapshot, control: TaskControl) -> list[str]:

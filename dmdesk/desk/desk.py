@@ -51,7 +51,7 @@ class Desk:
                 "This is a stored run, which never changes, and the scenario has been edited since. "
                 "Go back to the current plan, or continue from this run."
             )
-        return replace(shown, stored=False) if shown.stored else shown
+        return loading.continued(shown) if shown.stored else shown
 
     # Opening.
 
@@ -160,7 +160,7 @@ class Desk:
         shown, working = self.snapshot, self._working
         if shown is None or working is None or not shown.stored:
             return ""
-        self._commit(replace(shown, stored=False), "continue from a stored run")
+        self._commit(loading.continued(shown), "continue from a stored run")
         return "This run is now the current plan."
 
     # Undo.

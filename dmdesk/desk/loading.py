@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from dmdesk.desk import stored_plans
 from dmdesk.desk.history import Inputs
 from dmdesk.desk.snapshot import Snapshot, method_of
-from dmdesk.engine.plan import Plan, evaluate, no_wait
+from dmdesk.engine.plan import Plan, no_wait
 from dmdesk.engine.problem import Problem
 from dmdesk.methods import Status
 from dmdesk.model.instance import Instance
@@ -18,18 +19,43 @@ def current_plan(store: Store, instance: Instance, scenario_id: int) -> Snapshot
     """The scenario as the controller left it."""
     saved = store.load_scenario(scenario_id)
     run = store.load_run(saved.working.run_id) if saved.working and saved.working.run_id else None
-    return _snapshot(store, scenario_id, saved.plan(instance), run)
+    snapshot = _snapshot(store, scenario_id, saved.plan(instance), run)
+    if saved.working:
+        unknown = stored_plans.unknown_connections(saved.working.held, snapshot.problem, "The plan that was saved")
+        snapshot = replace(snapshot, notices=unknown)
+    if run and snapshot.solved and not stored_plans.reproduces(snapshot.plan, run):
+        notices = (stored_plans.outdated_notice(run, snapshot.plan), *snapshot.notices)
+        snapshot = replace(snapshot, solved=False, notices=notices)
+    return _editable(snapshot)
 
 
 def stored_run(store: Store, instance: Instance, run_id: int) -> Snapshot:
+    """With the figures and the times that it had."""
     run = store.load_run(run_id)
     scenario = replace(run.scenario, name=store.scenario(run.record.scenario_id).name)
-    plan = plan_of(run, Problem(instance, scenario, run.overrides, run.settings))
-    return replace(_snapshot(store, run.record.scenario_id, plan, run), stored=True)
+    plan = stored_plans.plan_of(run, Problem(instance, scenario, run.overrides, run.settings))
+    snapshot = _snapshot(store, run.record.scenario_id, plan, run)
+    idle = stored_plans.no_wait_of(run, snapshot.no_wait)
+    return replace(snapshot, stored=True, no_wait=idle, notices=stored_plans.run_notices(run, plan, idle))
 
 
-def plan_of(run: Run, problem: Problem) -> Plan:
-    return evaluate(problem, run.held.flags(problem.network))
+def continued(stored: Snapshot) -> Snapshot:
+    """A stored run as the current plan."""
+    return _editable(replace(stored, stored=False, notices=()))
+
+
+def _editable(snapshot: Snapshot) -> Snapshot:
+    """With today's figures. What a method proved under another model no longer holds."""
+    plan, idle = stored_plans.as_of_today(snapshot.plan), stored_plans.as_of_today(snapshot.no_wait)
+    own = snapshot.solver_plan and stored_plans.as_of_today(snapshot.solver_plan)
+    return replace(
+        snapshot,
+        plan=plan,
+        no_wait=idle,
+        solver_plan=own,
+        solved=snapshot.solved and plan is snapshot.plan,
+        solver_proved=snapshot.solver_proved and own is snapshot.solver_plan,
+    )
 
 
 def runs_under(store: Store, scenario_id: int, inputs: Inputs) -> Iterator[Run]:
@@ -42,7 +68,7 @@ def _snapshot(store: Store, scenario_id: int, plan: Plan, run: Run | None) -> Sn
     inputs, idle = Inputs.of(plan.problem), no_wait(plan.problem)
     own = _own_run(store, scenario_id, inputs, run)
     if own:
-        solver_plan: Plan | None = plan_of(own, idle.problem)
+        solver_plan: Plan | None = stored_plans.plan_of(own, idle.problem)
     else:
         solver_plan = None if inputs.overrides else plan
     return Snapshot(

@@ -48,6 +48,8 @@ class Snapshot:
     changed: frozenset[ConnectionId] = frozenset()
     """Where the last solve changed the advice, and the orders to wait that new delays have made longer."""
     log: tuple[LogEntry, ...] = ()
+    notices: tuple[str, ...] = ()
+    """Where today's engine disagrees with what was stored. They stay until the next edit."""
     undo_label: str = ""
     redo_label: str = ""
 
@@ -143,7 +145,7 @@ class Snapshot:
             freed = self.problem.banned_with(connection)
             freed = np.append(freed[~self.problem.holdable[freed]], connection)
             held[freed] = own[freed]
-        return replace(self, plan=evaluate(problem, held), solved=False, changed=frozenset())
+        return replace(self, plan=evaluate(problem, held), solved=False, changed=frozenset(), notices=())
 
     @property
     def moment(self) -> DeskState:

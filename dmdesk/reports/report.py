@@ -45,6 +45,10 @@ class Report:
     corridors: tuple[Corridor, ...] = ()
     """To draw. By default, those with the most decisions."""
     made: datetime = field(default_factory=datetime.now)
+    compared_with: Plan | None = None
+    """The plan without waiting, if it is known already."""
+    stored_notices: tuple[str, ...] = ()
+    """Where today's engine disagrees with what was stored."""
 
     @classmethod
     def of(cls, snapshot: Snapshot, author: str) -> Self:
@@ -61,11 +65,13 @@ class Report:
                 OverrideNote(each.override, each.time, each.user, each.reason) for each in snapshot.log if each.override
             ),
             author=author,
+            compared_with=snapshot.no_wait,
+            stored_notices=snapshot.notices,
         )
 
     @cached_property
     def no_wait(self) -> Plan:
-        return no_wait(self.plan.problem)
+        return self.compared_with or no_wait(self.plan.problem)
 
     @cached_property
     def decisions(self) -> Decisions:

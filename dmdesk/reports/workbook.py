@@ -129,7 +129,7 @@ class Book:
             [],
         ]
         lines += [[(label, self.bold), (text, None)] for label, text in report.facts()]
-        lines += [[(notice, self.bold)] for notice in words.notices(report.plan.problem)]
+        lines += [[(notice, self.bold)] for notice in (*report.stored_notices, *words.notices(report.plan.problem))]
 
         def compare(heading: str, rows: list[tuple[str, Unit, float, float, str]]) -> None:
             titles = (heading, "This plan", "No waiting", "Change")

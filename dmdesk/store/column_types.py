@@ -1,16 +1,17 @@
 """How Python values are kept in SQLite columns."""
 
 import json
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import Any
-from zlib import error as ZlibError
 
 import numpy as np
 from sqlalchemy import Dialect, Text, TypeDecorator
 
 from dmdesk.common.errors import InputError
+from dmdesk.model.arrays import Ints, ints
 from dmdesk.store.errors import Unreadable
 
 
@@ -33,8 +34,17 @@ def decoding() -> Iterator[None]:
     """For code that takes a stored value apart, where any surprise means that the value is damaged."""
     try:
         yield
-    except (ValueError, TypeError, LookupError, AttributeError, OverflowError, ZlibError, InputError) as error:
+    except (ValueError, TypeError, LookupError, AttributeError, OverflowError, zlib.error, InputError) as error:
         raise Unreadable(str(error)) from error
+
+
+def packed_rows(rows: Ints) -> bytes:
+    return zlib.compress(rows.astype("<i4").tobytes(), 1)
+
+
+def unpacked_rows(data: bytes, columns: int) -> Ints:
+    with decoding():
+        return ints(np.frombuffer(zlib.decompress(data), "<i4").reshape(-1, columns))
 
 
 class Name(TypeDecorator[str]):

@@ -1,59 +1,40 @@
-"""Scenarios and overrides as JSON values. Databases and hand-over files hold these, so the names are fixed."""
+"""The model's dataclasses as JSON values, which databases and hand-over files hold.
 
-from collections.abc import Iterable
-from dataclasses import asdict
-from typing import Any
+A document has the names of its dataclass's fields, and a disruption also has a `kind` made from the name of its class.
+So a new field with a default, or a new kind of disruption, needs nothing here. A new name needs a migration.
+"""
 
-from dmdesk.model.override import Choice, Override
-from dmdesk.model.scenario import Cancellation, Delay, Disruption, ExtraTime, Scenario, SkippedStop, SlowSection
-from dmdesk.model.timetable import EventKind
+import re
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from datetime import datetime
+from enum import Enum
+from typing import Any, TypeVar, get_args
 
-_DISRUPTIONS: dict[str, type[Disruption]] = {
-    "cancellation": Cancellation,
-    "skipped_stop": SkippedStop,
-    "extra_time": ExtraTime,
-    "slow_section": SlowSection,
-}
-_KINDS = {disruption: kind for kind, disruption in _DISRUPTIONS.items()}
+from dmdesk.model.scenario import Disruption
 
+T = TypeVar("T")
 
-def scenario_document(scenario: Scenario) -> dict[str, Any]:
-    return {
-        "name": scenario.name,
-        "delays": _delay_rows(scenario.delays),
-        "disruptions": [{"kind": _KINDS[type(each)], **asdict(each)} for each in scenario.disruptions],
-        "now": scenario.now,
-        "past_holds": _delay_rows(scenario.past_holds),
-    }
+KINDS = {each: re.sub(r"\B(?=[A-Z])", "_", each.__name__).lower() for each in get_args(Disruption)}
 
 
-def scenario_from(document: dict[str, Any]) -> Scenario:
-    return Scenario(
-        name=document["name"],
-        delays=_delays_from(document["delays"]),
-        disruptions=tuple(_disruption_from(**each) for each in document["disruptions"]),
-        now=document["now"],
-        past_holds=_delays_from(document["past_holds"]),
-    )
+def document(value: Any) -> Any:
+    if isinstance(value, Enum):
+        return value.value
+    if isinstance(value, int | float | str):
+        return value
+    if isinstance(value, tuple | list | frozenset):
+        return [document(each) for each in value]
+    if isinstance(value, Mapping):
+        return {key: document(each) for key, each in value.items()}
+    if is_dataclass(value):
+        kind = {"kind": KINDS[type(value)]} if type(value) in KINDS else {}
+        return kind | {each.name: document(getattr(value, each.name)) for each in fields(value)}
+    return value.isoformat() if isinstance(value, datetime) else value
 
 
-def override_rows(overrides: Iterable[Override]) -> list[list[Any]]:
-    return [[each.feeder_call, each.train_call, each.choice] for each in overrides]
+def from_document(kind: type[T], value: Any) -> T:
+    """A field that is not stated takes its default. Raises ValueError with the place and cause of the first fault."""
+    from dmdesk.store.validation import stored_reader  # slow to import, and most commands never get here
 
-
-def overrides_from(rows: list[list[Any]]) -> tuple[Override, ...]:
-    return tuple(Override(feeder_call, train_call, Choice(choice)) for feeder_call, train_call, choice in rows)
-
-
-def _delay_rows(delays: Iterable[Delay]) -> list[list[int]]:
-    return [[each.call, each.event, each.seconds] for each in delays]
-
-
-def _delays_from(rows: list[list[int]]) -> tuple[Delay, ...]:
-    return tuple(Delay(call, EventKind(event), seconds) for call, event, seconds in rows)
-
-
-def _disruption_from(kind: str, **values: Any) -> Disruption:
-    if "event" in values:
-        values["event"] = EventKind(values["event"])
-    return _DISRUPTIONS[kind](**values)
+    return stored_reader(kind)(value)

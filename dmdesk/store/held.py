@@ -1,14 +1,13 @@
 """Held connections, in a form that outlives the numbering of a network."""
 
-import zlib
 from dataclasses import dataclass
 
 import numpy as np
 
 from dmdesk.engine.plan import Plan
-from dmdesk.model.arrays import NONE, Flags, Ints, ints
+from dmdesk.model.arrays import NONE, Flags, Ints
 from dmdesk.model.network import Network
-from dmdesk.store.column_types import decoding
+from dmdesk.store.column_types import packed_rows, unpacked_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +29,13 @@ class Held:
         held[connections[connections != NONE]] = True
         return held
 
+    def unknown(self, network: Network) -> Ints:
+        """The rows that are no connection of this network, and that `flags` must therefore leave out."""
+        return self.calls[network.find_connections(*self.calls.T) == NONE]
+
     def packed(self) -> bytes:
-        return zlib.compress(self.calls.astype("<i4").tobytes(), 1)
+        return packed_rows(self.calls)
 
     @classmethod
     def unpacked(cls, data: bytes) -> "Held":
-        with decoding():
-            return cls(ints(np.frombuffer(zlib.decompress(data), "<i4").reshape(-1, 2)))
+        return cls(unpacked_rows(data, 2))

@@ -12,6 +12,7 @@ from dmdesk.model.arrays import CallId
 from dmdesk.model.override import Choice, Override
 from dmdesk.store.column_types import decoding, now
 from dmdesk.store.database import Repository
+from dmdesk.store.documents import document, from_document
 from dmdesk.store.records import Action, LogEntry, WorkingPlan
 from dmdesk.store.tables import override_log, runs, scenarios, working_plans
 
@@ -55,15 +56,16 @@ class Overrides(Repository):
 
         An override that undo or redo brings back gets its reason back too.
         """
-        after = {(int(each.feeder_call), int(each.train_call)): each.choice for each in overrides}
+        after = {(int(each.feeder_call), int(each.train_call)): each for each in overrides}
         with self._database.writing():
             self._require(scenarios, scenario_id)
-            before = {entry.calls: entry.choice for entry in self.standing_orders(scenario_id)}
+            before = {entry.calls: entry.override for entry in self.standing_orders(scenario_id)}
             time, entries = now(), []
             for calls in before | after:
-                if (choice := after.get(calls)) != before.get(calls):
+                if (new := after.get(calls)) != (old := before.get(calls)):
+                    choice, previous = (each.choice if each else None for each in (new, old))
                     why = reason or ("" if action == Action.EDIT else self._last_reason(scenario_id, calls, choice))
-                    entries.append(LogEntry(time, self.user, action, *calls, choice, before.get(calls), why))
+                    entries.append(LogEntry(time, self.user, action, *calls, choice, previous, why, _terms(new)))
             self._append(scenario_id, entries)
             if working:
                 self.set_working_plan(scenario_id, working)
@@ -100,11 +102,12 @@ class Overrides(Repository):
 
     def _entries(self, query: Executable) -> list[LogEntry]:
         with self._database.reading() as connection, decoding():
-            return [entry_from(*row) for row in connection.execute(query)]
+            return [from_document(LogEntry, row._asdict()) for row in connection.execute(query)]
 
 
-def entry_from(
-    time: Any, user: str, action: str, feeder_call: int, train_call: int, choice: Any, previous: Any, reason: str
-) -> LogEntry:
-    choice, previous = (None if each is None else Choice(each) for each in (choice, previous))
-    return LogEntry(time, user, Action(action), feeder_call, train_call, choice, previous, reason)
+def _terms(override: Override | None) -> dict[str, Any]:
+    """What an override says beyond the columns of the log."""
+    if override is None:
+        return {}
+    plain = document(Override(override.feeder_call, override.train_call, override.choice))
+    return {name: value for name, value in document(override).items() if value != plain[name]}

@@ -1,7 +1,7 @@
 """What the store hands out: plain values that hold no connection, so any thread may keep them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
 from typing import Any
@@ -16,6 +16,8 @@ from dmdesk.model.instance import Instance
 from dmdesk.model.override import Choice, Override
 from dmdesk.model.scenario import Scenario
 from dmdesk.model.settings import Settings
+from dmdesk.store.documents import from_document
+from dmdesk.store.event_times import EventTimes
 from dmdesk.store.held import Held
 
 
@@ -97,8 +99,11 @@ class Run:
     settings: Settings
     overrides: tuple[Override, ...]
     held: Held
+    times: EventTimes
+    model_version: int
 
     def solution(self, instance: Instance) -> Solution:
+        """Its decisions under today's engine."""
         record, problem = self.record, Problem(instance, self.scenario, self.overrides, self.settings)
         method = METHODS[record.method].from_values(record.parameters)
         plan = evaluate(problem, self.held.flags(instance.planned_network))
@@ -124,6 +129,8 @@ class LogEntry:
     """None leaves the connection to the solver, as does `previous`."""
     previous: Choice | None
     reason: str
+    terms: Mapping[str, Any] = field(default_factory=dict)
+    """The document of the override's further fields, as far as they are not at their defaults."""
 
     @property
     def calls(self) -> tuple[CallId, CallId]:
@@ -131,7 +138,8 @@ class LogEntry:
 
     @property
     def override(self) -> Override | None:
-        return Override(self.feeder_call, self.train_call, self.choice) if self.choice else None
+        order = {"feeder_call": self.feeder_call, "train_call": self.train_call, "choice": self.choice}
+        return from_document(Override, {**self.terms, **order}) if self.choice else None
 
 
 @dataclass(frozen=True)

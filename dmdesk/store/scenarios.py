@@ -1,6 +1,6 @@
 """Stored scenarios, which the controller goes on editing."""
 
-from dataclasses import asdict, fields, replace
+from dataclasses import fields, replace
 from typing import Any
 
 from sqlalchemy import select
@@ -8,7 +8,7 @@ from sqlalchemy import select
 from dmdesk.model.scenario import Scenario
 from dmdesk.model.settings import Settings
 from dmdesk.store.column_types import decoding, now
-from dmdesk.store.documents import scenario_document, scenario_from
+from dmdesk.store.documents import document, from_document
 from dmdesk.store.held import Held
 from dmdesk.store.instances import Instances
 from dmdesk.store.overrides import Overrides
@@ -39,9 +39,8 @@ class Scenarios(Instances, Overrides):
             row = self._one(select(scenarios).where(scenarios.c.id == scenario_id), "scenario")
             plans = self._all(select(working_plans).where(working_plans.c.scenario_id == scenario_id))
             working = WorkingPlan(Held.unpacked(plans[0].held), plans[0].run_id) if plans else None
-            return SavedScenario(
-                scenario_from(row.scenario), Settings(**row.settings), self.overrides(scenario_id), working
-            )
+            scenario, settings = from_document(Scenario, row.scenario), from_document(Settings, row.settings)
+            return SavedScenario(scenario, settings, self.overrides(scenario_id), working)
 
     def update_scenario(
         self, scenario_id: int, scenario: Scenario | None = None, settings: Settings | None = None
@@ -62,7 +61,7 @@ def _columns(scenario: Scenario | None, settings: Settings | None) -> dict[str, 
     columns: dict[str, Any] = {"changed": now()}
     if scenario:
         counts = {"delays": len(scenario.delays), "disruptions": len(scenario.disruptions)}
-        columns |= {"name": scenario.name, "scenario": scenario_document(scenario), **counts}
+        columns |= {"name": scenario.name, "scenario": document(scenario), **counts}
     if settings:
-        columns["settings"] = asdict(settings)
+        columns["settings"] = document(settings)
     return columns

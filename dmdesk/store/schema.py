@@ -9,7 +9,7 @@ from dmdesk.store.backups import back_up
 from dmdesk.store.database import Database
 from dmdesk.store.errors import ANOTHER_DATABASE, Damaged, TooNew, explained
 
-REVISIONS = ("0001",)
+REVISIONS = ("0001", "0002")
 """The migrations, oldest first. Listed here so that a current database opens without importing Alembic."""
 MIGRATIONS = Path(__file__).with_name("migrations")
 APPLICATION_ID = int.from_bytes(b"dmdk")

@@ -59,6 +59,7 @@ runs = _numbered(
     Column("lower_bound", Float),
     *_required(seconds=Float, figures=Json, no_wait_delay=Float, details=Json, override_count=Integer),
     *_required(settings=Json, overrides=Json, held=LargeBinary, scenario=Json),
+    *_required(model_version=Integer, times=LargeBinary),
 )
 working_plans = Table(
     "working_plans",
@@ -75,7 +76,7 @@ override_log = _numbered(
     *_required(time=Timestamp, user=Name, action=Text, feeder_call=Integer, train_call=Integer),
     Column("choice", Text),
     Column("previous", Text),
-    *_required(reason=Name),
+    *_required(reason=Name, terms=Json),
     Index("ix_override_log_connection", "scenario_id", "feeder_call", "train_call"),
 )
 studies = _numbered(

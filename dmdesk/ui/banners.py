@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QStatusBar, QToolButton, QWidget
 
 from dmdesk.desk.desk import Desk
 from dmdesk.ui.hub import Hub
-from dmdesk.ui.widgets import Line, action, row, tool_button
+from dmdesk.ui.widgets import Line, action, label, row, tool_button
 
 _KEYS = "U: most urgent connection · N: next · W: wait · D: depart · S: leave to solver · F1: all shortcuts"
 
@@ -52,6 +52,23 @@ class StoredRunBanner(Banner):
     def _go_back(self) -> None:
         if snapshot := self._hub.snapshot:
             self._hub.open_scenario(snapshot.scenario_id)
+
+
+class NoticeBanner(QFrame):
+    """Says where today's engine disagrees with what was stored."""
+
+    def __init__(self, hub: Hub) -> None:
+        super().__init__()
+        self.setProperty("role", "banner")
+        self._hub, self.text = hub, label(wrap=True)
+        self.setLayout(row(self.text, margins=(12, 5, 8, 5)))
+        hub.changed.connect(self._follow)
+        self._follow()
+
+    def _follow(self) -> None:
+        notices = self._hub.snapshot.notices if self._hub.snapshot else ()
+        self.text.setText(" ".join(notices))
+        self.setHidden(not notices)
 
 
 class StatusBar(QStatusBar):

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QAbstractScrollArea, QMessageBox, QTabWidget, QToo
 from dmdesk.common.errors import DeskError
 from dmdesk.methods import DEFAULT_METHOD, METHODS
 from dmdesk.store import Store
-from dmdesk.ui.banners import Banner, StatusBar, StoredRunBanner
+from dmdesk.ui.banners import Banner, NoticeBanner, StatusBar, StoredRunBanner
 from dmdesk.ui.commands import Commands
 from dmdesk.ui.dialogs.messages import sentence, show_error
 from dmdesk.ui.docks import Docks
@@ -116,7 +116,8 @@ class DeskWindow(QObject):
         self.shell.addToolBarBreak()
         self.shell.addToolBar(strip)
         banners = [Banner(_NOT_SAVED)] if temporary else []
-        centre = holder(column(*banners, self.stored_run, self.views, spacing=0))
+        self.notices = NoticeBanner(self.hub)
+        centre = holder(column(*banners, self.stored_run, self.notices, self.views, spacing=0))
         self.shell.setCentralWidget(centre)
         self.shell.setStatusBar(self.status)
         for area in centre.findChildren(QAbstractScrollArea):  # or a picture would swallow a file dropped on it

@@ -1,5 +1,6 @@
 import json
 import random
+import re
 import zipfile
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ import pytest
 from dmdesk.common.errors import InputError
 from dmdesk.desk.demo.railway import demo_instance
 from dmdesk.desk.handover.files import DOCUMENT, read_handover, write_handover
+from dmdesk.desk.loading import stored_run
 from dmdesk.model.scenario import Scenario
 from dmdesk.store import Store
 from tests.store.samples import assert_same, work_a_shift
@@ -62,17 +64,22 @@ def test_a_file_that_comes_back_joins_the_instance_it_came_from(mine, tmp_path):
 @pytest.mark.parametrize(
     ("member", "old", "new", "message"),
     [
-        (DOCUMENT, '"version":1', '"version":2', "newer version"),
-        (DOCUMENT, '"delays":[[1,', '"delays":[[99,', "99 is not a call"),
-        (DOCUMENT, '"delays":[[1,', '"delays":[[0,', "IC 1 has no arrival"),
-        (DOCUMENT, '"from_call":10', '"from_call":1', "cancellation"),
-        (DOCUMENT, '"give_up":5400', '"give_up":0', "handover.json: the give-up time"),
-        (DOCUMENT, '"waiting-time"', '"guessing"', "'guessing' is missing or unknown"),
+        (DOCUMENT, '{"version":2', '{"version":3', "newer version"),
+        (DOCUMENT, '{"version":2', '{"version":2,,', "handover.json: it is damaged: it is not JSON"),
+        (DOCUMENT, '"delays":[{"call":1,', '"delays":[{"call":99,', "at scenario.delays[0].call: 99 is not a call"),
+        (DOCUMENT, '"delays":[{"call":1,', '"delays":[{"call":0,', "at scenario.delays[0]: IC 1 has no arrival"),
+        (DOCUMENT, '"from_call":10', '"from_call":1', "must follow the course of one train"),
+        (DOCUMENT, '"skipped_stop"', '"flood"', "disruptions[1]: 'flood' is not a kind of disruption"),
+        (DOCUMENT, '"give_up":5400', '"give_up":0', "handover.json: it is damaged at settings: the give-up time"),
+        (DOCUMENT, '"give_up":5400', '"give_in":5400', "settings.give_in: this version of dmdesk does not know it"),
+        (DOCUMENT, '"status":', '"state":', "runs[0].status: it is missing"),
+        (DOCUMENT, '"waiting-time"', '"guessing"', "at runs[0]: 'guessing' is not a method"),
+        (DOCUMENT, '"times":[[0,-1,35430', '"times":[[0,-1,95430', "its times of IC 1 at <b>x are impossible"),
         ("timetable.csv", "09:50", "09:49", "timetable has been changed"),
     ],
 )
 def test_a_faulty_file_is_refused_and_nothing_is_stored(theirs, file, member, old, new, message):
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(InputError, match=re.escape(message)):
         read_handover(theirs, edited(file, member, lambda text: text.replace(old, new)))
     assert theirs.instances() == []
 
@@ -108,5 +115,6 @@ def test_any_wrong_value_is_refused_or_does_no_harm(theirs, file):
             continue
         instance = theirs.load_instance(record.instance_id)
         assert theirs.load_scenario(record.id).plan(instance).total_delay >= 0
-        assert all(run.solution(instance).plan.total_delay >= 0 for run in theirs.archive(record.id).runs)
+        for run in theirs.runs(record.id):
+            assert stored_run(theirs, instance, run.id).plan.flows is not None
     assert 100 < refused < 200

@@ -1,101 +1,144 @@
-"""Whether a dossier from outside fits its instance. The kernels trust their input, so nothing may slip through."""
+"""What a hand-over file must meet to fit its instance. The kernels trust their input, so nothing may slip through.
 
-from dataclasses import asdict
+The name of a field says what its whole numbers are. `call` and `..._call` are calls, `station` and `..._station` are
+stations, and any other that is not listed in `_range_of` is a time or a duration in seconds.
+"""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from functools import partial
 from typing import Any
 
+import numpy as np
+from pydantic import AfterValidator, GetPydanticSchema
+from pydantic_core import CoreSchema, core_schema
+
+from dmdesk.common.errors import InputError
+from dmdesk.desk.handover.document import HandedRun, Handover
 from dmdesk.methods import METHODS
-from dmdesk.model.arrays import NONE
+from dmdesk.model.arrays import NONE, ints
 from dmdesk.model.clock import LATEST_TIME
 from dmdesk.model.instance import Instance
-from dmdesk.model.scenario import Cancellation, Delay, Disruption, ExtraTime, Scenario, SkippedStop, SlowSection
-from dmdesk.model.settings import Settings
-from dmdesk.store import Held, Run, ScenarioArchive
+from dmdesk.model.override import Override
+from dmdesk.model.scenario import Cancellation, Delay, ExtraTime
+from dmdesk.model.version import FIRST_MODEL
+from dmdesk.store import LogEntry
+from dmdesk.store.event_times import COLUMNS
+from dmdesk.store.validation import reader
 
 _LARGEST = 2**62
+_LATEST_EVENT = 2**27
 
 
-def check_archive(archive: ScenarioArchive, instance: Instance) -> None:
-    """Raises ValueError for the first fault."""
-    _check_scenario(archive.scenario, archive.settings, instance)
-    for run in archive.runs:
-        _check_run(run, instance)
-    for entry in archive.log:
-        _check_calls(instance, *entry.calls)
-        _check_texts(entry.user, entry.reason)
-    if working := archive.working:
-        _check_held(working.held, instance)
-        if working.run_id not in (None, *(run.record.id for run in archive.runs)):
-            raise ValueError("the working plan comes from a run that is not there")
+def checked_handover(document: Any, instance: Instance) -> Handover:
+    """Raises ValueError with the place and the cause of the first fault."""
+    return reader(Handover, partial(_constraints, instance))(document)
 
 
-def _check_run(run: Run, instance: Instance) -> None:
-    record = run.record
-    _check_scenario(run.scenario, run.settings, instance)
-    _check_held(run.held, instance)
-    for override in run.overrides:
-        _check_calls(instance, override.feeder_call, override.train_call)
-    _check_whole(record.id, _LARGEST, "a run's number")
-    _check_whole(record.override_count, _LARGEST, "a number of overrides")
-    METHODS[record.method].from_values(record.parameters)
-    bound = 0 if record.lower_bound is None else record.lower_bound
-    for figure in (record.seconds, record.no_wait_delay, bound, *asdict(record.figures).values()):
-        if not isinstance(figure, int | float) or not abs(figure) < _LARGEST:
-            raise ValueError(f"{figure!r:.40} is not a figure")
-    if not all(isinstance(detail, int | float | str) for detail in record.details.values()):
-        raise ValueError("a run's details are neither numbers nor text")
+def _constraints(instance: Instance, kind: Any, name: str) -> Iterator[Any]:
+    if kind is int:
+        lowest, highest, what = _range_of(name, instance)
+        yield _only(core_schema.int_schema(ge=lowest, le=highest, strict=True), what)
+    elif kind is float:
+        yield _only(core_schema.float_schema(gt=-_LARGEST, lt=_LARGEST, allow_inf_nan=False, strict=True), "a figure")
+    elif kind is datetime:
+        yield AfterValidator(_likely_moment)
+    elif check := _CHECKS.get(kind):
+
+        def checked(value: Any) -> Any:
+            check(value, instance)
+            return value
+
+        yield AfterValidator(checked)
 
 
-def _check_scenario(scenario: Scenario, settings: Settings, instance: Instance) -> None:
-    _check_texts(scenario.name)
-    for entry in (*scenario.delays, *scenario.past_holds, *scenario.disruptions):
-        _check_entry(entry, instance)
-    times = (settings.give_up, settings.punctual_within, settings.min_headway, scenario.now)
-    _check_times(*(time for time in times if time is not None))
-    if not isinstance(settings.board_late_trains, bool):
-        raise ValueError("board_late_trains is neither true nor false")
+def _range_of(name: str, instance: Instance) -> tuple[int, int, str]:
+    match "calls" if name == "held" else name.rpartition("_")[2]:
+        case "call" | "calls":
+            return 0, len(instance.calls) - 1, "a call of this timetable"
+        case "station" | "stations":
+            return 0, len(instance.stations) - 1, "a station of this timetable"
+        case "id" | "run" | "count" | "held" | "version" | "timetable":
+            return 0, _LARGEST, "a whole number from 0 up"
+        case "times":
+            return NONE, _LATEST_EVENT, "a time in seconds"
+    return 0, LATEST_TIME, "a time in seconds"
 
 
-def _check_entry(entry: Delay | Disruption, instance: Instance) -> None:
-    match entry:
-        case Delay(call, event, seconds) | ExtraTime(call, event, seconds):
-            _check_calls(instance, call)
-            _check_times(seconds)
-            if instance.network.event(call, event) == NONE:
-                place = f"{instance.train_name(call)} has no {event.name.lower()} at {instance.station_name(call)}"
-                raise ValueError(f"it has a delay where {place}")
-        case Cancellation(first, last):
-            _check_calls(instance, first, last)
-            if first >= last or instance.calls.train[first] != instance.calls.train[last]:
-                raise ValueError("a cancellation does not follow the course of one train")
-        case SkippedStop(call):
-            _check_calls(instance, call)
-        case SlowSection(here, there, start, end, seconds):
-            for station in (here, there):
-                _check_whole(station, len(instance.stations) - 1, "a station of this timetable")
-            _check_times(start, end, seconds)
+def _only(schema: CoreSchema, what: str) -> GetPydanticSchema:
+    refusing = core_schema.custom_error_schema(schema, "out_of_range", custom_error_message=f"Input is not {what}")
+    return GetPydanticSchema(lambda kind, handler: refusing)
 
 
-def _check_held(held: Held, instance: Instance) -> None:
-    if len(held):
-        _check_calls(instance, int(held.calls.min()), int(held.calls.max()))
+def _likely_moment(moment: datetime) -> datetime:
+    if not 1971 <= moment.year <= 3000:  # beyond these, some systems cannot give the local time
+        raise ValueError(f"{moment} is not a likely time")
+    return moment.astimezone(UTC)
 
 
-def _check_calls(instance: Instance, *calls: Any) -> None:
-    for call in calls:
-        _check_whole(call, len(instance.calls) - 1, "a call of this timetable")
+def _check_event(entry: Delay | ExtraTime, instance: Instance) -> None:
+    if instance.network.event(entry.call, entry.event) == NONE:
+        train, station = instance.train_name(entry.call), instance.station_name(entry.call)
+        raise ValueError(f"{train} has no {entry.event.name.lower()} at {station}")
 
 
-def _check_times(*times: Any) -> None:
-    for time in times:
-        _check_whole(time, LATEST_TIME, "a time in seconds")
+def _check_cancellation(entry: Cancellation, instance: Instance) -> None:
+    if entry.from_call >= entry.to_call or instance.calls.train[entry.from_call] != instance.calls.train[entry.to_call]:
+        raise ValueError("a cancellation must follow the course of one train")
 
 
-def _check_whole(value: Any, highest: int, what: str) -> None:
-    if type(value) is not int or not 0 <= value <= highest:
-        raise ValueError(f"{value!r:.40} is not {what}")
+def _check_terms(entry: LogEntry, instance: Instance) -> None:
+    if entry.terms:
+        order = {"feeder_call": entry.feeder_call, "train_call": entry.train_call, "choice": entry.choice}
+        reader(Override, partial(_constraints, instance))({**entry.terms, **order})
 
 
-def _check_texts(*texts: Any) -> None:
-    for text in texts:
-        if not isinstance(text, str):
-            raise ValueError(f"{text!r:.40} is not text")
+def _check_run(run: HandedRun, instance: Instance) -> None:
+    if run.method not in METHODS:
+        raise ValueError(f"{run.method!r:.40} is not a method")
+    try:
+        METHODS[run.method].from_values(run.parameters)
+    except InputError as error:
+        raise ValueError(str(error)) from error
+    except (TypeError, ValueError, LookupError, AttributeError, OverflowError) as error:
+        raise ValueError("its parameters do not fit its method") from error
+    if run.times is not None:
+        _check_times(run, instance)
+    elif run.model_version != FIRST_MODEL:
+        raise ValueError("its times are missing")
+
+
+def _check_times(run: HandedRun, instance: Instance) -> None:
+    calls, rows = instance.calls, ints(run.times or ()).reshape(-1, COLUMNS)
+    listed = rows[:, 0]
+    if ((listed < 0) | (listed >= len(calls))).any():
+        raise ValueError("its times name a call that is not in this timetable")
+    planned = np.column_stack([calls.arrival, calls.departure])
+    time = planned.copy()
+    time[listed] = rows[:, 1:3]
+    wrong = ((time == NONE) != (planned == NONE)).any(axis=1)
+    wrong[listed] |= ((rows[:, 3:] < planned[listed]) | (rows[:, 3:] > rows[:, 1:3])).any(axis=1)
+    wrong[1:] |= (np.diff(calls.train) == 0) & (time[1:, 0] < time[:-1, 1])
+    leaves = calls.departure != NONE
+    for each in run.scenario.disruptions:
+        if isinstance(each, Cancellation):  # what is cancelled keeps its planned time
+            leaves[each.from_call : each.to_call] = False
+    wrong |= leaves & (time[:, 1] < time[:, 0])
+    if wrong.any():
+        call = int(wrong.argmax())
+        raise ValueError(f"its times of {instance.train_name(call)} at {instance.station_name(call)} are impossible")
+
+
+def _check_working_plan(handover: Handover, instance: Instance) -> None:
+    if handover.working and handover.working.run not in (None, *(run.id for run in handover.runs)):
+        raise ValueError("the working plan comes from a run that is not there")
+
+
+_CHECKS: dict[Any, Any] = {
+    Delay: _check_event,
+    ExtraTime: _check_event,
+    Cancellation: _check_cancellation,
+    LogEntry: _check_terms,
+    HandedRun: _check_run,
+    Handover: _check_working_plan,
+}

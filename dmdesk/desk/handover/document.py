@@ -1,20 +1,58 @@
 """`handover.json`. It names calls and stations by their position in the instance's tables."""
 
 import zlib
-from dataclasses import asdict
-from datetime import UTC, datetime
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
+from dmdesk.model.arrays import CallId, ints
 from dmdesk.model.instance import Instance
+from dmdesk.model.override import Override
+from dmdesk.model.scenario import Scenario
 from dmdesk.model.settings import Settings
-from dmdesk.store import Held, ScenarioArchive, WorkingPlan
-from dmdesk.store.documents import scenario_document, scenario_from
-from dmdesk.store.overrides import entry_from
-from dmdesk.store.runs import run_document, run_from
+from dmdesk.model.version import FIRST_MODEL
+from dmdesk.store import Held, LogEntry, Run, RunRecord, ScenarioArchive, WorkingPlan
+from dmdesk.store.documents import document
+from dmdesk.store.event_times import COLUMNS, EventTimes
+from dmdesk.store.runs import run_document
 
-VERSION = 1
+VERSION = 2
+"""Version 1 has no times in its runs, and writes delays and overrides as lists."""
+
+
+@dataclass(frozen=True)
+class Heading:
+    """What is read first, since it says whether the rest can be."""
+
+    version: int
+    timetable: int
+
+
+@dataclass(frozen=True)
+class HandedRun(RunRecord):
+    scenario: Scenario
+    settings: Settings
+    overrides: tuple[Override, ...]
+    held: tuple[tuple[CallId, CallId], ...]
+    model_version: int = FIRST_MODEL
+    times: tuple[tuple[CallId, int, int, int, int], ...] | None = None
+    """The rows of `EventTimes`."""
+
+
+@dataclass(frozen=True)
+class HandedPlan:
+    held: tuple[tuple[CallId, CallId], ...]
+    run: int | None
+
+
+@dataclass(frozen=True)
+class Handover(Heading):
+    scenario: Scenario
+    settings: Settings
+    runs: tuple[HandedRun, ...]
+    log: tuple[LogEntry, ...]
+    working: HandedPlan | None
 
 
 def fingerprint(instance: Instance) -> int:
@@ -28,34 +66,30 @@ def document_of(archive: ScenarioArchive, instance: Instance) -> dict[str, Any]:
     return {
         "version": VERSION,
         "timetable": fingerprint(instance),
-        "scenario": scenario_document(archive.scenario),
-        "settings": asdict(archive.settings),
-        "runs": [
-            run_document(run) | {"created": run.record.created.isoformat(), "held": run.held.calls}
-            for run in archive.runs
-        ],
-        "log": [asdict(entry) | {"time": entry.time.isoformat()} for entry in archive.log],
+        "scenario": document(archive.scenario),
+        "settings": document(archive.settings),
+        "runs": [run_document(run) | {"held": run.held.calls, "times": run.times.rows} for run in archive.runs],
+        "log": document(archive.log),
         "working": working and {"held": working.held.calls, "run": working.run_id},
     }
 
 
-def archive_from(document: dict[str, Any]) -> ScenarioArchive:
-    working = document["working"]
-    return ScenarioArchive(
-        scenario_from(document["scenario"]),
-        Settings(**document["settings"]),
-        tuple(run_from(run | {"created": _moment(run["created"])}, _held(run["held"])) for run in document["runs"]),
-        tuple(entry_from(**entry | {"time": _moment(entry["time"])}) for entry in document["log"]),
-        None if working is None else WorkingPlan(_held(working["held"]), working["run"]),
-    )
+def archive_of(handover: Handover, instance: Instance) -> ScenarioArchive:
+    from dmdesk.store.first_model.propagation import FirstModel  # slow to import
+
+    first_model, runs = None, []
+    for run in handover.runs:
+        held = _held(run.held)
+        if run.times is None:
+            first_model = first_model or FirstModel(instance)
+            times = first_model.times(run.scenario, run.settings, held)
+        else:
+            times = EventTimes(ints(run.times).reshape(-1, COLUMNS))
+        record = RunRecord(**{each.name: getattr(run, each.name) for each in fields(RunRecord)})
+        runs.append(Run(record, run.scenario, run.settings, run.overrides, held, times, run.model_version))
+    working = WorkingPlan(_held(handover.working.held), handover.working.run) if handover.working else None
+    return ScenarioArchive(handover.scenario, handover.settings, tuple(runs), handover.log, working)
 
 
-def _moment(text: str) -> datetime:
-    moment = datetime.fromisoformat(text).astimezone(UTC)
-    if not 1971 <= moment.year <= 3000:  # beyond these, some systems cannot give the local time
-        raise ValueError(f"{text} is not a likely time")
-    return moment
-
-
-def _held(pairs: list[list[int]]) -> Held:
-    return Held(np.array([(feeder, train) for feeder, train in pairs], np.int32).reshape(len(pairs), 2))
+def _held(pairs: tuple[tuple[CallId, CallId], ...]) -> Held:
+    return Held(ints(pairs).reshape(-1, 2))

@@ -10,14 +10,14 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
 from dmdesk.common.errors import Fault, InputError
-from dmdesk.desk.handover.checks import check_archive
-from dmdesk.desk.handover.document import VERSION, archive_from, document_of, fingerprint
+from dmdesk.desk.handover.document import VERSION, Heading, archive_of, document_of, fingerprint
 from dmdesk.formats.files import replacing
 from dmdesk.formats.instance.folder import read_instance, write_tables
 from dmdesk.formats.tables.sources import Folder, Source
 from dmdesk.model.instance import Instance
 from dmdesk.store import ScenarioArchive, ScenarioRecord, Store
 from dmdesk.store.column_types import json_text
+from dmdesk.store.documents import from_document
 
 SUFFIX = ".dmdesk"
 DOCUMENT = "handover.json"
@@ -44,25 +44,26 @@ def read_handover(store: Store, path: Path | str) -> ScenarioRecord:
 
 
 def _contents(path: Path, source: Source) -> tuple[Instance, ScenarioArchive]:
+    from dmdesk.desk.handover.checks import checked_handover  # slow to import, and most commands never get here
+
     if source.size > LARGEST_DOCUMENT:
         raise source.error(f"it is larger than the limit of {LARGEST_DOCUMENT >> 20} MB")
     with source.open() as stream:
         text = stream.read(source.size)
     try:
         document = json.loads(text)
-        if document["version"] > VERSION:
+    except (ValueError, RecursionError) as error:
+        raise source.error(f"it is damaged: it is not JSON ({error})") from error
+    if not isinstance(document, dict):
+        raise source.error("it is damaged: it is not a JSON object")
+    try:
+        heading = from_document(Heading, {key: document[key] for key in ("version", "timetable") if key in document})
+        if heading.version > VERSION:
             raise source.error("it was written by a newer version of dmdesk. Install that version to open it")
         instance = read_instance(path)
-        if document["timetable"] != fingerprint(instance):
-            raise ValueError("the timetable has been changed since it was written")
-        archive = archive_from(document)
-        check_archive(archive, instance)
-    except KeyError as error:
-        raise source.error(f"it is damaged: {error} is missing or unknown") from error
+        if heading.timetable != fingerprint(instance):
+            raise source.error("it is damaged: the timetable has been changed since it was written")
+        handover = checked_handover(document, instance)
     except ValueError as error:
-        raise source.error(f"it is damaged: {error}") from error
-    except (TypeError, AttributeError, OverflowError, RecursionError) as error:
-        raise source.error("it is damaged: a value is not of the kind that belongs there") from error
-    except InputError as error:
-        raise InputError([each if each.file else Fault(each.cause, source.name) for each in error.faults]) from error
-    return instance, archive
+        raise source.error(f"it is damaged at {error}") from error
+    return instance, archive_of(handover, instance)
