@@ -5,6 +5,7 @@ import shlex
 from pathlib import Path
 
 from dmdesk.common.errors import Fault, InputError
+from dmdesk.formats.scenario_folder import SCENARIO_FOLDER
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,6 +18,6 @@ def run(args: argparse.Namespace) -> int:
     if args.out.is_dir() and any(args.out.glob("*")):
         raise InputError(Fault("this folder is not empty. Choose a new one, so that nothing is lost", str(args.out)))
     write_demo(args.out)
-    solve = shlex.join(["dmdesk", "solve", str(args.out), "--delays", str(args.out / "scenarios" / "story.csv")])
+    solve = shlex.join(["dmdesk", "solve", str(args.out), "--delays", str(args.out / SCENARIO_FOLDER / "story.csv")])
     print(f"Wrote the demo to {args.out}. Its timetable is illustrative and its demand modelled.\nTry: {solve}")
     return 0

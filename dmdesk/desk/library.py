@@ -7,14 +7,14 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-from dmdesk.common.errors import Cancelled, Fault, InputError
-from dmdesk.common.progress import Progress, TaskControl
+from dmdesk.common.errors import InputError
+from dmdesk.common.progress import TaskControl
 from dmdesk.desk.handover import files as handover
 from dmdesk.formats import overrides
 from dmdesk.formats.instance.folder import TABLE_FILES, read_instance
-from dmdesk.formats.scenario import read_scenario
+from dmdesk.formats.scenario_folder import read_scenario_folder
 from dmdesk.formats.tables.reader import read_table
-from dmdesk.formats.tables.sources import TABLE_SUFFIXES, file_source
+from dmdesk.formats.tables.sources import file_source
 from dmdesk.methods import METHODS, Method
 from dmdesk.model.instance import Instance
 from dmdesk.model.override import Override
@@ -131,19 +131,8 @@ class OpenedInstance(NamedTuple):
 
 def import_instance(store: Store, path: Path, control: TaskControl) -> OpenedInstance:
     """An instance, with the delay files in its `scenarios` folder."""
-    instance, scenarios = read_instance(path), []
-    faults: list[Fault] = []
-    folder = (path.parent if path.name.lower() in TABLE_FILES else path) / "scenarios"
-    files = sorted(each for each in folder.glob("[!.~]*") if each.suffix.lower() in TABLE_SUFFIXES)
-    for done, file in enumerate(files):
-        if control.cancelled:
-            break
-        control.report(Progress("Reading scenarios", done / len(files)))
-        try:
-            scenarios.append(read_scenario(file, instance))
-        except InputError as error:
-            faults += error.faults
-    if control.cancelled:
-        raise Cancelled
-    control.report(Progress(f"Storing {instance.name}"))
+    instance = read_instance(path)
+    scenarios, errors = read_scenario_folder(path, instance, control)
+    faults = [fault for error in errors for fault in error.faults]
+    control.begin(f"Storing {instance.name}")
     return OpenedInstance(add_instance(store, instance, scenarios), InputError(faults) if faults else None)

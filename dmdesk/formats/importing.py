@@ -7,7 +7,7 @@ import os
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
@@ -33,16 +33,16 @@ from dmdesk.formats.lintim import dataset
 from dmdesk.formats.lintim.reading import read_lintim
 from dmdesk.formats.options import ImportOptions
 from dmdesk.formats.parts import Cut
-from dmdesk.formats.scenario import scenario_from, write_scenario
+from dmdesk.formats.scenario import write_scenario
+from dmdesk.formats.scenario_folder import SCENARIO_FOLDER, read_scenario_folder
 from dmdesk.formats.summary import ImportSummary
-from dmdesk.formats.tables.sources import TABLE_SUFFIXES, Folder, file_source
+from dmdesk.formats.tables.sources import Folder, file_source
 from dmdesk.model.arrays import NONE
 from dmdesk.model.clock import clock_text, minutes_text
 from dmdesk.model.instance import Instance
 from dmdesk.model.random_delays import random_scenario
 from dmdesk.model.scenario import Scenario
 
-SCENARIO_FOLDER = "scenarios"
 RANDOM_SCENARIO = "random"
 PAPER_SHARE = 0.1
 DELAYS_PER_TRAIN = 0.5
@@ -84,17 +84,9 @@ class Imported:
 def _open_tables(path: Path, control: TaskControl) -> Railway:
     control.begin("Reading tables", 0)
     instance = read_instance(path, needs_demand=False)
-    scenarios, unread = {}, []
-    folder = Folder(path)
-    for name, file in sorted(
-        folder.files(PurePosixPath(folder.locate(*TIMETABLE_FILES) or "", SCENARIO_FOLDER)).items()
-    ):
-        if name.endswith(TABLE_SUFFIXES):
-            try:
-                scenarios[Path(name).stem] = scenario_from(file, instance)
-            except InputError as error:
-                unread.append(str(error.faults[0]))
-    return Railway(path, instance, tuple(scenarios.values()), tuple(unread))
+    scenarios, errors = read_scenario_folder(path, instance, control)
+    by_name = {each.name.lower(): each for each in scenarios}  # an import writes one file for each name
+    return Railway(path, instance, tuple(by_name.values()), tuple(str(error.faults[0]) for error in errors))
 
 
 def _open_lintim(path: Path, control: TaskControl) -> Railway:

@@ -13,6 +13,7 @@ from dmdesk.formats.instance.folder import TABLE_FILES, write_tables
 from dmdesk.formats.instance.groups import NO_DEMAND
 from dmdesk.formats.instance.stations import read_stations
 from dmdesk.formats.scenario import read_scenario, write_scenario
+from dmdesk.formats.scenario_folder import SCENARIO_FOLDER
 from dmdesk.formats.tables.sources import file_source
 from dmdesk.model.arrays import floats
 from dmdesk.model.clock import clock, minutes
@@ -51,5 +52,5 @@ def write_demo(folder: Path) -> None:
     instance = demo_instance()
     with filling(folder, superseded=TABLE_FILES) as draft:
         write_tables(instance, draft)
-        write_scenario(story_scenario(instance), instance, draft / "scenarios" / "story.csv")
-        write_scenario(paper_scenario(instance), instance, draft / "scenarios" / "random.csv")
+        write_scenario(story_scenario(instance), instance, draft / SCENARIO_FOLDER / "story.csv")
+        write_scenario(paper_scenario(instance), instance, draft / SCENARIO_FOLDER / "random.csv")
