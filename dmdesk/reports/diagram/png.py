@@ -12,7 +12,7 @@ from PIL import Image, ImageColor, ImageDraw, ImageFont
 from dmdesk.common.progress import TaskControl
 from dmdesk.diagrams.picture import TEXT_HEIGHT, TEXT_SIZE, Box, Label, Picture, Strokes
 from dmdesk.model.arrays import Floats
-from dmdesk.reports.diagram.painting import BASELINE, paint
+from dmdesk.reports.diagram.file_painter import BASELINE, FilePainter
 from dmdesk.reports.diagram.sheet import HEIGHT, WIDTH
 from dmdesk.reports.fonts import font_file
 from dmdesk.reports.palette import PAPER
@@ -23,13 +23,14 @@ _SCALE = 2 * _PIXELS_PER_UNIT
 
 def write_png(picture: Picture, path: Path, control: TaskControl) -> None:
     image = Image.new("RGB", (WIDTH * _SCALE, HEIGHT * _SCALE), PAPER)
-    paint(picture, _PngPainter(image, control), control)
+    _PngPainter(image, control).paint(picture)
     image.reduce(_SCALE // _PIXELS_PER_UNIT).save(path, "PNG", dpi=(96 * _PIXELS_PER_UNIT,) * 2)
 
 
-class _PngPainter:
+class _PngPainter(FilePainter):
     def __init__(self, image: Image.Image, control: TaskControl) -> None:
-        self._image, self._draw, self._control = image, ImageDraw.Draw(image, "RGBA"), control
+        super().__init__(control)
+        self._image, self._draw = image, ImageDraw.Draw(image, "RGBA")
         self._fonts = {bold: ImageFont.truetype(BytesIO(font_file(bold)), TEXT_SIZE * _SCALE) for bold in (False, True)}
 
     @contextmanager
@@ -49,7 +50,7 @@ class _PngPainter:
         for line in strokes.lines:
             for piece in _dashed(line, strokes.dash) * _SCALE:
                 self._draw.line(piece.tolist(), ink, width)
-            self._control.tick()
+            self.control.tick()
 
     def write(self, label: Label) -> None:
         mask = Image.new("L", (ceil((label.width + TEXT_HEIGHT) * _SCALE), 2 * TEXT_HEIGHT * _SCALE))

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement
 from dmdesk.common.progress import TaskControl
 from dmdesk.diagrams.picture import TEXT_SIZE, Box, Label, Picture, Strokes
 from dmdesk.model.arrays import Floats
-from dmdesk.reports.diagram.painting import BASELINE, paint
+from dmdesk.reports.diagram.file_painter import BASELINE, FilePainter
 from dmdesk.reports.diagram.sheet import HEIGHT, WIDTH
 from dmdesk.reports.palette import PAPER
 
@@ -19,12 +19,13 @@ def write_svg(picture: Picture, path: Path, control: TaskControl) -> None:
         width=WIDTH, height=HEIGHT, font_family="FiraGO, 'Fira Sans', sans-serif", font_size=TEXT_SIZE
     )
     SubElement(root, "rect", _attributes(width=WIDTH, height=HEIGHT, fill=PAPER))
-    paint(picture, _SvgPainter(root), control)
+    _SvgPainter(root, control).paint(picture)
     ElementTree(root).write(path, "utf-8", xml_declaration=True)
 
 
-class _SvgPainter:
-    def __init__(self, root: Element) -> None:
+class _SvgPainter(FilePainter):
+    def __init__(self, root: Element, control: TaskControl) -> None:
+        super().__init__(control)
         self._parent = root
 
     @contextmanager

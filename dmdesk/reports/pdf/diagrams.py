@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from reportlab.lib.pagesizes import A4, landscape
+from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Flowable, PageBreak
 
 from dmdesk.common.progress import TaskControl
@@ -11,7 +12,7 @@ from dmdesk.diagrams.corridors import busiest_corridors
 from dmdesk.diagrams.picture import TEXT_SIZE, Box, Label, Picture, Strokes
 from dmdesk.diagrams.sheet import diagram_sheet
 from dmdesk.model.arrays import Floats
-from dmdesk.reports.diagram.painting import BASELINE, paint
+from dmdesk.reports.diagram.file_painter import BASELINE, FilePainter
 from dmdesk.reports.diagram.sheet import measure
 from dmdesk.reports.fonts import fitted, font
 from dmdesk.reports.pdf.layout import HEADING_SIZE, MARGIN, heading
@@ -35,7 +36,7 @@ def diagram_pages(report: Report, control: TaskControl) -> list[Flowable]:
 
 
 class PictureFlowable(Flowable):
-    """A picture on so many points of a page. It is its own `Painter`."""
+    """A picture on a page. Its width and height are in points."""
 
     def __init__(self, picture: Picture, width: float, height: float, control: TaskControl) -> None:
         super().__init__()
@@ -44,37 +45,43 @@ class PictureFlowable(Flowable):
 
     def draw(self) -> None:
         self.canv.transform(POINTS_PER_UNIT, 0, 0, -POINTS_PER_UNIT, 0, self.height)
-        paint(self._picture, self, self._control)
+        _PdfPainter(self.canv, self._control).paint(self._picture)
+
+
+class _PdfPainter(FilePainter):
+    def __init__(self, canvas: Canvas, control: TaskControl) -> None:
+        super().__init__(control)
+        self._canvas = canvas
 
     @contextmanager
     def clipped(self, area: Box) -> Iterator[None]:
-        edge = self.canv.beginPath()
+        edge = self._canvas.beginPath()
         edge.rect(area.left, area.top, area.width, area.height)
-        self.canv.saveState()
-        self.canv.clipPath(edge, stroke=0)
+        self._canvas.saveState()
+        self._canvas.clipPath(edge, stroke=0)
         yield
-        self.canv.restoreState()
+        self._canvas.restoreState()
 
     def fill(self, corners: Floats, colour: str, opacity: float) -> None:
-        path, (first, *rest) = self.canv.beginPath(), corners.round(2).tolist()
+        path, (first, *rest) = self._canvas.beginPath(), corners.round(2).tolist()
         path.moveTo(*first)
         for corner in rest:
             path.lineTo(*corner)
-        self.canv.setFillColor(colour, opacity)
-        self.canv.drawPath(path, stroke=0, fill=1)
+        self._canvas.setFillColor(colour, opacity)
+        self._canvas.drawPath(path, stroke=0, fill=1)
 
     def stroke(self, strokes: Strokes) -> None:
-        self.canv.setStrokeColor(strokes.colour, strokes.opacity)
-        self.canv.setLineWidth(strokes.width)
-        self.canv.setLineCap(0 if strokes.dash else 1)
-        self.canv.setDash(list(strokes.dash))
-        self.canv.lines(strokes.lines.round(2).tolist())
+        self._canvas.setStrokeColor(strokes.colour, strokes.opacity)
+        self._canvas.setLineWidth(strokes.width)
+        self._canvas.setLineCap(0 if strokes.dash else 1)
+        self._canvas.setDash(list(strokes.dash))
+        self._canvas.lines(strokes.lines.round(2).tolist())
 
     def write(self, label: Label) -> None:
-        self.canv.saveState()
-        self.canv.transform(1, 0, 0, -1, label.x, label.y)
-        self.canv.rotate(-label.angle)
-        self.canv.setFont(font(label.bold), TEXT_SIZE)
-        self.canv.setFillColor(label.colour, 1)
-        self.canv.drawCentredString(0, -BASELINE, label.text)
-        self.canv.restoreState()
+        self._canvas.saveState()
+        self._canvas.transform(1, 0, 0, -1, label.x, label.y)
+        self._canvas.rotate(-label.angle)
+        self._canvas.setFont(font(label.bold), TEXT_SIZE)
+        self._canvas.setFillColor(label.colour, 1)
+        self._canvas.drawCentredString(0, -BASELINE, label.text)
+        self._canvas.restoreState()

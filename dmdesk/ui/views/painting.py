@@ -1,5 +1,7 @@
 """Painting a picture with Qt."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache, lru_cache
 from itertools import starmap
 from math import ceil
@@ -19,8 +21,8 @@ from PySide6.QtGui import (
     QPolygonF,
 )
 
+from dmdesk.diagrams.painting import Painter
 from dmdesk.diagrams.picture import (
-    OUTLINES,
     TEXT_HEIGHT,
     TEXT_SIZE,
     Box,
@@ -32,8 +34,7 @@ from dmdesk.diagrams.picture import (
     Strokes,
     Symbol,
 )
-
-_BACKING_OPACITY = 0.72
+from dmdesk.model.arrays import Floats, floats
 
 
 @cache
@@ -60,90 +61,108 @@ def icon(symbol: Symbol, colour: str, background: str) -> QIcon:
 def paint(painter: QPainter, picture: Picture, background: str) -> None:
     painter.save()
     painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform)
-    painter.save()
-    painter.setClipRect(rectangle(picture.area).toAlignedRect(), Qt.ClipOperation.IntersectClip)
-    for shape in picture.inside:
-        paint_shape(painter, shape, background)
-    painter.restore()
-    for shape in picture.outside:
-        paint_shape(painter, shape, background)
+    _ScreenPainter(painter, background).paint(picture)
     painter.restore()
 
 
 def paint_shape(painter: QPainter, shape: Shape, background: str) -> None:
-    ratio = painter.device().devicePixelRatioF()
-    match shape:
-        case Fills(colour, boxes, opacity):
-            for box in starmap(Box, boxes.tolist()):
-                painter.fillRect(rectangle(box).normalized(), _colour(colour, opacity))
-        case Strokes(colour, width, lines, dash, opacity) if len(lines):
-            # Separate lines with flat caps take Qt's quick way; one path with a wide pen is many times slower.
-            pen = QPen(_colour(colour, opacity), width, c=Qt.PenCapStyle.FlatCap)
-            if dash:
-                pen.setDashPattern([length / width for length in dash])
-            painter.setPen(pen)
-            batch = PrimitiveArray(QLineF, 4)
-            batch.resize(len(lines))
-            batch.ndarray()[:] = lines
-            painter.drawLines(*batch.drawargs())
-        case Marks(colour, symbol, size, points, opacity) if len(points):
-            sprite = _sprite(symbol, size, colour, background, ratio)
-            painter.setOpacity(opacity)
-            for x, y in (points - sprite.width() / ratio / 2).tolist():
-                painter.drawImage(QPointF(x, y), sprite)
-            painter.setOpacity(1)
-        case Label():
-            _paint_label(painter, shape, background, ratio)
+    _ScreenPainter(painter, background).paint_shape(shape)
 
 
-def _paint_label(painter: QPainter, label: Label, background: str, ratio: float) -> None:
-    """Qt renders glyphs anew for every angle, so a turned label is a finer image of the text, turned."""
-    fineness = ratio * (2 if label.angle else 1)
-    image = _lettering(label.text, label.colour, label.bold, background if label.backed else None, fineness)
-    width, height = image.width() / fineness, image.height() / fineness
-    if not label.angle:
-        corner = (round((label.x - width / 2) * ratio) / ratio, round((label.y - height / 2) * ratio) / ratio)
-        painter.drawImage(QPointF(*corner), image)
-        return
-    upright = painter.transform()
-    painter.translate(label.x, label.y)
-    painter.rotate(label.angle)
-    painter.drawImage(QPointF(-width / 2, -height / 2), image)
-    painter.setTransform(upright)
+class _QtPainter(Painter):
+    line_end = Qt.PenCapStyle.RoundCap
+
+    def __init__(self, painter: QPainter, background: str) -> None:
+        super().__init__(background)
+        self._qt = painter
+
+    @contextmanager
+    def clipped(self, area: Box) -> Iterator[None]:
+        self._qt.save()
+        self._qt.setClipRect(rectangle(area).toAlignedRect(), Qt.ClipOperation.IntersectClip)
+        yield
+        self._qt.restore()
+
+    def fill(self, corners: Floats, colour: str, opacity: float) -> None:
+        self._qt.setPen(Qt.PenStyle.NoPen)
+        self._qt.setBrush(_colour(colour, opacity))
+        self._qt.drawPolygon(QPolygonF(list(starmap(QPointF, corners.tolist()))))
+
+    def stroke(self, strokes: Strokes) -> None:
+        pen = QPen(_colour(strokes.colour, strokes.opacity), strokes.width, c=self.line_end)
+        if strokes.dash:
+            pen.setDashPattern([length / strokes.width for length in strokes.dash])
+        self._qt.setPen(pen)
+        batch = PrimitiveArray(QLineF, 4)
+        batch.resize(len(strokes.lines))
+        batch.ndarray()[:] = strokes.lines
+        self._qt.drawLines(*batch.drawargs())
+
+    def write(self, label: Label) -> None:
+        """Always upright. `_ScreenPainter` turns the finished image."""
+        self._qt.setFont(font(label.bold))
+        self._qt.setPen(QColor(label.colour))
+        baseline = round(label.y + self._qt.fontMetrics().capHeight() / 2 - 0.1)
+        self._qt.drawText(QPointF(label.x - label.width / 2, baseline), label.text)
+
+
+class _ScreenPainter(_QtPainter):
+    """Fast enough for panning: each mark and label is painted once into an image, and that image is then copied."""
+
+    line_end = Qt.PenCapStyle.FlatCap
+    """Qt draws separate lines with flat ends many times faster than any other wide line."""
+
+    def paint_boxes(self, fills: Fills) -> None:
+        for box in starmap(Box, fills.boxes.tolist()):
+            self._qt.fillRect(rectangle(box).normalized(), _colour(fills.colour, fills.opacity))
+
+    def paint_marks(self, marks: Marks) -> None:
+        ratio = self._qt.device().devicePixelRatioF()
+        sprite = _sprite(marks.symbol, marks.size, marks.colour, self.background, ratio)
+        self._qt.setOpacity(marks.opacity)
+        for x, y in (marks.points - sprite.width() / ratio / 2).tolist():
+            self._qt.drawImage(QPointF(x, y), sprite)
+        self._qt.setOpacity(1)
+
+    def paint_label(self, label: Label) -> None:
+        """Qt renders glyphs again for every angle, so a turned label is a turned image, at twice the resolution."""
+        painter, ratio = self._qt, self._qt.device().devicePixelRatioF()
+        resolution = ratio * (2 if label.angle else 1)
+        image = _lettering(label.text, label.colour, label.bold, label.backed, self.background, resolution)
+        width, height = image.width() / resolution, image.height() / resolution
+        if not label.angle:
+            corner = (round((label.x - width / 2) * ratio) / ratio, round((label.y - height / 2) * ratio) / ratio)
+            painter.drawImage(QPointF(*corner), image)
+            return
+        upright = painter.transform()
+        painter.translate(label.x, label.y)
+        painter.rotate(label.angle)
+        painter.drawImage(QPointF(-width / 2, -height / 2), image)
+        painter.setTransform(upright)
 
 
 @lru_cache(maxsize=1500)
-def _lettering(text: str, colour: str, bold: bool, backing: str | None, ratio: float) -> QImage:
-    width, height = measure(text, bold) + 4, TEXT_HEIGHT + 2
-    image = _blank(width, height, ratio)
-    painter = QPainter(image)
-    if backing:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(_colour(backing, _BACKING_OPACITY))
-        painter.drawRoundedRect(QRectF(0, 2, width, height - 3), 3, 3)
-    painter.setFont(font(bold))
-    painter.setPen(QColor(colour))
-    painter.drawText(QPointF(2, round((height + painter.fontMetrics().capHeight()) / 2 - 0.1)), text)
-    painter.end()
+def _lettering(text: str, colour: str, bold: bool, backed: bool, background: str, ratio: float) -> QImage:
+    width, height = measure(text, bold), TEXT_HEIGHT + 2
+    image = _blank(width + 4, height, ratio)
+    with _painting_on(image, background) as painter:
+        painter.paint_label(Label(text, width / 2 + 2, height / 2, width, colour, bold=bold, backed=backed))
     return image
 
 
 @lru_cache(maxsize=200)
 def _sprite(symbol: Symbol, size: float, colour: str, background: str, ratio: float) -> QImage:
     image = _blank(size + 5, size + 5, ratio)
-    outline = QPolygonF(list(starmap(QPointF, (OUTLINES[symbol] * size + image.width() / ratio / 2).tolist())))
-    painter = QPainter(image)
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    painter.setBrush(QColor(background))
-    painter.setPen(QPen(QColor(colour), 1.5) if symbol.hollow else QPen(QColor(background), 2))
-    painter.drawPolygon(outline)
-    if not symbol.hollow:
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(QColor(colour))
-        painter.drawPolygon(outline)
-    painter.end()
+    with _painting_on(image, background) as painter:
+        painter.paint_marks(Marks(colour, symbol, size, floats([[image.width() / ratio / 2] * 2])))
     return image
+
+
+@contextmanager
+def _painting_on(image: QImage, background: str) -> Iterator[Painter]:
+    with QPainter(image) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        yield _QtPainter(painter, background)
 
 
 def _blank(width: float, height: float, ratio: float) -> QImage:
