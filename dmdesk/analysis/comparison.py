@@ -1,6 +1,7 @@
 """Plans on one instance, set against each other."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,7 +25,9 @@ def side_by_side(plans: Mapping[str, Plan]) -> Listing:
     columns = (
         Column.names("Plan", rows, tuple(plans)),
         Column.passenger_delays("Passenger delay", total, in_minutes=True),
-        Column.passenger_delays("Above the best", total - total.min(initial=np.inf), signed=True, in_minutes=True),
+        Column.passenger_delays(
+            "Above the best", total - total.min(initial=np.inf), signed=True, in_minutes=True
+        ).keyed("above_best"),
         Column.shares("Passengers on time", figure("passenger_punctuality")),
         Column.shares("Trains on time", figure("train_punctuality")),
         Column.passengers("Miss a connection", figure("passengers_missed")),
@@ -57,9 +60,13 @@ def differences(first: Plan, second: Plan, names: tuple[str, str]) -> Listing:
         kind, needed = advice(plan, connections), plan.wait_needed[connections]
 
         def text(row: int) -> str:
-            return f"Wait {words.duration(needed[row])}" if kind[row] <= Advice.COVERED else ADVICE_LABELS[kind[row]]
+            return (
+                f"Wait {words.duration(needed[row])}"
+                if kind[row] <= Advice.COVERED
+                else ADVICE_LABELS[Advice(kind[row])]
+            )
 
-        return Column.sentences(name, kind, text)
+        return replace(Column.sentences(name, kind, text), codes=tuple(Advice))
 
     columns = (
         Column.times("Planned", network.planned[network.departure[connections]]),

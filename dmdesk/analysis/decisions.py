@@ -1,7 +1,7 @@
 """The connections that need a decision, the advice on each, and what the opposite choice would cost."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from enum import IntEnum
+from enum import Enum, IntEnum, auto
 
 import numpy as np
 
@@ -28,8 +28,40 @@ class Advice(IntEnum):
     """The train has already waited for these passengers."""
 
 
-ADVICE_LABELS = ("Wait", "Wait (shared)", "Depart", "No wait needed", "No connection", "Waited")
+class Note(Enum):
+    """A remark beside the advice."""
+
+    TRAIN_DOES_NOT_CALL = auto()
+    FEEDER_DOES_NOT_CALL = auto()
+    CARRIED_OUT = auto()
+    ALREADY_LEFT = auto()
+    WAIT_HAS_GROWN = auto()
+    AGAINST_ADVICE = auto()
+    AS_ADVISED = auto()
+    CHANGED = auto()
+
+
+ADVICE_LABELS = {
+    Advice.WAIT: "Wait",
+    Advice.COVERED: "Wait (shared)",
+    Advice.DEPART: "Depart",
+    Advice.SAFE: "No wait needed",
+    Advice.CANCELLED: "No connection",
+    Advice.WAITED: "Waited",
+}
 OVERRIDE_LABELS = {choice: f"Override: {choice}" for choice in Choice}
+NOT_SOLVED = "not_solved"
+"""Stands in the place of the advice while no method has seen the plan."""
+_NOTE_LABELS = {
+    Note.TRAIN_DOES_NOT_CALL: "Train does not call",
+    Note.FEEDER_DOES_NOT_CALL: "Feeder does not call",
+    Note.CARRIED_OUT: "Override carried out",
+    Note.ALREADY_LEFT: "Already left",
+    Note.WAIT_HAS_GROWN: "Wait has grown",
+    Note.AGAINST_ADVICE: "Against the advice",
+    Note.AS_ADVISED: "As advised",
+    Note.CHANGED: "Changed",
+}
 
 
 def advice(plan: Plan, connections: Ints) -> Ints:
@@ -149,7 +181,7 @@ class Decisions:
 
     @property
     def urgency(self) -> str:
-        """Why `most_urgent` is."""
+        """A sentence that says why `most_urgent` was chosen."""
         if (connection := self.most_urgent) is None:
             return "There is nothing to decide."
         row = int(np.flatnonzero(self.connection == connection)[0])
@@ -174,24 +206,24 @@ class Decisions:
         problem, costs = self.plan.problem, costs or {}
         cost = [costs.get(connection, np.nan) for connection in self.connection.tolist()]
         cancelled, is_changed = self.advice == Advice.CANCELLED, np.isin(self.connection, list(changed))
-        in_place = {
-            **{label: np.isin(self.connection, self._ordered_to(choice)) for choice, label in OVERRIDE_LABELS.items()},
-            "Not solved yet": (self.advice == Advice.DEPART) & (not advised),
-        }
-        labels = (*ADVICE_LABELS, *in_place)
-        cases = [self.open & rows for rows in in_place.values()]
+        in_place = [
+            *(np.isin(self.connection, self._overridden_with(choice)) for choice in OVERRIDE_LABELS),
+            (self.advice == Advice.DEPART) & (not advised),
+        ]
+        labels = dict([*ADVICE_LABELS.items(), *OVERRIDE_LABELS.items(), (NOT_SOLVED, "Not solved yet")])
+        cases = [self.open & rows for rows in in_place]
         shown = np.select(cases, list(range(len(ADVICE_LABELS), len(labels))), self.advice)
         compared = self.overridden & (solver_plan is not None)
         differs = (solver_plan or self.plan).usable[self.connection] != self.plan.usable[self.connection]
         notes = {
-            "Train does not call": ~problem.serves[self.departure],
-            "Feeder does not call": cancelled,
-            "Override carried out": np.isin(self.connection, problem.carried_out),
-            "Already left": problem.departed[self.departure],
-            "Wait has grown": self.overridden & is_changed,
-            "Against the advice": compared & differs,
-            "As advised": compared,
-            "Changed": is_changed,
+            Note.TRAIN_DOES_NOT_CALL: ~problem.serves[self.departure],
+            Note.FEEDER_DOES_NOT_CALL: cancelled,
+            Note.CARRIED_OUT: np.isin(self.connection, problem.carried_out),
+            Note.ALREADY_LEFT: problem.departed[self.departure],
+            Note.WAIT_HAS_GROWN: self.overridden & is_changed,
+            Note.AGAINST_ADVICE: compared & differs,
+            Note.AS_ADVISED: compared,
+            Note.CHANGED: is_changed,
         }
         note = np.select(list(notes.values()), list(range(len(notes))), len(notes))
         columns = [
@@ -205,7 +237,7 @@ class Decisions:
             Column.minutes(
                 "Wait needed", np.where(cancelled, np.nan, self.wait_needed), "How long the train must wait to keep it"
             ),
-            Column.names(
+            Column.coded(
                 "Advice",
                 shown,
                 labels,
@@ -215,12 +247,12 @@ class Decisions:
                 "Saves",
                 cost,
                 "The passenger delay that the opposite choice would add across the network, with everyone rerouted",
-            ),
-            Column.names("Note", note, (*notes, "")),
+            ).keyed("saves"),
+            Column.coded("Note", note, {each: _NOTE_LABELS[each] for each in notes} | {None: ""}),
         ]
         if (now := problem.scenario.now) is not None:
             columns.insert(1, Column.minutes("Time left", np.where(self.open, self.deadline - now, np.nan)))
         return Listing(self.connection, tuple(columns))
 
-    def _ordered_to(self, choice: Choice) -> list[ConnectionId]:
+    def _overridden_with(self, choice: Choice) -> list[ConnectionId]:
         return [connection for connection, order in self.plan.problem.choices.items() if order == choice]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from enum import Enum
+from enum import Enum, auto
 from typing import TypeAlias
 
 from dmdesk.analysis import words
@@ -19,15 +19,24 @@ Entry: TypeAlias = Delay | Disruption
 
 
 class EntryKind(Enum):
-    LATE_ARRIVAL = "Late arrival"
-    LATE_DEPARTURE = "Late departure"
-    CANCELLATION = "Cancellation"
-    SKIPPED_STOP = "Skipped stop"
-    LONGER_RUN = "Longer run"
-    LONGER_STOP = "Longer stop"
-    SLOW_SECTION = "Slow section"
+    LATE_ARRIVAL = auto()
+    LATE_DEPARTURE = auto()
+    CANCELLATION = auto()
+    SKIPPED_STOP = auto()
+    LONGER_RUN = auto()
+    LONGER_STOP = auto()
+    SLOW_SECTION = auto()
 
 
+KIND_LABELS = {
+    EntryKind.LATE_ARRIVAL: "Late arrival",
+    EntryKind.LATE_DEPARTURE: "Late departure",
+    EntryKind.CANCELLATION: "Cancellation",
+    EntryKind.SKIPPED_STOP: "Skipped stop",
+    EntryKind.LONGER_RUN: "Longer run",
+    EntryKind.LONGER_STOP: "Longer stop",
+    EntryKind.SLOW_SECTION: "Slow section",
+}
 TIMED: dict[EntryKind, tuple[type[Delay | ExtraTime], EventKind]] = {
     EntryKind.LATE_ARRIVAL: (Delay, EventKind.ARRIVAL),
     EntryKind.LATE_DEPARTURE: (Delay, EventKind.DEPARTURE),
@@ -126,7 +135,7 @@ def entry_listing(instance: Instance, scenario: Scenario) -> Listing:
         Column.times("Planned", time),
         Column.names("Train", train, (*instance.trains.name, "All trains")),
         Column.names("Station", station, instance.stations.name),
-        Column.names("Kind", kind, [each.value for each in kinds]),
+        Column.names("Kind", kind, [KIND_LABELS[each] for each in kinds]),
         Column.minutes("Delay", seconds),
         Column.sentences("What happens", kind, lambda at: sentence(instance, entries[int(position[at])])),
     )

@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import partial
 from typing import Any, Self
@@ -43,6 +43,17 @@ class Column:
     """The cell of a row, to read."""
     help: str = ""
     labels: Sequence[str] | None = None
+    key: str = ""
+    """The name by which code finds the column. Only the user reads the heading."""
+    codes: Sequence[object] | None = None
+    """What each of the `labels` stands for."""
+
+    def keyed(self, key: str) -> Self:
+        return replace(self, key=key)
+
+    def code(self, row: int) -> object:
+        """What the cell stands for, in a column that has `codes`."""
+        return None if self.codes is None else self.codes[self.values[row]]
 
     @property
     def numeric(self) -> bool:
@@ -53,6 +64,11 @@ class Column:
         """Text out of a list, such as station names. Searches look in these columns."""
         values = ints(index)
         return cls(heading, Unit.TEXT, values, lambda row: labels[values[row]], help, labels)
+
+    @classmethod
+    def coded(cls, heading: str, index: ArrayLike, labels: Mapping[Any, str], help: str = "") -> Self:
+        """One of a few states in each row. `labels` has the text of each state, and `index` its position there."""
+        return replace(cls.names(heading, index, tuple(labels.values()), help), codes=tuple(labels))
 
     @classmethod
     def sentences(cls, heading: str, sort_key: ArrayLike, text: Callable[[int], str], help: str = "") -> Self:
@@ -105,14 +121,14 @@ class Listing:
     def text(self, row: int, column: int) -> str:
         return self.columns[column].text(row)
 
-    def column(self, heading: str) -> Column:
-        return next(column for column in self.columns if column.heading == heading)
+    def column(self, key: str) -> Column:
+        return {column.key: column for column in self.columns}[key]
 
     def row_of(self, wanted: int) -> int | None:
         rows = np.flatnonzero(self.ids == wanted)
         return int(rows[0]) if len(rows) else None
 
-    def order(self, column: int, descending: bool = False) -> Ints:
+    def sorted_rows(self, column: int, descending: bool = False) -> Ints:
         """The rows sorted by a column. Equal rows keep their order, and blank cells come last."""
         labels, key = self.columns[column].labels, self.columns[column].values
         if labels is not None:
@@ -145,9 +161,13 @@ def connection_columns(problem: Problem, connections: Ints) -> tuple[Column, ...
     instance, network = problem.instance, problem.network
     feeder, departure = network.feeder[connections], network.departure[connections]
     return (
-        Column.names("Station", network.station[departure], instance.stations.name),
-        Column.names("Feeder", network.train[feeder], instance.trains.name, "The train that passengers arrive on"),
-        Column.names("Train", network.train[departure], instance.trains.name, "The train that they change to"),
+        Column.names("Station", network.station[departure], instance.stations.name).keyed("station"),
+        Column.names(
+            "Feeder", network.train[feeder], instance.trains.name, "The train that passengers arrive on"
+        ).keyed("feeder"),
+        Column.names("Train", network.train[departure], instance.trains.name, "The train that they change to").keyed(
+            "train"
+        ),
     )
 
 

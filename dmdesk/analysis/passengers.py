@@ -34,7 +34,12 @@ class Reason(IntEnum):
     LATE_TRAIN = 5
 
 
-OUTCOME_LABELS = ("Stranded", "Rerouted", "Late", "As planned")
+OUTCOME_LABELS = {
+    GroupOutcome.STRANDED: "Stranded",
+    GroupOutcome.REROUTED: "Rerouted",
+    GroupOutcome.LATE: "Late",
+    GroupOutcome.AS_PLANNED: "As planned",
+}
 _BIN_EDGES = (5, 10, 15, 30, 60)
 
 
@@ -90,9 +95,11 @@ class Passengers:
             Column.names("To", demand.destination[group], stations),
             Column.times("Start", demand.start[group]),
             Column.passengers("Passengers", self.passengers),
-            Column.minutes("Delay", self.delay, "At the destination. A stranded group counts with the give-up time"),
+            Column.minutes(
+                "Delay", self.delay, "At the destination. A stranded group counts with the give-up time"
+            ).keyed("delay"),
             Column.passenger_delays("Passenger delay", self.lost, "Passengers times their delay"),
-            Column.names("Outcome", self.outcome, OUTCOME_LABELS),
+            Column.coded("Outcome", self.outcome, OUTCOME_LABELS),
             Column.sentences("Reason", self.reason * np.int64(1 << 32) + self._subject, self.explanation),
             Column.sentences(
                 "Planned route",

@@ -1,5 +1,7 @@
 """How the trains run under a plan: all of them, one train's calls, and one station's departures."""
 
+from enum import Enum, auto
+
 import numpy as np
 
 from dmdesk.analysis import words
@@ -8,7 +10,25 @@ from dmdesk.engine.plan import Plan
 from dmdesk.model.arrays import NONE, EventId, Ints, StationId, TrainId, ints
 from dmdesk.model.clock import MINUTE
 
-STATE_LABELS = ("Cancelled", "Partly cancelled", "Held", "Late", "Slightly late", "On time")
+
+class TrainState(Enum):
+    CANCELLED = auto()
+    PARTLY_CANCELLED = auto()
+    HELD = auto()
+    LATE = auto()
+    SLIGHTLY_LATE = auto()
+    ON_TIME = auto()
+
+
+_STATE_LABELS = {
+    TrainState.CANCELLED: "Cancelled",
+    TrainState.PARTLY_CANCELLED: "Partly cancelled",
+    TrainState.HELD: "Held",
+    TrainState.LATE: "Late",
+    TrainState.SLIGHTLY_LATE: "Slightly late",
+    TrainState.ON_TIME: "On time",
+}
+"""A train has the first of these states that applies."""
 
 
 def train_listing(plan: Plan) -> Listing:
@@ -33,7 +53,7 @@ def train_listing(plan: Plan) -> Listing:
         Column.minutes("Largest delay", _unless_zero(worst[order])),
         Column.minutes("Final delay", _unless_zero(plan.lateness[network.arrival_of[last[order]]])),
         Column.minutes("Time held", _unless_zero(held[order]), "How long it waits for feeders"),
-        Column.names("State", state[order], STATE_LABELS),
+        Column.coded("State", state[order], _STATE_LABELS),
     )
     return Listing(order, columns)
 

@@ -16,7 +16,7 @@ MOST_PLANS = 16
 OWN_PLAN = "Your plan"
 
 
-def rivals(store: Store, snapshot: Snapshot) -> dict[str, Plan]:
+def plans_to_compare(store: Store, snapshot: Snapshot) -> dict[str, Plan]:
     """By name: the plan on the desk, the solver's own, no waiting, and the newest runs for the same situation."""
     plans = {"This run" if snapshot.stored else OWN_PLAN: snapshot.plan}
     if snapshot.solver_plan and snapshot.problem.choices:

@@ -9,8 +9,8 @@ from dmdesk.model.network import Network
 from dmdesk.model.override import Choice
 from dmdesk.store import Action, LogEntry
 
-ORDER_LABELS = {Choice.WAIT: "Wait", Choice.DEPART: "Depart", None: "Leave to solver"}
-_ACTION_LABELS = {Action.EDIT: "Order", Action.UNDO: "Undo", Action.REDO: "Redo", Action.REASON: "Reason given"}
+CHOICE_LABELS = {Choice.WAIT: "Wait", Choice.DEPART: "Depart", None: "Leave to solver"}
+_ACTION_LABELS = {Action.EDIT: "Override", Action.UNDO: "Undo", Action.REDO: "Redo", Action.REASON: "Reason given"}
 
 
 def logged_connections(network: Network, log: Sequence[LogEntry]) -> Ints:
@@ -32,7 +32,7 @@ def log_listing(instance: Instance, log: Sequence[LogEntry]) -> Listing:
         Column.names("Station", calls.station[train], instance.stations.name),
         Column.names("Feeder", calls.train[feeder], instance.trains.name),
         Column.names("Train", calls.train[train], instance.trains.name),
-        texts("Order", [ORDER_LABELS[each.choice] for each in entries]),
+        Column.coded("Decision", [list(CHOICE_LABELS).index(each.choice) for each in entries], CHOICE_LABELS),
         texts("Action", [_ACTION_LABELS[each.action] for each in entries]),
         texts("Reason", [each.reason for each in entries]),
     )

@@ -1,5 +1,6 @@
 """What a report is made from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
@@ -113,15 +114,15 @@ class Report:
         verb = "saves" if total < base else "adds"
         return f"{holding} {verb} {change} of passenger delay{share} the {unheld} with no waiting."
 
-    def facts(self) -> list[tuple[str, str]]:
-        """How the plan came about, as labels and text."""
+    def facts(self, entries: Sequence[str] = ()) -> list[tuple[str, str]]:
+        """How the plan came about, as labels and text. `entries` are sentences to add to the scenario's summary."""
         problem = self.plan.problem
         instance, planned = problem.instance, problem.network.planned
         size = f"{counted(len(instance.trains), 'train')} and {words.passengers(self.plan.figures.passengers)}"
         summary = words.scenario_summary(problem.scenario)
         facts = {
             "Timetable": f"{size}, {words.public_time(planned[0])} to {words.public_time(planned[-1])}",
-            "Scenario": summary[0].upper() + summary[1:],
+            "Scenario": summary[0].upper() + summary[1:] + f": {'; '.join(entries)}" * bool(entries),
             "Method": self._method(),
             "Overrides": self._overrides(),
             "Prepared": f"{self.made:%Y-%m-%d %H:%M}{f' by {self.author}' * bool(self.author)}",

@@ -67,13 +67,15 @@ class Tables:
             return words.hold_order(plan, departures[row]) + " (Override)" * bool(plan.problem.forced[connections[row]])
 
         columns = (
-            Column.times("Decide by", plan.unheld_time[departures]),
+            Column.times("Decide by", plan.unheld_time[departures]).keyed("deadline"),
             *connection_columns(self.plan.problem, connections),
             Column.minutes("Wait", plan.hold[departures]),
             Column.times("Leaves", plan.time[departures]),
-            Column.passengers("Passengers", passengers, "Those who make the train because it waits"),
-            Column.passenger_delays("Saves", self.savings(connections)),
-            Column.sentences("Order", departures, order),
+            Column.passengers("Passengers", passengers, "Those who make the train because it waits").keyed(
+                "passengers"
+            ),
+            Column.passenger_delays("Saves", self.savings(connections)).keyed("saves"),
+            Column.sentences("Order", departures, order).keyed("order"),
         )
         return Listing(connections, columns)
 
@@ -89,14 +91,16 @@ class Tables:
             return Column.names(heading, range(len(notes)), [text(note) for note in notes])
 
         columns = (
-            Column.times("Planned", network.planned[network.departure[connections]]),
+            Column.times("Planned", network.planned[network.departure[connections]]).keyed("planned"),
             *connection_columns(self.plan.problem, connections),
-            texts("Override", lambda note: "Wait" if note.override.choice == Choice.WAIT else "Depart"),
-            Column.passenger_delays("Cost", 0 - self.savings(connections), "Against the opposite choice", signed=True),
-            texts("Given", lambda note: f"{note.time.astimezone():%Y-%m-%d %H:%M}" if note.time else ""),
-            texts("By", lambda note: note.user),
-            texts("Reason", lambda note: note.reason),
-            Column.sentences("Result", connections, lambda row: words.decision(plan, connections[row])),
+            texts("Override", lambda note: "Wait" if note.override.choice == Choice.WAIT else "Depart").keyed("choice"),
+            Column.passenger_delays(
+                "Cost", 0 - self.savings(connections), "Against the opposite choice", signed=True
+            ).keyed("cost"),
+            texts("Given", lambda note: f"{note.time.astimezone():%Y-%m-%d %H:%M}" if note.time else "").keyed("given"),
+            texts("By", lambda note: note.user).keyed("user"),
+            texts("Reason", lambda note: note.reason).keyed("reason"),
+            Column.sentences("Result", connections, lambda row: words.decision(plan, connections[row])).keyed("result"),
         )
         return Listing(connections, columns)
 
@@ -120,8 +124,8 @@ class Tables:
 
         rows = ints(range(len(entries)))
         columns = (
-            Column.times("Planned", [self._planned_time(entry) for entry in entries]),
-            Column.sentences("What happened", rows, lambda row: sentence(instance, entries[row])),
+            Column.times("Planned", [self._planned_time(entry) for entry in entries]).keyed("planned"),
+            Column.sentences("What happened", rows, lambda row: sentence(instance, entries[row])).keyed("sentence"),
             Column.minutes("Delay", [getattr(entry, "seconds", np.nan) for entry in entries]),
         )
         return Listing(rows, columns)

@@ -72,7 +72,7 @@ def _sweep(curve: Curve) -> StudyTable:
     listing = _listing(
         _number(sweep.heading, sweep.values, "{:g}".format),
         *_delays(curve.delays.mean(1), curve.relative),
-        Column.names("Best", np.arange(len(sweep.values)) == curve.best, ("", "best")),
+        Column.names("Best", np.arange(len(sweep.values)) == curve.best, ("", "best")).keyed("best"),
     )
     explanation = f"{sweep.method.summary} Means over {counted(count, 'scenario')}."
     if curve.best == len(sweep.values) - 1 > 0 and curve.relative[curve.best].share < 1:

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from dmdesk.desk.desk import Desk
-from dmdesk.desk.logbook import ORDER_LABELS
+from dmdesk.desk.logbook import CHOICE_LABELS
 from dmdesk.methods import Method
 from dmdesk.model.override import Choice
 from dmdesk.model.settings import Settings
@@ -41,7 +41,7 @@ class Commands(QObject):
         self.redo = action(self, "Redo", "Ctrl+Shift+Z; Ctrl+Y", lambda: hub.edit(Desk.redo))
         self.choices = {
             choice: action(self, text, KEYS[choice], partial(self._choose, choice))
-            for choice, text in ORDER_LABELS.items()
+            for choice, text in CHOICE_LABELS.items()
         }
         self.reason = action(self, "Give a reason…", "R", self._ask_reason)
         self.withdraw = action(self, "Withdraw all overrides", "Ctrl+Shift+S", lambda: hub.edit(Desk.clear_overrides))

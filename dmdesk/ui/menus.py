@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMenu, QTabWidget
@@ -11,17 +10,15 @@ from dmdesk.analysis.selection import NOTHING
 from dmdesk.ui.help import show_about, show_shortcuts
 from dmdesk.ui.theme import Theme
 from dmdesk.ui.widgets import action
-
-if TYPE_CHECKING:
-    from dmdesk.ui.window import DeskWindow
+from dmdesk.ui.workspace import Workspace
 
 _THEMES = {Theme.LIGHT: "Light theme", Theme.DARK: "Dark theme", Theme.SYSTEM: "Theme of the system"}
 
 
-def build_menus(window: "DeskWindow") -> dict[str, QMenu]:
+def build_menus(window: Workspace) -> list[QMenu]:
     shell, commands, delays, decisions = window.shell, window.commands, window.delays, window.decisions
     command = partial(action, shell)
-    menus: dict[str, QMenu] = {}
+    menus: list[QMenu] = []
     contents: dict[str, list[Iterable[QAction]]] = {
         "&File": [window.files.open_actions, window.exports.actions, [command("Quit", "Ctrl+Q", shell.close)]],
         "&Edit": [
@@ -59,14 +56,14 @@ def build_menus(window: "DeskWindow") -> dict[str, QMenu]:
         ],
         "&Help": [
             [
-                command("Keyboard shortcuts", "F1", lambda: show_shortcuts(shell, menus.values())),
+                command("Keyboard shortcuts", "F1", lambda: show_shortcuts(shell, menus)),
                 window.files.demo_action,
                 command("About dmdesk", "Shift+F1", lambda: show_about(shell, window.hub.store)),
             ]
         ],
     }
     for title, groups in contents.items():
-        menu = menus[title[1:]] = QMenu(title, shell)
+        menus.append(menu := QMenu(title, shell))
         shell.menuBar().addMenu(menu)
         for group in groups:
             menu.addSeparator()
@@ -74,7 +71,7 @@ def build_menus(window: "DeskWindow") -> dict[str, QMenu]:
     return menus
 
 
-def _tab_actions(window: "DeskWindow", tabs: QTabWidget, modifier: str) -> list[QAction]:
+def _tab_actions(window: Workspace, tabs: QTabWidget, modifier: str) -> list[QAction]:
     return [
         action(tabs, tabs.tabText(at), f"{modifier}+{at + 1}", partial(window.bring_up, page))
         for at in range(tabs.count())
@@ -82,7 +79,7 @@ def _tab_actions(window: "DeskWindow", tabs: QTabWidget, modifier: str) -> list[
     ]
 
 
-def _theme_actions(window: "DeskWindow") -> list[QAction]:
+def _theme_actions(window: Workspace) -> list[QAction]:
     group = QActionGroup(window.shell)
     for at, (theme, text) in enumerate(_THEMES.items()):
         choice = group.addAction(action(group, text, f"Ctrl+F{at + 6}", partial(window.shell.set_theme, theme)))

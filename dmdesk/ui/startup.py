@@ -23,7 +23,8 @@ _COMPILING = (
 
 class Startup(QObject):
     ready = Signal()
-    _staged = Signal(str)
+    _staged = Signal(str, bool)
+    """What is being done, and whether that may have to compile the engine."""
     _loaded = Signal(object)
     _failed = Signal(object)
 
@@ -82,23 +83,23 @@ class Startup(QObject):
         from dmdesk.desk.demo import installing as demo
         from dmdesk.desk.kernel_loading import warm_desk
 
-        self._staged.emit("Opening the library")
+        self._staged.emit("Opening the library", False)
         if recover:
             self._recovered = store.recover(self._database)
         opened = store.Store.temporary() if self._temporary else store.Store.open(self._database, exclusive=True)
         self._store = opened
-        self._staged.emit("Loading the engine")
+        self._staged.emit("Loading the engine", True)
         warm_desk()
         if demo.needs_demo(opened):
-            self._staged.emit("Solving the demo")
+            self._staged.emit("Solving the demo", False)
             demo.install_demo(opened)
         return opened
 
     # On the interface thread.
 
-    def _stage(self, stage: str) -> None:
+    def _stage(self, stage: str, may_compile: bool) -> None:
         self._shell.show_stage(stage)
-        if stage == "Loading the engine":
+        if may_compile:
             self._slow.start(_COMPILING_AFTER_MS)
         else:
             self._slow.stop()

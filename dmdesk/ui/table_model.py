@@ -1,6 +1,6 @@
 """One Qt model for every `Listing`, and how its cells are painted."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -45,9 +45,9 @@ Looks: TypeAlias = Callable[[Column, int], Look]
 """From a column and a row of the listing."""
 
 
-def by_label(heading: str, looks: dict[str, Look]) -> Looks:
-    """Looks for the texts of one column."""
-    return lambda column, row: looks.get(column.text(row), PLAIN) if column.heading == heading else PLAIN
+def by_code(looks: Mapping[Any, Look]) -> Looks:
+    """The look of a cell follows from what it stands for."""
+    return lambda column, row: looks.get(column.code(row), PLAIN)
 
 
 def alignment(column: Column) -> Qt.AlignmentFlag:
@@ -66,7 +66,9 @@ class ListingModel(QAbstractTableModel):
 
     def arrange(self, listing: Listing, only: Flags | None, search: str, heading: str, descending: bool) -> None:
         headings = [column.heading for column in listing.columns]
-        rows = listing.order(headings.index(heading), descending) if heading in headings else np.arange(len(listing))
+        rows = (
+            listing.sorted_rows(headings.index(heading), descending) if heading in headings else np.arange(len(listing))
+        )
         for wanted in (only, listing.matching(search) if search else None):
             rows = rows if wanted is None else rows[wanted[rows]]
         self.beginResetModel()

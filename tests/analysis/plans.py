@@ -32,4 +32,9 @@ def some_plan(problem):
 
 
 def rows(listing, *headings):
-    return [tuple(listing.column(heading).text(row) for heading in headings) for row in range(len(listing))]
+    return [tuple(under(listing, heading).text(row) for heading in headings) for row in range(len(listing))]
+
+
+def under(listing, heading):
+    """The column that a user finds under a heading."""
+    return next(column for column in listing.columns if column.heading == heading)

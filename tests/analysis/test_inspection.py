@@ -5,7 +5,7 @@ from dmdesk.analysis.decisions import Decisions
 from dmdesk.analysis.inspection import inspect
 from dmdesk.model.override import Choice
 from dmdesk.model.scenario import Cancellation, SkippedStop
-from tests.analysis.plans import holding, rows, some_plan, two_feeders
+from tests.analysis.plans import holding, rows, some_plan, two_feeders, under
 from tests.railways import Railway, instance_of
 from tests.random_railways import problems
 
@@ -74,4 +74,4 @@ def test_the_destinations_add_up_to_the_real_saving(problem):
         seen = inspect(plan, connection)
         wait, depart = (plan.with_choice(connection, choice).total_delay for choice in Choice)
         assert seen.saving == pytest.approx(depart - wait)
-        assert seen.destinations.column("Saves").values.sum() == pytest.approx(depart - wait, abs=1e-6)
+        assert under(seen.destinations, "Saves").values.sum() == pytest.approx(depart - wait, abs=1e-6)

@@ -14,11 +14,11 @@ TRAINS = Listing(
 
 
 def test_train_numbers_sort_as_numbers():
-    assert TRAINS.order(0).tolist() == [1, 0, 2]
+    assert TRAINS.sorted_rows(0).tolist() == [1, 0, 2]
 
 
 def test_blank_cells_sort_last_both_ways():
-    assert (TRAINS.order(2).tolist(), TRAINS.order(2, descending=True).tolist()) == ([1, 2, 0], [2, 1, 0])
+    assert (TRAINS.sorted_rows(2).tolist(), TRAINS.sorted_rows(2, descending=True).tolist()) == ([1, 2, 0], [2, 1, 0])
     assert [TRAINS.text(row, 2) for row in range(3)] == ["", "1 min", "2.5 min"]
 
 

@@ -13,6 +13,7 @@ from dmdesk.study.charts import Chart
 from dmdesk.study.design import Design
 from dmdesk.study.findings import Findings
 from dmdesk.study.tables import tables
+from tests.analysis.plans import under
 from tests.studies import SMALL, findings_of, stored_study
 
 
@@ -64,7 +65,7 @@ def test_without_a_proof_methods_are_measured_against_the_best_plan_found(study)
         results["solve 2"]["methods"][name] |= {"lower_bound": 0.0}
     results["solve 2"]["methods"]["exact"]["status"] = "time_limit"
     proved, unproved = tables(study.findings)[0], tables(Findings(SMALL, results))[0]
-    assert proved.listing.column("Above optimum (%)").text(6) == unproved.listing.column("Above best found (%)").text(6)
+    assert under(proved.listing, "Above optimum (%)").text(6) == under(unproved.listing, "Above best found (%)").text(6)
     assert "proved for 3 of 4 scenarios" in unproved.explanation
     assert "Exact ended at its limit in 1 scenario." in unproved.explanation
 
@@ -108,5 +109,5 @@ def test_the_charts_name_each_best_value_and_stay_on_the_page(study):
 def test_a_study_without_delays_has_tables_but_nothing_to_draw():
     findings = findings_of(replace(SMALL, share=0, scenarios=1, replays=1))
     assert labels_of(findings) == []
-    assert tables(findings)[0].listing.column("Of no waiting (%)").text(0) == ""
+    assert under(tables(findings)[0].listing, "Of no waiting (%)").text(0) == ""
     assert sentences.conclusions(findings)[0] == "No method does better than no waiting."

@@ -52,7 +52,7 @@ def test_delete_asks_first_says_what_goes_and_leaves_an_empty_desk(controller):
 
 
 def test_no_picture_swallows_a_file_that_is_dropped_on_it(controller):
-    for view in controller.window.pictures.by_name.values():
+    for view in controller.window.pictures.by_key.values():
         takers = [each for each in view.findChildren(QAbstractScrollArea) if each.viewport().acceptDrops()]
         assert not takers
 

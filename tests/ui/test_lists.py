@@ -5,7 +5,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QLabel
 
-from dmdesk.analysis.entries import EntryKind, entries_of, kind_of
+from dmdesk.analysis.entries import KIND_LABELS, EntryKind, entries_of, kind_of
 from dmdesk.desk import library
 from dmdesk.ui.colours import colours
 from tests.railways import Railway, instance_of
@@ -59,7 +59,7 @@ def test_each_kind_of_entry_can_be_added_reopened_and_deleted(controller, kind):
     panel, before = controller.window.delays, set(entries_of(controller.snapshot.problem.scenario))
     controller.press("Alt+3")
     controller.press("Ctrl+D")
-    controller.pick(controller.dialog.kind, kind.value)
+    controller.pick(controller.dialog.kind, KIND_LABELS[kind])
     controller.dialog.minutes.stepUp()
     controller.answer("Add")
     entries = entries_of(controller.snapshot.problem.scenario)
@@ -113,7 +113,7 @@ def test_names_that_look_like_markup_stay_text(start):
 
 def test_every_command_has_a_shortcut_of_its_own(controller):
     window = controller.window
-    commands = [each for menu in window.menus.values() for each in menu.actions() if not each.isSeparator()]
+    commands = [each for menu in window.menus for each in menu.actions() if not each.isSeparator()]
     assert [each.text() for each in commands if each.shortcut().isEmpty()] == []
     keys = Counter(
         key.toString() for each in commands + window.pictures.diagram.view_actions for key in each.shortcuts()

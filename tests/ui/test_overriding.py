@@ -85,7 +85,7 @@ def test_log_has_the_user_the_reason_and_the_undo(controller):
     controller.press("Ctrl+Z")
     controller.press("Ctrl+Y")
     table = controller.window.log.table
-    assert controller.cells(table, "Order") == ["Depart", "Leave to solver", "Depart", "Depart"]
+    assert controller.cells(table, "Decision") == ["Depart", "Leave to solver", "Depart", "Depart"]
     assert controller.cells(table, "Reason") == ["<b>crew change", "", "<b>crew change", ""]
     assert set(controller.cells(table, "User")) == {controller.hub.store.user}
 

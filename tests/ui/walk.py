@@ -5,7 +5,7 @@ import random
 import numpy as np
 
 from dmdesk.analysis import words
-from dmdesk.analysis.entries import EntryKind
+from dmdesk.analysis.entries import KIND_LABELS, EntryKind
 from dmdesk.engine.plan import no_wait
 from tests.ui.controller import pause
 
@@ -59,7 +59,7 @@ class Walk:
     def add_entry(self):
         self.controller.press("Ctrl+D")
         dialog = self.controller.dialog
-        dialog.kind.setCurrentText(self.random.choice(list(EntryKind)).value)
+        dialog.kind.setCurrentText(KIND_LABELS[self.random.choice(list(EntryKind))])
         dialog.train.setCurrentIndex(self.random.randrange(dialog.train.count()))
         dialog.call.setCurrentIndex(self.random.randrange(max(dialog.call.count(), 1)))
         dialog.minutes.setValue(self.random.randint(1, 12))

@@ -8,7 +8,7 @@ from dmdesk.analysis.passengers import delay_histogram
 from dmdesk.reports import palette
 from dmdesk.reports.pdf.histogram import Histogram
 from dmdesk.reports.pdf.layout import CELL_SIZE, WIDTH, Bookmark, box, grid, heading, table, text
-from dmdesk.reports.pdf.sections import FEW_ENTRIES, FEW_HOLDS, HOLD_HEADINGS, HOLD_WIDTHS
+from dmdesk.reports.pdf.sections import FEW_ENTRIES, FEW_HOLDS, HOLD_COLUMNS, HOLD_WIDTHS
 from dmdesk.reports.report import Report
 from dmdesk.reports.tables import Tables
 
@@ -21,18 +21,16 @@ _NOTICES_SHOWN = 4
 
 def front_page(tables: Tables) -> list[Flowable]:
     report = tables.report
-    facts = dict(report.facts())
-    if 0 < len(entries := tables.scenario()) <= FEW_ENTRIES:
-        facts["Scenario"] += f": {'; '.join(map(entries.column('What happened').text, range(len(entries))))}"
+    entries = tables.scenario()
+    sentences = map(entries.column("sentence").text, range(len(entries)))
+    facts = report.facts(list(sentences) if len(entries) <= FEW_ENTRIES else ())
     return [
         Bookmark("Summary"),
         text(TITLE, 21, bold=True, colour=palette.ACCENT),
         text(report.title, 12, colour=palette.MUTED, after=10),
         box([text(report.conclusion, 11.5, bold=True)], palette.TINT, 9),
         Spacer(0, 10),
-        grid(
-            [[text(label, colour=palette.MUTED), text(fact)] for label, fact in facts.items()], [62, WIDTH - 62], gap=2
-        ),
+        grid([[text(label, colour=palette.MUTED), text(fact)] for label, fact in facts], [62, WIDTH - 62], gap=2),
         *_notices(report),
         Spacer(0, 12),
         _figures(report),
@@ -56,15 +54,15 @@ def _figures(report: Report) -> Flowable:
 
 
 def main_holds(tables: Tables) -> list[Flowable]:
-    """Where there are too many holds to take in at a glance: the next ones, or without a clock the weightiest."""
+    """Where there are too many holds to take in at a glance: the next ones, or without a clock those that save most."""
     holds = tables.holds
     if len(holds) <= FEW_HOLDS:
         return []
     if tables.plan.problem.scenario.now is None:
-        title, rows = "Holds that save most", np.argsort(-holds.column("Saves").values, kind="stable")
+        title, rows = "Holds that save most", np.argsort(-holds.column("saves").values, kind="stable")
     else:
         title, rows = "Next holds", np.arange(len(holds))
-    columns = [holds.column(name) for name in HOLD_HEADINGS]
+    columns = [holds.column(key) for key in HOLD_COLUMNS]
     lines = [[column.text(row) for column in columns] for row in rows[:_PICKED]]
     return [
         *heading(title, f"{_PICKED} of {len(holds):,}. The hold orders follow, by station."),

@@ -22,7 +22,7 @@ FEW_HOLDS = 12
 """Up to this many need no selection on page one."""
 FEW_ENTRIES = 5
 """A scenario with no more delays and disruptions than this is told on page one."""
-HOLD_HEADINGS = ("Decide by", "Order", "Passengers", "Saves")
+HOLD_COLUMNS = ("deadline", "order", "passengers", "saves")
 HOLD_WIDTHS = (52, None, 58, 54)
 
 
@@ -33,7 +33,7 @@ def overrides(tables: Tables) -> list[Flowable]:
     rows, carried_out = [], problem.carried_out
     for row, connection in enumerate(listing.ids[:MOST_OVERRIDES]):
         time, choice, result, cost, given, user, reason = _cells(
-            listing, row, ("Planned", "Override", "Result", "Cost", "Given", "By", "Reason")
+            listing, row, ("planned", "choice", "result", "cost", "given", "user", "reason")
         )
         if connection in carried_out:
             cost = "carried out"
@@ -59,16 +59,19 @@ def hold_orders(tables: Tables) -> list[Flowable]:
         ]
     explanation = f"{counted(len(holds), 'order')}, by station and time."
     if len(holds) > MOST_HOLDS:
-        until = holds.column("Decide by").text(MOST_HOLDS - 1)
+        until = holds.column("deadline").text(MOST_HOLDS - 1)
         explanation = (
             f"The first {MOST_HOLDS} of {len(holds):,} orders, up to {until}, by station and time. {IN_THE_WORKBOOK}"
         )
-    station = holds.column("Station")
-    rows = holds.order(holds.columns.index(station))
-    lines = _under(station.text, rows[rows < MOST_HOLDS], lambda row: _cells(holds, row, HOLD_HEADINGS))
+    station = holds.column("station")
+    rows = holds.sorted_rows(holds.columns.index(station))
+    lines = _under(station.text, rows[rows < MOST_HOLDS], lambda row: _cells(holds, row, HOLD_COLUMNS))
     explanation += " Passengers are those who make the train because it waits."
     room = 130 if len(holds) <= FEW_HOLDS else 320  # a long list stays off page one
-    return [*heading("Hold orders", explanation, room), table(HOLD_HEADINGS, lines, HOLD_WIDTHS, right=(2, 3))]
+    return [
+        *heading("Hold orders", explanation, room),
+        table(_headings(holds, HOLD_COLUMNS), lines, HOLD_WIDTHS, right=(2, 3)),
+    ]
 
 
 def past_holds(tables: Tables) -> list[Flowable]:
@@ -95,15 +98,15 @@ def scenario(tables: Tables) -> list[Flowable]:
     listing, given = tables.scenario(), tables.plan.problem.scenario
     if len(listing) <= FEW_ENTRIES:
         return []
-    headings = ("Planned", "What happened")
+    keys = ("planned", "sentence")
     shown = np.arange(min(len(listing), MOST_ENTRIES + min(len(given.disruptions), MOST_ENTRIES)))
-    shown = shown[np.argsort(listing.column("Planned").values[shown], kind="stable")]
+    shown = shown[np.argsort(listing.column("planned").values[shown], kind="stable")]
     explanation = f"{words.scenario_summary(given)}."
     if len(shown) < len(listing):
         picked = "Disruptions and the longest delays" if given.disruptions else "The longest"
         explanation += f" {picked} are shown, {len(shown)} in all. {IN_THE_WORKBOOK}"
-    rows = [_cells(listing, row, headings) for row in shown.tolist()]
-    return [*heading("Scenario", explanation), table(headings, rows, (50, None))]
+    rows = [_cells(listing, row, keys) for row in shown.tolist()]
+    return [*heading("Scenario", explanation), table(_headings(listing, keys), rows, (50, None))]
 
 
 def assumptions(tables: Tables) -> list[Flowable]:
@@ -111,15 +114,19 @@ def assumptions(tables: Tables) -> list[Flowable]:
     return [*heading("How to read the figures", room=110), *lines]
 
 
-def _cells(listing: Listing, row: int, headings: Sequence[str]) -> list[str]:
-    return [listing.column(each).text(row) for each in headings]
+def _headings(listing: Listing, keys: Sequence[str]) -> list[str]:
+    return [listing.column(key).heading for key in keys]
+
+
+def _cells(listing: Listing, row: int, keys: Sequence[str]) -> list[str]:
+    return [listing.column(key).text(row) for key in keys]
 
 
 def _under(
     subheading: Callable[[int], str], rows: Iterable[int], cells: Callable[[int], list[str]]
 ) -> list[list[str] | str]:
-    """The rows, with a subheading above each run of them that shares one."""
+    """The rows, with a subheading above each block of rows that share one."""
     lines: list[list[str] | str] = []
-    for title, run in groupby(rows, subheading):
-        lines += [title, *map(cells, run)]
+    for title, block in groupby(rows, subheading):
+        lines += [title, *map(cells, block)]
     return lines

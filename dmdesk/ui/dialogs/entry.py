@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
-from dmdesk.analysis.entries import TIMED, Entry, EntryKind, call_of, call_text, calls_for, kind_of
+from dmdesk.analysis.entries import KIND_LABELS, TIMED, Entry, EntryKind, call_of, call_text, calls_for, kind_of
 from dmdesk.common.errors import InputError
 from dmdesk.formats.tables.cells import time_of_day
 from dmdesk.model.arrays import CallId
@@ -53,7 +53,8 @@ class EntryDialog(FormDialog):
         super().__init__(parent, f"{verb} a delay or disruption", verb=verb)
         self._instance, self._chosen = instance, chosen
         self.kind, self.call, self.last_call = QComboBox(), QComboBox(), QComboBox()
-        self.kind.addItems([kind.value for kind in EntryKind])
+        for kind, text in KIND_LABELS.items():
+            self.kind.addItem(text, kind)
         self.train = _NameField(instance.trains.name, "train")
         self.here, self.there = (_NameField(instance.stations.name, "station") for _ in range(2))
         self.start, self.end = QLineEdit(), QLineEdit()
@@ -87,14 +88,14 @@ class EntryDialog(FormDialog):
         self.there.setCurrentIndex(section.to_station)
         self.start.setText(clock_text(section.start))
         self.end.setText(clock_text(section.end))
-        self.kind.setCurrentText(kind_of(entry).value)
+        self.kind.setCurrentIndex(self.kind.findData(kind_of(entry)))
         self.train.setCurrentIndex(calls.train[call])
         self._arrange(call)
         if isinstance(entry, Cancellation):
             self.last_call.setCurrentIndex(self.last_call.findData(int(entry.to_call)))
 
     def _arrange(self, call: CallId | None) -> None:
-        kind, train = EntryKind(self.kind.currentText()), self.train.found
+        kind, train = self.kind.currentData(), self.train.found
         if kind == EntryKind.SLOW_SECTION:
             shown: list[QWidget] = [self.here, self.there, self.start, self.end, self.minutes]
         else:
@@ -119,7 +120,7 @@ class EntryDialog(FormDialog):
             box.addItem(call_text(self._instance, call, kind), call)
 
     def submit(self) -> None:
-        kind, seconds = EntryKind(self.kind.currentText()), minutes(self.minutes.value())
+        kind, seconds = self.kind.currentData(), minutes(self.minutes.value())
         self._chosen(self._section(seconds) if kind == EntryKind.SLOW_SECTION else self._of_train(kind, seconds))
 
     def _of_train(self, kind: EntryKind, seconds: int) -> Entry:

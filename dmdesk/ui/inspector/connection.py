@@ -9,7 +9,7 @@ from dmdesk.analysis import words
 from dmdesk.analysis.inspection import Inspection, inspect
 from dmdesk.analysis.listing import Column
 from dmdesk.analysis.selection import Selection
-from dmdesk.desk.logbook import ORDER_LABELS
+from dmdesk.desk.logbook import CHOICE_LABELS
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.model.arrays import ConnectionId
 from dmdesk.model.override import Choice
@@ -20,7 +20,7 @@ from dmdesk.ui.table_model import LOSS, PLAIN, Look
 from dmdesk.ui.widgets import button, label, row
 
 KEYS = {Choice.WAIT: "W", Choice.DEPART: "D", None: "S"}
-_BROKEN_COLUMNS = ("Station", "Feeder", "Train")
+_BROKEN_COLUMNS = ("station", "feeder", "train")
 
 
 def _loss_look(column: Column, at: int) -> Look:
@@ -34,7 +34,7 @@ class ConnectionPage(InspectorPage):
         self._order: LogEntry | None = None
         self._scenario_id = 0
         self.card = Card()
-        self.buttons = {choice: button(text, partial(self._choose, choice)) for choice, text in ORDER_LABELS.items()}
+        self.buttons = {choice: button(text, partial(self._choose, choice)) for choice, text in CHOICE_LABELS.items()}
         for choice, each in self.buttons.items():
             each.setCheckable(True)
             each.setToolTip(f"{each.text()} ({KEYS[choice]})")

@@ -83,7 +83,7 @@ class TableSection(QWidget):
         self.table.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setLayout(column(label(heading, "section"), self.table, spacing=0))
 
-    def show_listing(self, listing: Listing, headings: Sequence[str] = ()) -> None:
-        """`headings` picks the columns that there is room for."""
-        self.table.show_listing(Listing(listing.ids, tuple(map(listing.column, headings))) if headings else listing)
+    def show_listing(self, listing: Listing, keys: Sequence[str] = ()) -> None:
+        """`keys` picks the columns that there is room for."""
+        self.table.show_listing(Listing(listing.ids, tuple(map(listing.column, keys))) if keys else listing)
         self.setVisible(bool(len(listing)))

@@ -5,34 +5,30 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QSplitter
 
 from dmdesk.analysis.comparison import differences, side_by_side
+from dmdesk.analysis.decisions import Advice
 from dmdesk.analysis.listing import Column, Listing
 from dmdesk.analysis.selection import Selection
 from dmdesk.common.progress import Progress, TaskControl
-from dmdesk.desk.compared_plans import rivals, solve_with_every_method
+from dmdesk.desk.compared_plans import plans_to_compare, solve_with_every_method
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.engine.plan import Plan
 from dmdesk.store import Gone
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.panel import NOTHING_OPEN, Panel
 from dmdesk.ui.table import ListingTable
-from dmdesk.ui.table_model import BROKEN, HELD, PLAIN, Look
+from dmdesk.ui.table_model import BROKEN, HELD, PLAIN, Look, by_code
 from dmdesk.ui.widgets import BusyIndicator, Line, action, column, holder, label, row, tool_button
 
+_ADVICE_LOOKS = {Advice.WAIT: HELD, Advice.COVERED: HELD, Advice.WAITED: HELD, Advice.DEPART: BROKEN}
 _MARGINS = (8, 4, 8, 4)
 
 
 def _figure_look(column: Column, at: int) -> Look:
-    """Always waiting can be bad enough to flatten every other bar, so the scale ends at thrice the next worst."""
-    if column.heading != "Above the best" or not column.values[at]:
+    """The scale ends at three times the second worst plan, because always waiting can dwarf every other bar."""
+    if column.key != "above_best" or not column.values[at]:
         return PLAIN
     second, worst = np.sort(column.values)[-2:]
     return Look("late", bar=min(column.values[at] / (min(worst, 3 * second) or worst), 1))
-
-
-def _advice_look(column: Column, at: int) -> Look:
-    if column.numeric or column.labels:
-        return PLAIN
-    return HELD if column.text(at).startswith("Wait") else BROKEN if column.text(at) == "Depart" else PLAIN
 
 
 class ComparePanel(Panel):
@@ -46,7 +42,7 @@ class ComparePanel(Panel):
         )
         self._solving_for: Snapshot | None = None
         self.figures = ListingTable("Comparison", _figure_look)
-        self.differences = ListingTable("Differences", _advice_look)
+        self.differences = ListingTable("Differences", by_code(_ADVICE_LOOKS))
         self.first, self.second = QComboBox(), QComboBox()
         for box, name in ((self.first, "First plan"), (self.second, "Second plan")):
             box.setAccessibleName(name)
@@ -78,7 +74,7 @@ class ComparePanel(Panel):
         self.figures.empty_text = "" if snapshot else NOTHING_OPEN
 
         def load(_: TaskControl) -> tuple[dict[str, Plan], Listing | None]:
-            plans = rivals(self.hub.store, snapshot) if snapshot else {}
+            plans = plans_to_compare(self.hub.store, snapshot) if snapshot else {}
             return plans, side_by_side(plans) if plans else None
 
         # A run that is deleted meanwhile is no fault: the library's change brings another turn.

@@ -7,9 +7,10 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QComboBox
 
-from dmdesk.analysis.decisions import ADVICE_LABELS, OVERRIDE_LABELS, Advice, Decisions, toggle_costs
+from dmdesk.analysis.decisions import NOT_SOLVED, Advice, Decisions, Note, toggle_costs
 from dmdesk.analysis.listing import Column
 from dmdesk.analysis.selection import Selection
+from dmdesk.analysis.words import NEGLIGIBLE
 from dmdesk.common.progress import TaskControl
 from dmdesk.desk.logbook import logged_connections
 from dmdesk.desk.snapshot import Snapshot
@@ -24,24 +25,24 @@ Costs = dict[ConnectionId, float]
 DRAFT_FROM_GROUPS = 100_000
 """Tracing this many routes takes long enough to notice, so the new advice is shown before it is done."""
 _BATCH_SECONDS = 0.4
-_LOOKS = {
-    ADVICE_LABELS[Advice.WAIT]: HELD,
-    ADVICE_LABELS[Advice.COVERED]: HELD,
-    ADVICE_LABELS[Advice.DEPART]: BROKEN,
-    ADVICE_LABELS[Advice.SAFE]: SAFE,
-    ADVICE_LABELS[Advice.CANCELLED]: Look("muted", pill=True),
-    ADVICE_LABELS[Advice.WAITED]: Look("muted", "●", pill=True),
-    OVERRIDE_LABELS[Choice.WAIT]: Look("override", "●", pill=True),
-    OVERRIDE_LABELS[Choice.DEPART]: Look("override", "✕", pill=True),
-    **dict.fromkeys(("Changed", "Wait has grown"), Look("very_late", "▲")),
-    **dict.fromkeys(("Already left", "Override carried out", "As advised", "Not solved yet"), Look("muted")),
+_LOOKS: dict[object, Look] = {
+    Advice.WAIT: HELD,
+    Advice.COVERED: HELD,
+    Advice.DEPART: BROKEN,
+    Advice.SAFE: SAFE,
+    Advice.CANCELLED: Look("muted", pill=True),
+    Advice.WAITED: Look("muted", "●", pill=True),
+    Choice.WAIT: Look("override", "●", pill=True),
+    Choice.DEPART: Look("override", "✕", pill=True),
+    **dict.fromkeys((Note.CHANGED, Note.WAIT_HAS_GROWN), Look("very_late", "▲")),
+    **dict.fromkeys((Note.ALREADY_LEFT, Note.CARRIED_OUT, Note.AS_ADVISED, NOT_SOLVED), Look("muted")),
 }
 
 
 def _look(column: Column, row: int) -> Look:
-    if column.heading in ("Advice", "Note"):
-        return _LOOKS.get(column.text(row), PLAIN)
-    return LOSS if column.heading == "Saves" and column.text(row).startswith("-") else PLAIN
+    if column.key == "saves":
+        return LOSS if column.values[row] <= -NEGLIGIBLE else PLAIN
+    return _LOOKS.get(column.code(row), PLAIN)
 
 
 class DecisionsPanel(ListPanel):

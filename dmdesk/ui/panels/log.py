@@ -1,24 +1,21 @@
 """The Log: every override, with who gave it, when and why."""
 
 from dmdesk.analysis.selection import Selection
-from dmdesk.desk.logbook import ORDER_LABELS, log_listing, logged_connections
+from dmdesk.desk.logbook import log_listing, logged_connections
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.model.arrays import NONE, ints
 from dmdesk.model.override import Choice
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.panels.base import ListPanel
-from dmdesk.ui.table_model import BROKEN, HELD, by_label
+from dmdesk.ui.table_model import BROKEN, HELD, by_code
 
-_LOOKS = {
-    ORDER_LABELS[Choice.WAIT]: HELD,
-    ORDER_LABELS[Choice.DEPART]: BROKEN,
-}
+_LOOKS = {Choice.WAIT: HELD, Choice.DEPART: BROKEN}
 
 
 class LogPanel(ListPanel):
     def __init__(self, hub: Hub) -> None:
         empty = "No overrides yet. Select a connection and choose Wait or Depart."
-        super().__init__(hub, "Log", empty, by_label("Order", _LOOKS))
+        super().__init__(hub, "Log", empty, by_code(_LOOKS))
         self._connections = ints([])
 
     def draw(self, snapshot: Snapshot | None) -> None:

@@ -11,25 +11,29 @@ from dmdesk.desk.snapshot import Snapshot
 from dmdesk.model.arrays import Flags
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.panels.base import ListPanel
-from dmdesk.ui.table_model import BROKEN, Look, by_label
+from dmdesk.ui.table_model import BROKEN, Look, by_code
 
 _LOOKS = {
-    OUTCOME_LABELS[GroupOutcome.STRANDED]: BROKEN,
-    OUTCOME_LABELS[GroupOutcome.REROUTED]: Look("held", "→", pill=True),
+    GroupOutcome.STRANDED: BROKEN,
+    GroupOutcome.REROUTED: Look("held", "→", pill=True),
 }
-WORSE_OFF = "Hit by your overrides"
+_OUTCOMES = (GroupOutcome.STRANDED, GroupOutcome.REROUTED, GroupOutcome.LATE)
+_WORSE_OFF = "worse_off"
 
 
 class PassengersPanel(ListPanel):
     def __init__(self, hub: Hub) -> None:
-        super().__init__(hub, "Passengers", "Every passenger arrives as planned.", by_label("Outcome", _LOOKS))
+        super().__init__(hub, "Passengers", "Every passenger arrives as planned.", by_code(_LOOKS))
         self.search.setPlaceholderText("Station")
         self._worker = hub.worker(reads_plan=True)
         self._listing: Listing | None = None
         self._kinds: dict[str, Flags] = {}
         self.filter = QComboBox()
         self.filter.setAccessibleName("Which passengers")
-        self.filter.addItems(["Everyone affected", *OUTCOME_LABELS[: GroupOutcome.AS_PLANNED], WORSE_OFF])
+        self.filter.addItem("Everyone affected", "all")
+        for outcome in _OUTCOMES:
+            self.filter.addItem(OUTCOME_LABELS[outcome], outcome.name)
+        self.filter.addItem("Hit by your overrides", _WORSE_OFF)
         self.filter.currentIndexChanged.connect(self._list)
         self.add_tools(self.filter)
         hub.changed.connect(self._drop_if_hidden)
@@ -40,6 +44,10 @@ class PassengersPanel(ListPanel):
         else:
             self._worker.drop()
             self._show((None, {}))
+
+    def show_worse_off(self) -> None:
+        """Only the groups that arrive later because of the overrides."""
+        self.filter.setCurrentIndex(self.filter.findData(_WORSE_OFF))
 
     def pick(self, row_id: int) -> None:
         self.hub.select(Selection(group=row_id))
@@ -57,18 +65,16 @@ class PassengersPanel(ListPanel):
         self._list()
 
     def _list(self) -> None:
-        self.show_listing(self._listing, self._kinds.get(self.filter.currentText()))
+        self.show_listing(self._listing, self._kinds.get(self.filter.currentData()))
 
 
 def _passengers(snapshot: Snapshot, control: TaskControl) -> tuple[Listing | None, dict[str, Flags]]:
     passengers = Passengers(snapshot.plan)
     listing, added = passengers.listing(), snapshot.delay_by_overrides[passengers.group]
-    kinds = {OUTCOME_LABELS[outcome]: passengers.outcome == outcome for outcome in GroupOutcome} | {
-        WORSE_OFF: added > 0
-    }
+    kinds = {outcome.name: passengers.outcome == outcome for outcome in _OUTCOMES} | {_WORSE_OFF: added > 0}
     if added.any():
         columns, help = list(listing.columns), "How much later they arrive than in the solver's own plan"
         extra = Column.minutes("By overrides", np.where(added, added, np.nan), help)
-        columns.insert(columns.index(listing.column("Delay")) + 1, extra)
+        columns.insert(columns.index(listing.column("delay")) + 1, extra)
         listing = Listing(listing.ids, tuple(columns))
     return listing, kinds

@@ -1,18 +1,24 @@
 """The Trains list."""
 
 from dmdesk.analysis.selection import Selection
-from dmdesk.analysis.trains import STATE_LABELS, train_listing
+from dmdesk.analysis.trains import TrainState, train_listing
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.panels.base import ListPanel
-from dmdesk.ui.table_model import BROKEN, HELD, PLAIN, Look, by_label
+from dmdesk.ui.table_model import BROKEN, HELD, Look, by_code
 
-_LOOKS = (BROKEN, BROKEN, HELD, Look("very_late", "▲", pill=True), PLAIN, Look("muted"))
+_LOOKS = {
+    TrainState.CANCELLED: BROKEN,
+    TrainState.PARTLY_CANCELLED: BROKEN,
+    TrainState.HELD: HELD,
+    TrainState.LATE: Look("very_late", "▲", pill=True),
+    TrainState.ON_TIME: Look("muted"),
+}
 
 
 class TrainsPanel(ListPanel):
     def __init__(self, hub: Hub) -> None:
-        super().__init__(hub, "Trains", "", by_label("State", dict(zip(STATE_LABELS, _LOOKS, strict=True))))
+        super().__init__(hub, "Trains", "", by_code(_LOOKS))
 
     def draw(self, snapshot: Snapshot | None) -> None:
         self.show_listing(train_listing(snapshot.plan) if snapshot else None)

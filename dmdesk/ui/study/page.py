@@ -47,7 +47,7 @@ class ChartView(QWidget):
 
 
 def _look(column: Column, at: int) -> Look:
-    return SAFE if column.heading == "Best" else PLAIN
+    return SAFE if column.key == "best" else PLAIN
 
 
 class Section(QWidget):

@@ -29,6 +29,9 @@ class PlanView(QWidget):
     While it is hidden it only remembers them, and does its work when it is next shown.
     """
 
+    title: str
+    """The text on its tab."""
+
     selected = Signal(Selection)
     toggle_requested = Signal(int)
     choice_requested = Signal(int, object)

@@ -29,6 +29,8 @@ from dmdesk.ui.widgets import menu_text
 
 
 class DiagramView(CanvasView):
+    title = "Diagram"
+
     delay_requested = Signal(int, object)
     """A call, and an `EventKind`."""
     disruption_requested = Signal(object)

@@ -19,6 +19,8 @@ from dmdesk.ui.views.painting import measure
 
 
 class JourneyView(CanvasView):
+    title = "Journey"
+
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(Canvas("Journey diagram"), parent)
         self.group: GroupId | None = None

@@ -24,6 +24,8 @@ _LEEWAY = 1.6
 
 
 class MapView(CanvasView):
+    title = "Map"
+
     corridor_chosen = Signal(Corridor)
 
     def __init__(self, parent: QWidget | None = None) -> None:

@@ -30,6 +30,8 @@ from dmdesk.ui.widgets import passing_menu
 
 
 class StationView(PlanView):
+    title = "Station"
+
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.station: StationId | None = None

@@ -15,13 +15,14 @@ class Views(QObject):
         super().__init__(hub)
         self._hub = hub
         self.diagram, self.journey, self.station, self.map = DiagramView(), JourneyView(), StationView(), MapView()
-        self.by_name: dict[str, PlanView] = {
-            "Diagram": self.diagram,
-            "Journey": self.journey,
-            "Station": self.station,
-            "Map": self.map,
+        self.by_key: dict[str, PlanView] = {
+            "diagram": self.diagram,
+            "journey": self.journey,
+            "station": self.station,
+            "map": self.map,
         }
-        for view in self.by_name.values():
+        """In the order of the tabs. A view's options are saved under its key."""
+        for view in self.by_key.values():
             view.selected.connect(hub.select)
             view.toggle_requested.connect(hub.toggle)
             view.choice_requested.connect(hub.choose)
@@ -32,12 +33,12 @@ class Views(QObject):
 
     def show_plan(self) -> None:
         snapshot, selection = self._hub.snapshot, self._hub.selection
-        for view in self.by_name.values():
+        for view in self.by_key.values():
             if not selection:
                 view.show_selection(selection)
             view.show_plan(snapshot.plan if snapshot else None)
         self._show_selection()
 
     def _show_selection(self) -> None:
-        for view in self.by_name.values():
+        for view in self.by_key.values():
             view.show_selection(self._hub.selection)
