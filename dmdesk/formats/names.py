@@ -14,6 +14,8 @@ from dmdesk.model.timetable import Stations, Trains
 STOP_IDS = "stop_ids"
 FEED_NAME = "stop_name"
 TRIP_ID = "trip_id"
+PLATFORMS = "stop_platforms"
+"""The platform of each of a station's stop ids, in their order."""
 
 
 class Names:
@@ -84,8 +86,8 @@ def join_ids(ids: Iterable[str]) -> str:
     return "|".join(key.replace("%", "%25").replace("|", "%7C") for key in ids)
 
 
-def split_ids(joined: str) -> list[str]:
-    return [key.replace("%7C", "|").replace("%25", "%") for key in joined.split("|") if key]
+def split_ids(joined: str, blanks: bool = False) -> list[str]:
+    return [key.replace("%7C", "|").replace("%25", "%") for key in joined.split("|") if key or blanks]
 
 
 def station_names(stations: Stations) -> Names:

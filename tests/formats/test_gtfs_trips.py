@@ -203,3 +203,12 @@ def test_trains_that_leave_together_under_one_name_are_told_apart(tmp_path):
 
 def test_a_missing_table_is_named(tmp_path):
     assert "the feed has no stop_times.txt" in refusal(imported, feed_folder(tmp_path, stop_times=None))
+
+
+def test_the_times_of_an_agency_in_another_time_zone_are_put_on_one_clock(tmp_path):
+    agency = "agency_id,agency_name,agency_timezone\nR,Rail,Europe/Warsaw\nE,East,Europe/Vilnius"
+    routes = "route_id,agency_id,route_short_name,route_type\nic,R,IC,2\ns,E,S,2"
+    runs = {"ic 1": "A 10:00, B 10:10", "s 2": "B 11:15, C 11:30"}
+    result = imported(feed_folder(tmp_path, runs, agency=agency, routes=routes))
+    assert runs_of(result.instance) == {"IC 1": "A 10:00, B 10:10", "S 2": "B 10:15, C 10:30"}
+    assert "Europe/Warsaw. Those of agencies in another time zone are converted: East" in str(result.summary)

@@ -126,5 +126,10 @@ def _account_for_assumptions(
         summary.assumed.append(f"Stops of one name within {SAME_STATION} m are one station: {examples(joined)}")
     if feed.agencies.zone is None:
         summary.assumed.append("Every day has 24 hours, since the feed names no known time zone")
+    elif elsewhere := [each.name for each in feed.agencies.listed if each.zone not in (None, feed.agencies.zone)]:
+        summary.assumed.append(
+            f"All times are shown in {feed.agencies.zone.key}. "
+            f"Those of agencies in another time zone are converted: {examples(elsewhere)}"
+        )
     if len(unusable := feed.transfers.unusable):
         summary.leave_out(len(unusable), "row", f"an unknown id or type in transfers.txt, such as row {unusable[0]}")

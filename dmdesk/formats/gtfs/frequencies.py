@@ -30,6 +30,13 @@ class Frequencies:
         once = np.unique(first_alike(trip, start))  # periods may overlap
         return trip[once], start[once]
 
+    def headways(self, trip: Ints, start: Ints) -> Ints:
+        """Per run, the headway of the last period that began by its start. 0 for a trip that does not repeat."""
+        periods, runs = (trips.astype(np.int64) << 32 | at for trips, at in ((self.trip, self.start), (trip, start)))
+        order = np.argsort(periods)
+        period = np.searchsorted(periods[order], runs, "right")
+        return ints(np.append(0, self.headway[order])[period] * self.repeats[trip])
+
 
 def load_frequencies(files: FeedFiles, trips: Trips, flaws: Flaws) -> Frequencies:
     table = files.read("frequencies.txt", "trip_id start_time end_time headway_secs")

@@ -56,8 +56,21 @@ def name_trains(feed: Feed, selection: TripSelection) -> Trains:
             "route_id": tuple(route.id for route in routes),
             "service_date": tuple(map(str, dates)),
             "start_time": tuple(map(feed_time_text, starts)),
+            **_for_live_updates(feed, selection),
         },
     )
+
+
+def _for_live_updates(feed: Feed, selection: TripSelection) -> dict[str, tuple[str, ...]]:
+    """What else tells which train a live update means, as far as the feed has it."""
+    first = feed.stop_times.first[selection.trip]
+    seconds = {
+        "headway_secs": feed.frequencies.headways(selection.trip, selection.start),
+        "first_dwell_secs": feed.stop_times.departure[first] - feed.stop_times.arrival[first],
+    }
+    columns = {name: [str(each or "") for each in column.tolist()] for name, column in seconds.items()}
+    columns["direction_id"] = feed.trips.direction.take(selection.trip).tolist()
+    return {name: tuple(column) for name, column in columns.items() if any(column)}
 
 
 def _number(feed: Feed, trip: int) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 
 from dmdesk.formats.gtfs.stop_times import StopTimes
 from dmdesk.formats.gtfs.stops import Stops
-from dmdesk.formats.names import FEED_NAME, STOP_IDS, fold, join_ids
+from dmdesk.formats.names import FEED_NAME, PLATFORMS, STOP_IDS, fold, join_ids
 from dmdesk.model.arrays import NONE, Flags, Ints, ints
 from dmdesk.model.distance import metres_apart
 from dmdesk.model.timetable import Stations
@@ -47,6 +47,8 @@ def find_places(stops: Stops, times: StopTimes) -> Places:
     names = _short_names(full_names)
     located = ints([next((stop for stop in each if not np.isnan(stops.lat[stop])), each[0]) for each in members])
     extras = {STOP_IDS: tuple(join_ids(stops.id[stop] for stop in each) for each in members)}
+    if any(stops.platform):
+        extras[PLATFORMS] = tuple(join_ids(stops.platform[stop] for stop in each).rstrip("|") for each in members)
     codes = _codes([stops.id[top] for top in leaders], [stops.code[top] for top in leaders], names)
     uses = Counter(names)
     names = [name if uses[name] == 1 else f"{name} ({stops.id[top]})" for name, top in zip(names, leaders, strict=True)]

@@ -94,10 +94,18 @@ def _runs(feed: Feed, wanted: Flags, date: dt.date, day: int, hours: Hours) -> I
     single = np.flatnonzero(chosen & ~frequencies.repeats)
     repeated, starts = frequencies.starts(chosen)
     trip, start = np.concatenate([single, repeated]), np.concatenate([times.departure[times.first[single]], starts])
-    leaves = start + feed.agencies.seconds_between(date, other)
+    leaves = start + _day_starts(feed, date, other)[feed.trips.route[trip]]
     shift = leaves - times.departure[times.first[trip]]
     under_way = (times.arrival[times.first[trip + 1] - 1] + shift >= hours.first) & (leaves <= hours.last_train)
     return ints(np.array([trip, np.full(len(trip), day), start, shift])[:, under_way])
+
+
+def _day_starts(feed: Feed, date: dt.date, other: dt.date) -> Ints:
+    """Per route: when the service day `other` starts in its agency's time zone, on the clock of `date`."""
+    agencies = feed.agencies
+    starts = {agency.id: agencies.seconds_between(date, other, agency.zone) for agency in agencies.listed}
+    usual = agencies.seconds_between(date, other)
+    return ints([starts.get(route.agency, usual) for route in feed.routes])
 
 
 def _from_first_to_last(run: Ints, marked: Flags) -> Flags:

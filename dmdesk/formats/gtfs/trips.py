@@ -22,6 +22,7 @@ class Trips:
     """NONE for a trip in no block."""
     short_name: TextColumn
     headsign: TextColumn
+    direction: TextColumn
     undefined: list[str]
     """The ids of the trips that are not here, because the feed does not define their route or their service."""
 
@@ -30,7 +31,8 @@ class Trips:
 
 
 def load_trips(files: FeedFiles, routes: Sequence[Route], calendar: Calendar) -> Trips:
-    table = files.read("trips.txt", "trip_id route_id service_id", "trip_short_name trip_headsign block_id")
+    optional = "trip_short_name trip_headsign block_id direction_id"
+    table = files.read("trips.txt", "trip_id route_id service_id", optional)
     table = first_of_each(table, "trip_id")
     route = references(table, "route_id", {route.id: row for row, route in enumerate(routes)})
     service = references(table, "service_id", calendar.by_id)
@@ -52,5 +54,6 @@ def load_trips(files: FeedFiles, routes: Sequence[Route], calendar: Calendar) ->
         block=ints(np.where(table.filled("block_id"), table["block_id"].index, NONE)),
         short_name=table["trip_short_name"],
         headsign=table["trip_headsign"],
+        direction=table["direction_id"],
         undefined=undefined,
     )
