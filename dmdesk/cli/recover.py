@@ -12,14 +12,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from dmdesk.store.backups import backup_folder, is_sound, recover
+    from dmdesk.store.backups import backup_folder, recover
     from dmdesk.store.database import located
 
     database = located(args.db)
     if not database.is_file() and not backup_folder(database).is_dir():
         raise InputError(Fault("there is no such database, and no backup of it", str(database)))
-    if database.is_file() and not args.anyway and is_sound(database):
-        print(f"No damage was found in {database}, so it stays as it is. --anyway goes back to the latest backup.")
-    else:
-        print(recover(database))
+    print(recover(database, even_if_sound=args.anyway))
     return 0

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dmdesk.common.errors import InputError
+from dmdesk.common.open_databases import refuse_open_database
 from dmdesk.common.progress import TaskControl
 from dmdesk.desk.handover import files as handover
 from dmdesk.formats import overrides
@@ -111,6 +112,7 @@ class FileKind(Enum):
 
 def kind_of_file(path: Path) -> FileKind:
     """A table that is not an override file is taken for a delay file, whose reader says what it lacks."""
+    refuse_open_database(path)
     suffix = path.suffix.lower()
     if suffix == handover.SUFFIX:
         return FileKind.HANDOVER

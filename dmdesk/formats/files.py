@@ -8,11 +8,13 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from dmdesk.common.errors import SystemFault
+from dmdesk.common.open_databases import refuse_open_database
 
 
 @contextmanager
 def replacing(path: Path | str) -> Iterator[Path]:
     """Yield a path to write to, with the same suffix. It takes the place of `path` once the block has succeeded."""
+    refuse_open_database(path)
     with _explained(path):
         target = Path(os.path.realpath(path))
         if target.exists() and not target.is_file():

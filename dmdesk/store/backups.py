@@ -3,13 +3,13 @@
 import os
 import shutil
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 from datetime import date, datetime
 from pathlib import Path
 
 from dmdesk.store.database import PATIENCE, located
-from dmdesk.store.errors import Damaged, explained
-from dmdesk.store.lock import DatabaseLock
+from dmdesk.store.errors import Damaged, InUse, explained
+from dmdesk.store.lock import DatabaseLock, among_users, still_open
 
 DAILY_KEPT = 3
 _COMPANIONS = ("-wal", "-shm", "-journal")
@@ -59,18 +59,37 @@ def is_sound(database: Path) -> bool:
         return False
 
 
-def recover(path: Path | str | None = None) -> str:
+def recover(path: Path | str | None = None, even_if_sound: bool = True) -> str:
     """Set a database aside, put its latest sound backup in its place, and say what was done. Nothing is deleted.
 
-    Any `Store` on it must be closed first.
+    Raises InUse while any program has it open, since its latest changes are then in the write-ahead log.
     """
     database = located(path)
-    claim = DatabaseLock(database)
+    with among_users(database, alone=True):
+        claim = DatabaseLock(database)
+        try:
+            with explained(database):
+                if not even_if_sound and database.is_file() and is_sound(database):
+                    return (
+                        f"No damage was found in {database}, so it stays as it is. "
+                        "--anyway goes back to the latest backup."
+                    )
+                _require_unused(database)
+                return _restore(database)
+        finally:
+            claim.release()
+
+
+def _require_unused(database: Path) -> None:
+    """Programs other than dmdesk are known only by their SQLite locks."""
+    if not (database.is_file() and Path(f"{database}-wal").exists()):
+        return
     try:
-        with explained(database):
-            return _restore(database)
-    finally:
-        claim.release()
+        with suppress(Damaged), explained(database), closing(sqlite3.connect(database, timeout=0)) as connection:
+            connection.execute("PRAGMA locking_mode = EXCLUSIVE")
+            connection.execute("BEGIN EXCLUSIVE")
+    except InUse:
+        raise still_open(database) from None
 
 
 def _restore(database: Path) -> str:

@@ -10,12 +10,13 @@ from typing import Any, Self
 from sqlalchemy import ColumnElement, func, select
 
 from dmdesk.common.errors import SystemFault
+from dmdesk.common.open_databases import database_open
 from dmdesk.model.instance import Instance
 from dmdesk.model.scenario import Scenario
 from dmdesk.store import backups, schema
 from dmdesk.store.database import Database, located
 from dmdesk.store.errors import explained
-from dmdesk.store.lock import DatabaseLock
+from dmdesk.store.lock import DatabaseLock, among_users
 from dmdesk.store.overrides import system_user
 from dmdesk.store.records import Contents, InstanceRecord, ScenarioArchive, ScenarioRecord
 from dmdesk.store.runs import Runs
@@ -45,6 +46,8 @@ class Store(Scenarios, Runs, Studies):
                 if path.is_dir():
                     raise SystemFault(f"{path} is a folder. A database is a file, such as {path / 'dmdesk.db'}.")
                 path.parent.mkdir(parents=True, exist_ok=True)
+            cleanup.enter_context(database_open(path))
+            cleanup.enter_context(among_users(path))
             if exclusive:
                 cleanup.callback(DatabaseLock(path).release)
             database = Database(path)

@@ -10,6 +10,7 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
 from dmdesk.desk.handover.files import read_handover
+from dmdesk.desk.stored_plans import reproduces
 from dmdesk.store import Store, backups, schema
 from dmdesk.store.tables import metadata
 from tests.store.samples import assert_same, elaborate, work_a_shift
@@ -42,6 +43,7 @@ def assert_is_the_shift(store, scenario_id):
     assert store.standing_orders(scenario_id)[0].reason == "Crew change at C"
     assert [len(run.held) for run in archive.runs] == [1, 0]
     assert all(run.solution(instance).plan.figures == run.record.figures for run in archive.runs)
+    assert all(reproduces(run.solution(instance).plan, run) for run in archive.runs)
 
 
 @pytest.fixture
@@ -60,6 +62,7 @@ def test_the_database_of_a_release_still_opens(version, tmp_path):
     (tmp_path / "old.db").write_bytes(gzip.decompress(released(f"{version}.db.gz").read_bytes()))
     with Store.open(tmp_path / "old.db") as store:
         assert_is_the_shift(store, store.last_scenario())
+        assert store.find_instance(elaborate().instance).id == 1
         assert store.study_results(store.studies(1)[0].id) == {"1/no-wait": {"total_delay": 907.5}}
 
 

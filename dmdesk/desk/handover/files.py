@@ -10,6 +10,7 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
 from dmdesk.common.errors import Fault, InputError
+from dmdesk.common.open_databases import refuse_open_database
 from dmdesk.desk.handover.document import VERSION, Heading, archive_of, document_of, fingerprint
 from dmdesk.formats.files import replacing
 from dmdesk.formats.instance.folder import read_instance, write_tables
@@ -36,6 +37,7 @@ def write_handover(store: Store, scenario_id: int, path: Path | str) -> None:
 
 def read_handover(store: Store, path: Path | str) -> ScenarioRecord:
     """Store the file's scenario as a new one. A file with any fault raises InputError, and nothing is stored."""
+    refuse_open_database(path)
     is_zip = not Path(path).is_file() or zipfile.is_zipfile(path)
     source = Folder(path).files(PurePosixPath()).get(DOCUMENT) if is_zip else None
     if source is None:

@@ -13,6 +13,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from dmdesk.common.errors import Fault, InputError
+from dmdesk.common.open_databases import refuse_open_database
 from dmdesk.formats import limits
 
 TABLE_SUFFIXES = (".csv", ".xlsx", ".xlsm", ".xls", ".ods", ".tsv", ".txt")
@@ -48,7 +49,12 @@ def file_source(path: Path | str) -> Source:
             raise InputError(Fault("this is a folder, and a file is needed", str(path)))
         if not path.is_file():  # a pipe can be read only once
             return _bytes_source(path.read_bytes(), str(path))
-        return Source(str(path), path.stat().st_size, lambda: path.open("rb"))
+        return Source(str(path), path.stat().st_size, partial(_open_file, path))
+
+
+def _open_file(path: Path) -> IO[bytes]:
+    refuse_open_database(path)
+    return path.open("rb")
 
 
 def text_source(text: str, name: str) -> Source:
@@ -103,7 +109,7 @@ def _walk(folder: Path, place: PurePosixPath) -> Iterator[tuple[PurePosixPath, S
 
 
 def _members(path: Path) -> Iterator[tuple[PurePosixPath, Source]]:
-    with path.open("rb") as file:
+    with _open_file(path) as file:
         if file.read(2) != b"PK" and not zipfile.is_zipfile(file):
             raise InputError(Fault("this is a single file, and a folder or a zip of tables is needed", str(path)))
     with zipfile.ZipFile(path) as archive:
@@ -115,7 +121,7 @@ def _members(path: Path) -> Iterator[tuple[PurePosixPath, Source]]:
 
 @contextmanager
 def _open_member(path: Path, name: str) -> Iterator[IO[bytes]]:
-    with zipfile.ZipFile(path) as archive:
+    with _open_file(path) as file, zipfile.ZipFile(file) as archive:
         if name not in archive.namelist():
             raise zipfile.BadZipFile("it changed while it was being read")
         with archive.open(name) as stream:

@@ -6,6 +6,8 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
+from dmdesk.ui.dialogs.file_icons import file_icons
+
 Answer = Callable[[], object]
 
 
@@ -66,7 +68,10 @@ def choose_save(parent: QWidget, title: str, kinds: str, suggestion: Path, chose
 def _chooser(
     parent: QWidget, title: str, kinds: str, folder: str, chosen: Callable[[Path], object], mode: QFileDialog.FileMode
 ) -> QFileDialog:
-    dialog = QFileDialog(parent, title, folder, kinds)
+    dialog = QFileDialog(parent, title, filter=kinds)
+    dialog.setIconProvider(file_icons())
+    if folder:
+        dialog.setDirectory(folder)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.setFileMode(mode)
     dialog.fileSelected.connect(lambda name: chosen(Path(name)))
