@@ -3,10 +3,11 @@
 from pathlib import Path
 
 from PySide6.QtCore import QUrl
-from PySide6.QtGui import QDesktopServices
+from PySide6.QtGui import QDesktopServices, QResizeEvent
 from PySide6.QtWidgets import QFrame, QStatusBar, QToolButton, QWidget
 
 from dmdesk.desk.desk import Desk
+from dmdesk.ui.guard import guarded
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.widgets import Line, action, label, row, tool_button
 
@@ -54,6 +55,7 @@ class StoredRunBanner(Banner):
             self._hub.open_scenario(snapshot.scenario_id)
 
 
+@guarded
 class NoticeBanner(QFrame):
     """Says where today's engine disagrees with what was stored."""
 
@@ -69,6 +71,14 @@ class NoticeBanner(QFrame):
         notices = self._hub.snapshot.notices if self._hub.snapshot else ()
         self.text.setText(" ".join(notices))
         self.setHidden(not notices)
+        self._fit_text()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_text()
+
+    def _fit_text(self) -> None:
+        """In a low window the views would otherwise take the room of the last lines."""
+        self.setMinimumHeight(max(self.heightForWidth(self.width()), 0))
 
 
 class StatusBar(QStatusBar):

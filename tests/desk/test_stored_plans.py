@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from pypdf import PdfReader
 
-from dmdesk.desk.compared_plans import rivals
+from dmdesk.desk.compared_plans import plans_to_compare
 from dmdesk.desk.desk import Desk
 from dmdesk.methods import AlwaysWait, solve
 from dmdesk.model.arrays import ints
@@ -56,7 +56,7 @@ def test_a_run_keeps_its_times_and_figures_on_the_desk_in_compare_and_in_reports
         write_report(report, tmp_path / f"run.{suffix}")
     assert "figures and times that were stored" in PdfReader(tmp_path / "run.pdf").pages[0].extract_text()
     desk.open_scenario(run.scenario_id)
-    assert rivals(desk.store, desk.snapshot)[f"{AlwaysWait.label}, as stored"].figures == run.figures
+    assert plans_to_compare(desk.store, desk.snapshot)[f"{AlwaysWait.label}, as stored"].figures == run.figures
 
 
 def test_a_run_keeps_the_delay_without_waiting_that_it_was_compared_with(desk):

@@ -17,6 +17,8 @@ def test_the_window_says_when_a_run_is_shown_as_it_was_stored(controller):
     assert controller.snapshot.plan.figures == run.figures
     assert controller.window.notices.isVisible()
     assert "IC 1 → SPR 2 at B" in controller.window.notices.text.text()
+    text = controller.window.notices.text
+    assert text.height() >= text.heightForWidth(text.width())
     controller.press("Alt+Return")
     assert not controller.window.notices.isVisible()
 
