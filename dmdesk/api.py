@@ -1,27 +1,27 @@
 """The public Python interface: `dmdesk solve --json` as a function."""
 
-import csv
+import datetime as dt
 import io
-import time
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from csv import DictWriter
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from dmdesk import methods
-from dmdesk.analysis import words
 from dmdesk.common.errors import InputError
-from dmdesk.engine.plan import no_wait
-from dmdesk.engine.problem import Problem
+from dmdesk.common.progress import TaskControl
 from dmdesk.formats.instance import folder as instance_files
-from dmdesk.formats.overrides import read_overrides
-from dmdesk.formats.scenario import parse_scenario, read_scenario
 from dmdesk.formats.settings import parse_setting
+from dmdesk.formats.tables import cells
+from dmdesk.formats.tables.csv_style import style_named
+from dmdesk.formats.wait_limits import read_wait_limits
+from dmdesk.methods.method import Parameter
 from dmdesk.model.instance import Instance
-from dmdesk.model.scenario import Scenario
 from dmdesk.model.settings import SETTINGS
+from dmdesk.reports.outputs import Outputs
 from dmdesk.reports.result import as_data
+from dmdesk.solve_job import SolveJob
 
 File: TypeAlias = str | PathLike[str]
 
@@ -39,27 +39,43 @@ def solve(
     method: str = methods.DEFAULT_METHOD.name,
     *,
     overrides: File | None = None,
+    now: str | dt.time | None = None,
+    report: File | Iterable[File] | None = None,
+    timetable: File | Iterable[File] | None = None,
+    table: str = Outputs.table,
+    csv: str = "comma",
+    json: bool = True,
     **options: Any,
 ) -> dict[str, Any]:
     """Decide which trains wait, and return what `dmdesk solve --json` prints. Raises InputError for bad input.
 
-    `delays` is a delay file, or its rows as mappings from column to value. `options` are the method's parameters and
-    the settings, named and measured as on the command line: `time_limit=10`, `max_wait=3`, `give_up=90`.
+    `delays` is a delay file, or its rows as mappings from column to value. Every option of the command is taken, named
+    and measured as there: `now="19:05"`, `time_limit=10`, `give_up=90`, `report=["shift.pdf", "shift.xlsx"]`. The
+    result is a dictionary whatever `json` says.
     """
-    given = {name: _setting(name, options.pop(name)) for name in SETTINGS if options.get(name) is not None}
-    chosen = _method(method, {name: value for name, value in options.items() if name not in SETTINGS})
-    if not isinstance(instance, Instance):
-        instance = read_instance(instance)
-    scenario, orders = _scenario(delays, instance), read_overrides(Path(overrides), instance) if overrides else ()
-    if type(chosen) not in _warm:
-        methods.warm_up(chosen)
-        _warm.add(type(chosen))
+    settings = {name: _setting(name, options[name]) for name in SETTINGS if options.get(name) is not None}
+    parameters = {name: value for name, value in options.items() if name not in SETTINGS}
+    job = SolveJob(
+        instance if isinstance(instance, Instance) else Path(instance),
+        Path(delays) if isinstance(delays, str | PathLike) else _as_table(list(delays)),
+        _method(method, parameters),
+        settings,
+        Path(overrides) if overrides else None,
+        None if now is None else str(now),
+        Outputs(_paths(report), _paths(timetable), table, style_named(csv)),
+        [Path(each) for each in (delays, overrides, *parameters.values()) if isinstance(each, str | PathLike)],
+    )
+    inputs = job.read()
+    if type(job.method) not in _warm:
+        methods.warm_up(job.method)
+        _warm.add(type(job.method))
+    solved = job.solve(inputs, TaskControl())
+    job.outputs.write(solved.report)
+    return as_data(solved.solution, solved.no_wait, solved.notices)
 
-    began = time.perf_counter()
-    problem = Problem(instance, scenario, orders, instance.settings_with(given))
-    solution = methods.solve(problem, chosen)
-    solution = replace(solution, seconds=time.perf_counter() - began)
-    return as_data(solution, no_wait(problem), list(words.notices(problem)))
+
+def _paths(files: File | Iterable[File] | None) -> list[Path]:
+    return [Path(files)] if isinstance(files, str | PathLike) else [Path(file) for file in files or ()]
 
 
 def _setting(name: str, value: Any) -> Any:
@@ -77,18 +93,31 @@ def _setting(name: str, value: Any) -> Any:
 def _method(name: str, parameters: Mapping[str, Any]) -> methods.Method:
     if name not in methods.METHODS:
         raise InputError(f"'{name}' is not a method. The methods are: {', '.join(methods.METHODS)}")
-    if unknown := sorted(parameters.keys() - methods.METHODS[name].parameters().keys()):
+    own = methods.METHODS[name].parameters()
+    if unknown := sorted(parameters.keys() - own.keys()):
         raise InputError(f"the method {name} has no option '{unknown[0]}'")
-    return methods.METHODS[name].from_values(parameters)
+    return methods.METHODS[name].from_values({key: _parameter(key, own[key], each) for key, each in parameters.items()})
 
 
-def _scenario(delays: File | Iterable[Mapping[str, Any]], instance: Instance) -> Scenario:
-    if isinstance(delays, str | PathLike):
-        return read_scenario(Path(delays), instance)
-    rows, text = list(delays), io.StringIO()
+def _parameter(name: str, parameter: Parameter, value: Any) -> Any:
+    """Text means what it does on the command line."""
+    if parameter.kind is tuple and isinstance(value, str | PathLike):
+        return read_wait_limits(Path(value))
+    if not isinstance(value, str):
+        return value
+    try:
+        if parameter.kind is bool:
+            return cells.yes_or_no(value)
+        return cells.whole_number(value) if parameter.kind is int else cells.number(value)
+    except ValueError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _as_table(rows: list[Mapping[str, Any]]) -> str:
     if not rows:
-        return Scenario()
-    table = csv.DictWriter(text, list(dict.fromkeys(column for row in rows for column in row)), delimiter="\t")
+        return ""
+    text = io.StringIO()
+    table = DictWriter(text, list(dict.fromkeys(column for row in rows for column in row)), delimiter="\t")
     table.writeheader()
     table.writerows(rows)
-    return parse_scenario(text.getvalue(), instance)
+    return text.getvalue()

@@ -5,11 +5,13 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from dmdesk.cli.targets import check_targets
+from dmdesk.cli.csv_option import add_csv_option
 from dmdesk.formats.instance.folder import read_instance
 from dmdesk.formats.realtime.message import read_message
 from dmdesk.formats.realtime.reading import read_update
 from dmdesk.formats.scenario import read_scenario, write_scenario
+from dmdesk.formats.tables.csv_style import style_named
+from dmdesk.formats.targets import check_targets
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -19,6 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--out", type=Path, required=True, metavar="FILE.csv", help="the delay file to write")
     add("--earlier", type=Path, metavar="FILE.csv", help="from the snapshot before: keeps the delays at passed stops")
     add("--no-clock", action="store_true", help="do not make the feed's time the scenario's current time")
+    add_csv_option(parser)
 
 
 def run(args: Namespace) -> int:
@@ -27,7 +30,7 @@ def run(args: Namespace) -> int:
     earlier = read_scenario(args.earlier, instance) if args.earlier else None
     update = read_update(message, instance, str(args.realtime), earlier)
     scenario = replace(update.scenario, now=None, past_holds=()) if args.no_clock else update.scenario
-    write_scenario(scenario, instance, args.out)
+    write_scenario(scenario, instance, args.out, style_named(args.csv))
     if scenario.now is not None:
         update.summary.result.append("The current time: trains that have left by then cannot be held")
     print(update.summary)

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from dmdesk.cli.csv_option import add_csv_option
 from dmdesk.common.errors import InputError
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a GTFS feed, a LinTim data set or an instance, as a zip or a folder",
     )
     add("--out", metavar="FOLDER", type=Path, required=True, help="where to write the instance")
+    add_csv_option(parser)
     add("--name", default="", help="what to call it")
     add("--seed", metavar="S", type=int, help="for modelled demand and the random scenario (default 1)")
 
@@ -52,16 +54,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--matrix-rows", choices=("origins", "destinations"), help="default: as the matrix is labelled")
     add("--demand-period", metavar="HH:MM-HH:MM", help="what the figures cover (default: the whole day)")
     add("--profile", default="", help="weekday, weekend, flat or a file (default: by the day of the week)")
-    add("--passengers", metavar="N", help="how many to model without --demand (default: 20 a departure, 2 for a bus)")
+    add(
+        "--passengers",
+        metavar="N",
+        help="how many to model, or to scale an instance's demand to (default: 20 a departure, 2 for a bus)",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     from dmdesk.formats import importing
+    from dmdesk.formats.tables.csv_style import style_named
 
-    options = _options(args)
+    options, style = _options(args), style_named(args.csv)
     importing.refuse_to_overwrite(args.source, options, args.out)
     imported = importing.import_source(importing.open_source(args.source), options)
-    importing.write_imported(imported, args.out)
+    importing.write_imported(imported, args.out, style)
     delays = args.out / importing.scenario_file(imported.scenarios[0])
     print(f"{imported.instance.name}\n{imported.summary}")
     print(f"Solve it with: dmdesk solve {shlex.quote(str(args.out))} --delays {shlex.quote(str(delays))}")

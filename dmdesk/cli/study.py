@@ -14,11 +14,13 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 from dmdesk.cli import options, study_options, waiting
+from dmdesk.cli.csv_option import add_csv_option
 from dmdesk.cli.dispatch import INTERRUPTED
-from dmdesk.cli.targets import check_targets
 from dmdesk.cli.text import paragraph, text_table
 from dmdesk.common.errors import Cancelled, InputError, SystemFault
 from dmdesk.formats.instance.folder import read_instance
+from dmdesk.formats.tables.csv_style import style_named
+from dmdesk.formats.targets import check_targets
 from dmdesk.model.instance import Instance
 from dmdesk.reports.export import suffix_of
 from dmdesk.reports.study.data import as_data
@@ -43,6 +45,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="PATH",
         help=f"write a folder of all tables and charts, or one file ({', '.join(STUDY_SUFFIXES)}); may be given again",
     )
+    add_csv_option(group)
     group.add_argument("--keep", action="store_true", help="keep the study and its instance in the desk's database")
     group.add_argument("--adopt", action="store_true", help="--keep, and make the best values the desk's defaults")
     group.add_argument("--db", type=Path, metavar="FILE", help="--keep, in this database in place of your own")
@@ -50,7 +53,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    design = study_options.chosen_design(args)
+    design, style = study_options.chosen_design(args), style_named(args.csv)
     if args.adopt and not design.sweeps:
         raise InputError("--adopt needs a method with a parameter to tune: waiting-time, ratio or classical")
     for path in filterfalse(_is_folder, args.out):
@@ -70,7 +73,7 @@ def run(args: Namespace) -> int:
             _tell(f"The study is kept with the instance {study.instance.name} in {store.path}.")
         try:
             for path in args.out if complete else ():
-                (write_study_folder if _is_folder(path) else write_study)(study, path)
+                (write_study_folder if _is_folder(path) else write_study)(study, path, style=style)
         finally:  # a file that cannot be written does not cost the user the result
             print(json.dumps(as_data(study)) if args.json else _as_text(study))
         for each in store.instances() if complete and not kept else ():

@@ -15,7 +15,7 @@ import numpy as np
 from dmdesk.common.errors import Fault, InputError
 from dmdesk.common.phrases import counted
 from dmdesk.common.progress import TaskControl
-from dmdesk.formats.demand.importer import import_demand
+from dmdesk.formats.demand.importer import import_demand, scaled_demand
 from dmdesk.formats.gtfs.build import build_instance
 from dmdesk.formats.gtfs.feed import Feed, open_feed
 from dmdesk.formats.gtfs.files import MARKS
@@ -35,7 +35,9 @@ from dmdesk.formats.options import ImportOptions
 from dmdesk.formats.parts import Cut
 from dmdesk.formats.scenario import write_scenario
 from dmdesk.formats.scenario_folder import SCENARIO_FOLDER, read_scenario_folder
+from dmdesk.formats.service_day import ServiceDay
 from dmdesk.formats.summary import ImportSummary
+from dmdesk.formats.tables.csv_style import COMMAS, CsvStyle
 from dmdesk.formats.tables.sources import Folder, file_source
 from dmdesk.model.arrays import NONE
 from dmdesk.model.clock import clock_text, minutes_text
@@ -118,7 +120,7 @@ def open_source(path: Path | str, control: TaskControl | None = None) -> ImportS
 def preview(source: ImportSource, options: ImportOptions) -> Preview:
     """Raises InputError, as the import would, if the options leave no train."""
     if isinstance(source, Railway):
-        instance = _cut(source, options).instance
+        instance = _cut(source, _on_its_day(source, options)).instance
         return Preview(
             len(instance.stations), len(instance.trains), len(instance.calls), np.arange(len(instance.stations))
         )
@@ -136,6 +138,7 @@ def import_source(source: ImportSource, options: ImportOptions, control: TaskCon
     if isinstance(source, Feed):
         instance, everywhere = build_instance(source, options, summary, control), source.places.stations
     else:
+        options = _on_its_day(source, options)
         instance, scenarios = _from_railway(source, options, summary)
         everywhere = instance.stations
     instance = checked(instance, str(source.path))
@@ -146,6 +149,9 @@ def import_source(source: ImportSource, options: ImportOptions, control: TaskCon
     if options.demand.file or isinstance(source, Feed) or not len(source.instance.demand):
         control.begin("Making demand", 0.6)
         demand, facts["note"] = import_demand(instance, everywhere, options, summary)
+    elif options.demand.passengers:
+        demand, note = scaled_demand(demand, options.demand.passengers, summary)
+        facts["note"] = f"{facts.get('note', '')} {note}".strip()
     control.begin("Drawing a scenario", 0.95)
     if not scenarios:
         scenarios = (_first_scenario(instance, options.seed, summary),)
@@ -160,12 +166,12 @@ def import_source(source: ImportSource, options: ImportOptions, control: TaskCon
     return Imported(replace(instance, name=name, demand=demand, facts=facts), scenarios, summary)
 
 
-def write_imported(imported: Imported, folder: Path | str) -> None:
+def write_imported(imported: Imported, folder: Path | str, style: CsvStyle = COMMAS) -> None:
     """Write the instance and its scenarios, all or none."""
     with instance_folder(folder) as draft:
-        write_tables(imported.instance, draft)
+        write_tables(imported.instance, draft, style)
         for scenario in imported.scenarios:
-            write_scenario(scenario, imported.instance, draft / scenario_file(scenario))
+            write_scenario(scenario, imported.instance, draft / scenario_file(scenario), style)
 
 
 def scenario_file(scenario: Scenario) -> Path:
@@ -190,6 +196,10 @@ def _was_imported(folder: Path) -> bool:
         return "account" in read_facts(file_source(folder / "facts.csv"))
     except InputError:
         return False
+
+
+def _on_its_day(source: Railway, options: ImportOptions) -> ImportOptions:
+    return replace(options, hours=options.hours.on(ServiceDay.of(source.instance.calls)))
 
 
 def _cut(source: Railway, options: ImportOptions) -> Cut:

@@ -1,12 +1,14 @@
 """What the user chooses for an import. Times and durations are seconds."""
 
 import datetime as dt
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Self
 
 from dmdesk.common.errors import InputError
+from dmdesk.formats import limits
+from dmdesk.formats.service_day import ServiceDay
 from dmdesk.formats.slack import Slack
 from dmdesk.formats.tables.cells import number, quoted
 from dmdesk.model.arrays import Flags, Floats
@@ -84,6 +86,15 @@ class Hours:
     def last_train(self) -> int:
         return self.last + self.later_trains
 
+    def on(self, day: ServiceDay) -> Self:
+        """The same hours after midnight, if that is where the timetable has its trains. From 00:00 on is all day."""
+        if self.end is None:
+            return replace(self, start=self.first + DAY) if self.first and day.is_after_midnight(self.first) else self
+        if self.start is None:
+            return replace(self, end=self.end + DAY) if day.is_after_midnight(self.end) else self
+        start, end = day.period(self.first, self.last)
+        return self if start == self.start else replace(self, start=start, end=end)
+
 
 @dataclass(frozen=True)
 class DemandOptions:
@@ -100,7 +111,11 @@ class DemandOptions:
     profile: str = ""
     """`weekday`, `weekend`, `flat` or a file. By default the day of the week chooses."""
     passengers: float | None = None
-    """In all, where there is no file."""
+    """In all, where there is no file. An instance's own demand is scaled to it."""
+
+    def __post_init__(self) -> None:
+        if self.passengers is not None and not 0 < self.passengers <= limits.PASSENGERS:
+            raise InputError(f"the number of passengers must be above 0 and at most {limits.PASSENGERS:,.0f}")
 
 
 @dataclass(frozen=True)

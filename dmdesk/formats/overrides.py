@@ -5,6 +5,7 @@ from pathlib import Path
 
 from dmdesk.formats.call_names import CHANGE_COLUMNS, CHANGE_DETAILS, SYNONYMS, CallNames
 from dmdesk.formats.tables.cells import one_of
+from dmdesk.formats.tables.csv_style import COMMAS, CsvStyle
 from dmdesk.formats.tables.reader import TableLayout, read_table
 from dmdesk.formats.tables.sources import file_source
 from dmdesk.formats.tables.table import first_alike
@@ -43,8 +44,10 @@ def read_overrides(path: Path | str, instance: Instance) -> tuple[Override, ...]
     return tuple(dict.fromkeys(map(Override, feeder.tolist(), train.tolist(), choice)))
 
 
-def write_overrides(overrides: Sequence[Override], instance: Instance, path: Path | str) -> None:
+def write_overrides(
+    overrides: Sequence[Override], instance: Instance, path: Path | str, style: CsvStyle = COMMAS
+) -> None:
     names = CallNames(instance.stations, instance.trains, instance.calls)
     feeder, train = ints([each.feeder_call for each in overrides]), ints([each.train_call for each in overrides])
     columns = {**names.change_columns(feeder, train), "decision": [each.choice.value for each in overrides]}
-    write_table(path, columns, CHANGE_DETAILS)
+    write_table(path, columns, CHANGE_DETAILS, style)

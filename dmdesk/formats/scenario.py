@@ -1,20 +1,21 @@
 """Delay files. Each row's `event` says what it is: a source delay, a disruption, the time now, or a past hold."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from enum import StrEnum
 from pathlib import Path
 
 import numpy as np
 
 from dmdesk.formats.call_names import ANY_EVENT, SYNONYMS, CallNames
+from dmdesk.formats.service_day import ServiceDay
 from dmdesk.formats.tables.cells import duration_text, one_of
+from dmdesk.formats.tables.csv_style import COMMAS, CsvStyle
 from dmdesk.formats.tables.reader import MissingColumns, TableLayout, collect, read_table
 from dmdesk.formats.tables.sheets import sheets
 from dmdesk.formats.tables.sources import Source, file_source, text_source
 from dmdesk.formats.tables.table import Table
 from dmdesk.formats.tables.writer import write_table
 from dmdesk.model.arrays import NONE, CallId, Ints, ints
-from dmdesk.model.clock import clock_text
 from dmdesk.model.instance import Instance
 from dmdesk.model.scenario import Cancellation, Delay, Disruption, ExtraTime, Scenario, SkippedStop, SlowSection
 from dmdesk.model.timetable import EventKind
@@ -115,13 +116,19 @@ def _scenario(table: Table, instance: Instance, name: str) -> Scenario:
     disruptions = timed(ExtraTime, _EXTRA_TIMES)
     disruptions |= read(lambda part: _cancellations(part, names, instance), Entry.CANCELLED)
     disruptions |= read(lambda part: list(map(SkippedStop, _calls(part, names, ANY_EVENT).tolist())), Entry.SKIPPED)
-    disruptions |= read(lambda part: _slow_sections(part, names), Entry.SLOW_SECTION)
-    now = read(lambda part: part.times("start").tolist(), Entry.NOW)
+    day = _day_of_delays(delays.values(), instance)
+    now = read(lambda part: day.times(part, "start").tolist(), Entry.NOW)
+    seen = ServiceDay.of(instance.calls).seen_at(next(iter(now.values()), None))
+    disruptions |= read(lambda part: _slow_sections(part, names, seen), Entry.SLOW_SECTION)
     for row in list(now)[1:]:
         table.fault(row, "an earlier row already says what time it is now")
     table.check()
     in_order = tuple(disruptions[row] for row in sorted(disruptions))
     return Scenario(name, tuple(delays.values()), in_order, next(iter(now.values()), None), tuple(holds.values()))
+
+
+def _day_of_delays(delays: Iterable[Delay], instance: Instance) -> ServiceDay:
+    return ServiceDay.during(Scenario(delays=tuple(delays)), instance)
 
 
 def _calls(table: Table, names: CallNames, event: Ints | int) -> Ints:
@@ -155,19 +162,23 @@ def _cancellations(table: Table, names: CallNames, instance: Instance) -> list[C
     return list(map(Cancellation, start.tolist(), end.tolist()))
 
 
-def _slow_sections(table: Table, names: CallNames) -> list[SlowSection]:
+def _slow_sections(table: Table, names: CallNames, day: ServiceDay) -> list[SlowSection]:
     here, there = table.parse("station", names.station_named), table.parse("to_station", names.station_named)
     start, end, seconds = table.times("start"), table.times("end"), table.durations("delay")
     table.reject(table.filled("train"), lambda row: "a slow section is for all trains. For one train, use 'extra run'")
-    table.reject((end != NONE) & (end < start), lambda row: "the period ends before it starts")
+    for row in np.flatnonzero((start != NONE) & (end != NONE)).tolist():
+        try:
+            start[row], end[row] = day.period(start[row], end[row], table["start"][row])
+        except ValueError as error:
+            table.fault(row, str(error))
     table.reject((here != NONE) & (here == there), lambda row: "a section needs two different stations")
     return list(map(SlowSection, *(column.tolist() for column in (here, there, start, end, seconds))))
 
 
-def write_scenario(scenario: Scenario, instance: Instance, path: Path | str) -> None:
+def write_scenario(scenario: Scenario, instance: Instance, path: Path | str, style: CsvStyle = COMMAS) -> None:
     rows = list(_rows(scenario, instance))
     columns = {name: [row.get(name, "") for row in rows] for name in LAYOUT.required + LAYOUT.optional}
-    write_table(path, columns, LAYOUT.optional)
+    write_table(path, columns, LAYOUT.optional, style)
 
 
 def _rows(scenario: Scenario, instance: Instance) -> Iterator[dict[str, str]]:
@@ -191,10 +202,11 @@ def _rows(scenario: Scenario, instance: Instance) -> Iterator[dict[str, str]]:
                 return timed(item, _EXTRA_TIMES)
             case SlowSection(here, there, start, end, seconds):
                 section = {"station": codes[here], "to_station": codes[there], "event": Entry.SLOW_SECTION}
-                return section | {"start": clock_text(start), "end": clock_text(end), "delay": duration_text(seconds)}
+                since, until = ServiceDay.of(instance.calls).seen_at(scenario.now).period_text(start, end)
+                return section | {"start": since, "end": until, "delay": duration_text(seconds)}
 
     if scenario.now is not None:
-        yield {"event": Entry.NOW, "start": clock_text(scenario.now)}
+        yield {"event": Entry.NOW, "start": _day_of_delays(scenario.delays, instance).text(scenario.now)}
     yield from (timed(delay, _DELAYS) for delay in scenario.delays)
     yield from map(disrupted, scenario.disruptions)
     yield from (timed(hold, _HOLDS) for hold in scenario.past_holds)

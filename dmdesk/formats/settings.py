@@ -33,4 +33,4 @@ def setting_text(setting: Setting, value: Any) -> str:
         return "yes" if value else "no"
     if setting.unit == Unit.MINUTES:
         return cells.duration_text(value)
-    return f"{value:.12g}" if setting.kind is float else str(value)
+    return cells.NumberText(f"{value:.12g}") if setting.kind is float else str(value)

@@ -12,6 +12,7 @@ from dmdesk.common.progress import TaskControl
 from dmdesk.diagrams.corridors import Corridor
 from dmdesk.engine.plan import Plan
 from dmdesk.formats.files import replacing
+from dmdesk.formats.tables.csv_style import COMMAS, CsvStyle
 from dmdesk.formats.tables.writer import number_text, write_table
 from dmdesk.model.arrays import Ints
 from dmdesk.reports import cells
@@ -43,7 +44,11 @@ def write_report(report: Report, path: Path | str, control: TaskControl | None =
 
 
 def write_listing(
-    listing: Listing, path: Path | str, rows: Sequence[int] | Ints | None = None, control: TaskControl | None = None
+    listing: Listing,
+    path: Path | str,
+    rows: Sequence[int] | Ints | None = None,
+    control: TaskControl | None = None,
+    style: CsvStyle = COMMAS,
 ) -> None:
     """As CSV. `rows` picks and orders them, as a table on the screen does."""
     control, columns = control or TaskControl(), {}
@@ -54,7 +59,7 @@ def write_listing(
             heading += " "
         spell = _speller(column)
         columns[heading] = [spell(row) for row in control.over(f"Writing the column {heading}", wanted, len(wanted))]
-    write_table(path, columns)
+    write_table(path, columns, style=style)
 
 
 def _speller(column: Column) -> Callable[[int], str]:

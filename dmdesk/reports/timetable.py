@@ -7,6 +7,7 @@ import numpy as np
 from dmdesk.analysis.listing import Column, Listing
 from dmdesk.engine.plan import Plan
 from dmdesk.formats.tables.cells import duration_text
+from dmdesk.formats.tables.csv_style import COMMAS, CsvStyle
 from dmdesk.formats.tables.writer import spelled, write_table
 from dmdesk.model.arrays import NONE, ints
 from dmdesk.model.clock import clock_text
@@ -48,7 +49,7 @@ def timetable_listing(plan: Plan) -> Listing:
     return Listing(ints(range(len(calls))), columns)
 
 
-def write_timetable(plan: Plan, path: Path | str) -> None:
+def write_timetable(plan: Plan, path: Path | str, style: CsvStyle = COMMAS) -> None:
     """For other programs: its rows, station codes and first four columns are those of an instance's timetable.csv."""
     instance, calls, run = plan.problem.instance, plan.problem.instance.calls, _Calls(plan)
 
@@ -70,4 +71,4 @@ def write_timetable(plan: Plan, path: Path | str) -> None:
         "held": minutes(run.hold),
         "remark": spelled(run.remark, _REMARKS.__getitem__),
     }
-    write_table(path, columns)
+    write_table(path, columns, style=style)

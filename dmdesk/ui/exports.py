@@ -5,7 +5,7 @@ from collections.abc import Callable
 from itertools import count
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QLocale, QObject, Signal
 
 from dmdesk.common.progress import TaskControl
 from dmdesk.desk.handover import files as handover
@@ -13,7 +13,10 @@ from dmdesk.desk.snapshot import Snapshot
 from dmdesk.formats.instance.folder import write_instance
 from dmdesk.formats.overrides import write_overrides
 from dmdesk.formats.scenario import write_scenario
+from dmdesk.formats.tables.csv_style import COMMAS, SEMICOLONS, CsvStyle
 from dmdesk.reports import Report, write_diagram, write_listing, write_report
+from dmdesk.reports.study.export import write_study
+from dmdesk.study.stored import Study
 from dmdesk.ui.dialogs import choose_folder, choose_save
 from dmdesk.ui.files import Files
 from dmdesk.ui.hub import Hub
@@ -25,6 +28,10 @@ from dmdesk.ui.widgets import action
 Writer = Callable[[Snapshot, Path, TaskControl], object]
 
 _CSV = "CSV (*.csv)"
+_STUDY_KINDS = (
+    "Tables and charts (*.pdf);;Excel workbook (*.xlsx);;Charts as an image (*.png);;Charts as a drawing (*.svg);;"
+    "Every scenario (*.csv)"
+)
 
 
 class Exports(QObject):
@@ -48,6 +55,23 @@ class Exports(QObject):
             action(self, "Export instance to a folder…", "Ctrl+Shift+I", self._instance),
             action(self, "Hand over scenario…", "Ctrl+Shift+H", self._handover),
         ]
+        self._local_style = CsvStyle.for_decimal_mark(QLocale().decimalPoint())
+        self.semicolons_action = action(
+            self, "Write CSV with semicolons", "Ctrl+Shift+C", self._choose_style, "As a Dutch or German Excel expects"
+        )
+        self.semicolons_action.setCheckable(True)
+        self.semicolons_action.setChecked(shell.preferences.get("semicolons", self._local_style != COMMAS))
+        self.csv_style = self._checked_style()
+        """Workers read this, and not the action."""
+
+    def _choose_style(self) -> None:
+        self._shell.preferences.set("semicolons", self.semicolons_action.isChecked())
+        self.csv_style = self._checked_style()
+
+    def _checked_style(self) -> CsvStyle:
+        if not self.semicolons_action.isChecked():
+            return COMMAS
+        return SEMICOLONS if self._local_style == COMMAS else self._local_style
 
     def save(self, title: str, kinds: str, ending: str, write: Writer, name: str = "") -> None:
         """Ask for a file, and write the plan as it is once the user has chosen. `ending` ends the suggested name."""
@@ -63,6 +87,15 @@ class Exports(QObject):
                 lambda control: write(snapshot, path, control),
                 lambda _: self.written.emit(path),
             )
+
+    def save_study(self, study: Study) -> None:
+        self.save(
+            "Export study",
+            _STUDY_KINDS,
+            ".pdf",
+            lambda _, path, control: write_study(study, path, control, self.csv_style),
+            study.title,
+        )
 
     def _report(self) -> None:
         author = self._hub.store.user
@@ -80,7 +113,7 @@ class Exports(QObject):
             f"Export {name}",
             _CSV,
             f" {name.lower()}.csv",
-            lambda _, path, control: write_listing(listing, path, rows, control),
+            lambda _, path, control: write_listing(listing, path, rows, control, self.csv_style),
         )
 
     def _picture(self) -> None:
@@ -100,7 +133,9 @@ class Exports(QObject):
             "Export delay file",
             _CSV,
             ".csv",
-            lambda snapshot, path, _: write_scenario(snapshot.problem.scenario, snapshot.instance, path),
+            lambda snapshot, path, _: write_scenario(
+                snapshot.problem.scenario, snapshot.instance, path, self.csv_style
+            ),
         )
 
     def _overrides(self) -> None:
@@ -108,7 +143,9 @@ class Exports(QObject):
             "Export override file",
             _CSV,
             " overrides.csv",
-            lambda snapshot, path, _: write_overrides(snapshot.problem.overrides, snapshot.instance, path),
+            lambda snapshot, path, _: write_overrides(
+                snapshot.problem.overrides, snapshot.instance, path, self.csv_style
+            ),
         )
 
     def _instance(self) -> None:
@@ -117,7 +154,7 @@ class Exports(QObject):
                 name = _file_name(snapshot.instance.name)
                 folders = (parent / (f"{name} ({number})" if number > 1 else name) for number in count(1))
                 folder = next(each for each in folders if not each.exists())
-                self.write(folder, lambda snapshot, path, _: write_instance(snapshot.instance, path))
+                self.write(folder, lambda snapshot, path, _: write_instance(snapshot.instance, path, self.csv_style))
 
         choose_folder(self._shell, "Export the instance to a new folder in", chosen, str(self._files.folder))
 

@@ -20,7 +20,12 @@ def build_menus(window: Workspace) -> list[QMenu]:
     command = partial(action, shell)
     menus: list[QMenu] = []
     contents: dict[str, list[Iterable[QAction]]] = {
-        "&File": [window.files.open_actions, window.exports.actions, [command("Quit", "Ctrl+Q", shell.close)]],
+        "&File": [
+            window.files.open_actions,
+            window.exports.actions,
+            [window.exports.semicolons_action],
+            [command("Quit", "Ctrl+Q", shell.close)],
+        ],
         "&Edit": [
             [commands.undo, commands.redo],
             [

@@ -45,7 +45,7 @@ class DeskWindow(Workspace):
         self.compare.solve_action.triggered.connect(lambda: self.bring_up(self.compare))
         self.study.new_action.triggered.connect(lambda: self.bring_up(self.study))
         self.views.currentChanged.connect(lambda: self.docks.make_room(self.views.currentWidget() is self.study))
-        self.study.save_requested.connect(self.exports.save)
+        self.study.export_requested.connect(self.exports.save_study)
         pictures.map.corridor_chosen.connect(lambda: self.bring_up(pictures.diagram))
         pictures.diagram.delay_requested.connect(self.delays.add)
         pictures.diagram.disruption_requested.connect(self.delays.add_entry)

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from dmdesk.engine.problem import Problem
-from dmdesk.formats.options import DemandOptions
+from dmdesk.formats.importing import import_source, open_source
+from dmdesk.formats.options import DemandOptions, ImportOptions
 from dmdesk.model import gravity
 from dmdesk.model.gravity import Gravity, gravity_demand
 from tests.formats.feeds import feed_folder, hours, imported
@@ -142,3 +143,10 @@ def test_of_several_dates_the_imported_one_is_taken_or_else_their_average(with_d
 
 def test_groups_with_a_misspelt_start_are_not_taken_for_a_list(with_demand):
     assert "'strat' looks like 'start'" in refusal(with_demand, "origin,destination,strat,passengers\nA,C,8:10,5")
+
+
+def test_an_instances_own_demand_is_scaled_to_the_passengers_asked_for(small, tmp_path):
+    scaled = import_source(open_source(tmp_path / "small"), ImportOptions(demand=DemandOptions(passengers=2493)))
+    assert scaled.instance.demand.passengers.tolist() == [25, 2468]
+    assert "Demand is scaled from 1,246 passengers to 2,493 passengers" in scaled.summary.assumed
+    assert "must be above 0" in refusal(DemandOptions, passengers=0)

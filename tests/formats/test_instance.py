@@ -77,7 +77,7 @@ def test_a_dash_stands_for_a_blank(small, tmp_path):
         ("timetable", TIMETABLE.replace("13.5", "16"), "row 3: min_run is 16 minutes, more than the 15 that IC 1"),
         ("timetable", TIMETABLE.replace("13.5,1", "13.5,3"), "row 3: min_dwell is 3 minutes, more than the 2"),
         ("timetable", TIMETABLE.replace("07:22", "07:19"), "row 3: time runs backwards: IC 1 leaves B at 07:19"),
-        ("timetable", TIMETABLE.replace("24:10", "00:10"), "After midnight, write 24:10"),
+        ("timetable", TIMETABLE.replace("24:10", "06:10"), "After midnight, write 30:10"),
         ("demand", "origin,destination,start,passengers\nA,B,7:00,-4", "row 2: passengers '-4' is negative"),
         ("stations", TABLES["stations.csv"] + "B,Bern,,,", "row 6: station B is already in row 3"),
         ("connections", "station,feeder,train,min_transfer\nB,IC 1,S 2,6", "row 2: the plan cannot make this"),

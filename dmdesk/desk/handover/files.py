@@ -62,7 +62,7 @@ def _contents(path: Path, source: Source) -> tuple[Instance, ScenarioArchive]:
         heading = from_document(Heading, {key: document[key] for key in ("version", "timetable") if key in document})
         if heading.version > VERSION:
             raise source.error("it was written by a newer version of dmdesk. Install that version to open it")
-        instance = read_instance(path)
+        instance = read_instance(path, as_written=True)
         if heading.timetable != fingerprint(instance):
             raise source.error("it is damaged: the timetable has been changed since it was written")
         handover = checked_handover(document, instance)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from dmdesk.common.errors import InputError
 from dmdesk.common.phrases import counted
 from dmdesk.formats.demand.counts import read_counts, with_estimates
 from dmdesk.formats.demand.flows import StationFlows, read_list, read_matrix
@@ -15,6 +16,7 @@ from dmdesk.formats.demand.stations import DemandStations
 from dmdesk.formats.instance import groups
 from dmdesk.formats.options import ImportOptions
 from dmdesk.formats.parts import groups_within, some_rows
+from dmdesk.formats.service_day import ServiceDay
 from dmdesk.formats.summary import ImportSummary
 from dmdesk.formats.tables.reader import MissingColumns, read_table
 from dmdesk.formats.tables.sources import Source, file_source
@@ -55,6 +57,16 @@ def import_demand(
     raise source.error(NOT_DEMAND)
 
 
+def scaled_demand(demand: Demand, passengers: float, summary: ImportSummary) -> tuple[Demand, str]:
+    """The same groups with this many passengers in all, and a sentence that says so."""
+    total = float(demand.passengers.sum())
+    if not total:
+        raise InputError("the demand cannot be scaled: it has no passengers in the imported hours")
+    said = f"Demand is scaled from {counted(total, 'passenger')} to {counted(passengers, 'passenger')}"
+    summary.assumed.append(said)
+    return replace(demand, passengers=demand.passengers * (passengers / total)), f"{said}."
+
+
 class _Importer:
     def __init__(self, instance: Instance, options: ImportOptions, summary: ImportSummary) -> None:
         self.instance, self.options, self.summary = instance, options, summary
@@ -63,6 +75,7 @@ class _Importer:
         except ValueError:
             date = None
         self.profile: Profile = profile_named(options.demand.profile, date)
+        self.day = ServiceDay.of(instance.calls).seen_at(options.hours.start)
         first, last = service_hours(instance)
         self.period = max(first, options.hours.first), min(last, options.hours.last)
 
@@ -71,7 +84,7 @@ class _Importer:
         groups.check_group_count(table)
         passengers = table.passengers("passengers")
         origin, destination = (stations.find(table, name, passengers) for name in ("origin", "destination"))
-        demand = Demand(origin, destination, table.times("start"), passengers)
+        demand = Demand(origin, destination, self.day.times(table, "start"), passengers)
         table.check()
         self.summary.read.append(f"{counted(len(demand), 'group')} from {_name(source)}")
         here = some_rows(demand, np.flatnonzero((origin != NONE) & (destination != NONE)))
@@ -122,7 +135,7 @@ class _Importer:
 
     def _share(self) -> float:
         """Narrow the period to what the file's figures cover, and give the part of them that falls in the hours."""
-        covered = self.options.demand.period
+        covered = self.options.demand.period.on(self.day)
         self.period = max(self.period[0], covered.first), min(self.period[1], covered.last)
         share = share_of_period(self.profile, covered, self.options.hours)
         whole = "a whole day" if covered.whole_day else f"{clock_text(covered.first)} to {clock_text(covered.last)}"

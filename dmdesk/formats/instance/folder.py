@@ -14,7 +14,9 @@ from dmdesk.formats.instance import connections, links, timetable
 from dmdesk.formats.instance.groups import NO_DEMAND, group_columns, read_groups
 from dmdesk.formats.instance.settings import InstanceSettings, fact_columns, read_facts, read_settings, setting_columns
 from dmdesk.formats.instance.stations import read_stations, station_columns
+from dmdesk.formats.service_day import ServiceDay
 from dmdesk.formats.slack import Slack
+from dmdesk.formats.tables.csv_style import COMMAS, CsvStyle
 from dmdesk.formats.tables.sources import TABLE_SUFFIXES, Folder, Source
 from dmdesk.formats.tables.writer import extra_columns, write_table
 from dmdesk.model.arrays import ints
@@ -30,8 +32,11 @@ TIMETABLE_FILES = tuple("timetable" + suffix for suffix in TABLE_SUFFIXES)
 _LEFT_OUT_WHEN_BLANK = {*timetable.LAYOUT.optional, *connections.LAYOUT.optional, *links.LAYOUT.optional}
 
 
-def read_instance(path: Path | str, needs_demand: bool = True) -> Instance:
-    """Raises InputError with the faults of all the tables that could be checked."""
+def read_instance(path: Path | str, needs_demand: bool = True, as_written: bool = False) -> Instance:
+    """Raises InputError with the faults of all the tables that could be checked.
+
+    `as_written` is for tables that nobody has edited since dmdesk wrote them: no time moves to after midnight.
+    """
     folder = Folder(path, TABLE_FILES)
     tables = _Tables(folder, TABLES[:3] if needs_demand else TABLES[:2])
     settings = tables.read("settings", read_settings) or InstanceSettings()
@@ -40,8 +45,11 @@ def read_instance(path: Path | str, needs_demand: bool = True) -> Instance:
     if stations is None:
         raise InputError(tables.faults)
     slack = Slack(settings.running_slack, settings.min_dwell)
-    planned = tables.read("timetable", timetable.read_timetable, stations, slack)
-    demand = tables.read("demand", read_groups, stations) or NO_DEMAND
+    planned = tables.read(
+        "timetable", timetable.read_timetable, stations, slack, not as_written and "account" not in facts
+    )
+    day = None if as_written or planned is None else ServiceDay.of(planned[1])
+    demand = tables.read("demand", read_groups, stations, day) or NO_DEMAND
     if planned is None:
         raise InputError(tables.faults)
     trains, calls = planned
@@ -109,10 +117,10 @@ class _Tables:
             return None
 
 
-def write_instance(instance: Instance, folder: Path | str) -> None:
+def write_instance(instance: Instance, folder: Path | str, style: CsvStyle = COMMAS) -> None:
     """Write all the tables or none. They replace those of an instance that the folder already holds."""
     with instance_folder(folder) as draft:
-        write_tables(instance, draft)
+        write_tables(instance, draft, style)
 
 
 def instance_folder(folder: Path | str) -> AbstractContextManager[Path]:
@@ -125,9 +133,9 @@ def instance_folder(folder: Path | str) -> AbstractContextManager[Path]:
     return filling(folder, superseded=written)
 
 
-def write_tables(instance: Instance, folder: Path) -> None:
+def write_tables(instance: Instance, folder: Path, style: CsvStyle = COMMAS) -> None:
     def write(table: str, columns: Mapping[str, Sequence[str]]) -> None:
-        write_table(folder / f"{table}.csv", columns, _LEFT_OUT_WHEN_BLANK)
+        write_table(folder / f"{table}.csv", columns, _LEFT_OUT_WHEN_BLANK, style)
 
     stations, trains = instance.stations, instance.trains
     names = CallNames(stations, trains, instance.calls)

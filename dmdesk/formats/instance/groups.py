@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from dmdesk.formats import limits
 from dmdesk.formats.names import station_names
+from dmdesk.formats.service_day import ServiceDay
 from dmdesk.formats.tables.reader import TableLayout, read_table
 from dmdesk.formats.tables.sources import Source
 from dmdesk.formats.tables.table import Table
@@ -35,13 +36,14 @@ LAYOUT = TableLayout(
 )
 
 
-def read_groups(source: Source, stations: Stations) -> Demand:
+def read_groups(source: Source, stations: Stations, day: ServiceDay | None) -> Demand:
+    """Without a `day`, times count as they are written."""
     table, named = read_table(source, LAYOUT), station_names(stations)
     check_group_count(table)
     demand = Demand(
         table.parse("origin", named),
         table.parse("destination", named),
-        table.times("start"),
+        day.times(table, "start") if day else table.times("start"),
         table.passengers("passengers"),
     )
     table.check()

@@ -7,6 +7,8 @@ import numpy as np
 
 from dmdesk.formats import limits
 from dmdesk.formats.call_names import SYNONYMS
+from dmdesk.formats.instance import midnight
+from dmdesk.formats.instance.spellings import with_one_spelling
 from dmdesk.formats.names import station_names, train_names
 from dmdesk.formats.slack import Slack, planned_dwells, planned_runs
 from dmdesk.formats.tables.cells import duration_text, yes_or_no
@@ -31,13 +33,14 @@ LAYOUT = TableLayout(
 )
 
 
-def read_timetable(source: Source, stations: Stations, slack: Slack) -> tuple[Trains, Calls]:
+def read_timetable(source: Source, stations: Stations, slack: Slack, typed: bool = True) -> tuple[Trains, Calls]:
+    """In a timetable that is not `typed` but written by dmdesk, a train at 00:10 runs at the start of the day."""
     table = read_table(source, LAYOUT)
     if not len(table):
         raise table.error("it lists no trains")
     if 2 * len(table) > limits.EVENTS:
         raise table.error(f"it has more than the limit of {limits.EVENTS:,} arrivals and departures")
-    table, train = _by_train(table)
+    table, train = _by_train(with_one_spelling(table))
     names = table.names("train")
     station = table.parse("station", station_names(stations))
     first, last = np.diff(train, prepend=-1) != 0, np.diff(train, append=-1) != 0
@@ -48,6 +51,12 @@ def read_timetable(source: Source, stations: Stations, slack: Slack) -> tuple[Tr
         ~table.filled("arrival") & ~table.filled("departure"), lambda row: "arrival and departure are both blank"
     )
     table.check()
+
+    written = np.column_stack([arrival, departure])
+    times = midnight.run_on(train, written)
+    if typed:
+        times = midnight.with_night_trains_last(train, times, by_the_clock=bool(np.any(times != written)))
+    arrival, departure = times.T
 
     # On the way, one time stands for both.
     arrival = ints(np.where((arrival == NONE) & ~first, departure, arrival))

@@ -9,6 +9,9 @@ from dmdesk.model.clock import DAY, HOUR, LATEST_TIME, MINUTE, clock, minutes
 
 T = TypeVar("T")
 
+SAME_DAY = "+0"
+"""After a time, says that it is not after midnight."""
+
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.IGNORECASE)
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+") for mark in ".,"}
 _GROUPING_SPACE = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
@@ -18,6 +21,12 @@ _TWELVE_HOURS = re.compile(r"(.*?)\s*([ap])\.?\s?m\.?", re.IGNORECASE)
 _CLOCK_NUMBER = re.compile(r"(\d{1,2})(?:[.,](\d\d?))?")
 _PLAIN_NUMBER = re.compile(r"\d+([.,]\d+)?")
 _DAY_FRACTION = re.compile(r"[01][.,]\d{3,}")
+
+
+class NumberText(str):
+    """A number as text, so that the writer can give it another decimal mark and leave a train `12.3` alone."""
+
+    __slots__ = ()
 
 
 def quoted(text: str) -> str:
@@ -105,11 +114,12 @@ def duration(text: str) -> int:
 
 def duration_text(seconds: int) -> str:
     """Minutes with enough decimals to give the same second back."""
-    return f"{seconds / MINUTE:.3f}".rstrip("0").rstrip(".")
+    return NumberText(f"{seconds / MINUTE:.3f}".rstrip("0").rstrip("."))
 
 
 def time_of_day(text: str) -> int:
     """Seconds for `7:05`, `19.05`, `19h05`, `25:10:30`, `7:05 PM`, or a spreadsheet's fraction of a day."""
+    text = text.removesuffix(SAME_DAY) or text
     half = _TWELVE_HOURS.fullmatch(text)
     plain = half[1] if half else text
     if half and plain.isdigit():
@@ -126,6 +136,10 @@ def time_of_day(text: str) -> int:
     if time > LATEST_TIME:
         raise ValueError(f"{quoted(text)} is past the limit of {LATEST_TIME // HOUR} hours")
     return time
+
+
+def names_its_day(text: str) -> bool:
+    return text.endswith(SAME_DAY)
 
 
 def times_of_day(column: Iterable[str]) -> Callable[[str], int]:

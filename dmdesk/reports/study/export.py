@@ -7,6 +7,7 @@ from dmdesk.common.progress import TaskControl
 from dmdesk.diagrams.palette import LIGHT
 from dmdesk.diagrams.picture import TEXT_SIZE, Box, Picture
 from dmdesk.formats.files import filling, replacing
+from dmdesk.formats.tables.csv_style import COMMAS, CsvStyle
 from dmdesk.reports.export import DIAGRAM_SUFFIXES, REPORT_SUFFIXES, suffix_of, write_listing
 from dmdesk.study import sentences
 from dmdesk.study.charts import Chart, bars_height, has_bars, has_curves
@@ -20,11 +21,11 @@ _MARGIN = 16
 _LINE = 20
 
 
-def write_study(study: Study, path: Path, control: TaskControl | None = None) -> None:
+def write_study(study: Study, path: Path, control: TaskControl | None = None, style: CsvStyle = COMMAS) -> None:
     """PDF has tables and charts, xlsx the tables, PNG and SVG the charts, and CSV a row per scenario and method."""
     suffix, control = suffix_of(path, STUDY_SUFFIXES), control or TaskControl()
     if suffix == ".csv":
-        write_listing(scenario_table(study.findings).listing, path, control=control)
+        write_listing(scenario_table(study.findings).listing, path, control=control, style=style)
         return
     if suffix in DIAGRAM_SUFFIXES and not _has_charts(study):
         raise InputError(Fault("the study has no delay to draw", str(path)))
@@ -46,14 +47,16 @@ def write_study(study: Study, path: Path, control: TaskControl | None = None) ->
             write_svg(_sheet(study), draft, control)
 
 
-def write_study_folder(study: Study, folder: Path, control: TaskControl | None = None) -> None:
+def write_study_folder(
+    study: Study, folder: Path, control: TaskControl | None = None, style: CsvStyle = COMMAS
+) -> None:
     """Every kind of file, with a CSV file for each table. No table of an earlier study stays behind."""
     names = ["study.pdf", "study.xlsx", "scenarios.csv", *["charts.png", "charts.svg"] * _has_charts(study)]
     with filling(folder, ["charts.png", "charts.svg", *(f"{name}.csv" for name in _NOT_ALWAYS_THERE)]) as draft:
         for name in names:
-            write_study(study, draft / name, control)
+            write_study(study, draft / name, control, style)
         for table in tables(study.findings):
-            write_listing(table.listing, draft / f"{table.name}.csv", control=control)
+            write_listing(table.listing, draft / f"{table.name}.csv", control=control, style=style)
 
 
 def _has_charts(study: Study) -> bool:

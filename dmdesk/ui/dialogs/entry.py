@@ -8,9 +8,10 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from dmdesk.analysis.entries import KIND_LABELS, TIMED, Entry, EntryKind, call_of, call_text, calls_for, kind_of
 from dmdesk.common.errors import InputError
+from dmdesk.formats.service_day import ServiceDay
 from dmdesk.formats.tables.cells import time_of_day
 from dmdesk.model.arrays import CallId
-from dmdesk.model.clock import DAY, MINUTE, clock_text, minutes
+from dmdesk.model.clock import DAY, MINUTE, minutes
 from dmdesk.model.instance import Instance
 from dmdesk.model.random_delays import random_scenario
 from dmdesk.model.scenario import Cancellation, Scenario, SkippedStop, SlowSection
@@ -46,12 +47,19 @@ class _NameField(SearchBox):
 
 class EntryDialog(FormDialog):
     def __init__(
-        self, parent: QWidget, instance: Instance, entry: Entry, is_new: bool, chosen: Callable[[Entry], object]
+        self,
+        parent: QWidget,
+        instance: Instance,
+        entry: Entry,
+        is_new: bool,
+        chosen: Callable[[Entry], object],
+        now: int | None = None,
     ) -> None:
         """It opens showing `entry`."""
         verb = "Add" if is_new else "Change"
         super().__init__(parent, f"{verb} a delay or disruption", verb=verb)
         self._instance, self._chosen = instance, chosen
+        self._day = ServiceDay.of(instance.calls).seen_at(now)
         self.kind, self.call, self.last_call = QComboBox(), QComboBox(), QComboBox()
         for kind, text in KIND_LABELS.items():
             self.kind.addItem(text, kind)
@@ -86,8 +94,9 @@ class EntryDialog(FormDialog):
         section = entry if isinstance(entry, SlowSection) else section
         self.here.setCurrentIndex(section.from_station)
         self.there.setCurrentIndex(section.to_station)
-        self.start.setText(clock_text(section.start))
-        self.end.setText(clock_text(section.end))
+        start, end = self._day.period_text(section.start, section.end)
+        self.start.setText(start)
+        self.end.setText(end)
         self.kind.setCurrentIndex(self.kind.findData(kind_of(entry)))
         self.train.setCurrentIndex(calls.train[call])
         self._arrange(call)
@@ -135,15 +144,14 @@ class EntryDialog(FormDialog):
     def _section(self, seconds: int) -> SlowSection:
         here, there = self.here.chosen(), self.there.chosen()
         try:
-            start, end = (time_of_day(field.text().strip()) for field in (self.start, self.end))
+            since, until = (field.text().strip() for field in (self.start, self.end))
+            start, end = self._day.period(time_of_day(since), time_of_day(until), since)
         except ValueError as error:
             raise InputError(str(error)) from None
         if here == there:
             raise InputError("a section needs two different stations")
         if not tracks(self._instance).path(here, there):
             raise InputError("no track leads from the one station to the other")
-        if end < start:
-            raise InputError("the period ends before it starts")
         return SlowSection(here, there, start, end, seconds)
 
 

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from dmdesk.common.errors import InputError
 from dmdesk.desk import clock
-from dmdesk.formats.tables.cells import time_of_day
+from dmdesk.formats.service_day import ServiceDay
 from dmdesk.model.clock import MINUTE, clock_text
 from dmdesk.ui.dialogs import ask_text
 from dmdesk.ui.hub import Hub
@@ -87,12 +87,13 @@ class Clock(QWidget):
     def _ask(self) -> None:
         def entered(text: str) -> None:
             try:
-                self._set(time_of_day(text))
+                self._set(day.time(text))
             except ValueError as error:
                 raise InputError(str(error)) from None
 
         if snapshot := self._hub.snapshot:
-            ask_text(self.window(), "Set the time", "Time", clock_text(clock.present(snapshot.plan)), entered)
+            day = ServiceDay.during(snapshot.problem.scenario, snapshot.instance)
+            ask_text(self.window(), "Set the time", "Time", day.text(clock.present(snapshot.plan)), entered)
 
     def _set(self, now: int | None) -> None:
         self.stop()

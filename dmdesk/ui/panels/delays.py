@@ -64,7 +64,9 @@ class DelaysPanel(ListPanel):
         """Ask for a new entry, starting from this call or else from what is selected."""
         if snapshot := self.hub.snapshot:
             entry = suggested_delay(snapshot.plan, self.hub.selection, call, event)
-            dialog = EntryDialog(self.window(), snapshot.instance, entry, True, self.add_entry)
+            dialog = EntryDialog(
+                self.window(), snapshot.instance, entry, True, self.add_entry, snapshot.problem.scenario.now
+            )
             selection = self.hub.selection
             if call is None and selection.connection is None and selection.train is None:
                 dialog.first_field = dialog.train
@@ -88,7 +90,9 @@ class DelaysPanel(ListPanel):
             def replace(entry: Entry) -> None:
                 self.hub.edit(lambda desk: desk.change_entries([entry], selected, "change a delay"))
 
-            EntryDialog(self.window(), snapshot.instance, selected[0], False, replace).open()
+            EntryDialog(
+                self.window(), snapshot.instance, selected[0], False, replace, snapshot.problem.scenario.now
+            ).open()
 
     def _delete(self) -> None:
         if selected := self._selected:

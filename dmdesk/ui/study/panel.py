@@ -10,7 +10,6 @@ from dmdesk.common.errors import DeskError
 from dmdesk.common.progress import Progress, TaskControl
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.model.instance import Instance
-from dmdesk.reports.study.export import write_study
 from dmdesk.store import Gone, Store, StudyRecord
 from dmdesk.study import sentences, stored
 from dmdesk.study.design import Design
@@ -27,10 +26,6 @@ from dmdesk.ui.widgets import BusyIndicator, action, button, column, holder, lab
 _NO_STUDY = (
     "Which method suits this railway, and how long should its trains wait?\n"
     "A study tries every method on many random scenarios, and finds the best value for each rule."
-)
-_KINDS = (
-    "Tables and charts (*.pdf);;Excel workbook (*.xlsx);;Charts as an image (*.png);;Charts as a drawing (*.svg);;"
-    "Every scenario (*.csv)"
 )
 _REFRESH_MILLISECONDS = 1500
 
@@ -53,8 +48,7 @@ def _load(store: Store, instance_id: int | None, wanted: int | None) -> _Shown:
 class StudyPanel(Panel):
     """A study runs on while the user works elsewhere, even on another instance, and leaves them a core."""
 
-    save_requested = Signal(str, str, str, object, str)
-    """With the arguments of `Exports.save`."""
+    export_requested = Signal(Study)
 
     def __init__(self, hub: Hub) -> None:
         super().__init__(hub)
@@ -195,9 +189,7 @@ class StudyPanel(Panel):
 
     def _export(self) -> None:
         if study := self.study:
-            self.save_requested.emit(
-                "Export study", _KINDS, ".pdf", lambda _, path, control: write_study(study, path, control), study.title
-            )
+            self.export_requested.emit(study)
 
     def _ask_to_delete(self) -> None:
         if study := self.study:

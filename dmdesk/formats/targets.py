@@ -8,10 +8,12 @@ from dmdesk.common.errors import Fault, InputError
 from dmdesk.formats.instance.folder import TABLE_FILES
 
 
-def check_targets(targets: Iterable[Path], instance: Path, *other_inputs: Path) -> None:
+def check_targets(targets: Iterable[Path], instance: Path | None, *other_inputs: Path) -> None:
     """Raises InputError for a file that could not be written, or that would take the place of another in use."""
-    folder = instance.parent if instance.name.lower() in TABLE_FILES else instance
-    inputs = [instance, *other_inputs, *(folder / name for name in TABLE_FILES)]
+    inputs = list(other_inputs)
+    if instance:
+        folder = instance.parent if instance.name.lower() in TABLE_FILES else instance
+        inputs += [instance, *(folder / name for name in TABLE_FILES)]
     taken = dict.fromkeys(map(os.path.realpath, inputs), "it would replace part of the input")
     for path in targets:
         target = os.path.realpath(path)
