@@ -1,7 +1,7 @@
 """Run dmdesk from a checkout, with nothing installed but Python.
 
     python main.py [ARGUMENTS]       what `dmdesk [ARGUMENTS]` does; on its own, open the desk
-    python main.py test [ARGUMENTS]  run the tests, with these arguments for pytest
+    python main.py test [ARGUMENTS]  run the tests in parallel, or in one process with these arguments for pytest
     python main.py setup             only set up, and print the Python that has the development tools
 
 Where this Python lacks a dependency, they are all installed into `.venv` beside this file, which is then used.
@@ -23,6 +23,7 @@ VENV_PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 OLDEST_PYTHON = (3, 11)
 NEWEST_PINNED_PYTHON = (3, 13)
 """A later Python may have no wheels for the versions in constraints.txt, and gets the newest instead."""
+IN_PARALLEL = ["--numprocesses=logical", "--maxprocesses=4", "--dist=worksteal"]
 
 
 def main(arguments: list[str]) -> int:
@@ -55,7 +56,11 @@ def run_task(task: str, arguments: list[str]) -> int:
         check_display()
     except SystemFault as fault:
         sys.exit(f"dmdesk: {fault}")
-    return subprocess.call([sys.executable, "-m", "pytest", *arguments], cwd=ROOT)
+    os.environ.setdefault("PYTHONHASHSEED", "0")
+    if not arguments:
+        # The workers then find the kernels in the cache. If this fails, the tests will say why.
+        subprocess.call([sys.executable, "-m", "tests.compile_kernels"], cwd=ROOT)
+    return subprocess.call([sys.executable, "-m", "pytest", *(arguments or IN_PARALLEL)], cwd=ROOT)
 
 
 def requirements(with_tools: bool) -> list[str]:

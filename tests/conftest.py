@@ -1,9 +1,12 @@
 import os
+import pkgutil
+from importlib import import_module
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, is_hypothesis_test, settings
 
+import dmdesk
 from dmdesk.methods import bounds
 from tests import railways
 
@@ -27,13 +30,32 @@ def invalid_bounds_fail():
     bounds.log.removeFilter(fail)
 
 
+def pytest_collection_finish(session):
+    """Hypothesis draws constants from the modules that are loaded. Load all, so that earlier tests change no case."""
+    if any(is_hypothesis_test(item.obj) for item in session.items):
+        for module in pkgutil.walk_packages(dmdesk.__path__, "dmdesk."):
+            if module.name != "dmdesk.__main__":
+                import_module(module.name)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """Once the reference data has been named, a test on it may not skip."""
+    report = yield
+    skipped = report.skipped and not hasattr(report, "wasxfail")
+    if skipped and "reference_data" in item.fixturenames and os.environ.get("DMDESK_REFERENCE_DATA"):
+        report.outcome = "failed"
+        report.longrepr = f"DMDESK_REFERENCE_DATA is set, but this test did not run. {report.longrepr[2]}"
+    return report
+
+
 @pytest.fixture(scope="session")
 def reference_data():
     """A folder with `cases/`, `gtfs/` and `lintim/`: other people's data, which the project does not ship."""
     folder = Path(os.environ.get("DMDESK_REFERENCE_DATA") or Path(__file__).parents[2] / "shared" / "data")
     if not folder.is_dir():
-        pytest.skip("set DMDESK_REFERENCE_DATA to run the tests on reference data")
-    return folder
+        pytest.skip("DMDESK_REFERENCE_DATA does not name a folder of reference data")
+    return folder.absolute()
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from math import isfinite
 from typing import Any
 
 from dmdesk.formats.tables import cells
-from dmdesk.model.settings import Setting, Unit
+from dmdesk.model.settings import Setting, SettingUnit
 
 _NONE = "none"
 
@@ -18,7 +18,7 @@ def parse_setting(setting: Setting, text: str) -> Any:
         return cells.one_of({each.value: each for each in setting.kind})(text)
     if setting.kind is bool:
         return cells.yes_or_no(text)
-    if setting.unit == Unit.MINUTES:
+    if setting.unit == SettingUnit.MINUTES:
         return cells.duration(text)
     if not isfinite(value := cells.number(text)):
         raise ValueError(f"{cells.quoted(text)} is too large")
@@ -31,6 +31,6 @@ def setting_text(setting: Setting, value: Any) -> str:
         return _NONE
     if setting.kind is bool:
         return "yes" if value else "no"
-    if setting.unit == Unit.MINUTES:
+    if setting.unit == SettingUnit.MINUTES:
         return cells.duration_text(value)
     return cells.NumberText(f"{value:.12g}") if setting.kind is float else str(value)

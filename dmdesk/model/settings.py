@@ -11,7 +11,7 @@ from dmdesk.common.errors import InputError
 from dmdesk.model.clock import MINUTE
 
 
-class Unit(StrEnum):
+class SettingUnit(StrEnum):
     NONE = ""
     MINUTES = "min"
     """People read and type minutes, and the value is whole seconds."""
@@ -26,7 +26,7 @@ class Setting:
     help: str
     kind: type
     """`int` for a duration, `float`, `bool`, or a StrEnum of the choices."""
-    unit: Unit = Unit.NONE
+    unit: SettingUnit = SettingUnit.NONE
     high: float = 0
     """The largest number, in `unit`. No number is negative."""
     above_zero: bool = False
@@ -42,7 +42,7 @@ class Setting:
     @property
     def scale(self) -> int:
         """The value that stands for one `unit`."""
-        return MINUTE if self.unit == Unit.MINUTES else 1
+        return MINUTE if self.unit == SettingUnit.MINUTES else 1
 
     def checked(self, value: Any) -> Any:
         name = self.label.lower()
@@ -64,7 +64,7 @@ class Settings:
         "Give-up time",
         "passengers this late count as stranded, with this delay",
         int,
-        Unit.MINUTES,
+        SettingUnit.MINUTES,
         high=2880,
         above_zero=True,
     ).default(120 * MINUTE)
@@ -72,7 +72,7 @@ class Settings:
         "Punctuality threshold",
         "a passenger or a train is on time when less late than this",
         int,
-        Unit.MINUTES,
+        SettingUnit.MINUTES,
         high=1440,
         above_zero=True,
     ).default(5 * MINUTE)
@@ -83,7 +83,7 @@ class Settings:
         "Minimum headway",
         "trains on one section keep this distance; 0 is no limit",
         int,
-        Unit.MINUTES,
+        SettingUnit.MINUTES,
         high=60,
         when_none="As the instance says",
     ).default(None)

@@ -4,18 +4,15 @@ A document has the names of its dataclass's fields, and a disruption also has a 
 So a new field with a default, or a new kind of disruption, needs nothing here. A new name needs a migration.
 """
 
-import re
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from datetime import datetime
 from enum import Enum
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar
 
-from dmdesk.model.scenario import Disruption
+from dmdesk.store.disruption_kinds import KINDS
 
 T = TypeVar("T")
-
-KINDS = {each: re.sub(r"\B(?=[A-Z])", "_", each.__name__).lower() for each in get_args(Disruption)}
 
 
 def document(value: Any) -> Any:

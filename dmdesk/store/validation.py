@@ -21,7 +21,7 @@ from typing_extensions import TypedDict  # before Python 3.12, pydantic needs th
 from dmdesk.common.errors import InputError
 from dmdesk.model.override import Override
 from dmdesk.model.scenario import Delay, Scenario
-from dmdesk.store.documents import KINDS
+from dmdesk.store.disruption_kinds import KINDS
 
 Reader = Callable[[Any], Any]
 Constraints = Callable[[Any, str], Iterable[Any]]

@@ -1,9 +1,10 @@
 """Damaged files give a result or a clear refusal. DMDESK_FUZZ_ROUNDS makes the check longer."""
 
+import datetime as dt
 import os
 import random
 import re
-import shutil
+import zipfile
 from contextlib import suppress
 
 import pytest
@@ -22,6 +23,8 @@ from tests.formats.feeds import WEDNESDAY, feed_folder, hours, imported
 from tests.formats.folders import LOOP, assert_same, instance_folder, saved
 
 ROUNDS = int(os.environ.get("DMDESK_FUZZ_ROUNDS", 60))
+FIXED_DATE = (2025, 1, 15, 12, 0, 0)
+"""Zips and workbooks hold a date. It is fixed, so that the same bytes are damaged each time."""
 ODD_CELLS = ["", "0", "-1", "1", "2", "4", "1e999", "nan", "99999999999", "335:59", "0:00", "²", '"', "=1", "-", "é\0"]
 DELAYS = """
     train,station,event,delay,visit,to_station,start,end
@@ -136,8 +139,12 @@ def test_a_damaged_demand_file(tmp_path):
 
 
 def test_a_damaged_zip_or_workbook(small, tmp_path):
-    archive = tmp_path / shutil.make_archive(tmp_path / "zipped", "zip", tmp_path / "small")
+    archive = tmp_path / "zipped.zip"
+    with zipfile.ZipFile(archive, "w") as zipped:
+        for file in sorted((tmp_path / "small").iterdir()):
+            zipped.writestr(zipfile.ZipInfo(file.name, FIXED_DATE), file.read_bytes(), zipfile.ZIP_DEFLATED)
     survives([archive], lambda chance: read_instance(archive))
     with xlsxwriter.Workbook(tmp_path / "delays.xlsx") as book:
+        book.set_properties({"created": dt.datetime(*FIXED_DATE)})
         book.add_worksheet().write_row(0, 0, ["train", "station", "event", "delay"])
     survives([tmp_path / "delays.xlsx"], lambda chance: read_scenario(tmp_path / "delays.xlsx", small))

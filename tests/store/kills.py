@@ -59,7 +59,9 @@ def killed_after(seconds, path):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen(command, cwd=Path(__file__).parents[2], text=True, **pipes) as worker:
         try:
-            first = worker.stdout.readline()
+            first = ""
+            while "override" not in first and (line := worker.stdout.readline()):  # however slow the machine is
+                first += line
             time.sleep(seconds)
         finally:
             worker.kill()

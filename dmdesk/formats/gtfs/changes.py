@@ -8,7 +8,7 @@ from dmdesk.formats import limits
 from dmdesk.formats.gtfs.feed import Feed
 from dmdesk.formats.gtfs.rules import Rules
 from dmdesk.formats.gtfs.selection import TripSelection
-from dmdesk.formats.gtfs.transfers import Transfers, TransferType
+from dmdesk.formats.gtfs.transfers import TransferRows, TransferType
 from dmdesk.formats.options import ImportOptions
 from dmdesk.model.arrays import NONE, Ints, bucket, ints, spread
 from dmdesk.model.clock import DAY
@@ -21,7 +21,7 @@ WALKING_SPEED = 1.2
 _BLOCK = 1_000_000
 
 
-def transfers_between(feed: Feed, station_of_stop: Ints) -> Transfers:
+def transfers_between(feed: Feed, station_of_stop: Ints) -> TransferRows:
     """The rows about changing trains that can apply at the imported stations."""
     transfers = feed.transfers
     rows = transfers.kind < TransferType.SEATED
@@ -44,7 +44,7 @@ def station_transfer_times(feed: Feed, selection: TripSelection, station_of_stop
     return times
 
 
-def _stated_times(rows: Transfers, default: int) -> Ints:
+def _stated_times(rows: TransferRows, default: int) -> Ints:
     """A timed transfer that states no time takes none: the trains stand side by side."""
     return ints(np.select([rows.time != NONE, rows.kind == TransferType.TIMED], [rows.time, 0], default))
 

@@ -20,7 +20,7 @@ from dmdesk.formats.gtfs.places import Places, find_places
 from dmdesk.formats.gtfs.routes import Route, load_routes
 from dmdesk.formats.gtfs.stop_times import StopTimes, load_stop_times
 from dmdesk.formats.gtfs.stops import Stops, load_stops
-from dmdesk.formats.gtfs.transfers import Transfers, load_transfers
+from dmdesk.formats.gtfs.transfers import TransferRows, load_transfers
 from dmdesk.formats.gtfs.trips import Trips, load_trips
 from dmdesk.formats.names import Names
 from dmdesk.formats.options import ImportOptions, Mode
@@ -42,7 +42,7 @@ class Feed:
     trips: Trips
     stop_times: StopTimes
     frequencies: Frequencies
-    transfers: Transfers
+    transfers: TransferRows
     flaws: Flaws
 
     def modes(self) -> dict[Mode, int]:

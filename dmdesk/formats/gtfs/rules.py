@@ -6,7 +6,7 @@ import numpy as np
 
 from dmdesk.formats.gtfs.feed import Feed
 from dmdesk.formats.gtfs.selection import TripSelection
-from dmdesk.formats.gtfs.transfers import Side, Transfers, TransferType
+from dmdesk.formats.gtfs.transfers import Side, TransferRows, TransferType
 from dmdesk.model.arrays import NONE, Ints, ints
 
 _ANY, _ROUTE, _TRIP = 0, 1, 3
@@ -26,7 +26,7 @@ class _Tier:
 
 
 class Rules:
-    def __init__(self, feed: Feed, selection: TripSelection, transfers: Transfers) -> None:
+    def __init__(self, feed: Feed, selection: TripSelection, transfers: TransferRows) -> None:
         stop, trip = feed.stop_times.stop[selection.row], selection.trip[selection.train]
         nothing = np.full(len(stop), NONE)
         self._places = {_ANYWHERE: nothing, _STATION: feed.stops.top[stop], _STOP: stop}

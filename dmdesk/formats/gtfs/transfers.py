@@ -37,7 +37,7 @@ class Side:
 
 
 @dataclass(frozen=True, eq=False)
-class Transfers:
+class TransferRows:
     arriving: Side
     departing: Side
     kind: Ints
@@ -49,12 +49,12 @@ class Transfers:
     def __len__(self) -> int:
         return len(self.kind)
 
-    def take(self, rows: np.ndarray) -> "Transfers":
+    def take(self, rows: np.ndarray) -> "TransferRows":
         arriving, departing = self.arriving.take(rows), self.departing.take(rows)
-        return Transfers(arriving, departing, self.kind[rows], self.time[rows], self.unusable)
+        return TransferRows(arriving, departing, self.kind[rows], self.time[rows], self.unusable)
 
 
-def load_transfers(files: FeedFiles, stops: Stops, routes: Sequence[Route], trips: Trips) -> Transfers:
+def load_transfers(files: FeedFiles, stops: Stops, routes: Sequence[Route], trips: Trips) -> TransferRows:
     ends = " ".join(f"{end}_{thing}_id" for end in ("from", "to") for thing in ("stop", "route", "trip"))
     table = files.read("transfers.txt", "", f"{ends} transfer_type min_transfer_time")
     route_rows = {route.id: row for row, route in enumerate(routes)}
@@ -71,4 +71,4 @@ def load_transfers(files: FeedFiles, stops: Stops, routes: Sequence[Route], trip
     for each in (arriving, departing):
         usable &= (each.stop != UNREADABLE) & (each.route != UNREADABLE) & (each.trip != UNREADABLE)
         usable &= (each.trip != NONE) | ((each.stop != NONE) & (kind < TransferType.SEATED))
-    return Transfers(arriving, departing, kind, np.minimum(time, DAY), table.row_numbers[~usable]).take(usable)
+    return TransferRows(arriving, departing, kind, np.minimum(time, DAY), table.row_numbers[~usable]).take(usable)
