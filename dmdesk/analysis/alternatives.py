@@ -18,15 +18,18 @@ class Alternative(NamedTuple):
     destination: StationId
     passengers: float
     legs: tuple[Leg, ...]
-    """From the feeder's arrival. The first boards at NONE: it is the feeder. Empty if there is no way on."""
+    """The route from the feeder's arrival, or empty if there is none.
+
+    Its first leg is the feeder, and boards at NONE.
+    """
     delay: int
     """At the destination, in seconds."""
 
 
 class Alternatives:
-    """For the passengers who planned on these connections, supposing that they are on the feeder.
+    """The onward routes for passengers who planned on these connections and are on the feeder.
 
-    The figures of a plan may be kinder, because there a group can avoid the feeder altogether.
+    The figures of a plan may show less delay, because there a group can avoid the feeder altogether.
     """
 
     def __init__(self, plan: Plan, connections: Ints) -> None:
@@ -52,7 +55,7 @@ class Alternatives:
         self._routes = trace(network, problem.graph, self._parties, plan.time, np.ones(len(first), np.bool_))
 
     def of(self, connection: ConnectionId) -> list[Alternative]:
-        """The destination with the most passengers first."""
+        """The alternatives for one connection, starting with the destination that has most passengers."""
         found = []
         for party in range(*np.searchsorted(self._connection, ints([connection, connection + 1]))):
             legs = self._routes.legs(party)

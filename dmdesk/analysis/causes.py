@@ -44,7 +44,10 @@ _LINKS = {
 
 
 class Causes:
-    """Where several causes set the same time, a source delay counts first, then the train's own run."""
+    """The causes of delay in a plan.
+
+    If several give the same time, a source delay comes first, then the train's own.
+    """
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan

@@ -1,4 +1,4 @@
-"""Plans on one instance, set against each other."""
+"""Comparing plans on one instance."""
 
 from collections.abc import Mapping
 from dataclasses import replace

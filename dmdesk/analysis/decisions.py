@@ -112,7 +112,7 @@ def waiting_departures(plan: Plan) -> Ints:
 
 
 def trains_held_earlier(plan: Plan) -> int:
-    """Those that have waited before the current time. The plan's figures count only what is still to come."""
+    """The number of trains that waited before the current time. The plan's figures count only later holds."""
     return len(set(plan.problem.network.train[plan.waited > 0].tolist()))
 
 
@@ -141,7 +141,7 @@ class Decisions:
     """
 
     def __init__(self, plan: Plan, keep: Iterable[ConnectionId] = (), earlier: "Decisions | None" = None) -> None:
-        """With `earlier`, this is a draft that borrows its rerouted passengers, and so need not trace any route."""
+        """With `earlier`, make a quick draft that copies its rerouted passengers instead of tracing routes."""
         self.plan = plan
         self._rerouted_onto: Floats = rerouted_onto(plan) if earlier is None else earlier._rerouted_onto
         problem, network = plan.problem, plan.problem.network
@@ -172,7 +172,7 @@ class Decisions:
 
     @property
     def most_urgent(self) -> ConnectionId | None:
-        """Of those not yet overridden, the first for which a train must be told to wait, or else simply the first."""
+        """The first connection without an override for which a train must be told to wait, or else simply the first."""
         undecided = self.open & ~self.overridden
         for rows in (undecided & (self.advice == Advice.WAIT), undecided, self.open):
             if rows.any():
@@ -255,4 +255,4 @@ class Decisions:
         return Listing(self.connection, tuple(columns))
 
     def _overridden_with(self, choice: Choice) -> list[ConnectionId]:
-        return [connection for connection, order in self.plan.problem.choices.items() if order == choice]
+        return [connection for connection, chosen in self.plan.problem.choices.items() if chosen == choice]

@@ -59,14 +59,14 @@ def entries_of(scenario: Scenario) -> tuple[Entry, ...]:
 
 
 def call_of(entry: Entry) -> CallId:
-    """Where it begins. NONE for a slow section, which belongs to no train."""
+    """The call at which an entry begins. NONE for a slow section, which belongs to no train."""
     if isinstance(entry, SlowSection):
         return NONE
     return entry.from_call if isinstance(entry, Cancellation) else entry.call
 
 
 def edited(scenario: Scenario, add: Iterable[Entry] = (), remove: Iterable[Entry] = ()) -> Scenario:
-    """An added entry takes the place of any of its kind on the same event."""
+    """The scenario with entries removed and added. An added entry replaces any of its kind on the same event."""
     added, removed = {_place(each): each for each in add}, set(remove)
     entries = [each for each in entries_of(scenario) if each not in removed and _place(each) not in added]
     entries += added.values()
@@ -79,7 +79,7 @@ def _place(entry: Entry) -> object:
 
 
 def suggested_delay(plan: Plan, selection: Selection, call: CallId | None, event: EventKind) -> Delay:
-    """Where a new delay starts from: this call, or else the selected feeder or train. It has the delay it has now."""
+    """The delay that the dialog first shows: that of this call, or else of the selected feeder or train."""
     instance, network = plan.problem.instance, plan.problem.network
     if call is None and selection.connection is not None:
         call = network.calls_joined(selection.connection)[0]
@@ -119,7 +119,7 @@ def sentence(instance: Instance, entry: Entry) -> str:
 
 
 def entry_listing(instance: Instance, scenario: Scenario) -> Listing:
-    """By time. The ids are positions in `entries_of`."""
+    """The entries as a table, sorted by time. The ids are positions in `entries_of`."""
     entries, kinds, calls = entries_of(scenario), list(EntryKind), instance.calls
 
     def row(position: int, entry: Entry) -> tuple[int, int, int, int, int, float]:

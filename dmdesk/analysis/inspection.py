@@ -33,7 +33,7 @@ class Inspection:
     subtitle: str
     verdict: str
     notes: list[str]
-    """What else an order here does, or why it does nothing."""
+    """What else an override here does, or why it does nothing."""
     rows: list[Row]
     destinations: Listing
     """Who gains and who loses by waiting, with a row per station."""

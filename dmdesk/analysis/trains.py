@@ -32,7 +32,7 @@ _STATE_LABELS = {
 
 
 def train_listing(plan: Plan) -> Listing:
-    """The train with the largest delay first."""
+    """A table of all trains, with the most delayed first."""
     problem, network = plan.problem, plan.problem.network
     instance, count = problem.instance, len(problem.instance.trains)
     first, last = instance.first_call[:-1], instance.first_call[1:] - 1
@@ -71,13 +71,13 @@ def latest_event(plan: Plan, train: TrainId) -> EventId:
 
 
 def call_listing(plan: Plan, train: TrainId) -> Listing:
-    """The ids are events."""
+    """A table of one train's calls. The ids are events."""
     events, instance = train_events(plan, train), plan.problem.instance
     return _events(plan, events, Column.names("Station", instance.network.station[events], instance.stations.name))
 
 
 def late_departures(plan: Plan, station: StationId) -> Listing:
-    """Those that are late or cancelled. The ids are events."""
+    """A table of a station's late and cancelled departures. The ids are events."""
     problem, network = plan.problem, plan.problem.network
     upset = (plan.lateness > 0) | problem.cancelled
     events = ints(np.flatnonzero((network.station == station) & network.is_departure & upset))

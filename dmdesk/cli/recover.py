@@ -1,4 +1,4 @@
-"""`dmdesk recover`: the way on from a damaged database."""
+"""`dmdesk recover`: replace a damaged database by its latest backup."""
 
 import argparse
 from pathlib import Path

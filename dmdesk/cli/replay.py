@@ -1,4 +1,4 @@
-"""`dmdesk replay`: live through one scenario, and compare the outcome with no waiting and with hindsight."""
+"""`dmdesk replay`: replay one scenario, and compare the outcome with no waiting and with hindsight."""
 
 import json
 import sys
@@ -31,14 +31,14 @@ from dmdesk.study import sentences
 class _Outcome(NamedTuple):
     replayed: Replay
     no_wait: Replay
-    """Replayed too, since passengers cannot see ahead either."""
+    """The replay of no waiting. It differs from hindsight because passengers cannot see ahead either."""
     hindsight: Solution
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("instance", type=Path, metavar="INSTANCE", help="a folder, or a zip, of tables")
     parser.add_argument("--delays", type=Path, required=True, metavar="FILE", help="the delays and disruptions")
-    parser.add_argument("--overrides", type=Path, metavar="FILE", help="wait and depart orders that bind the method")
+    parser.add_argument("--overrides", type=Path, metavar="FILE", help="your own wait and depart decisions")
     parser.add_argument("--json", action="store_true", help="print one JSON object in place of text")
     study_options.add_foresight_options(parser)
     options.add_method_options(parser)
@@ -50,7 +50,7 @@ def run(args: Namespace) -> int:
     foresight, instance = study_options.chosen_foresight(args), read_instance(args.instance)
     overrides = read_overrides(args.overrides, instance) if args.overrides else ()
     scenario = read_scenario(args.delays, instance)
-    waiting.warm_up_patiently(method)
+    waiting.warm_up_with_notice(method)
     problem = Problem(instance, scenario, overrides, instance.settings_with(settings))
     notices = [*options.method_notices(args), *words.notices(problem)]
     for notice in notices:
@@ -121,13 +121,13 @@ def _as_text(outcome: _Outcome, foresight: Foresight) -> str:
 
 
 def _waiting(replayed: Replay) -> list[EventId]:
-    """In the order in which they began to wait."""
+    """The departures that waited, sorted by when they began to wait."""
     began = replayed.plan.time - replayed.hold
     return sorted(np.flatnonzero(replayed.hold).tolist(), key=began.item)
 
 
 def _hold(replayed: Replay, departure: EventId) -> dict[str, Any]:
-    """It names the last feeder that the train waited for. `kept` is false if it then left without it after all."""
+    """One hold as JSON, with the last feeder that the train waited for. `kept` is false if it left before that came."""
     plan = replayed.plan
     instance, network = plan.problem.instance, plan.problem.network
     into = ints(network.connections_into(departure))

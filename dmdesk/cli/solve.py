@@ -16,7 +16,7 @@ from dmdesk.solve_job import SolveJob
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("instance", type=Path, metavar="INSTANCE", help="a folder, or a zip, of tables")
     parser.add_argument("--delays", type=Path, required=True, metavar="FILE", help="the delays and disruptions")
-    parser.add_argument("--overrides", type=Path, metavar="FILE", help="wait and depart orders that bind the method")
+    parser.add_argument("--overrides", type=Path, metavar="FILE", help="your own wait and depart decisions")
     parser.add_argument(
         "--now", type=options.typed(_clock_time), metavar="HH:MM", help="the current time: what left before it is fixed"
     )
@@ -37,7 +37,7 @@ def run(args: Namespace) -> int:
         tuple(value for value in vars(args).values() if isinstance(value, Path)),
     )
     inputs = job.read()
-    waiting.warm_up_patiently(job.method)
+    waiting.warm_up_with_notice(job.method)
     with waiting.stopped_by_interrupt() as control:
         solution, no_wait, notices, report = waiting.in_thread(job.solve, inputs, control)
     notices = [*options.method_notices(args), *notices]

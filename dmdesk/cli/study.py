@@ -84,7 +84,7 @@ def run(args: Namespace) -> int:
 
 
 def _carried_out(store: Store, instance: Instance, design: Design, args: Namespace) -> Study:
-    """To its end, or to the first Ctrl-C."""
+    """Run the study to its end, or until the first Ctrl-C."""
     instance_id = (store.find_instance(instance) or store.add_instance(instance)).id
     study_id = None if args.restart else stored.find_study(store, instance_id, design)
     if study_id is None:
@@ -98,7 +98,7 @@ def _carried_out(store: Store, instance: Instance, design: Design, args: Namespa
 
 @contextmanager
 def _scratch_store(instance: Path, design: Design) -> Iterator[Store]:
-    """A database in the cache for this study alone, which leaves the user's own untouched. It goes once it is empty."""
+    """A database in the cache folder for this study alone. It is deleted when it is empty."""
     name = hashlib.sha256(json.dumps([os.path.realpath(instance), design.document()]).encode()).hexdigest()[:16]
     try:
         store = Store.open(user_cache_path("dmdesk", appauthor=False) / "studies" / f"{name}.db", exclusive=True)

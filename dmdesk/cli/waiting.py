@@ -18,7 +18,7 @@ T = TypeVar("T")
 _SLOW_START = 3.0
 
 
-def warm_up_patiently(method: Method) -> None:
+def warm_up_with_notice(method: Method) -> None:
     excuse = threading.Timer(
         _SLOW_START, print, ["Compiling the solver, which is done only once."], {"file": sys.stderr}
     )
@@ -48,7 +48,7 @@ def stopped_by_interrupt(on_progress: Callable[[Progress], None] | None = None) 
 
 
 def in_thread(task: Callable[..., T], *arguments: object) -> T:
-    """Python sees Ctrl-C only while the main thread is outside compiled code."""
+    """Run a task in a thread and wait for it. Python would not see Ctrl-C if the main thread were in compiled code."""
     outcome: Future[T] = Future()
 
     def work() -> None:
@@ -65,7 +65,7 @@ def in_thread(task: Callable[..., T], *arguments: object) -> T:
 
 @contextmanager
 def progress_line(terminal_only: bool = False) -> Iterator[Callable[[Progress], None]]:
-    """One line on a terminal that is written over, and wiped at the end. Elsewhere, a line every tenth or minute."""
+    """Show progress. A terminal gets one line that is overwritten; other output gets a line per tenth or per minute."""
     shown, tenths, said = "", 0, time.monotonic()
 
     def show(progress: Progress) -> None:

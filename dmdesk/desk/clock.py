@@ -13,7 +13,10 @@ from dmdesk.model.instance import Instance
 
 
 def set_time(desk: Desk, now: int | None) -> str:
-    """Forwards, the plan is carried out until then. Backwards, later holds are open again, and with None all are."""
+    """Set the current time, or with None clear it.
+
+    Going forward carries out the plan until that time. Going back opens the later holds again.
+    """
     plan = desk.current.plan
     if now is None:
         desk.set_scenario(replace(plan.problem.scenario, now=None, past_holds=()), "clear the time")
@@ -32,13 +35,13 @@ def set_time(desk: Desk, now: int | None) -> str:
 
 
 def step(desk: Desk, seconds: int) -> str:
-    """From the whole minute."""
+    """Move the current time, counting from the whole minute."""
     now = present(desk.current.plan)
     return set_time(desk, now - now % MINUTE + seconds)
 
 
 def tick(desk: Desk, now: int) -> None:
-    """A running clock is nothing to undo, and leaves a stored run alone while that is being looked at."""
+    """Advance a running clock. This is no undo step, and it does nothing while a stored run is shown."""
     if desk.snapshot and not desk.snapshot.stored:
         desk.set_scenario(desk.current.plan.scenario_at(min(now, LATEST_TIME)))
 
@@ -50,7 +53,10 @@ def present(plan: Plan) -> int:
 
 
 def wall_time(instance: Instance, moment: dt.datetime) -> int:
-    """A moment on the instance's clock. On another day than its own, the time of day that is nearest its trains."""
+    """A date and time as a time on the instance's clock.
+
+    If the date is not the instance's own, the result is that time of day, on the day nearest to its trains.
+    """
     first, last = (int(instance.network.planned[end]) for end in (0, -1))
     if (start := day_start(instance)) is not None:
         if 0 <= (time := int(moment.timestamp()) - start) <= max(last, DAY):

@@ -17,7 +17,7 @@ OWN_PLAN = "Your plan"
 
 
 def plans_to_compare(store: Store, snapshot: Snapshot) -> dict[str, Plan]:
-    """By name: the plan on the desk, the solver's own, no waiting, and the newest runs for the same situation."""
+    """Plans by name: the one on the desk, the solver's own, no waiting, and the newest runs with the same inputs."""
     plans = {"This run" if snapshot.stored else OWN_PLAN: snapshot.plan}
     if snapshot.solver_plan and snapshot.problem.choices:
         plans["The solver's own plan"] = snapshot.solver_plan

@@ -26,9 +26,10 @@ from dmdesk.store import Action, Gone, RunRecord, Store, WorkingPlan
 
 
 class Desk:
-    """It belongs to one thread. A change is in the store before it is in `snapshot`, or it has not happened.
+    """The open scenario and the edits that can be made to it. Only one thread may use it.
 
-    A method that returns text says there what it did, for the controller to read.
+    Every change is stored before it appears in `snapshot`. A method that returns text describes what it did, for the
+    controller to read.
     """
 
     def __init__(self, store: Store) -> None:
@@ -103,7 +104,7 @@ class Desk:
         return self.choose(connection, toggled(self.current.plan, connection) or Choice.WAIT)
 
     def choose(self, connection: ConnectionId, choice: Choice | None) -> str:
-        """Order a train to wait or to depart, or with None leave the connection to the solver."""
+        """Override a connection with wait or depart, or with None leave it to the solver."""
         before = self.current
         if choice and not before.problem.can_decide(connection):
             return f"Nothing to decide: {words.why_closed(before.problem, connection)}."
@@ -116,7 +117,7 @@ class Desk:
         return f"{words.decision(self.current.plan, connection)}. {self._effect(before)}"
 
     def add_overrides(self, overrides: Iterable[Override], reason: str = "") -> str:
-        """They take the place of any on the same connections."""
+        """Add overrides, replacing any on the same connections."""
         before, added = self.current, tuple(overrides)
         merged = {(each.feeder_call, each.train_call): each for each in (*before.problem.overrides, *added)}
         count = counted(len(added), "override")
@@ -149,7 +150,10 @@ class Desk:
         )
 
     def set_scenario(self, scenario: Scenario, label: str = "") -> None:
-        """The name and the overrides stay. Without a label this is no step to undo, as suits a clock or a feed."""
+        """Replace the delays and the current time, keeping the scenario's name and overrides.
+
+        Without a label the change is no undo step, which suits a clock or a feed.
+        """
         self._edit(self.current.inputs.with_scenario(scenario), label)
 
     def set_settings(self, settings: Settings) -> None:
@@ -180,9 +184,9 @@ class Desk:
             return ""
         before, step = self.current, steps[-1]
         inputs = step.applied_to(before.inputs)
-        after = before.back_at(step.moment) if inputs == step.moment.inputs else before.under(inputs)
+        after = before.back_at(step.state) if inputs == step.state.inputs else before.under(inputs)
         after = self._saved(after, action)
-        way_back.append(replace(steps.pop(), moment=before.moment))
+        way_back.append(replace(steps.pop(), state=before.state))
         self._show(after)
         return step.label
 
@@ -242,7 +246,7 @@ class Desk:
         before = self._working or after
         after = self._saved(after, Action.EDIT, reason)
         if label:
-            step = UndoStep(label, after.inputs.differences(before.inputs), before.moment)
+            step = UndoStep(label, after.inputs.differences(before.inputs), before.state)
             self._histories[after.scenario_id].record(step)
         self._show(after)
 

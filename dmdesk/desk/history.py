@@ -46,7 +46,7 @@ class Inputs:
 
 @dataclass(frozen=True, eq=False)
 class DeskState:
-    """Enough to bring a plan back, in a few kilobytes."""
+    """The inputs and decisions that undo needs to restore a plan. It takes a few kilobytes."""
 
     inputs: Inputs
     held: Ints
@@ -60,15 +60,18 @@ class DeskState:
 class UndoStep:
     label: str
     parts: frozenset[str]
-    """The fields of `Inputs` that the edit changed. The others may since have moved on, with a clock or a feed."""
-    moment: DeskState
+    """The fields of `Inputs` that the edit changed.
+
+    Undo leaves the others, which a clock or a feed may have changed.
+    """
+    state: DeskState
 
     def applied_to(self, inputs: Inputs) -> Inputs:
-        return replace(inputs, **{name: getattr(self.moment.inputs, name) for name in self.parts})
+        return replace(inputs, **{name: getattr(self.state.inputs, name) for name in self.parts})
 
 
 class History:
-    """The steps of one scenario. The last of each stack is the next to be taken."""
+    """The undo and redo steps of one scenario. The last of each stack is the next to be taken."""
 
     def __init__(self) -> None:
         self.undo: deque[UndoStep] = deque(maxlen=STEPS_KEPT)
@@ -80,5 +83,5 @@ class History:
 
     @property
     def labels(self) -> list[str]:
-        """Of the step that undo would take, and of the one that redo would."""
+        """The labels of the next undo step and the next redo step."""
         return [steps[-1].label if steps else "" for steps in (self.undo, self.redo)]

@@ -23,7 +23,7 @@ from dmdesk.store import Store
 
 
 def may_need_import(path: Path) -> bool:
-    """By its name alone."""
+    """A quick guess at `needs_import`, without reading any file."""
     return path.suffix.lower() == ".zip" or path.name.lower() in MARKS or path.is_dir()
 
 
@@ -54,15 +54,15 @@ class ImportPreview:
     summary: str = ""
     fault: InputError | None = None
     dates: dict[dt.date, int] = field(default_factory=dict)
-    """Those with service, and their trips."""
+    """The number of trips on each date that has service."""
     date: dt.date | None = None
     taken: Floats = field(default_factory=_no_points)
     """The latitude and longitude of each station."""
     around: Floats = field(default_factory=_no_points)
-    """The same without the area."""
+    """The same for the stations that would be imported if no area were chosen."""
 
 
-def outlook(source: ImportSource, options: ImportOptions) -> ImportPreview:
+def preview_import(source: ImportSource, options: ImportOptions) -> ImportPreview:
     stations = source.places.stations if isinstance(source, Feed) else source.instance.stations
     points, seen = np.column_stack([stations.lat, stations.lon]), ImportPreview()
     try:
@@ -86,7 +86,7 @@ class NewInstance:
 
 
 def import_into(store: Store, source: ImportSource, options: ImportOptions, control: TaskControl) -> NewInstance:
-    """All of it is stored or, if it fails or is cancelled, nothing."""
+    """Import a source into the library. If that fails or is cancelled, nothing is stored."""
     imported = importing.import_source(source, options, control)
     control.begin("Storing", 0.97)
     with store.together():

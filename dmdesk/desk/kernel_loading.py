@@ -6,8 +6,8 @@ from dmdesk.methods import DEFAULT_METHOD, WaitingTime, warm_up
 from dmdesk.methods.sample import sample_problem
 
 
-def warm_desk() -> None:
-    """On a first start this compiles them, which takes tens of seconds."""
+def load_kernels() -> None:
+    """Load the kernels. On a first start this compiles them, which takes tens of seconds."""
     for method in (DEFAULT_METHOD, WaitingTime):
         warm_up(method())
     plan = no_wait(sample_problem())

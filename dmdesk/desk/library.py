@@ -1,4 +1,4 @@
-"""The stored instances, scenarios and runs, and how files get in among them."""
+"""The stored instances, scenarios and runs, and adding files to them."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -43,25 +43,25 @@ def catalogue(store: Store) -> Catalogue:
 
 
 def method_for(store: Store, instance_id: int, name: str) -> Method:
-    """With the parameters that have been adopted for this instance."""
+    """The method of this name, with the parameters that have been adopted for the instance."""
     return METHODS[name].from_values(store.default_parameters(instance_id).get(name, {}))
 
 
 def add_scenario(store: Store, instance_id: int, scenario: Scenario, settings: Settings | None = None) -> int:
-    """Without `settings` it gets those that the instance states."""
+    """Store a new scenario. Without `settings` it gets those that the instance states."""
     settings = settings or store.load_instance(instance_id).settings_with()
     name = _unused_name(store, instance_id, scenario.name or FIRST_SCENARIO)
     return store.add_scenario(instance_id, replace(scenario, name=name), settings).id
 
 
 def find_scenario(store: Store, instance_id: int, scenario: Scenario) -> int | None:
-    """A stored one with the same name and content."""
+    """Find a stored scenario with the same name and content."""
     named = (each.id for each in store.scenarios(instance_id) if each.name == scenario.name)
     return next((each for each in named if store.load_scenario(each).scenario == scenario), None)
 
 
 def duplicate_scenario(store: Store, scenario_id: int) -> int:
-    """With its settings, overrides and current plan. Its runs and its log stay with the original."""
+    """Copy a scenario with its settings, overrides and current plan, but without its runs and log."""
     record, saved = store.scenario(scenario_id), store.load_scenario(scenario_id)
     with store.together():
         copy = add_scenario(store, record.instance_id, saved.scenario, saved.settings)
@@ -75,7 +75,7 @@ def duplicate_scenario(store: Store, scenario_id: int) -> int:
 
 
 def first_scenario(store: Store, instance_id: int) -> int:
-    """An instance that has none is given one without delays."""
+    """The id of an instance's first scenario. If it has none, one without delays is added."""
     records = store.scenarios(instance_id)
     return records[0].id if records else add_scenario(store, instance_id, Scenario())
 
@@ -111,7 +111,7 @@ class FileKind(Enum):
 
 
 def kind_of_file(path: Path) -> FileKind:
-    """A table that is not an override file is taken for a delay file, whose reader says what it lacks."""
+    """Which kind of file this is. An unknown table counts as a delay file, whose reader then says what is missing."""
     refuse_open_database(path)
     suffix = path.suffix.lower()
     if suffix == handover.SUFFIX:

@@ -1,4 +1,4 @@
-"""Following a feed of trip updates: each new snapshot replaces what the one before said, and nothing else."""
+"""Following a feed of trip updates. Each feed message replaces the delays of the one before, and keeps the user's."""
 
 import time
 from dataclasses import dataclass, replace
@@ -47,7 +47,7 @@ def read_feed(source: FeedSource, control: TaskControl) -> FeedMessage:
     return parse_message(fetch(source, lambda: control.cancelled), source.name)
 
 
-def add_snapshot(store: Store, shown: Snapshot, path: Path) -> tuple[int, Update]:
+def add_update_file(store: Store, shown: Snapshot, path: Path) -> tuple[int, Update]:
     """A file of trip updates as a new scenario of the instance that is shown, and its id."""
     update = read_update(read_message(path), shown.instance, str(path))
     now = update.scenario.now
@@ -59,7 +59,7 @@ def add_snapshot(store: Store, shown: Snapshot, path: Path) -> tuple[int, Update
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """The last good snapshot."""
+    """The last feed message that could be used."""
 
     update: Update
     message: FeedMessage
@@ -81,7 +81,7 @@ class FeedState(NamedTuple):
 
 
 class Follower:
-    """Feeds one scenario: a new one, unless it starts on one that a feed has filled before."""
+    """Keeps one scenario up to date with a feed. It makes a new scenario, unless it starts on an earlier live one."""
 
     def __init__(self, source: FeedSource, start: Snapshot) -> None:
         self.source = source
@@ -90,7 +90,7 @@ class Follower:
         """Why the latest attempt gave nothing."""
         self._scenario_id, self._stopped = start.scenario_id, False
         self._left: tuple[object, ...] = ()
-        """How the desk was after the last snapshot."""
+        """The state of the desk after the last feed message."""
         self._undoable: set[Delay | Disruption] = set()
         """What the feed said when the user made an edit. Undo may bring it back, and it is not the user's."""
 
@@ -117,7 +117,7 @@ class Follower:
         return FeedState(f"Live from {name}, as of {as_of}: {last.update.headline}", False)
 
     def take(self, desk: Desk, message: FeedMessage) -> None:
-        """On the desk's thread. A snapshot that cannot be used changes nothing, and becomes the `trouble`."""
+        """Apply a feed message, on the desk's thread. One that cannot be used changes nothing, and sets `trouble`."""
         if not self.feeds(desk.snapshot):
             return
         try:
@@ -136,7 +136,7 @@ class Follower:
         return self.last is None or message != self.last.message
 
     def _mark(self, desk: Desk) -> str:
-        """An id may be used again once its scenario is deleted."""
+        """What identifies a scenario. Its id is not enough, because the id of a deleted scenario may be used again."""
         return f"{self._scenario_id} {desk.store.scenario(self._scenario_id).created.isoformat()}"
 
     def _begin(self, desk: Desk, message: FeedMessage) -> Update:
@@ -172,6 +172,6 @@ def _edits(shown: Snapshot) -> tuple[object, ...]:
 
 
 def _as_if_fed(scenario: Scenario) -> Scenario:
-    """After a break it is no longer known who entered what. Whatever a feed can say is taken to be the feed's."""
+    """The entries of a resumed scenario that a feed could have made. Who really entered them is no longer known."""
     gaps = tuple(each for each in scenario.disruptions if isinstance(each, Cancellation | SkippedStop))
     return replace(scenario, disruptions=gaps)

@@ -1,4 +1,4 @@
-"""Snapshots out of the store."""
+"""Loading a stored scenario or run as a `Snapshot`."""
 
 from collections.abc import Iterator
 from dataclasses import replace

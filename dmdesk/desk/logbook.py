@@ -1,4 +1,4 @@
-"""The log of overrides, to read."""
+"""The log of overrides as a table."""
 
 from collections.abc import Sequence
 

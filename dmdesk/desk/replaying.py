@@ -41,11 +41,11 @@ class Playback:
         self._last: Scene | None = None
 
     def stop(self) -> None:
-        """From any thread."""
+        """Stop the replay. Any thread may call this."""
         self._control.cancel()
 
     def next_scene(self) -> Scene:
-        """Solves, so it belongs in a worker. The last scene has a share of 1."""
+        """The next step of the replay. This solves, so call it in a worker. The last scene has a share of 1."""
         step, start = next(self._steps), self.start
         plan = step.solution.plan
         changed = (

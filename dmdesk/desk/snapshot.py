@@ -27,7 +27,7 @@ def run_status(run: RunRecord) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """It never changes, so any thread may keep it."""
+    """The plan on the desk with all that the views need. It never changes, so any thread may keep it."""
 
     instance_id: int
     scenario_id: int
@@ -46,7 +46,7 @@ class Snapshot:
     locked: str = ""
     """Why no edit can start from it, if none can."""
     changed: frozenset[ConnectionId] = frozenset()
-    """Where the last solve changed the advice, and the orders to wait that new delays have made longer."""
+    """The connections whose advice the last solve changed, and the wait overrides that new delays have made longer."""
     log: tuple[LogEntry, ...] = ()
     notices: tuple[str, ...] = ()
     """Where today's engine disagrees with what was stored. They stay until the next edit."""
@@ -74,12 +74,12 @@ class Snapshot:
 
     @property
     def advised(self) -> bool:
-        """Whether a method has had a say in the plan, if only with its first holds."""
+        """Whether a method has made the plan's decisions, even if it has not finished."""
         return self.run is not None or self.stored or bool((self.plan.held & ~self.problem.forced).any())
 
     @property
     def grown(self) -> frozenset[ConnectionId]:
-        """The orders to wait whose feeder has become later since they were given."""
+        """The connections with a wait override whose feeder has become later since the override was given."""
         return self.changed.intersection(self.problem.choices)
 
     @property
@@ -116,7 +116,7 @@ class Snapshot:
         """Work out what every view asks for first, so that the interface thread need not."""
         _ = self.plan.figures, self.plan.state, self.no_wait.figures
 
-    def order_on(self, connection: ConnectionId) -> LogEntry | None:
+    def log_entry_on(self, connection: ConnectionId) -> LogEntry | None:
         """The log entry behind a connection's override."""
         calls, choice = self.problem.network.calls_joined(connection), self.problem.choices.get(connection)
         return next(
@@ -139,7 +139,7 @@ class Snapshot:
         return replace(moved, changed=frozenset(each for each in grown if moved.problem.forced[each]))
 
     def _overridden(self, problem: Problem) -> Self:
-        """What a withdrawn override had settled goes back to the solver's own decision."""
+        """The holds after a change of overrides. Where one was withdrawn, the solver's own decision applies again."""
         held, own = self.plan.held.copy(), (self.solver_plan or self.no_wait).held
         for connection in self.problem.choices.keys() - problem.choices.keys():
             freed = self.problem.banned_with(connection)
@@ -148,22 +148,22 @@ class Snapshot:
         return replace(self, plan=evaluate(problem, held), solved=False, changed=frozenset(), notices=())
 
     @property
-    def moment(self) -> DeskState:
+    def state(self) -> DeskState:
         held, own = (ints(np.flatnonzero(plan.held)) for plan in (self.plan, self.solver_plan or self.no_wait))
         return DeskState(self.inputs, held, own, self.solver_proved, self.run, self.solved)
 
-    def back_at(self, moment: DeskState) -> Self:
-        """The plan exactly as it was."""
-        there = self.under(moment.inputs)
+    def back_at(self, state: DeskState) -> Self:
+        """The snapshot for an earlier state, with exactly the plan that it had."""
+        there = self.under(state.inputs)
 
         def flagged(connections: Ints) -> Flags:
             return np.isin(np.arange(len(self.plan.held)), connections, kind="table")
 
         return replace(
             there,
-            plan=evaluate(there.problem, flagged(moment.held)),
-            solver_plan=there.solver_plan and evaluate(there.no_wait.problem, flagged(moment.solver_held)),
-            solver_proved=moment.solver_proved and there.solver_plan is not None,
-            run=moment.run,
-            solved=moment.solved,
+            plan=evaluate(there.problem, flagged(state.held)),
+            solver_plan=there.solver_plan and evaluate(there.no_wait.problem, flagged(state.solver_held)),
+            solver_proved=state.solver_proved and there.solver_plan is not None,
+            run=state.run,
+            solved=state.solved,
         )

@@ -1,4 +1,4 @@
-"""Solving what is on the desk: around the overrides, and without them to tell what they cost."""
+"""Solving the open scenario: with the overrides, and without them to find what they cost."""
 
 from dataclasses import dataclass, replace
 
@@ -7,7 +7,7 @@ from dmdesk.desk.snapshot import Snapshot
 from dmdesk.methods import Method, Solution, solve
 
 AUTOMATIC = "automatic"
-"""The detail that marks a run which nobody asked for. The next such run takes its place."""
+"""The key in a run's details that marks it as an automatic re-solve. The next one replaces it."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -50,7 +50,7 @@ def corridor_between(instance: Instance, start: StationId, end: StationId) -> Co
 
 
 def corridor_of_train(instance: Instance, train: TrainId) -> Corridor | None:
-    """The same way up for both directions of a line. None for a train that never leaves its station."""
+    """The corridor of a train, drawn the same way for both directions. None if the train never leaves its station."""
     course, name = tracks(instance).course(train), instance.stations.name
     way = min(course, course[::-1], key=lambda way: [name[station] for station in way])
     corridor = corridor_along(instance, way)
@@ -85,7 +85,7 @@ def busiest_corridors(plan: Plan, count: int) -> list[Corridor]:
 
 
 def default_corridor(plan: Plan) -> Corridor | None:
-    """Where the action is. None if no train runs anywhere."""
+    """The corridor with most delays and connections in danger. None if no train runs anywhere."""
     return next(iter(busiest_corridors(plan, 1)), None)
 
 

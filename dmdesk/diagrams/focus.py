@@ -79,16 +79,16 @@ def spot_of(plan: Plan, layout: CorridorLayout, selection: Selection) -> Spot | 
         row, time = layout.row[network.call[events]].max(), plan.time[events]
         return None if row == NONE else Spot((time.min(), time.max()), (layout.place[row],) * 2)
     if selection.train is not None:
-        wanted = network.train[layout.runs.head] == selection.train
+        wanted = network.train[layout.drives.head] == selection.train
     elif selection.group is not None:
         legs = route_of(plan, selection.group)
         ridden = [call for leg in legs for call in range(network.call[leg.board], network.call[leg.alight])]
-        wanted = np.isin(network.call[layout.runs.tail], ints(ridden))
+        wanted = np.isin(network.call[layout.drives.tail], ints(ridden))
     elif selection.station in layout.corridor.stations:
         return Spot(None, (layout.place[layout.corridor.stations.index(selection.station)],) * 2)
     else:
         return None
-    time, place = layout.runs.lines(plan.time)[wanted].reshape(-1, 2).T
+    time, place = layout.drives.lines(plan.time)[wanted].reshape(-1, 2).T
     return Spot((time.min(), time.max()), (place.min(), place.max())) if wanted.any() else None
 
 

@@ -39,7 +39,7 @@ class TrainPaths:
     """Pieces of trains' paths. `planned` and `actual` have rows of time, place, time, place."""
 
     event: Ints
-    """The one that ends the run or dwell."""
+    """The one that ends the drive or dwell."""
     planned: Floats
     actual: Floats
     running: Ints
@@ -63,7 +63,7 @@ class Arcs:
 
 class Geometry:
     """
-    paths: runs and dwells. A train that only calls at one of the stations is there if it has a part in a connection.
+    paths: drives and dwells. A train that only calls at one station is included if it is part of a connection.
     stubs: where those trains come from or go to other tracks, as rows `stub_rows` of the layout's stubs.
     holds: lines over the time that the departures `held` wait for feeders.
     delayed, skipped: the events with a source delay or extra time, and the arrivals at stops left out.
@@ -84,9 +84,9 @@ class Geometry:
         for events in (network.feeder, network.departure):
             shown[network.call[events[self.arcs.connection]]] = True
         shown &= layout.row != NONE
-        pieces = joined(layout.runs, layout.dwells)
+        pieces = joined(layout.drives, layout.dwells)
         dwells = shown[network.call[layout.dwells.head]] & ~problem.cancelled[layout.dwells.tail]
-        wanted = np.append(np.ones(len(layout.runs.head), np.bool_), dwells & ~problem.cancelled[layout.dwells.head])
+        wanted = np.append(np.ones(len(layout.drives.head), np.bool_), dwells & ~problem.cancelled[layout.dwells.head])
         self.paths = self._paths(
             pieces.head[wanted], pieces.lines(network.planned)[wanted], pieces.lines(plan.time)[wanted]
         )
@@ -127,7 +127,7 @@ class Geometry:
         return start, start + span
 
     def _action(self) -> tuple[Floats, Floats]:
-        """Moments, with weights for the connections at stake and the late trains around each."""
+        """Times, each with a weight for the connections at stake and the late trains around it."""
         paths, arcs = self.paths, self.arcs
         passengers = self.plan.problem.planned_flows.on_connection[arcs.connection]
         at_stake = passengers * (arcs.state != ConnectionState.SAFE)

@@ -151,7 +151,7 @@ def _waits(rides: Floats) -> Floats:
 
 
 def _stations_in_order(plan: Plan, *routes: Sequence[Leg]) -> list[StationId]:
-    """By the share of the riding time that lies behind the group there. The first route has the last word."""
+    """The stations, sorted by the share of the riding time before each. If routes disagree, the first route decides."""
     network = plan.problem.network
     progress: dict[StationId, float] = {}
     for legs in map(_events, routes):

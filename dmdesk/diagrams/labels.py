@@ -83,7 +83,7 @@ def _cover(label: Label, margin: float) -> Iterator[Box]:
 
 
 def along_line(label: Label, line: list[float]) -> Iterator[Label]:
-    """Places for a label that lean on a line, above it for choice. A bold one tries harder."""
+    """Possible places for a label along a line, preferably above it. A bold label gets more places."""
     x, y, end_x, end_y = line
     angle = (degrees(atan2(end_y - y, end_x - x)) + 90) % 180 - 90
     lift = TEXT_HEIGHT / 2 + 2

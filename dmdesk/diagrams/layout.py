@@ -23,12 +23,12 @@ class Spacing(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Pieces:
-    """Straight parts of trains' paths. Each lies within the run or dwell from event `tail` to event `head`."""
+    """Straight parts of trains' paths. Each lies within the drive or dwell from event `tail` to event `head`."""
 
     tail: Ints
     head: Ints
     share: Floats
-    """Two columns: how much of that run lies behind the train at both ends of the piece."""
+    """Two columns: how much of that activity lies behind the train at both ends of the piece."""
     place: Floats
     """Two columns."""
 
@@ -40,7 +40,7 @@ class Pieces:
 
 @dataclass(frozen=True, eq=False)
 class Stubs:
-    """Runs on other tracks that reach or leave the corridor. Each piece is the one point where they touch it."""
+    """Drives on other tracks that reach or leave the corridor. Each piece is the one point where they touch it."""
 
     pieces: Pieces
     inbound: Flags
@@ -52,7 +52,7 @@ class Stubs:
 
 class CorridorLayout:
     """
-    runs: one piece for each run between two calls, as far as it is on the corridor.
+    drives: one piece for each drive between two calls, as far as it is on the corridor.
     dwells: one piece for each call at a station of the corridor that has both an arrival and a departure.
     connections: those to or from a train that arrives or leaves over the corridor.
     Per call:
@@ -76,7 +76,7 @@ class CorridorLayout:
         goes_on = on[1:] & on[:-1] & (steps.call[1:] == steps.call[:-1]) & (start_row[1:] == end_row[:-1])
         first, last = np.flatnonzero(on & np.append(True, ~goes_on)), np.flatnonzero(on & np.append(~goes_on, True))
         shares = steps.share_before[first], steps.share_after[last]
-        self.runs = self._pieces(steps.call[first], shares, (start_row[first], end_row[last]))
+        self.drives = self._pieces(steps.call[first], shares, (start_row[first], end_row[last]))
 
         row_of_station = np.full(len(instance.stations), NONE, np.int32)
         row_of_station[stations[::-1]] = np.arange(len(stations))[::-1]
@@ -97,16 +97,16 @@ class CorridorLayout:
         weight[[0, -1]] = 1
         self.axes = Axes(stations, tuple(instance.stations.name[each] for each in stations), self.place, floats(weight))
 
-        planned = self.runs.lines(network.planned)
+        planned = self.drives.lines(network.planned)
         self._running_time = found.seconds[self.track].sum()
         self._extent = planned[:, 2:] - planned[:, :2]
         self.period = float(planned[:, 0].min()), float(planned[:, 2].max())
-        """From the first planned run on the corridor to the last."""
+        """From the first planned drive on the corridor to the last."""
         self._headway = (self.period[1] - self.period[0] + MINUTE) / np.percentile(np.bincount(section[on]), 75)
         """The mean time between trains, both directions together, on one of the busier tracks."""
 
     def ink(self, scale: Span) -> float:
-        """The share of a diagram at this scale that the planned runs would cover, drawn one pixel wide."""
+        """The share of a diagram at this scale that the planned drives would cover, drawn one pixel wide."""
         length = np.hypot(*(self._extent * scale).T).sum()
         return float(length / ((self.period[1] - self.period[0] + MINUTE) * scale[0] * scale[1]))
 

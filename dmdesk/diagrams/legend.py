@@ -1,4 +1,4 @@
-"""The key below a picture."""
+"""The legend below a picture."""
 
 from typing import NamedTuple
 

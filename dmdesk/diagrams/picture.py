@@ -40,15 +40,15 @@ class Box(NamedTuple):
 
     def clip(self, lines: Floats) -> tuple[Ints, Floats]:
         """Which lines reach into the box, and the part of each that does (Liang and Barsky)."""
-        start, run = lines[:, :2], lines[:, 2:] - lines[:, :2]
-        safe = np.where(run == 0, 1e-9, run)
+        start, vector = lines[:, :2], lines[:, 2:] - lines[:, :2]
+        safe = np.where(vector == 0, 1e-9, vector)
         low, high = (self[:2] - start) / safe, (self[2:] - start) / safe
         first, last = np.minimum(low, high), np.maximum(low, high)
         enters = np.maximum(np.maximum(first[:, 0], first[:, 1]), 0)
         leaves = np.minimum(np.minimum(last[:, 0], last[:, 1]), 1)
         rows = np.flatnonzero(enters <= leaves).astype(np.int32)
-        start, run = start[rows], run[rows]
-        return rows, np.hstack([start + run * enters[rows, None], start + run * leaves[rows, None]])
+        start, vector = start[rows], vector[rows]
+        return rows, np.hstack([start + vector * enters[rows, None], start + vector * leaves[rows, None]])
 
 
 class Frame(NamedTuple):
@@ -159,7 +159,7 @@ Shape: TypeAlias = Fills | Strokes | Marks | Label
 class Thing(Enum):
     CONNECTION = auto()
     EVENT = auto()
-    """A train, known by the event that ends the run or dwell pointed at."""
+    """A train, known by the event that ends the drive or dwell pointed at."""
     STATION = auto()
     TRACK = auto()
 
@@ -190,9 +190,9 @@ class Picture:
 
     def pick(self, x: float, y: float) -> Hit | None:
         for thing, ids, lines, reach in reversed(self.targets):
-            start, run = np.subtract((x, y), lines[:, :2]), lines[:, 2:] - lines[:, :2]
-            share = np.clip((start * run).sum(1) / np.maximum((run * run).sum(1), 1e-9), 0, 1)
-            distance = np.hypot(*(start - run * share[:, None]).T)
+            start, vector = np.subtract((x, y), lines[:, :2]), lines[:, 2:] - lines[:, :2]
+            share = np.clip((start * vector).sum(1) / np.maximum((vector * vector).sum(1), 1e-9), 0, 1)
+            distance = np.hypot(*(start - vector * share[:, None]).T)
             if len(ids) and distance.min() <= reach:
                 return Hit(thing, int(ids[distance.argmin()]))
         return None

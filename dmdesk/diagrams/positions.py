@@ -93,7 +93,7 @@ def _from_graph(found: Tracks, part: list[StationId]) -> Floats:
 
 
 def _shelved(shapes: list[Floats], gap: float) -> list[Floats]:
-    """Side by side, in rows."""
+    """Place the separate parts of a network side by side, in rows."""
     sizes = np.array([np.ptp(shape, axis=0) + gap for shape in shapes])
     width = max(sizes[:, 0].max(), np.sqrt(2 * sizes.prod(1).sum()))
     placed, x, y, bottom = [], 0.0, 0.0, 0.0

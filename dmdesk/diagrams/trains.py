@@ -17,7 +17,7 @@ from dmdesk.model.clock import MINUTE
 _BUSY = 0.04
 """From this much ink on, lines grow thinner and punctual trains paler."""
 _CROWDED = 0.1
-"""From this much on, the planned runs and the stubs are left out."""
+"""From this much on, the planned drives and the stubs are left out."""
 _STUB = (9, 16)
 _STUB_DASH = (2.0, 2.0)
 _PIXELS_PER_LABEL = 10_000
@@ -131,7 +131,7 @@ class TrainDrawing:
             self._picture.inside.append(Strokes(colour, width, lines[running == level], dash))
 
     def _label_paths(self, room: LabelSpace, wanted: Flags, most: int, strong: bool) -> int:
-        """One label a train, the latest train first, for choice on a long piece where it is late."""
+        """Give each train one label, the most delayed train first. A long piece where it is late is preferred."""
         paths, plan = self._geometry.paths, self._geometry.plan
         found = np.flatnonzero(wanted & ~plan.problem.network.is_departure[paths.event[self._rows]])
         event, running, lines = paths.event[self._rows[found]], paths.running[self._rows[found]], self._lines[found]

@@ -12,7 +12,7 @@ _PIXELS_PER_STATION = 20
 _FEWEST_STATIONS = 14
 _INK = 0.04
 _NEARLY_ALL = 0.62
-"""A corridor is shown whole if this share of it would fit at ease."""
+"""A corridor is shown whole if this share of it would fit at the normal spacing."""
 _NOW_AT = 0.2
 """The share of the view that lies in the past."""
 _EDGE = 0.06
@@ -59,7 +59,7 @@ def _within(view: Span, service: Span) -> Span:
 
 
 def keeping_up(frame: Frame, was: int | None, now: int | None) -> Frame:
-    """The view moved on with the current time, unless that only ticks while the user is looking elsewhere."""
+    """The view, moved along with the current time. It stays if the clock only ticks while the user looks elsewhere."""
     if now is None or now == was or (_shows(frame.x, (now, now), _NOW_AT / 2) and now < sum(frame.x) / 2):
         return frame
     if was is not None and abs(now - was) < MINUTE and not _shows(frame.x, (was, was), 0):

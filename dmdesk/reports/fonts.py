@@ -17,7 +17,7 @@ def font_file(bold: bool) -> bytes:
 
 @cache
 def font(bold: bool = False) -> str:
-    """The name under which ReportLab knows it."""
+    """Register the font with ReportLab, and return its name there."""
     name = "FiraGO-Bold" if bold else "FiraGO"
     pdfmetrics.registerFont(TTFont(name, BytesIO(font_file(bold))))
     return name

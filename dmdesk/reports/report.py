@@ -30,7 +30,10 @@ class OverrideNote:
 
 @dataclass(frozen=True, eq=False)
 class Report:
-    """Cheap to make, so the window can hand it to a worker. What is derived is worked out when first asked for."""
+    """A plan with what a report says about it.
+
+    It is cheap to make, because derived values are calculated on first use.
+    """
 
     plan: Plan
     method: Method | None = None
@@ -41,10 +44,10 @@ class Report:
     solver_plan: Plan | None = None
     """The method's plan without overrides, against which they are costed."""
     notes: tuple[OverrideNote, ...] = ()
-    """Of several on one override, the last counts."""
+    """Who gave the overrides, when and why. If an override has several notes, the last one counts."""
     author: str = ""
     corridors: tuple[Corridor, ...] = ()
-    """To draw. By default, those with the most decisions."""
+    """The corridors to draw. By default, those with the most decisions."""
     made: datetime = field(default_factory=datetime.now)
     compared_with: Plan | None = None
     """The plan without waiting, if it is known already."""
@@ -98,11 +101,11 @@ class Report:
     def conclusion(self) -> str:
         """The whole report in a sentence or two."""
         if earlier := trains_held_earlier(self.plan):
-            now, ahead = clock_text(self.plan.problem.scenario.now or 0), self._outlook()
+            now, ahead = clock_text(self.plan.problem.scenario.now or 0), self._still_to_come()
             return f"Until {now}, {counted(earlier, 'train')} waited. From then: {ahead[0].lower()}{ahead[1:]}"
-        return self._outlook()
+        return self._still_to_come()
 
-    def _outlook(self) -> str:
+    def _still_to_come(self) -> str:
         total, base, held = self.plan.total_delay, self.no_wait.total_delay, self.plan.figures.trains_held
         if not held:
             return f"No train waits. Passenger delay is {words.passenger_delay(total)}."

@@ -70,7 +70,7 @@ def writing_book(path: Path, control: TaskControl) -> Iterator["Book"]:
 def _pack(workbook: Workbook, control: TaskControl) -> None:
     control.begin("Saving the workbook")
     for sheet in workbook.worksheets():
-        sheet.row_data_fh = _PacedFile(sheet.row_data_fh, control)
+        sheet.row_data_fh = _TickingFile(sheet.row_data_fh, control)
     try:
         workbook.close()
     except (FileCreateError, Cancelled) as error:
@@ -80,8 +80,8 @@ def _pack(workbook: Workbook, control: TaskControl) -> None:
         raise cause from None
 
 
-class _PacedFile:
-    """XlsxWriter saves in one call, which copies each sheet's rows out of a scratch file. This paces the copying."""
+class _TickingFile:
+    """A sheet's scratch file that ticks on each read. XlsxWriter saves in one call, which could not be cancelled."""
 
     def __init__(self, file: TextIO, control: TaskControl) -> None:
         self._file, self._control = file, control

@@ -34,7 +34,7 @@ _AXIS_HEIGHT = 40
 _BAR_ROW = 24
 _LEGEND_HEIGHT = 24
 _LEAST_RANGE = 1.0
-"""In percent, as are the axes. Nothing is magnified further, or noise would look like a finding."""
+"""The smallest range of an axis, in percent. On a smaller range, noise would look like a finding."""
 
 
 @dataclass
@@ -155,7 +155,7 @@ class Chart:
 
 
 def has_curves(findings: Findings) -> bool:
-    """Percentages need some delay to be percentages of."""
+    """Whether there are curves to draw. If no waiting has no delay, percentages of it do not exist."""
     return any(curve.no_wait.mean() > 0 for curve in findings.curves)
 
 

@@ -31,7 +31,7 @@ class Sweep(NamedTuple):
 
     @property
     def key(self) -> str:
-        """As an option and as a file name."""
+        """The parameter's name as an option and as a file name."""
         return self.name.replace("_", "-")
 
     @property
@@ -53,11 +53,11 @@ class Design:
     scenarios: int = 100
     seed: int = 0
     share: float = 0.1
-    """Of arrivals that are delayed, by `shortest` to `longest` minutes."""
+    """The share of arrivals that are delayed, by `shortest` to `longest` minutes."""
     shortest: int = 1
     longest: int = 15
     methods: tuple[str, ...] = tuple(METHODS)
-    """No-wait is the yardstick, and always among them."""
+    """The methods to compare. No-wait is always added, because the others are measured against it."""
     values: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     """By parameter, the values to try."""
     time_limit: float = 30.0
@@ -82,7 +82,7 @@ class Design:
         self._try_out()
 
     def _try_out(self) -> None:
-        """Leaves the other checks to those who know the limits."""
+        """Build each method and a scenario once, so that their own checks refuse bad values."""
         self.scenario(sample_problem().instance, 1)
         for sweep in SWEEPS:
             if len(self.values[sweep.name]) > MOST_VALUES:
@@ -109,12 +109,12 @@ class Design:
         return random_scenario(instance, self.scenario_seed(number), self.share, self.shortest, self.longest)
 
     def method(self, name: str, values: Mapping[str, float]) -> Method:
-        """With those of `values` that are its parameters."""
+        """The method of this name, with those of `values` that are its parameters."""
         limit = min(self.time_limit, Search().time_limit) if name == Search.name else self.time_limit
         return METHODS[name].from_values({**values, "time_limit": limit})
 
     def document(self) -> dict[str, Any]:
-        """Fit for JSON. Databases hold it, so a new field needs a default."""
+        """The design as JSON values. Databases hold it, so a new field needs a default."""
         return asdict(self)
 
     @classmethod

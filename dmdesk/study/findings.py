@@ -14,24 +14,24 @@ from dmdesk.study.trials import Results, Row, Stage, trials
 
 
 class Relative(NamedTuple):
-    """One mean as a share of another. NaN where it cannot be told."""
+    """One mean as a share of another. NaN where that cannot be calculated."""
 
     share: float
     error: float
     """The standard error of the share, with the scenarios taken in pairs."""
 
 
-def relative(delays: Floats, yardstick: Floats) -> Relative:
-    if yardstick.mean() <= 0:
+def relative(delays: Floats, reference: Floats) -> Relative:
+    if reference.mean() <= 0:
         return Relative(np.nan, np.nan)
-    share = float(delays.mean() / yardstick.mean())
-    spread = np.std(delays - share * yardstick, ddof=1) if len(delays) > 1 else np.nan
-    return Relative(share, float(spread / np.sqrt(len(delays)) / yardstick.mean()))
+    share = float(delays.mean() / reference.mean())
+    spread = np.std(delays - share * reference, ddof=1) if len(delays) > 1 else np.nan
+    return Relative(share, float(spread / np.sqrt(len(delays)) / reference.mean()))
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """Table 2 and Figures 2 to 4."""
+    """The delay for each value of one parameter: the paper's Table 2 and Figures 2 to 4."""
 
     sweep: Sweep
     delays: Floats
@@ -79,7 +79,7 @@ class Score:
 
 
 class Convergence(NamedTuple):
-    """Table 3."""
+    """How the iterative method converged: the paper's Table 3."""
 
     iterations: list[int]
     """For each scenario that converged."""
@@ -123,7 +123,7 @@ class Findings:
 
     @cached_property
     def scores(self) -> dict[str, Score]:
-        """By method: Tables 4 and 5."""
+        """The score of each method: the paper's Tables 4 and 5."""
         return self._scores(Stage.SOLVE)
 
     @cached_property

@@ -21,9 +21,9 @@ from dmdesk.study.realisation import realised
 from dmdesk.study.trials import ROWS, Results, Row, Stage, Trial, trials
 
 TIMED_ALONE = 10
-"""So many scenarios are solved with nothing beside them. Only such solves count towards the running times."""
+"""The number of scenarios that are solved one at a time. Only such solves count towards the running times."""
 _MOST_JOBS_BY_DEFAULT = 8
-"""Building models takes turns in the interpreter, so more threads bring little."""
+"""Building models holds the GIL, so more threads gain little."""
 _POLL_SECONDS = 0.1
 _DOING = {Stage.SWEEP: "Tuning the parameters", Stage.SOLVE: "Comparing the methods", Stage.REPLAY: "Replaying"}
 
@@ -67,7 +67,10 @@ def run_study(
 
 
 def _batches(design: Design, jobs: int) -> list[tuple[Stage, list[Trial], int]]:
-    """With the number of trials that run at once. The search and the exact method take several threads each."""
+    """The trials in batches, each with how many may run at once.
+
+    The search and the exact method use several threads.
+    """
     solves, crews = trials(design, Stage.SOLVE), max(jobs // THREADS, 1)
     batches = [
         (Stage.SWEEP, trials(design, Stage.SWEEP), jobs),
@@ -89,7 +92,10 @@ def _row(
 def _side_by_side(
     work: Callable[[Trial, TaskControl], Row], batch: list[Trial], workers: int, control: TaskControl
 ) -> Iterator[tuple[Trial, Row]]:
-    """The next trial starts once a row has been taken, so with one worker even storing it disturbs no solve."""
+    """Run trials in parallel.
+
+    The next starts when a row has been taken, so with one worker storing disturbs no solve.
+    """
     part, waiting = control.within(quiet=True), batch[::-1]
     with ThreadPoolExecutor(workers, "dmdesk-study") as pool:
         running: dict[Future[Row], Trial] = {}

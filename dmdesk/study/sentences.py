@@ -47,24 +47,24 @@ def foresight(foresight: Foresight) -> str:
 
 def notices(study: Study) -> list[str]:
     """What a reader must know to trust the figures."""
-    findings, plan = study.findings, study.findings.design
+    findings, design = study.findings, study.findings.design
     row = next(iter(findings.results.values()), None)
     lines = [words.MODELLED_DEMAND] * study.instance.modelled
     if not findings.complete:
         stages = [
-            ("tuned on", Stage.SWEEP, plan.scenarios * bool(plan.sweeps)),
-            ("compared on", Stage.SOLVE, plan.scenarios),
-            ("replayed", Stage.REPLAY, plan.replays),
+            ("tuned on", Stage.SWEEP, design.scenarios * bool(design.sweeps)),
+            ("compared on", Stage.SOLVE, design.scenarios),
+            ("replayed", Stage.REPLAY, design.replays),
         ]
         done = [f"{verb} {len(findings.rows(stage)):,} of {wanted:,}" for verb, stage, wanted in stages if wanted]
         lines.append(f"The study is not complete: {listed(done)} scenarios.")
-    if row and plan.whole_passengers:
+    if row and design.whole_passengers:
         lines.append(
             f"Passengers are one day's draw from the averages: {row['groups']:,} of {study.instance.groups:,} groups."
         )
     if row and row["left_out"]:
         lines.append(f"Left out for lack of a planned route: {counted(row['left_out'], 'group')}.")
-    if plan.compared != plan.methods:
+    if design.compared != design.methods:
         lines.append("The exact method is left out, since passengers may board late trains.")
     if cut_short := sum(each["cut_short"] for each in findings.rows(Stage.SWEEP).values()):
         lines.append(f"While tuning, {counted(cut_short, 'solve')} ended at the time limit.")
@@ -89,7 +89,7 @@ def conclusions(findings: Findings) -> list[str]:
 
 
 def name(score: Score) -> str:
-    """The search's label alone would read as a verdict here."""
+    """A method's name in a study. The search's label "Best" alone would read as a result here."""
     method = score.method
     return f"{method.label} ({method.name})" if isinstance(method, Search) else method.label
 

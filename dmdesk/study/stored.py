@@ -32,7 +32,7 @@ def add_study(store: Store, instance_id: int, design: Design) -> int:
 
 
 def find_study(store: Store, instance_id: int, design: Design) -> int | None:
-    """The latest with this design."""
+    """The latest stored study with this design."""
     same = [each.id for each in store.studies(instance_id) if Design.from_document(each.parameters) == design]
     return same[-1] if same else None
 

@@ -32,12 +32,12 @@ def tables(findings: Findings) -> list[StudyTable]:
 
 def _quality(findings: Findings) -> StudyTable:
     scores, count = list(findings.scores.values()), len(findings.best_known)
-    yardstick = "optimum" if findings.proved == count else "best found"
+    reference = "optimum" if findings.proved == count else "best found"
     above = [relative(score.delays, findings.best_known).share - 1 for score in scores]
     listing = _listing(
         _methods(findings, scores),
         *_delays([score.delays.mean() for score in scores], [score.relative for score in scores]),
-        _percent(f"Above {yardstick}", above, 2, f"How much more delay than the {yardstick}"),
+        _percent(f"Above {reference}", above, 2, f"How much more delay than the {reference}"),
         _percent("On time", _means(scores, "passenger_punctuality"), 1, "The share of passengers who are on time"),
         _number("Trains held", _means(scores, "trains_held"), "{:,.1f}".format),
     )

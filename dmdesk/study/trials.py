@@ -86,7 +86,7 @@ ROWS: dict[Stage, Callable[[Problem, Design, Mapping[str, float], TaskControl], 
 
 
 def _solved(problem: Problem, method: Method, control: TaskControl) -> Solution:
-    """A plan that was cut off by a cancel says nothing about its method."""
+    """Solve, and raise Cancelled if that is cancelled: an unfinished plan says nothing about its method."""
     solution = solve(problem, method, control)
     if control.cancelled:
         raise Cancelled

@@ -82,7 +82,7 @@ class NoticeBanner(QFrame):
 
 
 class StatusBar(QStatusBar):
-    """A message stays until the next, since a controller may have been looking elsewhere."""
+    """The status bar. A message stays until the next one, because the controller may have been looking elsewhere."""
 
     def __init__(self, hub: Hub, activity: QWidget) -> None:
         super().__init__()

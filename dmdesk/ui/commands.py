@@ -76,13 +76,13 @@ class Commands(QObject):
 
     def _ask_reason(self) -> None:
         snapshot, connection = self._hub.snapshot, self._hub.selection.connection
-        order = snapshot.order_on(connection) if snapshot and connection is not None else None
-        if order and (override := order.override):
+        entry = snapshot.log_entry_on(connection) if snapshot and connection is not None else None
+        if entry and (override := entry.override):
 
             def give(reason: str) -> None:
                 self._hub.edit(lambda desk: desk.give_reason(override, reason))
 
-            ask_text(self._window, "Reason for the override", "Reason", order.reason, give, required=False)
+            ask_text(self._window, "Reason for the override", "Reason", entry.reason, give, required=False)
 
     def _ask_parameters(self) -> None:
         if (snapshot := self._hub.snapshot) and (method := self._solver.method):

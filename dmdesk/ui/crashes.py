@@ -20,7 +20,7 @@ _log = logging.getLogger("dmdesk")
 
 
 class CrashGuard(QObject):
-    """It catches what no code has, on any thread, from when it is made until it is closed."""
+    """Handles every uncaught exception, on any thread, until it is closed."""
 
     _caught = Signal(object)
 

@@ -26,7 +26,7 @@ class Docks:
         self.reset()
 
     def make_room(self, wanted: bool) -> None:
-        """For a view that is not about the open plan, its lists and its inspector step aside, and later come back."""
+        """Hide the lists and the inspector while a view does not need them, and show them again afterwards."""
         for dock in self._aside:
             dock.show()
         self._aside = [dock for dock in (self.lists, self.inspector) if wanted and not dock.isHidden()]

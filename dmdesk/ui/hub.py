@@ -19,7 +19,7 @@ Edit = Callable[[Desk], str | None]
 
 class Hub(QObject):
     changed = Signal()
-    """There is another `snapshot`."""
+    """`snapshot` has been replaced."""
     selection_changed = Signal()
     library_changed = Signal()
     told = Signal(str)
@@ -39,7 +39,10 @@ class Hub(QObject):
         self._clerk = self.worker()
 
     def worker(self, reads_plan: bool = False) -> Worker:
-        """One that ends with the window. Those that read the plan take turns, so its routes are traced only once."""
+        """A new worker that ends with the window.
+
+        Those that read the plan share a thread, so routes are traced only once.
+        """
         worker = Worker(self, self._reading_thread if reads_plan else None)
         worker.failed.connect(self.failed)
         self._workers.append(worker)
@@ -55,7 +58,7 @@ class Hub(QObject):
         return self._clerk.busy
 
     def shutdown(self) -> None:
-        """Every edit that has been asked for reaches the store first."""
+        """End the workers. Every edit that has been asked for is stored first."""
         self.closing.emit()
         for worker in self._workers:
             worker.close(finish=worker is self._clerk)
@@ -104,7 +107,7 @@ class Hub(QObject):
         self.run(apply, self.library_changed.emit)
 
     def run(self, change: Edit, then: Callable[[], object] | None = None) -> None:
-        """On the desk's thread, in the order asked for."""
+        """Run a task on the desk's thread, after those that were asked for earlier."""
 
         def task(_: TaskControl) -> tuple[str | None, Snapshot | None]:
             message, snapshot = change(self._desk), self._desk.snapshot

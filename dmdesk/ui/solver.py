@@ -18,7 +18,7 @@ PAUSE_MS = 500
 """Between an edit and its automatic re-solve: the direct effect is seen first, and quick edits share one solve."""
 PREVIEW_MS = 400
 HURRIED = Search(time_limit=1.0)
-"""In place of the default method, unless the user has set its parameters."""
+"""A quicker form of the default method for `hurry`. It is not used if the user has set that method's parameters."""
 
 
 class Solver(QObject):
@@ -118,7 +118,7 @@ class Solver(QObject):
             self._hub.edit(lambda desk: desk.preview(request, plan))
 
     def _accept(self, response: Response) -> None:
-        """What an edit did stays in the status bar, before what its automatic re-solve did."""
+        """Store a result. The status bar keeps the message of the edit, and adds that of its automatic re-solve."""
         cause = self._told if response.request.automatic else ""
 
         def accept(desk: Desk) -> str:

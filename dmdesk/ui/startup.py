@@ -81,7 +81,7 @@ class Startup(QObject):
     def _prepare(self, recover: bool) -> "Store":
         from dmdesk import store
         from dmdesk.desk.demo import installing as demo
-        from dmdesk.desk.kernel_loading import warm_desk
+        from dmdesk.desk.kernel_loading import load_kernels
 
         self._staged.emit("Opening the library", False)
         if recover:
@@ -89,7 +89,7 @@ class Startup(QObject):
         opened = store.Store.temporary() if self._temporary else store.Store.open(self._database, exclusive=True)
         self._store = opened
         self._staged.emit("Loading the engine", True)
-        warm_desk()
+        load_kernels()
         if demo.needs_demo(opened):
             self._staged.emit("Solving the demo", False)
             demo.install_demo(opened)

@@ -62,7 +62,7 @@ def menu_text(text: str) -> str:
 
 
 def passing_menu(parent: QWidget, actions: Sequence[QAction] = ()) -> QMenu:
-    """For a right click. It deletes itself when it closes."""
+    """A context menu that deletes itself when it closes."""
     made = QMenu(parent)
     made.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     made.addActions(actions)

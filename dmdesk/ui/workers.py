@@ -90,7 +90,7 @@ class Worker(QObject):
             job.control.cancel()
 
     def drop(self) -> None:
-        """Cancel, and hear no more of them."""
+        """Cancel the tasks, and discard their answers."""
         self.cancel()
         jobs, self._jobs = self._jobs, []
         for job in jobs:
@@ -154,5 +154,5 @@ class Worker(QObject):
 
     @staticmethod
     def _release(job: _Job) -> None:
-        """A job and its watch refer to each other, and would keep whole plans alive through the callbacks."""
+        """Break the reference cycle between a job and its control, which would keep whole plans alive."""
         job.done = job.progress = job.failed = None

@@ -75,7 +75,7 @@ def test_a_train_on_a_line_of_its_own_is_not_drawn_on_the_old_one():
 
 def test_a_ring_train_runs_from_the_top_to_the_bottom():
     railway = Railway(instance_of({"R 1": "A 10:00, B 10:10, C 10:20, A 10:30"}, []))
-    runs = CorridorLayout(railway.instance, line_corridors(railway.instance)[0]).runs
+    runs = CorridorLayout(railway.instance, line_corridors(railway.instance)[0]).drives
     assert runs.place.ravel() * 3 == pytest.approx([0, 1, 1, 2, 2, 3])
 
 

@@ -39,7 +39,7 @@ def passenger_delay(minutes: float, signed: bool = False, beside: float = 0, in_
 
 
 def passenger_count(count: float) -> str:
-    """Demand may be fractional. Fractions show below ten, and a few passengers never read as none."""
+    """A number of passengers. Below ten it keeps its fraction, and a small fraction never shows as 0."""
     return _amount(count) if count > 1e-9 else "0"
 
 
@@ -48,7 +48,7 @@ def passengers(count: float) -> str:
 
 
 def percent(share: float) -> str:
-    """Reads 100% only if nobody is left out."""
+    """A share as a percentage. It is never rounded up to 100%."""
     return "100%" if share > 1 - 1e-9 else f"{min(share, 0.999):.1%}"
 
 

@@ -17,7 +17,7 @@ def group_name(instance: Instance, group: GroupId) -> str:
 
 
 def public_time(time: int) -> str:
-    """As passengers are told it, without seconds."""
+    """A clock time as it is announced to passengers, without seconds."""
     return clock_text(time - time % MINUTE)
 
 

@@ -27,7 +27,7 @@ def method_summary(method: Method) -> str:
 
 
 def status(status: Status, gap: float | None = None) -> str:
-    """Says "proved optimal" only of a plan that is. `gap` is that of `Solution`."""
+    """How good a plan is known to be, in words. `gap` is that of `Solution`."""
     if status == Status.OPTIMAL:
         return "proved optimal"
     stopped = {Status.TIME_LIMIT: "best found within the limit", Status.CANCELLED: "best found before it was stopped"}

@@ -1,4 +1,4 @@
-"""The illustrative railway that a first start opens."""
+"""Putting the demo into the library."""
 
 from dmdesk.common.errors import Cancelled
 from dmdesk.common.progress import TaskControl
@@ -13,12 +13,12 @@ _INSTALLED = "demo_installed"
 
 
 def needs_demo(store: Store) -> bool:
-    """Only on a first start: a demo that has been deleted stays away."""
+    """Whether this is a first start. A demo that has been deleted is not installed again."""
     return not store.state(_INSTALLED) and not store.instances()
 
 
 def install_demo(store: Store, control: TaskControl | None = None) -> int:
-    """Store the demo solved, all of it or nothing. Returns the story's scenario, which becomes the one to open."""
+    """Solve and store the demo in one transaction. Returns the id of the scenario to open."""
     instance, method = demo_instance(), DEFAULT_METHOD()
     warm_up(method)
     scenarios = (story_scenario(instance), paper_scenario(instance))

@@ -39,7 +39,7 @@ def demo_instance() -> Instance:
 
 
 def story_scenario(instance: Instance) -> Scenario:
-    """Few enough delays to follow each of them. Waiting is right for some connections and wrong for others."""
+    """The demo's main scenario: a few delays, with some connections worth holding and some not."""
     return replace(read_scenario(resource("demo", "story.csv"), instance), name="Four late trains")
 
 
@@ -48,7 +48,7 @@ def paper_scenario(instance: Instance) -> Scenario:
 
 
 def write_demo(folder: Path) -> None:
-    """As an instance folder, with `scenarios/story.csv` and `scenarios/random.csv`."""
+    """Write the demo as an instance folder, with `scenarios/story.csv` and `scenarios/random.csv`."""
     instance = demo_instance()
     with filling(folder, superseded=TABLE_FILES) as draft:
         write_tables(instance, draft)

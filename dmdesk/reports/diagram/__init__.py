@@ -1,1 +1,1 @@
-"""The time-space diagram on paper and in picture files. The desk lays it out; this only paints it."""
+"""The time-space diagram on paper and in picture files. `diagrams` lays it out, and this only paints it."""

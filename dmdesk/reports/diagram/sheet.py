@@ -17,7 +17,7 @@ def measure(text: str, bold: bool) -> float:
 
 
 def captioned_sheet(plan: Plan, corridor: Corridor, caption: str, start: int | None, end: int | None) -> Picture:
-    """For a file of its own, which must say what it shows."""
+    """The diagram with a caption, for a picture file that is seen without a report around it."""
     picture = diagram_sheet(plan, corridor, WIDTH, HEIGHT - _CAPTION, measure, start=start, end=end)
     left = float(_INSET)
     for text, colour, bold in ((corridor.name, palette.INK, True), (caption, palette.MUTED, False)):

@@ -1,4 +1,4 @@
-"""The report as a PDF to hand over."""
+"""Assembling the sections of the PDF report into pages."""
 
 from pathlib import Path
 from typing import Any

@@ -82,7 +82,7 @@ def _write_workbook(study: Study, path: Path, control: TaskControl) -> None:
 
 
 def _sheet(study: Study) -> Picture:
-    """For a file of its own, which must say what it shows."""
+    """The charts with a caption, for a picture file that is seen without a report around it."""
     from dmdesk.reports.diagram.sheet import HEIGHT, WIDTH, measure
     from dmdesk.reports.fonts import fitted
 

@@ -21,7 +21,7 @@ from dmdesk.ui.search_box import SearchBox
 
 
 class _NameField(SearchBox):
-    """It keeps what is typed, so that the dialog can say that it is no name."""
+    """A field for a train or station. It keeps unknown text, so that the dialog can say what is wrong with it."""
 
     def __init__(self, names: Sequence[str], noun: str) -> None:
         super().__init__()

@@ -54,7 +54,7 @@ class FormDialog(QDialog):
         self.fit()
 
     def fit(self) -> None:
-        """Qt would leave room for every help text to wrap at its narrowest."""
+        """Size the dialog to its content. Qt's own size leaves room for every help text at its narrowest."""
         if layout := self.layout():
             layout.activate()
             width = max(self.minimumWidth(), layout.minimumSize().width())

@@ -12,7 +12,7 @@ Answer = Callable[[], object]
 
 
 def offer(parent: QWidget, text: str, more: str, ways: Mapping[str, Answer | None], details: str = "") -> QMessageBox:
-    """A button for each way on. The last is the safe one, which Enter and Escape take."""
+    """Show a message with a button for each choice. The last is the safe one, which Enter and Escape choose."""
     box = QMessageBox(parent)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     box.setWindowTitle("dmdesk")
@@ -41,7 +41,7 @@ def ask(parent: QWidget, question: str, more: str, verb: str, confirmed: Answer)
 
 
 def sentence(error: Exception | str) -> str:
-    """With a capital, unless it begins with the name of a file."""
+    """An error's text with a capital letter, unless it begins with the name of a file."""
     text = str(error)
     return text[:1].upper() + text[1:] if text.partition(" ")[0].isalpha() else text
 

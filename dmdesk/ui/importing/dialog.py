@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDialog, QWidget
 
 from dmdesk.common.errors import DeskError
 from dmdesk.common.progress import TaskControl
-from dmdesk.desk.importing import ImportPreview, NewInstance, outlook
+from dmdesk.desk.importing import ImportPreview, NewInstance, preview_import
 from dmdesk.formats.importing import ImportSource
 from dmdesk.formats.options import ImportOptions
 from dmdesk.ui.dialogs.messages import sentence
@@ -20,7 +20,7 @@ from dmdesk.ui.widgets import BusyIndicator, button, column, holder, label, row
 from dmdesk.ui.workers import Worker
 
 _PAUSE_MS = 200
-"""After a key, so that half a time is not complained about."""
+"""The wait after a key before the preview, so that a half-typed time gets no error message."""
 
 
 @guarded
@@ -87,7 +87,7 @@ class ImportDialog(QDialog):
         self._worker.drop()
         if options := self._options():
             source = self._source
-            self._worker.submit(lambda _: outlook(source, options), partial(self._show_outlook, options))
+            self._worker.submit(lambda _: preview_import(source, options), partial(self._show_preview, options))
 
     def _options(self) -> ImportOptions | None:
         try:
@@ -97,7 +97,7 @@ class ImportDialog(QDialog):
             self._show_fault(error)
             return None
 
-    def _show_outlook(self, options: ImportOptions, seen: ImportPreview) -> None:
+    def _show_preview(self, options: ImportOptions, seen: ImportPreview) -> None:
         if seen.date and not self._pause.isActive():
             self.fields.show_dates(seen.dates, seen.date)
         self.summary.setText(seen.summary or "Nothing to import")

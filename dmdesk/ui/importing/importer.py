@@ -1,4 +1,4 @@
-"""From a GTFS feed or a LinTim data set to a solved scenario."""
+"""Opening the import dialog for each source in turn, and solving what it imports."""
 
 from functools import partial
 from pathlib import Path
@@ -26,7 +26,7 @@ class Importer(QObject):
         self._hub, self._solver, self._files, self._window = hub, solver, files, window
         self._worker = hub.worker()
         self._queue: list[ImportSource] = []
-        """The first has the dialog."""
+        """The sources that wait to be imported. The dialog shows the first."""
         self.action = action(self, "Import GTFS timetable…", "Ctrl+I", self._choose)
         files.open_actions.insert(2, self.action)
         files.openers.append((importing.may_need_import, self._open))

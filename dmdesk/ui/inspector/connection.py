@@ -31,7 +31,7 @@ class ConnectionPage(InspectorPage):
     def __init__(self, hub: Hub) -> None:
         super().__init__(hub)
         self.inspection: Inspection | None = None
-        self._order: LogEntry | None = None
+        self._log_entry: LogEntry | None = None
         self._scenario_id = 0
         self.card = Card()
         self.buttons = {choice: button(text, partial(self._choose, choice)) for choice, text in CHOICE_LABELS.items()}
@@ -72,19 +72,19 @@ class ConnectionPage(InspectorPage):
 
     def show_findings(self, snapshot: Snapshot, findings: Inspection) -> None:
         connection = findings.connection
-        order = snapshot.order_on(connection)
-        if order != self._order:
+        entry = snapshot.log_entry_on(connection)
+        if entry != self._log_entry:
             self._give_reason()
-            self.reason.setText(order.reason if order else "")
-        self.inspection, self._order, self._scenario_id = findings, order, snapshot.scenario_id
+            self.reason.setText(entry.reason if entry else "")
+        self.inspection, self._log_entry, self._scenario_id = findings, entry, snapshot.scenario_id
         self.title.setText(findings.title)
         self.subtitle.setText(findings.subtitle)
         self.card.show_text(
-            words.decision(snapshot.plan, connection), findings.verdict, _source(snapshot, connection, order)
+            words.decision(snapshot.plan, connection), findings.verdict, _source(snapshot, connection, entry)
         )
         self._show_choice()
-        self.reason.setVisible(order is not None and not snapshot.stored)
-        self.who_pays.setVisible(order is not None)
+        self.reason.setVisible(entry is not None and not snapshot.stored)
+        self.who_pays.setVisible(entry is not None)
         is_open = snapshot.problem.can_decide(connection)
         self._fill([("", "Wait", "Depart"), *findings.rows] if is_open else [])
         self.notes.show_lines(findings.notes)
@@ -98,7 +98,7 @@ class ConnectionPage(InspectorPage):
         )
 
     def _show_choice(self) -> None:
-        """At once, since the rest of the page can take a moment on a large network."""
+        """Update the buttons at once. The rest of the page can take longer on a large network."""
         if self.inspection and self._is_current and (snapshot := self.hub.snapshot):
             connection, problem = self.inspection.connection, snapshot.problem
             for choice, each in self.buttons.items():
@@ -125,8 +125,8 @@ class ConnectionPage(InspectorPage):
             self.hub.choose(self.inspection.connection, choice)
 
     def _give_reason(self) -> None:
-        order, text = self._order, self.reason.text().strip()
-        if order and (override := order.override) and self.reason.isModified() and text != order.reason:
+        entry, text = self._log_entry, self.reason.text().strip()
+        if entry and (override := entry.override) and self.reason.isModified() and text != entry.reason:
             self.reason.setModified(False)
             if self._is_current:
                 self.hub.edit(lambda desk: desk.give_reason(override, text))
@@ -136,9 +136,9 @@ class ConnectionPage(InspectorPage):
         return self.hub.snapshot is not None and self.hub.snapshot.scenario_id == self._scenario_id
 
 
-def _source(snapshot: Snapshot, connection: ConnectionId, order: LogEntry | None) -> str:
+def _source(snapshot: Snapshot, connection: ConnectionId, entry: LogEntry | None) -> str:
     if connection in snapshot.problem.choices:
-        return f"Override by {order.user} at {order.time.astimezone():%H:%M}" if order else "Override"
+        return f"Override by {entry.user} at {entry.time.astimezone():%H:%M}" if entry else "Override"
     if not snapshot.problem.can_decide(connection):
         return ""
     if not snapshot.advised:

@@ -39,7 +39,7 @@ class InspectorPage(QWidget):
 
 
 class Card(QFrame):
-    """The one thing to read first, between two lesser lines."""
+    """The main statement of a page, between two smaller lines."""
 
     def __init__(self) -> None:
         super().__init__()

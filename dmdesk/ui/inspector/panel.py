@@ -1,4 +1,4 @@
-"""The Inspector: everything about what is selected."""
+"""The inspector's panel, which shows the page that suits the selection."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QScrollArea

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from dmdesk.desk.live import FeedSource, feed_source
 from dmdesk.ui.dialogs import FormDialog, choose_file, number_box
-from dmdesk.ui.live.snapshots import KINDS
+from dmdesk.ui.live.update_files import KINDS
 from dmdesk.ui.widgets import button, holder, row, text_field
 
 _INTRODUCTION = (

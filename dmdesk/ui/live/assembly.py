@@ -1,4 +1,4 @@
-"""The desk in time: the clock, replay, and live delays."""
+"""Putting the clock, the replay and the live feed together."""
 
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
@@ -9,19 +9,19 @@ from dmdesk.ui.hub import Hub
 from dmdesk.ui.live.clock import Clock
 from dmdesk.ui.live.feed import FeedBanner
 from dmdesk.ui.live.replay import ReplayBanner
-from dmdesk.ui.live.snapshots import Snapshots
+from dmdesk.ui.live.update_files import UpdateFiles
 from dmdesk.ui.solver import Solver
 
 
 class Live(QObject):
-    """It only assembles."""
+    """The commands of the Live menu, and their banners."""
 
     def __init__(self, hub: Hub, solver: Solver, files: Files, exports: Exports, window: QWidget) -> None:
         super().__init__(hub)
         self.clock, self.replay = Clock(hub, solver), ReplayBanner(hub, solver)
-        self.feed, self.snapshots = FeedBanner(hub, solver, files), Snapshots(hub, files, exports, window)
+        self.feed, self.update_files = FeedBanner(hub, solver, files), UpdateFiles(hub, files, exports, window)
         self.banners = [self.feed, self.replay]
-        self.menu = [self.clock.commands, self.replay.commands, [*self.snapshots.commands, *self.feed.commands]]
+        self.menu = [self.clock.commands, self.replay.commands, [*self.update_files.commands, *self.feed.commands]]
         self.clock.button.menu().addSeparator()
         self.clock.button.menu().addActions([self.replay.start_action, self.feed.follow_action])
         # A scenario has one clock.

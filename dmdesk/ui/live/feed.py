@@ -108,7 +108,7 @@ class FeedBanner(Banner):
             self._show()
 
     def _follow_desk(self) -> None:
-        """It rests while something else is shown, and catches up as soon as its scenario is back."""
+        """Pause the feed while another scenario is shown, and fetch at once when its own scenario is shown again."""
         was_shown, self._was_shown = self._was_shown, bool(self._follower and self._follower.feeds(self._hub.snapshot))
         if self._was_shown and not was_shown:
             self._refresh()

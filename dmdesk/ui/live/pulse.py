@@ -13,7 +13,10 @@ _MOST_PATIENCE = 10.0
 
 
 class Pulse(QObject):
-    """A change drops the solve in hand. So this lets one finish first, unless that takes too long."""
+    """A timer that waits for a running solve to finish, because a change would discard it.
+
+    It waits only for a while.
+    """
 
     def __init__(self, hub: Hub, solver: Solver, act: Callable[[], object]) -> None:
         super().__init__(hub)

@@ -23,7 +23,7 @@ from dmdesk.ui.table_model import BROKEN, HELD, LOSS, PLAIN, SAFE, Look
 Costs = dict[ConnectionId, float]
 
 DRAFT_FROM_GROUPS = 100_000
-"""Tracing this many routes takes long enough to notice, so the new advice is shown before it is done."""
+"""From this many groups, tracing routes is slow enough to notice. The new advice is then shown before it is done."""
 _BATCH_SECONDS = 0.4
 _LOOKS: dict[object, Look] = {
     Advice.WAIT: HELD,
@@ -64,7 +64,7 @@ class DecisionsPanel(ListPanel):
         self.table.activated_id.connect(hub.toggle)
 
     def refresh(self) -> None:
-        """Also while hidden, since the next and the most urgent decision are one key away from every view."""
+        """Redraw even while hidden, because the keys for the next and the most urgent decision work in every view."""
         self.draw(self.hub.snapshot)
 
     def draw(self, snapshot: Snapshot | None) -> None:
@@ -92,7 +92,7 @@ class DecisionsPanel(ListPanel):
             self.pick(connection)
 
     def explain_most_urgent(self) -> None:
-        """It need not be the top row, and may be selected already."""
+        """Select the most urgent connection and say why. It need not be the top row, and may be selected already."""
         self.select_most_urgent()
         if self.decisions:
             self.hub.told.emit(self.decisions.urgency)

@@ -37,7 +37,7 @@ class _Shown(NamedTuple):
 
 
 def _load(store: Store, instance_id: int | None, wanted: int | None) -> _Shown:
-    """Newest first, which is also shown unless the wanted one is among them."""
+    """Load the instance's studies, newest first, with the findings of the wanted one or else of the newest."""
     records = [] if instance_id is None else store.studies(instance_id)[::-1]
     if not records:
         return _Shown([], None, [])
@@ -95,7 +95,7 @@ class StudyPanel(Panel):
         self._loader.replace(lambda _: _load(store, instance_id, wanted), self._show, failed=self._fail)
 
     def _follow(self) -> None:
-        """Another instance's study must not stay for a moment, to be adopted or resumed."""
+        """Clear the page when another instance is opened, so that the old study cannot be adopted or resumed."""
         instance_id = self.hub.snapshot.instance_id if self.hub.snapshot else None
         if instance_id != self._instance_id:
             self._instance_id = instance_id
@@ -137,7 +137,7 @@ class StudyPanel(Panel):
             tool.defaultAction().setEnabled(bool(enabled))
 
     def _fail(self, error: DeskError) -> None:
-        """An instance that the user has deleted meanwhile is no fault."""
+        """Show an error, unless the cause is that the user has deleted the instance."""
         if not isinstance(error, Gone):
             self.hub.failed.emit(error)
 

@@ -222,7 +222,7 @@ class Canvas(pg.GraphicsView):
             self.clicked.emit(pressed[1])
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        """It means what the first click meant, even if that one has changed the picture."""
+        """A double click acts on what the first click hit, even if that click has changed the picture."""
         if event.button() == Qt.MouseButton.LeftButton:
             first, self._last_click = self._last_click, None
             is_same = first and (first[0] - event.position()).manhattanLength() < QApplication.startDragDistance()

@@ -61,7 +61,7 @@ class DiagramView(CanvasView):
             canvas.add_shortcut("Spread stations", ["]"], partial(canvas.zoom, 1 / ZOOM_STEP, places=True)),
             canvas.add_shortcut("Close up stations", ["["], partial(canvas.zoom, ZOOM_STEP, places=True)),
             canvas.add_shortcut("Whole corridor and period", ["0"], self.show_everything),
-            canvas.add_shortcut("Back to the action", ["Home"], self._reopen),
+            canvas.add_shortcut("Back to the opening view", ["Home"], self._reopen),
             self.swap_action,
             self.spacing_action,
             self.legend_action,
@@ -173,7 +173,7 @@ class DiagramView(CanvasView):
         return corridors.default_corridor(plan)
 
     def _starts_afresh(self, plan: Plan) -> bool:
-        """Another scenario has its action elsewhere, unless something is selected."""
+        """Whether to choose a new corridor and period: the scenario has changed and nothing is selected."""
         return plan.problem.scenario.name != self._scenario and not self._selection
 
     def _next_frame(self, geometry: Geometry, sheet: DiagramSheet, before: Frame | None, is_new: bool) -> Frame:

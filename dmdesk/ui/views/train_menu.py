@@ -24,7 +24,7 @@ def add_train_actions(
     delay: Callable[[CallId, EventKind], object],
     disrupt: Callable[[Disruption], object],
 ) -> None:
-    """For the run or dwell that ends in the event."""
+    """For the drive or dwell that ends in the event."""
     instance, network = plan.problem.instance, plan.problem.network
     events, calls = around_event(plan, event), instance.calls_of(network.train[event])
     train = menu_text(words.train_of(instance, event))

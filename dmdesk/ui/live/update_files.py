@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from dmdesk.common.errors import DeskError
-from dmdesk.desk.live import add_snapshot
+from dmdesk.desk.live import add_update_file
 from dmdesk.formats.lintim.disposition import write_disposition
 from dmdesk.formats.lintim.trains import EVENT_COUNT
 from dmdesk.formats.realtime.message import SUFFIXES
@@ -22,7 +22,7 @@ from dmdesk.ui.widgets import action
 KINDS = f"GTFS-Realtime ({' '.join(f'*{suffix}' for suffix in SUFFIXES)});;All files (*)"
 
 
-class Snapshots(QObject):
+class UpdateFiles(QObject):
     def __init__(self, hub: Hub, files: Files, exports: Exports, window: QWidget) -> None:
         super().__init__(hub)
         self._hub, self._files, self._exports, self._window = hub, files, exports, window
@@ -51,7 +51,7 @@ class Snapshots(QObject):
         shown, store = self._hub.snapshot, self._hub.store
         self._files.remember_folder(path)
         if shown:
-            self._files.run(f"Reading {path.name}", lambda _: add_snapshot(store, shown, path), show)
+            self._files.run(f"Reading {path.name}", lambda _: add_update_file(store, shown, path), show)
         else:
             self._hub.failed.emit(DeskError(f"Import or open the timetable that {path.name} belongs to first."))
 
