@@ -23,7 +23,7 @@ from dmdesk.reports import Report
 from dmdesk.reports.outputs import Outputs
 
 
-class Inputs(NamedTuple):
+class JobInputs(NamedTuple):
     instance: Instance
     scenario: Scenario
     overrides: tuple[Override, ...]
@@ -53,15 +53,15 @@ class SolveJob:
     input_files: Sequence[Path] = ()
     """All that are read, also for the method's parameters. No output may replace them."""
 
-    def read(self) -> Inputs:
+    def read(self) -> JobInputs:
         """Raises InputError for bad input, and for an output that could not be written."""
         self.outputs.check(self.input_files, self.instance if isinstance(self.instance, Path) else None)
         instance = read_instance(self.instance) if isinstance(self.instance, Path) else self.instance
         self.outputs.check_instance(instance)
         overrides = read_overrides(self.overrides, instance) if self.overrides else ()
-        return Inputs(instance, self._scenario(instance), overrides)
+        return JobInputs(instance, self._scenario(instance), overrides)
 
-    def solve(self, inputs: Inputs, control: TaskControl) -> Solved:
+    def solve(self, inputs: JobInputs, control: TaskControl) -> Solved:
         began = time.perf_counter()
         problem = Problem(*inputs, inputs.instance.settings_with(self.settings))
         solution = solve(problem, self.method, control)
