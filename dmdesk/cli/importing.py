@@ -44,8 +44,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--running-slack", metavar="PERCENT", help="running time that a late train can make up (default 7)")
     add("--min-dwell", metavar="MIN", help="how long a late train stops (default 1)")
     add("--min-turnaround", metavar="MIN", help="time between the trips of one vehicle (default 5)")
-    add("--walk", metavar="METRES", help="also change between stations this close together (default 0)")
-    add("--connection-window", metavar="MIN", help="longest planned wait (default 60, less on a dense network)")
+    add("--walk", metavar="METRES", help="change between stations this close (default 400; 100 for trams and buses)")
+    add("--connection-window", metavar="MIN", help="longest planned wait (default 60)")
+    add("--as-in-the-paper", action="store_true", help="write the paper's settings, not those for a real railway")
 
     add = parser.add_argument_group("demand").add_argument
     add("--demand", metavar="FILE", type=Path, help="groups, an origin-destination list or matrix, or station counts")
@@ -92,6 +93,7 @@ def _options(args: argparse.Namespace) -> "ImportOptions":
         demand=_demand_options(args),
         agencies=tuple(args.agency),
         routes=tuple(args.route),
+        as_in_the_paper=args.as_in_the_paper,
         slack=Slack(
             **_given(
                 running=_parsed("--running-slack", args.running_slack, lambda text: number(text.removesuffix("%"))),

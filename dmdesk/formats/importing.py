@@ -41,6 +41,7 @@ from dmdesk.formats.tables.csv_style import COMMAS, CsvStyle
 from dmdesk.formats.tables.sources import Folder, file_source
 from dmdesk.model.arrays import NONE
 from dmdesk.model.clock import clock_text, minutes_text
+from dmdesk.model.connections import count_by_rule
 from dmdesk.model.instance import Instance
 from dmdesk.model.random_delays import random_scenario
 from dmdesk.model.scenario import Scenario
@@ -142,7 +143,6 @@ def import_source(source: ImportSource, options: ImportOptions, control: TaskCon
         instance, scenarios = _from_railway(source, options, summary)
         everywhere = instance.stations
     instance = checked(instance, str(source.path))
-    connections = instance.planned_network.connection_count
     _state_hours(options, summary)
 
     demand, facts = instance.demand, dict(instance.facts)
@@ -157,7 +157,7 @@ def import_source(source: ImportSource, options: ImportOptions, control: TaskCon
         scenarios = (_first_scenario(instance, options.seed, summary),)
     summary.result += [
         f"{counted(len(instance.stations), 'station')}, {counted(len(instance.trains), 'train')}, "
-        f"{counted(len(instance.calls), 'call')} and {counted(connections, 'connection')}",
+        f"{counted(len(instance.calls), 'call')} and {_connections(instance)}",
         f"{counted(demand.passengers.sum(), 'passenger')} in {counted(len(demand), 'group')}"
         + (", modelled" if demand.modelled else ""),
     ]
@@ -233,6 +233,13 @@ def _from_railway(
     elif options.connection_window:
         summary.left_out.append("The connection window: the instance lists its connections")
     return instance, tuple(map(cut.scenario, source.scenarios))
+
+
+def _connections(instance: Instance) -> str:
+    if instance.is_dense:
+        count = count_by_rule(instance.change_rules, instance.calls, instance.links, instance.connection_window)
+        return f"at most {counted(count, 'connection')}"
+    return counted(instance.planned_network.connection_count, "connection")
 
 
 def _first_scenario(instance: Instance, seed: int, summary: ImportSummary) -> Scenario:

@@ -8,8 +8,8 @@ SHEET_CELLS = 30_000_000
 """In the rectangle from a sheet's first cell to its last, empty ones included."""
 ROWS = 100_000_000
 EVENTS = 10_000_000
-CHANGES = 500_000_000
-"""Pairs of an arrival and a later departure that an import will look at. See also model.connections."""
+KINDS_OF_CHANGE = 10_000_000
+"""Pairs of stops, routes or trips between which an import works out the time of a change."""
 GROUPS = 10_000_000
 PASSENGERS = 1e9
 """In one group."""

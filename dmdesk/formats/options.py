@@ -26,7 +26,12 @@ class Mode(StrEnum):
 
 
 RAIL = frozenset({Mode.TRAIN, Mode.METRO, Mode.TRAM, Mode.FUNICULAR})
+HEAVY_RAIL = frozenset({Mode.TRAIN, Mode.METRO})
 ALL_MODES = frozenset(Mode)
+SHORT_WALK = 400
+"""Metres, to or from a station of heavy rail."""
+STREET_WALK = 100
+"""Metres, between other stops. Those lie so close that a longer walk would join each to the next."""
 
 
 @dataclass(frozen=True)
@@ -124,7 +129,7 @@ class ImportOptions:
     hours: Hours = Hours()
     demand: DemandOptions = DemandOptions()
     connection_window: int | None = None
-    """By default an hour, with fewer connections on a network that is too dense for it."""
+    """By default an hour."""
     seed: int = 1
 
     # The rest is for a GTFS feed.
@@ -139,8 +144,10 @@ class ImportOptions:
     min_transfer: int = 2 * MINUTE
     """Where the feed states none."""
     min_turnaround: int = 5 * MINUTE
-    walk: float = 0
-    """Passengers may also change between stations up to this many metres apart."""
+    walk: float | None = None
+    """Passengers also change between stations up to this many metres apart. By default SHORT_WALK or STREET_WALK."""
+    as_in_the_paper: bool = False
+    """Whether the instance states the paper's settings, and not those for a real railway."""
 
     def __post_init__(self) -> None:
         if self.connection_window is not None and not 0 < self.connection_window <= DAY:
@@ -149,7 +156,7 @@ class ImportOptions:
             raise InputError("the transfer time must be from 0 to 60 minutes")
         if not 0 <= self.min_turnaround <= DAY:
             raise InputError("the turnaround time must be from 0 to 1,440 minutes")
-        if not 0 <= self.walk <= 2000:
+        if not 0 <= (self.walk or 0) <= 2000:
             raise InputError("the walking distance must be from 0 to 2,000 metres")
         if self.seed < 0:
             raise InputError("the seed must not be negative")

@@ -7,13 +7,14 @@ from typing import Any, TypeVar
 import numpy as np
 
 from dmdesk.formats.options import Hours
-from dmdesk.model.arrays import NONE, Flags, Ints, ints
+from dmdesk.model.arrays import NONE, Flags, Ints, flags, ints
 from dmdesk.model.demand import Demand
 from dmdesk.model.instance import Instance
 from dmdesk.model.scenario import Delay, Disruption, Scenario
 from dmdesk.model.timetable import Calls, Connections, Links, Stations, Trains
+from dmdesk.model.transfers import ANY_GROUP, GROUP_COLUMN, Transfers
 
-Columns = TypeVar("Columns", Stations, Trains, Calls, Connections, Links, Demand)
+Columns = TypeVar("Columns", Stations, Trains, Calls, Connections, Transfers, Links, Demand)
 
 
 def some_rows(table: Columns, rows: np.ndarray) -> Columns:
@@ -41,6 +42,7 @@ class Cut:
         calls, first = whole.calls, whole.first_call
         time = np.where(calls.departure == NONE, calls.arrival, calls.departure)
         kept = (time[first[1:] - 1] >= hours.first) & (time[first[:-1]] <= hours.last_train)
+        to_end = time[first[:-1]].max() <= hours.last_train
         self._call = _renumbered(kept[calls.train])
         calls = some_rows(calls, np.flatnonzero(kept[calls.train]))
         self.instance = replace(
@@ -50,6 +52,9 @@ class Cut:
             demand=groups_within(whole.demand, hours),
             connections=None if whole.connections is None else self._connections(whole.connections),
             links=self._links(whole.links),
+            transfers=None if whole.transfers is None else self._transfers(whole.transfers, calls),
+            # Whoever misses the last train that is left may have a later one in reality.
+            settings={name: value for name, value in whole.settings.items() if name != "overnight" or to_end},
         )
 
     def scenario(self, scenario: Scenario) -> Scenario:
@@ -75,6 +80,17 @@ class Cut:
         feeder, train = self._call[listed.feeder_call], self._call[listed.train_call]
         listed = replace(listed, feeder_call=feeder, train_call=train)
         return some_rows(listed, np.flatnonzero((feeder != NONE) & (train != NONE)))
+
+    def _transfers(self, transfers: Transfers, calls: Calls) -> Transfers:
+        """Without the rules for calls or groups that are gone."""
+        call = np.append(self._call, np.int32(NONE))
+        moved = replace(transfers, feeder_call=call[transfers.feeder_call], train_call=call[transfers.train_call])
+        kept = (transfers.feeder_call == NONE) | ((moved.feeder_call != NONE) & (moved.train_call != NONE))
+        points = set(zip(calls.station.tolist(), calls.extras.get(GROUP_COLUMN, ()), strict=False))
+        for stations, groups in ((moved.from_station, moved.from_group), (moved.to_station, moved.to_group)):
+            named = zip(stations.tolist(), groups, strict=True)
+            kept &= flags([group == ANY_GROUP or (station, group) in points for station, group in named])
+        return some_rows(moved, np.flatnonzero(kept))
 
     def _links(self, links: Links) -> Links:
         start, end = self._call[links.from_call], self._call[links.to_call]

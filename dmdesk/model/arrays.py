@@ -57,3 +57,21 @@ def spread(first: ArrayLike, stop: ArrayLike) -> tuple[Ints, Ints]:
     count = np.maximum(np.asarray(stop) - first, 0)
     owner = np.repeat(np.arange(len(first), dtype=np.int32), count)
     return owner, ints(np.arange(len(owner)) + (first - np.cumsum(count) + count)[owner])
+
+
+def matching(keys: np.ndarray, others: np.ndarray) -> tuple[Ints, Ints]:
+    """Every pair (i, j) with `keys[i] == others[j]`, as two columns."""
+    order = np.argsort(others, kind="stable")
+    row, position = spread(np.searchsorted(others[order], keys), np.searchsorted(others[order], keys, "right"))
+    return row, ints(order[position])
+
+
+def pair_key(high: ArrayLike, low: ArrayLike) -> np.ndarray:
+    """One number for each pair of indices, which sorts as the pairs do."""
+    return (np.asarray(high, np.int64) << 32) + np.asarray(low)
+
+
+def looked_up(keys: np.ndarray, values: Ints, wanted: np.ndarray, otherwise: ArrayLike) -> Ints:
+    """The value of each wanted key. The keys are sorted, and not negative."""
+    found = np.searchsorted(keys, wanted)
+    return ints(np.where(np.append(keys, -1)[found] == wanted, np.append(values, 0)[found], otherwise))

@@ -42,12 +42,12 @@ class Instance:
     @cached_property
     def network(self) -> EventNetwork:
         """The events and activities. Raises InputError if they form a cycle."""
-        return build_network(self.stations, self.trains, self.calls, self._connections(window=0), self.links)
+        return build_network(self.stations, self.trains, self.calls, self.connections_within(window=0), self.links)
 
     @cached_property
     def planned_network(self) -> Network:
         """With the connections that the plan allows. Raises InputError if they are too many to list."""
-        network, listed = self.network, self._connections(self.connection_window)
+        network, listed = self.network, self.connections_within(self.connection_window)
         feeder, departure = network.arrival_of[listed.feeder_call], network.departure_of[listed.train_call]
         return network.with_connections(feeder, departure, listed.min_transfer)
 
@@ -63,7 +63,8 @@ class Instance:
             return False
         return count_by_rule(self.change_rules, self.calls, self.links, self.connection_window) > DENSE
 
-    def _connections(self, window: int) -> Connections:
+    def connections_within(self, window: int) -> Connections:
+        """Those that are listed or have a rule of their own, and those that the rule gives with this window."""
         if self.connections is not None:
             return self.connections
         calls, found = self.calls, connections_by_rule(self.change_rules, self.calls, self.links, window)

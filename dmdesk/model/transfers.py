@@ -2,11 +2,11 @@
 
 from copy import copy
 from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from dmdesk.model.arrays import NONE, Flags, Ints, ints, offsets, spread
+from dmdesk.model.arrays import NONE, Flags, Ints, ints, looked_up, offsets, pair_key, spread
 from dmdesk.model.timetable import Calls, Connections, Stations
 
 FORBIDDEN = -1
@@ -37,6 +37,16 @@ class Transfers:
     def __len__(self) -> int:
         return len(self.min_transfer)
 
+    def __add__(self, other: "Transfers") -> "Transfers":
+        both = zip(vars(self).values(), vars(other).values(), strict=True)
+        columns: list[Any] = [mine + its if isinstance(mine, tuple) else np.append(mine, its) for mine, its in both]
+        return Transfers(*columns)
+
+    @classmethod
+    def for_pairs(cls, calls: Calls, feeder_call: Ints, train_call: Ints, seconds: Ints) -> Self:
+        groups, station = (ANY_GROUP,) * len(seconds), calls.station
+        return cls(station[feeder_call], groups, station[train_call], groups, feeder_call, train_call, seconds)
+
 
 class ChangeRules:
     """The rules by *point*: the calls of one station and transfer group. Without groups, each station is one point.
@@ -53,8 +63,8 @@ class ChangeRules:
         self._groups = {name: number for number, name in enumerate(sorted({ANY_GROUP, *groups}))}
         group = ints([self._groups[name] for name in groups]) if groups else 0
         every_station = np.arange(len(stations))
-        self._point_keys = np.union1d(_key(every_station, 0), _key(calls.station, group))
-        self.point = ints(np.searchsorted(self._point_keys, _key(calls.station, group)))
+        self._point_keys = np.union1d(pair_key(every_station, 0), pair_key(calls.station, group))
+        self.point = ints(np.searchsorted(self._point_keys, pair_key(calls.station, group)))
         self.first_point = offsets(self._point_keys >> 32, len(stations))
 
         # Each station's own time is the least specific rule.
@@ -71,7 +81,7 @@ class ChangeRules:
         rule, start = spread(*starts)
         row, end = spread(*ends[:, rule])
         rule, start = rule[row], start[row]
-        wins = _winners(_key(start, end), named[rule], seconds[rule])
+        wins = _winners(pair_key(start, end), named[rule], seconds[rule])
         wins = wins[seconds[rule[wins]] != FORBIDDEN]
         self.from_point, self.to_point, self.seconds = start[wins], end[wins], ints(seconds[rule[wins]])
 
@@ -82,17 +92,17 @@ class ChangeRules:
     def needed(self, feeder_call: Ints, train_call: Ints) -> Ints:
         """The seconds that each change takes, or FORBIDDEN."""
         usual = self.between_points(feeder_call, train_call)
-        return _looked_up(
-            _key(self.feeder_call, self.train_call), self.pair_seconds, _key(feeder_call, train_call), usual
+        return looked_up(
+            pair_key(self.feeder_call, self.train_call), self.pair_seconds, pair_key(feeder_call, train_call), usual
         )
 
     def between_points(self, feeder_call: Ints, train_call: Ints) -> Ints:
         """As `needed`, without the rules for single pairs."""
-        wanted = _key(self.point[feeder_call], self.point[train_call])
-        return _looked_up(_key(self.from_point, self.to_point), self.seconds, wanted, FORBIDDEN)
+        wanted = pair_key(self.point[feeder_call], self.point[train_call])
+        return looked_up(pair_key(self.from_point, self.to_point), self.seconds, wanted, FORBIDDEN)
 
     def has_own_rule(self, feeder_call: Ints, train_call: Ints) -> Flags:
-        return np.isin(_key(feeder_call, train_call), _key(self.feeder_call, self.train_call))
+        return np.isin(pair_key(feeder_call, train_call), pair_key(self.feeder_call, self.train_call))
 
     def with_listed(self, listed: Connections) -> "ChangeRules":
         """A listed connection whose time is not the usual one is a rule for that pair."""
@@ -109,30 +119,21 @@ class ChangeRules:
         is_new = np.arange(len(self.feeder_call) + len(feeder_call)) >= len(self.feeder_call)
         feeder, train = np.append(self.feeder_call, feeder_call), np.append(self.train_call, train_call)
         seconds = np.append(self.pair_seconds, seconds)
-        wins = _winners(_key(feeder, train), is_new, seconds)
+        wins = _winners(pair_key(feeder, train), is_new, seconds)
         self.feeder_call, self.train_call, self.pair_seconds = (ints(each[wins]) for each in (feeder, train, seconds))
 
     def _points_of(self, station: Ints, groups: tuple[str, ...]) -> np.ndarray:
         """Per row, the first point that it means and the one after the last. A group with no calls means none."""
         group = ints([self._groups.get(name, len(self._groups)) for name in groups])
-        first = np.searchsorted(self._point_keys, _key(station, group))
-        stop = np.searchsorted(self._point_keys, _key(station, group), side="right")
+        first = np.searchsorted(self._point_keys, pair_key(station, group))
+        stop = np.searchsorted(self._point_keys, pair_key(station, group), side="right")
         return np.stack([first, np.where(group == 0, self.first_point[station + 1], stop)])
 
 
 _PAIR_COLUMNS = ("feeder_call", "train_call", "min_transfer")
 
 
-def _key(high: ArrayLike, low: ArrayLike) -> np.ndarray:
-    return (np.asarray(high, np.int64) << 32) + np.asarray(low)
-
-
 def _winners(key: np.ndarray, priority: np.ndarray, seconds: np.ndarray) -> np.ndarray:
     """Per key in rising order, the row with the highest priority, and of those the strictest."""
     order = np.lexsort((seconds, seconds == FORBIDDEN, priority, key))
     return order[np.diff(key[order], append=-1) != 0]
-
-
-def _looked_up(keys: np.ndarray, values: Ints, wanted: np.ndarray, otherwise: ArrayLike) -> Ints:
-    found = np.searchsorted(keys, wanted)
-    return ints(np.where(np.append(keys, -1)[found] == wanted, np.append(values, 0)[found], otherwise))

@@ -26,6 +26,21 @@ TABLES = {
     """,
 }
 JUNCTION = {"ic 1": "A 10:00, B 10:10", "s 2": "B 10:15, C 10:30", "s 3": "B 10:20, D 10:40"}
+TRANSFERS = (
+    "from_stop_id,to_stop_id,transfer_type,min_transfer_time,from_route_id,to_route_id,from_trip_id,to_trip_id\n"
+)
+PLATFORMS = """
+    stop_id,stop_name,location_type,parent_station
+    A,Aa,,
+    C,Cc,,
+    D,Dd,,
+    B,Bb,1,
+    B1,Bb platform 1,0,B
+    B2,Bb platform 2,0,B
+    door,Bb entrance,2,B
+"""
+AT_PLATFORMS = {"ic 1": "A 10:00, B1 10:10", "s 2": "B1 10:15, C 10:30", "s 3": "B2 10:20, D 10:40"}
+ACROSS_THE_STREET = {"ic 1": "A 10:00, B 10:10", "s 2": "E 10:15, C 10:30"}
 
 
 def feed_folder(folder, runs=JUNCTION, **tables):

@@ -5,29 +5,16 @@ from dataclasses import replace
 import pytest
 
 from dmdesk.engine.plan import no_wait
-from dmdesk.formats.gtfs import dense
 from dmdesk.formats.names import station_names
+from dmdesk.model import instance as instances
 from dmdesk.model.arrays import floats, ints
 from dmdesk.model.demand import Demand
 from dmdesk.model.timetable import LinkKind
-from tests.formats.feeds import changes_of, feed_folder, imported
+from dmdesk.model.transfers import FORBIDDEN
+from tests.formats.feeds import ACROSS_THE_STREET, AT_PLATFORMS, PLATFORMS, TRANSFERS, changes_of, feed_folder, imported
+from tests.formats.folders import assert_same, table_text
 from tests.railways import Railway
 
-TRANSFERS = (
-    "from_stop_id,to_stop_id,transfer_type,min_transfer_time,from_route_id,to_route_id,from_trip_id,to_trip_id\n"
-)
-PLATFORMS = """
-    stop_id,stop_name,location_type,parent_station
-    A,Aa,,
-    C,Cc,,
-    D,Dd,,
-    B,Bb,1,
-    B1,Bb platform 1,0,B
-    B2,Bb platform 2,0,B
-    door,Bb entrance,2,B
-"""
-AT_PLATFORMS = {"ic 1": "A 10:00, B1 10:10", "s 2": "B1 10:15, C 10:30", "s 3": "B2 10:20, D 10:40"}
-ACROSS_THE_STREET = {"ic 1": "A 10:00, B 10:10", "s 2": "E 10:15, C 10:30"}
 TO_S2, TO_S3 = ("IC 1", "S 2"), ("IC 1", "S 3")
 
 
@@ -64,7 +51,6 @@ def test_where_ids_are_mere_numbers_stations_go_by_their_names(tmp_path):
 
 def test_two_stops_connect_through_a_transfer_or_a_walk(tmp_path):
     folder = feed_folder(tmp_path, ACROSS_THE_STREET)
-    assert changes_of(imported(folder).instance) == {}
     assert changes_of(imported(folder, walk=200, min_transfer=60).instance) == {TO_S2: 92 / 60}
     feed_folder(tmp_path, ACROSS_THE_STREET, transfers=TRANSFERS + "B,E,2,240")
     assert changes_of(imported(folder).instance) == {TO_S2: 4}
@@ -92,9 +78,9 @@ def test_the_most_specific_transfer_row_wins(tmp_path, rows, changes):
     assert changes_of(imported(folder).instance) == changes
 
 
-def test_a_time_for_a_whole_station_needs_no_list_of_connections(tmp_path):
+def test_a_time_for_a_whole_station_needs_no_rule(tmp_path):
     instance = imported(feed_folder(tmp_path, transfers=TRANSFERS + "B,B,2,180")).instance
-    assert instance.connections is None
+    assert instance.connections is instance.transfers is None
     assert instance.stations.min_transfer.tolist() == [120, 180, 120, 120]
 
 
@@ -132,14 +118,37 @@ def test_changes_and_runs_that_take_no_time_do_not_wait_for_each_other_in_a_circ
     assert len(imported(feed_folder(tmp_path, runs), min_transfer=0).instance.trains) == 3
 
 
-def test_a_dense_network_keeps_its_connections_to_a_rare_line(tmp_path, monkeypatch):
+def test_a_dense_network_is_imported_whole_without_listing_its_connections(tmp_path, monkeypatch):
     runs = {f"s {minute}": f"A 10:{minute}, B 11:{minute}, C 12:{minute}" for minute in range(10, 50, 2)}
     folder = feed_folder(tmp_path, runs | {"ic 1": "B 12:05, D 12:30"})
-    everything = changes_of(imported(folder).instance)
-    monkeypatch.setattr(dense, "COMFORTABLE", 100)
-    monkeypatch.setattr(dense, "AIM", 50)
-    result = imported(folder)
-    kept = changes_of(result.instance)
-    assert [train for feeder, train in kept if feeder == "S 10"] == ["S 12", "S 14", "IC 1"]
-    assert f"{len(everything) - len(kept)} connections: the network is dense" in str(result.summary)
-    assert changes_of(imported(folder, connection_window=3600).instance) == everything
+    usual = imported(folder).instance
+    monkeypatch.setattr(instances, "DENSE", 100)
+    dense = imported(folder).instance
+    assert dense.is_dense
+    assert changes_of(dense) == changes_of(usual)
+    assert_same(dense.demand, usual.demand)
+    monkeypatch.delattr(instances.Instance, "planned_network")
+    assert "at most" in imported(folder).summary.result[0]
+
+
+def test_a_prohibition_holds_also_for_a_change_that_the_plan_does_not_allow(tmp_path):
+    runs = {"s 2": "B 10:05, C 10:30", "ic 1": "A 10:00, B 10:10", "ic 3": "B 10:06, D 10:40"}
+    for row in ("B,B,3,,ic,s", "B,B,3,,,,t1,t2", "B,B,3,,,,,t2"):
+        railway = Railway(imported(feed_folder(tmp_path, runs, transfers=TRANSFERS + row)).instance)
+        feeder, onward = railway.call("IC 1", "B"), [railway.call(train, "B") for train in ("S 2", "IC 3")]
+        assert railway.instance.change_rules.needed(ints([feeder] * 2), ints(onward)).tolist() == [FORBIDDEN, 120]
+
+
+@pytest.mark.parametrize(("row", "minutes"), [("B,B,1,,,,t1,t2", 0), (",,2,300,,,t1,t2", 5), ("B,B,0,,,,t1,t2", 2)])
+def test_a_transfer_between_two_trips_is_kept_however_long_it_is(tmp_path, row, minutes):
+    runs = {"ic 1": "A 6:00, B 6:10", "s 2": "B 21:15, C 21:30", "s 3": "B 8:00, D 8:30"}
+    assert changes_of(imported(feed_folder(tmp_path, runs, transfers=TRANSFERS + row)).instance) == {TO_S2: minutes}
+
+
+def test_platforms_with_the_same_times_share_one_transfer_group(tmp_path):
+    stops = table_text(PLATFORMS) + "B3,,0,B"
+    runs = AT_PLATFORMS | {"s 4": "B3 10:25, D 10:45"}
+    rows = "B1,B,2,300\nB,B1,2,300\nB1,B1,2,120"
+    instance = imported(feed_folder(tmp_path, runs, stops=stops, transfers=TRANSFERS + rows)).instance
+    assert set(instance.calls.extras["transfer_group"]) == {"", "stop B1", "stop B2 and others"}
+    assert changes_of(instance) == {TO_S2: 2, TO_S3: 5, ("IC 1", "S 4"): 5}

@@ -2,30 +2,32 @@
 
 from collections import Counter
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from dmdesk.common.errors import InputError
 from dmdesk.common.phrases import counted, examples
 from dmdesk.common.progress import TaskControl
-from dmdesk.formats.gtfs.changes import WALKING_SPEED, FeedConnections, station_transfer_times
-from dmdesk.formats.gtfs.dense import gather, thinned
+from dmdesk.formats.gtfs.changes import with_changes
 from dmdesk.formats.gtfs.feed import Feed
 from dmdesk.formats.gtfs.naming import name_trains
 from dmdesk.formats.gtfs.places import SAME_STATION
 from dmdesk.formats.gtfs.selection import TripSelection, select
 from dmdesk.formats.gtfs.vehicles import link_vehicles
+from dmdesk.formats.gtfs.walks import name_separate_networks
 from dmdesk.formats.instance.groups import NO_DEMAND
 from dmdesk.formats.options import ImportOptions
 from dmdesk.formats.parts import some_rows
+from dmdesk.formats.settings import setting_text
 from dmdesk.formats.slack import Slack, planned_dwells, planned_runs
 from dmdesk.formats.summary import ImportSummary
 from dmdesk.formats.tables.writer import spelled
 from dmdesk.model.arrays import NONE, Ints, ints
 from dmdesk.model.clock import minutes_text
-from dmdesk.model.connections import DEFAULT_WINDOW, MOST_CONNECTIONS, connections_by_rule
+from dmdesk.model.connections import DEFAULT_WINDOW
 from dmdesk.model.instance import Instance
-from dmdesk.model.timetable import Calls, Connections
+from dmdesk.model.settings import AS_IN_THE_PAPER, AS_ON_THE_RAILWAY, SETTINGS
+from dmdesk.model.timetable import Calls
 
 LONGEST_NAME = 40
 
@@ -39,39 +41,41 @@ def build_instance(feed: Feed, options: ImportOptions, summary: ImportSummary, c
     station_of_stop = station_of_place[feed.places.of_stop]
     stations = replace(
         some_rows(feed.places.stations, places),
-        min_transfer=station_transfer_times(feed, selection, station_of_stop, options.min_transfer),
+        min_transfer=np.full(len(places), options.min_transfer, np.int32),
     )
     control.begin("Naming trains", 0.1)
     trains, calls = name_trains(feed, selection), _calls(feed, selection, station_of_stop, options.slack)
     _account_for_assumptions(feed, selection, places, options, summary)
-    links = link_vehicles(feed, selection, calls, options, summary)
-
-    control.begin("Finding connections", 0.2)
-    window = options.connection_window or DEFAULT_WINDOW
-    try:
-        blocks = FeedConnections(feed, selection, station_of_stop, (stations, calls, links), options, window)
-        connections = gather(blocks) if options.connection_window else thinned(blocks, trains, calls, summary)
-    except InputError as error:
-        raise feed.error(str(error)) from None
-    if len(blocks.rows):
-        summary.read.append(f"{counted(len(blocks.rows), 'rule')} for changing trains, from transfers.txt")
     instance = Instance(
         name=f"{_name(feed, selection)} {selection.date}",
         stations=stations,
         trains=trains,
         calls=calls,
         demand=NO_DEMAND,
-        links=links,
-        connection_window=window,
+        links=link_vehicles(feed, selection, calls, options, summary),
+        connection_window=options.connection_window or DEFAULT_WINDOW,
+        settings=_settings(selection, options, summary),
         facts={
             "credit": f"Timetable: {feed.agencies.credit or feed.path.name}",
             "service_date": str(selection.date),
             "timezone": feed.agencies.zone.key if feed.agencies.zone else "",
         },
     )
-    if blocks.at_most <= MOST_CONNECTIONS / 2 and _follow_the_rule(connections, instance):
-        return instance
-    return replace(instance, connections=connections)
+    control.begin("Finding changes", 0.2)
+    instance = with_changes(feed, selection, instance, options, summary)
+    name_separate_networks(instance, summary)
+    return instance
+
+
+def _settings(selection: TripSelection, options: ImportOptions, summary: ImportSummary) -> dict[str, Any]:
+    settings = dict(AS_IN_THE_PAPER if options.as_in_the_paper else AS_ON_THE_RAILWAY)
+    if not selection.to_end_of_service:  # whoever misses the last train here has a later one in reality
+        settings.pop("overnight", None)
+    if settings:
+        values = ", ".join(f"{name} {setting_text(SETTINGS[name], value)}" for name, value in settings.items())
+        choice = "in the paper" if options.as_in_the_paper else "on the railway"
+        summary.assumed.append(f"Settings as {choice}: {values}")
+    return settings
 
 
 def _calls(feed: Feed, selection: TripSelection, station_of_stop: Ints, slack: Slack) -> Calls:
@@ -93,12 +97,6 @@ def _calls(feed: Feed, selection: TripSelection, station_of_stop: Ints, slack: S
     )
 
 
-def _follow_the_rule(connections: Connections, instance: Instance) -> bool:
-    """If so, they need not be listed."""
-    usual = connections_by_rule(instance.change_rules, instance.calls, instance.links, instance.connection_window)
-    return all(np.array_equal(column, vars(usual)[name]) for name, column in vars(connections).items())
-
-
 def _name(feed: Feed, selection: TripSelection) -> str:
     """That of the agency which runs most of the trains, or else the publisher's or the file's."""
     runs = Counter(feed.routes[route].agency for route in feed.trips.route[selection.trip].tolist())
@@ -118,8 +116,6 @@ def _account_for_assumptions(
         f"and stops for {minutes_text(slack.min_dwell)} min, or as planned if less",
         f"Changing trains takes {minutes_text(options.min_transfer)} min where the feed states no time",
     ]
-    if options.walk:
-        summary.assumed.append(f"Passengers walk to stations up to {options.walk:,g} m away, at {WALKING_SPEED} m/s")
     if blank := np.count_nonzero(feed.stop_times.interpolated[selection.row]):
         summary.assumed.append(f"{counted(blank, 'blank time')} interpolated between the timed stops, by distance")
     if joined := [names[place] for place in places[feed.places.joined[places]]]:
@@ -133,3 +129,5 @@ def _account_for_assumptions(
         )
     if len(unusable := feed.transfers.unusable):
         summary.leave_out(len(unusable), "row", f"an unknown id or type in transfers.txt, such as row {unusable[0]}")
+    if len(unusable := feed.pathways.unusable):
+        summary.leave_out(len(unusable), "row", f"an unknown stop in pathways.txt, such as row {unusable[0]}")

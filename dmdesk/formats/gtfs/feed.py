@@ -16,6 +16,7 @@ from dmdesk.formats.gtfs.calendar import Calendar, load_calendar
 from dmdesk.formats.gtfs.files import FeedFiles
 from dmdesk.formats.gtfs.flaws import Flaws
 from dmdesk.formats.gtfs.frequencies import Frequencies, load_frequencies
+from dmdesk.formats.gtfs.pathways import Pathways, load_pathways
 from dmdesk.formats.gtfs.places import Places, find_places
 from dmdesk.formats.gtfs.routes import Route, load_routes
 from dmdesk.formats.gtfs.stop_times import StopTimes, load_stop_times
@@ -43,6 +44,7 @@ class Feed:
     stop_times: StopTimes
     frequencies: Frequencies
     transfers: TransferRows
+    pathways: Pathways
     flaws: Flaws
 
     def modes(self) -> dict[Mode, int]:
@@ -125,5 +127,7 @@ def open_feed(path: Path | str, control: TaskControl | None = None) -> Feed:
     )
     control.begin("Finding stations", 0.9)
     places = find_places(stops, times)
-    transfers = load_transfers(files, stops, routes, trips)
-    return Feed(Path(path), agencies, routes, calendar, stops, places, trips, times, frequencies, transfers, flaws)
+    transfers, pathways = load_transfers(files, stops, routes, trips), load_pathways(files, stops)
+    return Feed(
+        Path(path), agencies, routes, calendar, stops, places, trips, times, frequencies, transfers, pathways, flaws
+    )

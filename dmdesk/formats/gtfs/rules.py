@@ -7,7 +7,7 @@ import numpy as np
 from dmdesk.formats.gtfs.feed import Feed
 from dmdesk.formats.gtfs.selection import TripSelection
 from dmdesk.formats.gtfs.transfers import Side, TransferRows, TransferType
-from dmdesk.model.arrays import NONE, Ints, ints
+from dmdesk.model.arrays import NONE, Ints, ints, pair_key
 
 _ANY, _ROUTE, _TRIP = 0, 1, 3
 """How closely a row names a train. Summed over both sides, these give the reference's order of specificity."""
@@ -42,7 +42,7 @@ class Rules:
             rows = rows[np.lexsort((-transfers.time[rows], transfers.kind[rows] != TransferType.FORBIDDEN))]
             said_first, arriving = self._number(transfers.arriving.take(rows), *distinct[tier, :2])
             said_second, departing = self._number(transfers.departing.take(rows), *distinct[tier, 2:])
-            keys, first = np.unique(_pair(said_first, said_second), return_index=True)
+            keys, first = np.unique(pair_key(said_first, said_second), return_index=True)
             self._tiers.append(_Tier(arriving, departing, keys, rows[first]))
 
     def governing(self, feeder: Ints, onward: Ints) -> Ints:
@@ -50,7 +50,7 @@ class Rules:
         row = np.full(len(feeder), NONE, np.int32)
         for tier in self._tiers:
             changes = np.flatnonzero((tier.arriving[feeder] != NONE) & (tier.departing[onward] != NONE))
-            found = _find(tier.keys, _pair(tier.arriving[feeder[changes]], tier.departing[onward[changes]]))
+            found = _find(tier.keys, pair_key(tier.arriving[feeder[changes]], tier.departing[onward[changes]]))
             row[changes[found != NONE]] = tier.rows[found[found != NONE]]
         return row
 
@@ -60,12 +60,8 @@ class Rules:
 
     def _number(self, side: Side, place: int, train: int) -> tuple[Ints, Ints]:
         """Number the different things that the rows say. Give each row's number, and each call's."""
-        said, number = np.unique(_pair(side.stop, np.maximum(side.trip, side.route)), return_inverse=True)
-        return ints(number), _find(said, _pair(self._places[place], self._trains[train]))
-
-
-def _pair(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    return (first.astype(np.int64) << 32) + second
+        said, number = np.unique(pair_key(side.stop, np.maximum(side.trip, side.route)), return_inverse=True)
+        return ints(number), _find(said, pair_key(self._places[place], self._trains[train]))
 
 
 def _find(keys: np.ndarray, wanted: np.ndarray) -> Ints:

@@ -20,6 +20,8 @@ from dmdesk.model.clock import DAY
 @dataclass(frozen=True, eq=False)
 class TripSelection:
     date: dt.date
+    to_end_of_service: bool
+    """Whether the date's last trips are in."""
     # Per train, in order of first departure.
     trip: Ints
     day: Ints
@@ -75,7 +77,13 @@ def select(feed: Feed, options: ImportOptions, summary: ImportSummary) -> TripSe
     calls = np.argsort(train, kind="stable")
     if other_days := np.count_nonzero(day[order]):
         summary.read.append(f"{counted(other_days, 'trip')} of other service days that run in these hours")
-    return TripSelection(date, trip[order], day[order], start[order], shift[order], train[calls], row[calls])
+    to_end = options.hours.end is None or _last_start(feed, wanted, date) <= options.hours.last_train
+    return TripSelection(date, to_end, trip[order], day[order], start[order], shift[order], train[calls], row[calls])
+
+
+def _last_start(feed: Feed, wanted: Flags, date: dt.date) -> int:
+    trip, _, _, shift = _runs(feed, wanted, date, 0, Hours())
+    return int((feed.stop_times.departure[feed.stop_times.first[trip]] + shift).max(initial=0))
 
 
 def _days(hours: Hours) -> range:

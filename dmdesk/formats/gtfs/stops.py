@@ -26,6 +26,8 @@ class Stops:
     """What passengers call the platform. Blank where the feed does not say."""
     lat: Floats
     lon: Floats
+    parent: Ints
+    """The stop itself if it has none."""
     top: Ints
     """The station above each stop, or the stop itself if it has none."""
     is_station: Flags
@@ -63,6 +65,7 @@ def load_stops(files: FeedFiles) -> Stops:
         ],
         lat=lat,
         lon=lon,
+        parent=ints(parent),
         top=ints(np.where(parent[top] == top, top, np.arange(len(ids)))),  # parents in a circle count as none
         is_station=is_station,
         has_trains=table["location_type"].map(lambda kind: kind not in (_ENTRANCE, _NODE), np.bool_),

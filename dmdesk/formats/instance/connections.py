@@ -6,7 +6,7 @@ import numpy as np
 
 from dmdesk.formats.call_names import CHANGE_COLUMNS, CHANGE_DETAILS, SYNONYMS, CallNames
 from dmdesk.formats.instance import stations
-from dmdesk.formats.tables.cells import duration_text
+from dmdesk.formats.tables.cells import duration_text, yes_or_no
 from dmdesk.formats.tables.reader import TableLayout, read_table
 from dmdesk.formats.tables.sources import Source
 from dmdesk.formats.tables.table import first_alike
@@ -14,24 +14,35 @@ from dmdesk.formats.tables.writer import spelled
 from dmdesk.model.arrays import NONE, Ints, ints
 from dmdesk.model.clock import clock_text
 from dmdesk.model.timetable import Connections
+from dmdesk.model.transfers import FORBIDDEN, ChangeRules, Transfers
 
-LAYOUT = TableLayout(CHANGE_COLUMNS, ("min_transfer", *CHANGE_DETAILS), {**stations.LAYOUT.synonyms, **SYNONYMS})
+LAYOUT = TableLayout(
+    CHANGE_COLUMNS, ("min_transfer", "forbidden", *CHANGE_DETAILS), {**stations.LAYOUT.synonyms, **SYNONYMS}
+)
 
 
-def read_connections(source: Source, names: CallNames) -> Connections:
+def read_connections(source: Source, names: CallNames, transfers: Transfers | None) -> tuple[Connections, Transfers]:
+    """The connections, and the changes that the table forbids."""
     table, calls = read_table(source, LAYOUT), names.calls
-    given = table.durations("min_transfer", NONE)
+    given, forbidden = table.durations("min_transfer", NONE), table.parse("forbidden", yes_or_no, False, np.bool_)
+    rules = ChangeRules(names.stations, calls, transfers)
 
-    def needed(row: Ints, feeder: Ints) -> Ints:
-        return ints(np.where(given[row] == NONE, names.stations.min_transfer[calls.station[feeder]], given[row]))
+    def needed(row: Ints, feeder: Ints, train: Ints) -> Ints:
+        usual = rules.needed(feeder, train)
+        usual = np.where(usual == FORBIDDEN, names.stations.min_transfer[calls.station[feeder]], usual)
+        return ints(np.where(forbidden[row], FORBIDDEN, np.where(given[row] == NONE, usual, given[row])))
 
     feeder, train = names.find_changes(
-        table, lambda row, feeder, train: calls.departure[train] - calls.arrival[feeder] >= needed(row, feeder)
+        table, lambda row, feeder, train: calls.departure[train] - calls.arrival[feeder] >= needed(row, feeder, train)
     )
     rows, found = ints(np.arange(len(table))), feeder != NONE
-    min_transfer = needed(rows, feeder)
+    min_transfer = needed(rows, feeder, train)
     table.reject(
-        found & (calls.departure[train] - calls.arrival[feeder] < min_transfer),
+        found & ~forbidden & rules.has_own_rule(feeder, train) & (rules.needed(feeder, train) == FORBIDDEN),
+        lambda row: "transfers.csv forbids this change",
+    )
+    table.reject(
+        found & ~forbidden & (calls.departure[train] - calls.arrival[feeder] < min_transfer),
         lambda row: (
             f"the plan cannot make this connection: {table['feeder'][row]} arrives at "
             f"{clock_text(calls.arrival[feeder[row]])}, the change takes {duration_text(min_transfer[row])} minutes, "
@@ -45,8 +56,11 @@ def read_connections(source: Source, names: CallNames) -> Connections:
         lambda row: f"row {table.row_numbers[first[row]]} has this connection with another min_transfer",
     )
     table.check()
-    once = first == rows
-    return Connections(feeder[once], train[once], min_transfer[once])
+    listed, banned = (first == rows) & ~forbidden, (first == rows) & forbidden
+    return (
+        Connections(feeder[listed], train[listed], min_transfer[listed]),
+        Transfers.for_pairs(calls, feeder[banned], train[banned], min_transfer[banned]),
+    )
 
 
 def connection_columns(connections: Connections, names: CallNames) -> dict[str, Sequence[str]]:

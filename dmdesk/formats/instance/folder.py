@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from dmdesk.common.errors import Fault, InputError
 from dmdesk.formats.call_names import CallNames
 from dmdesk.formats.files import filling
-from dmdesk.formats.instance import connections, links, timetable
+from dmdesk.formats.instance import connections, links, timetable, transfers
 from dmdesk.formats.instance.groups import NO_DEMAND, group_columns, read_groups
 from dmdesk.formats.instance.settings import InstanceSettings, fact_columns, read_facts, read_settings, setting_columns
 from dmdesk.formats.instance.stations import read_stations, station_columns
@@ -25,11 +25,12 @@ from dmdesk.model.timetable import Connections, Links
 
 T = TypeVar("T")
 
-TABLES = ("stations", "timetable", "demand", "connections", "links", "trains", "settings", "facts")
-TABLE_FILES = tuple(table + suffix for table in TABLES for suffix in TABLE_SUFFIXES)
+TABLES = ("stations", "timetable", "demand", "connections", "transfers", "links", "trains", "settings", "facts")
+_OF_A_FEED = "transfers.txt"
+TABLE_FILES = tuple(table + suffix for table in TABLES for suffix in TABLE_SUFFIXES if table + suffix != _OF_A_FEED)
 TIMETABLE_FILES = tuple("timetable" + suffix for suffix in TABLE_SUFFIXES)
 
-_LEFT_OUT_WHEN_BLANK = {*timetable.LAYOUT.optional, *connections.LAYOUT.optional, *links.LAYOUT.optional}
+_LEFT_OUT_WHEN_BLANK = {name for table in (timetable, transfers, links) for name in table.LAYOUT.optional}
 
 
 def read_instance(path: Path | str, needs_demand: bool = True, as_written: bool = False) -> Instance:
@@ -55,7 +56,10 @@ def read_instance(path: Path | str, needs_demand: bool = True, as_written: bool 
     trains, calls = planned
     trains = tables.read("trains", timetable.read_train_extras, trains) or trains
     names = CallNames(stations, trains, calls)
-    listed = tables.read("connections", connections.read_connections, names)
+    rules = tables.read("transfers", transfers.read_transfers, names)
+    listed, forbidden = tables.read("connections", connections.read_connections, names, rules) or (None, None)
+    if forbidden:
+        rules = forbidden if rules is None else transfers.with_bans(rules, forbidden)
     if not listed:
         listed = None if settings.connection_rule else Connections(ints([]), ints([]), ints([]))
     instance = Instance(
@@ -70,6 +74,7 @@ def read_instance(path: Path | str, needs_demand: bool = True, as_written: bool 
         min_headway=settings.min_headway,
         facts=facts,
         settings=settings.stated,
+        transfers=rules,
     )
     if tables.faults:
         raise InputError(tables.faults)
@@ -99,7 +104,7 @@ class _Tables:
         self.sources: dict[str, Source] = {}
         self.faults: list[Fault] = []
         for table in TABLES:
-            found = [table + suffix for suffix in TABLE_SUFFIXES if table + suffix in files]
+            found = [table + suffix for suffix in TABLE_SUFFIXES if table + suffix in files.keys() & TABLE_FILES]
             if len(found) == 1:
                 self.sources[table] = files[found[0]]
             elif found:
@@ -145,6 +150,8 @@ def write_tables(instance: Instance, folder: Path, style: CsvStyle = COMMAS) -> 
     write("settings", setting_columns(instance))
     if instance.connections:
         write("connections", connections.connection_columns(instance.connections, names))
+    if instance.transfers is not None:
+        write("transfers", transfers.transfer_columns(instance.transfers, names))
     if instance.links:
         write("links", links.link_columns(instance.links, names))
     if trains.extras:

@@ -14,15 +14,18 @@ from dmdesk.formats.slack import Slack, planned_dwells, planned_runs
 from dmdesk.formats.tables.cells import duration_text, yes_or_no
 from dmdesk.formats.tables.reader import TableLayout, extras_of, read_table
 from dmdesk.formats.tables.sources import Source
-from dmdesk.formats.tables.table import Table, first_alike
+from dmdesk.formats.tables.table import NO_VALUE, Table, first_alike
 from dmdesk.formats.tables.writer import extra_columns, spelled
 from dmdesk.model.arrays import NONE, Flags, Ints, ints
 from dmdesk.model.clock import DAY, clock_text
 from dmdesk.model.timetable import Calls, Stations, Trains
+from dmdesk.model.transfers import GROUP_COLUMN
 
+_PLAIN_EXTRAS = ("platform", GROUP_COLUMN)
+"""Extra columns of the calls that mean something to dmdesk, and so need no `extra:` in their heading."""
 LAYOUT = TableLayout(
     ("train", "station", "arrival", "departure"),
-    ("line", "category", "min_run", "min_dwell", "boarding", "alighting"),
+    ("line", "category", "min_run", "min_dwell", "boarding", "alighting", *_PLAIN_EXTRAS),
     {
         **SYNONYMS,
         "arrival": ("arr", "arrival time", "arrives", "planned arrival"),
@@ -66,7 +69,7 @@ def read_timetable(source: Source, stations: Stations, slack: Slack, typed: bool
     min_dwell = np.where(min_dwell == NONE, slack.min_dwells(dwell), min_dwell)
     min_dwell[(arrival == NONE) | (departure == NONE)] = 0
     calls = Calls(
-        train, station, arrival, departure, ints(min_run), ints(min_dwell), boarding, alighting, extras_of(table)
+        train, station, arrival, departure, ints(min_run), ints(min_dwell), boarding, alighting, _extras(table)
     )
     _name_contradictions(table, calls, run, dwell)
     table.check()
@@ -75,6 +78,12 @@ def read_timetable(source: Source, stations: Stations, slack: Slack, typed: bool
         tuple(names[row] for row in starts), _per_train(table, "line", train), _per_train(table, "category", train)
     )
     return trains, calls
+
+
+def _extras(table: Table) -> dict[str, tuple[str, ...]]:
+    given = [name for name in _PLAIN_EXTRAS if table.filled(name).any()]
+    plain = {name: tuple("" if text in NO_VALUE else text for text in table[name].tolist()) for name in given}
+    return extras_of(table) | plain
 
 
 def _by_train(table: Table) -> tuple[Table, Ints]:
@@ -152,5 +161,6 @@ def timetable_columns(stations: Stations, trains: Trains, calls: Calls) -> dict[
         "min_dwell": durations(calls.min_dwell, (calls.arrival != NONE) & (calls.departure != NONE)),
         "boarding": spelled(calls.boarding, lambda allowed: "" if allowed else "no"),
         "alighting": spelled(calls.alighting, lambda allowed: "" if allowed else "no"),
-        **extra_columns(calls.extras),
+        **{name: calls.extras[name] for name in _PLAIN_EXTRAS if name in calls.extras},
+        **extra_columns({name: texts for name, texts in calls.extras.items() if name not in _PLAIN_EXTRAS}),
     }

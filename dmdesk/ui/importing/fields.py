@@ -13,9 +13,9 @@ from dmdesk.common.errors import InputError
 from dmdesk.common.phrases import counted
 from dmdesk.formats.gtfs.feed import Feed
 from dmdesk.formats.importing import ImportSource
-from dmdesk.formats.options import RAIL, Area, DemandOptions, Hours, ImportOptions, Mode
+from dmdesk.formats.options import RAIL, SHORT_WALK, STREET_WALK, Area, DemandOptions, Hours, ImportOptions, Mode
 from dmdesk.formats.slack import Slack
-from dmdesk.formats.tables.cells import time_of_day
+from dmdesk.formats.tables.cells import number, time_of_day
 from dmdesk.model.clock import MINUTE, minutes
 from dmdesk.ui.dialogs import choose_file, number_box
 from dmdesk.ui.files import TABLES
@@ -84,16 +84,21 @@ class Fields(QObject):
         self.transfer = number_box(usual.min_transfer / MINUTE, 0, 60, "min")
         self.slack = number_box(usual.slack.running, 0, 50, "%")
         self.dwell = number_box(usual.slack.min_dwell / MINUTE, 0, 60, "min")
-        self.walk = number_box(usual.walk, 0, 2000, "m", decimals=0)
         for name, box_of_number, meaning in (
             ("Transfer time", self.transfer, "where the feed states none"),
-            ("Walking distance", self.walk, "to change between stations"),
             ("Running slack", self.slack, "that a late train can make up"),
             ("Minimum dwell", self.dwell, "of a late train at a stop"),
         ):
             box_of_number.setAccessibleName(name)
             box_of_number.setFixedWidth(90)
             _add(self.assuming, name, row(box_of_number, label(meaning, "caption"), None))
+        self.walk = text_field("Walking distance", f"{SHORT_WALK} m; {STREET_WALK} m for trams and buses")
+        self.walk.setToolTip(tip("Passengers change between stations that are up to this many metres apart"))
+        _add(self.assuming, "Walking distance", self.walk)
+        self.settings = QComboBox()
+        self.settings.addItem("As on the railway", False)
+        self.settings.addItem("As in the paper", True)
+        _add(self.assuming, "Settings", self.settings)
 
     def _add_demand_fields(self, otherwise: str) -> None:
         self.demand, self.station_map = (
@@ -154,7 +159,8 @@ class Fields(QObject):
             routes=self.routes.chosen(),
             area=_parsed(self.area, Area.from_text),
             slack=Slack(self.slack.value(), minutes(self.dwell.value())),
-            walk=self.walk.value(),
+            walk=_parsed(self.walk, lambda text: number(text.removesuffix("m").strip())),
+            as_in_the_paper=self.settings.currentData(),
             min_transfer=minutes(self.transfer.value()),
         )
 
