@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-import numpy as np
-
 from dmdesk.formats.tables.cells import word
 from dmdesk.formats.tables.reader import TableLayout, read_table
 from dmdesk.formats.tables.sources import file_source
@@ -28,7 +26,7 @@ def read_wait_limits(path: Path | str) -> tuple[tuple[str, str, float], ...]:
     feeder, train = ([_category(text) for text in table[name].tolist()] for name in ("feeder", "train"))
     seconds = table.durations("max_wait")
     table.check()
-    first = first_alike(np.array(feeder), np.array(train))
+    first = first_alike(*([name.casefold() for name in column] for column in (feeder, train)))
     table.reject(
         seconds != seconds[first],
         lambda row: f"row {table.row_numbers[first[row]]} gives these categories another waiting time",

@@ -4,6 +4,7 @@ import datetime as dt
 import os
 import random
 import re
+import shutil
 import zipfile
 from contextlib import suppress
 
@@ -19,6 +20,7 @@ from dmdesk.formats.options import DemandOptions, Hours, ImportOptions
 from dmdesk.formats.overrides import read_overrides
 from dmdesk.formats.scenario import parse_scenario, read_scenario
 from dmdesk.formats.wait_limits import read_wait_limits
+from tests.formats import test_workbooks
 from tests.formats.feeds import WEDNESDAY, feed_folder, hours, imported
 from tests.formats.folders import LOOP, assert_same, instance_folder, saved
 
@@ -136,6 +138,19 @@ def test_a_damaged_demand_file(tmp_path):
     options = ImportOptions(date=WEDNESDAY, demand=DemandOptions(file))
     for text in DEMANDS:
         survives([saved(file, text)], lambda chance: import_source(feed, options))
+
+
+@pytest.mark.parametrize("write", [test_workbooks.xlsx, test_workbooks.ods, test_workbooks.xls])
+def test_a_workbook_with_damaged_cells(tmp_path, write):
+    rows = [["start", "note"], [(9.5, "0.00"), (0.07, "0%")], [(1.25, "hh:mm"), "#N/A"], ["7:05", "=A2"]]
+    book = write(tmp_path / "book", rows)
+    if not zipfile.is_zipfile(book):
+        survives([book], lambda chance: test_workbooks.starts(book))
+        return
+    parts = tmp_path / "parts"
+    shutil.unpack_archive(book, parts, "zip")
+    files = [file for file in parts.rglob("*.xml") if file.parent.name != "docProps"]
+    survives(files, lambda chance: test_workbooks.starts(shutil.make_archive(book, "zip", parts)))
 
 
 def test_a_damaged_zip_or_workbook(small, tmp_path):

@@ -37,3 +37,19 @@ def test_namesakes_with_a_journey_each_stay_two_trains(tmp_path, rows):
 def test_a_stray_row_that_does_not_fit_its_train_is_refused(tmp_path):
     folder = instance_folder(tmp_path, timetable=TIMETABLE + "ic1,1,IC,C,07:10,,,")
     assert "row 9: time runs backwards: IC 1 reaches C" in refusal(read_instance, folder)
+
+
+@pytest.mark.parametrize(("row", "number"), [("IC 1,1,IC,A", 2), ("IC 1,1,IC,B", 3), ("IC 1,1,IC,007", 4)])
+def test_a_mistyped_name_does_not_become_a_train_with_one_call(tmp_path, row, number):
+    folder = instance_folder(tmp_path, timetable=TIMETABLE.replace(row, row.replace("IC 1", "IC 11")))
+    assert f"row {number}: train 'IC 11' has only this row. Did you mean 'IC 1'?" in refusal(read_instance, folder)
+
+
+def test_a_train_that_only_arrives_from_elsewhere_is_kept(tmp_path):
+    folder = instance_folder(tmp_path, timetable=TIMETABLE + "EC 5,5,EC,B,07:15,,,")
+    assert read_instance(folder).trains.name[-1] == "EC 5"
+
+
+def test_a_category_in_another_spelling_is_the_same_category(tmp_path):
+    folder = instance_folder(tmp_path, timetable=TIMETABLE.replace("S 2,2,S,", "S 2,2,s.,"))
+    assert read_instance(folder).trains.category == ("IC", "S", "S")

@@ -130,6 +130,12 @@ def test_a_profile_may_mix_percentage_cells_and_plain_percentages(workbook, tmp_
     assert profile_named(str(file), None).hourly[7:9] == (62.5, 37.5)
 
 
+def test_each_number_in_a_row_keeps_its_own_format(workbook, tmp_path):
+    file = workbook(tmp_path / "t", [list("abcd"), [1, (0.25, "0%"), 0.25, (9.5, "0.00")]])
+    table = read_table(file_source(file), TableLayout(tuple("abcd")))
+    assert [table[name][0] for name in "abcd"] == ["1", "25%", "0.25", "9.50"]
+
+
 def test_a_delay_typed_as_a_percentage_is_refused(workbook, small, tmp_path):
     rows = [["train", "station", "event", "delay"], ["IC 1", "B", "arrival", (0.05, "0%")]]
     assert "row 2: delay '5%' is not a number" in refusal(read_scenario, workbook(tmp_path / "late", rows), small)

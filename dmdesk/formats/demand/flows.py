@@ -13,12 +13,13 @@ from dmdesk.formats.demand.stations import DemandStations
 from dmdesk.formats.instance import groups
 from dmdesk.formats.names import fold
 from dmdesk.formats.summary import ImportSummary
-from dmdesk.formats.tables.cells import word
+from dmdesk.formats.tables.cells import quoted, word
+from dmdesk.formats.tables.dates import possible_dates
 from dmdesk.formats.tables.reader import HEADER_WITHIN, TOTALS, MissingColumns, TableLayout, clean, collect, read_table
 from dmdesk.formats.tables.sheets import Rows, Sheet, sheets
 from dmdesk.formats.tables.sources import Source
 from dmdesk.formats.tables.table import Table
-from dmdesk.model.arrays import NONE, Floats, Ints, ints
+from dmdesk.model.arrays import NONE, Flags, Floats, Ints, ints
 from dmdesk.model.clock import HOUR
 
 LIST_LAYOUT = TableLayout(("origin", "destination", "passengers"), ("hour", "date", "start"), groups.LAYOUT.synonyms)
@@ -48,19 +49,30 @@ class StationFlows:
 
 def read_list(source: Source, stations: DemandStations, service_date: str, summary: ImportSummary) -> StationFlows:
     table = read_table(source, LIST_LAYOUT)
-    if service_date and service_date in table["date"].texts:
-        table = table.take(np.flatnonzero(table["date"].map(service_date.__eq__, np.bool_)))
+    if (on_date := _on_date(table, service_date)).any():
+        table = table.take(np.flatnonzero(on_date))
         summary.read.append(f"The demand of {service_date}")
     groups.check_group_count(table)
     passengers = table.passengers("passengers")
     origin, destination = (stations.find(table, name, passengers) for name in ("origin", "destination"))
     start = table.parse("hour", hour_of_day, None if "hour" in table else NONE)
     table.check()
-    if (days := len(table["date"].texts)) > 1:
+    days = 1 if on_date.any() else len(table["date"].texts)
+    if days > 1:
         summary.assumed.append(f"The demand is the average of the file's {days:,} dates")
     return StationFlows(
         origin, destination, passengers / max(days, 1), ints(np.where(start == NONE, NONE, start * HOUR))
     )
+
+
+def _on_date(table: Table, service_date: str) -> Flags:
+    dates = {text: sorted(map(str, each)) for text, each in possible_dates(table["date"].texts).items()}
+    for position, (text, meant) in enumerate(dates.items()):
+        if service_date in meant and len(meant) > 1 < len(dates):
+            row = int(np.argmax(table["date"].index == position))
+            table.fault(row, f"date {quoted(text)} may be {' or '.join(meant)}. Write the dates in that form")
+    table.check()
+    return table["date"].map(lambda text: service_date in dates[text], np.bool_)
 
 
 def read_matrix(
@@ -126,9 +138,13 @@ def _cells(
     )
     table = table.take(np.flatnonzero(table["station"].map(is_station, np.bool_)))
     across = [at for at in across if stations.knows(header[at]) or not _is_text(table[f"column {at + 1}"].texts)]
-    table.reject_broken_cells(["station", *(f"column {at + 1}" for at in across)])
+    figures = [f"column {at + 1}" for at in across]
+    table.reject_broken_cells(["station", *figures])
     table.check()
-    cells = np.column_stack([table.passengers(f"column {at + 1}", 0) for at in across] or [np.zeros((len(table), 0))])
+    parser = table.passenger_parser(figures)
+    cells = np.column_stack(
+        [table.parse(name, parser, 0, np.float64) for name in figures] or [np.zeros((len(table), 0))]
+    )
     table.check()
     labels = [(text, used) for text, used in zip(table["station"].tolist(), cells.sum(axis=1) > 0, strict=True)]
     labels += [(header[at], used) for at, used in zip(across, cells.sum(axis=0) > 0, strict=True)]

@@ -1,6 +1,7 @@
 """The profile by which passengers are spread over the day: one of ours by name, or the user's own table."""
 
 import datetime as dt
+import re
 from calendar import SATURDAY
 from pathlib import Path
 
@@ -41,4 +42,5 @@ def _bare(share: str) -> str:
 
 
 def hour_of_day(text: str) -> int:
-    return time_of_day(f"{text}:00" if text.isdigit() else text) % DAY // HOUR
+    whole = re.fullmatch(r"(\d+)([.,]0+)?", text)
+    return time_of_day(f"{whole[1]}:00" if whole else text) % DAY // HOUR

@@ -8,6 +8,7 @@ from dmdesk.common.errors import InputError
 from dmdesk.formats.settings import parse_setting, setting_text
 from dmdesk.formats.slack import Slack
 from dmdesk.formats.tables.cells import between, duration, duration_text, one_of, yes_or_no
+from dmdesk.formats.tables.dates import possible_dates
 from dmdesk.formats.tables.reader import TableLayout, read_table
 from dmdesk.formats.tables.sources import Source
 from dmdesk.model.clock import DAY, HOUR, MINUTE
@@ -84,7 +85,10 @@ def setting_columns(instance: Instance) -> dict[str, Sequence[str]]:
 
 def read_facts(source: Source) -> dict[str, str]:
     table = read_table(source, TableLayout(("fact", "value")))
-    return dict(zip(table["fact"].tolist(), table["value"].tolist(), strict=True))
+    facts = dict(zip(table["fact"].tolist(), table["value"].tolist(), strict=True))
+    # A spreadsheet saves the date in its own country's form.
+    (dates,) = possible_dates([facts.get("service_date", "")]).values()
+    return facts | {"service_date": dates.pop().isoformat()} if len(dates) == 1 else facts
 
 
 def fact_columns(facts: Mapping[str, str]) -> dict[str, Sequence[str]]:

@@ -8,7 +8,7 @@ import numpy as np
 from dmdesk.formats import limits
 from dmdesk.formats.call_names import SYNONYMS
 from dmdesk.formats.instance import midnight
-from dmdesk.formats.instance.spellings import with_one_spelling
+from dmdesk.formats.instance.spellings import in_usual_spelling, reject_mistyped_trains, with_one_spelling
 from dmdesk.formats.names import station_names, train_names
 from dmdesk.formats.slack import Slack, planned_dwells, planned_runs
 from dmdesk.formats.tables.cells import duration_text, yes_or_no
@@ -37,13 +37,16 @@ LAYOUT = TableLayout(
 
 
 def read_timetable(source: Source, stations: Stations, slack: Slack, typed: bool = True) -> tuple[Trains, Calls]:
-    """In a timetable that is not `typed` but written by dmdesk, a train at 00:10 runs at the start of the day."""
+    """A timetable that is not `typed` was written by dmdesk: odd names are meant, and 00:10 starts the day."""
     table = read_table(source, LAYOUT)
     if not len(table):
         raise table.error("it lists no trains")
     if 2 * len(table) > limits.EVENTS:
         raise table.error(f"it has more than the limit of {limits.EVENTS:,} arrivals and departures")
-    table, train = _by_train(with_one_spelling(table))
+    table = with_one_spelling(table)
+    if typed:
+        reject_mistyped_trains(table)
+    table, train = _by_train(table)
     names = table.names("train")
     station = table.parse("station", station_names(stations))
     first, last = np.diff(train, prepend=-1) != 0, np.diff(train, append=-1) != 0
@@ -74,8 +77,11 @@ def read_timetable(source: Source, stations: Stations, slack: Slack, typed: bool
     _name_contradictions(table, calls, run, dwell)
     table.check()
     starts = np.flatnonzero(first).tolist()
+    categories = _per_train(table, "category", train)
     trains = Trains(
-        tuple(names[row] for row in starts), _per_train(table, "line", train), _per_train(table, "category", train)
+        tuple(names[row] for row in starts),
+        _per_train(table, "line", train),
+        in_usual_spelling(categories) if typed else categories,
     )
     return trains, calls
 

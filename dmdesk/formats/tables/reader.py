@@ -54,9 +54,16 @@ class TableLayout:
                 if free:
                     found[name] = free[0]
                     break
-        return found | {
-            clean(heading): position for position, heading in enumerate(header) if clean(heading).startswith(EXTRA)
-        }
+        return found | {name: position for position, name in enumerate(map(_extra_name, header)) if name}
+
+
+def _extra_name(heading: str) -> str:
+    """Blank for a column that is no extra. Where the letter case has been changed, so has the name's."""
+    heading = clean(heading)
+    if heading.startswith(EXTRA):
+        return heading
+    start, _, name = heading.lower().partition(":")
+    return EXTRA + "_".join(name.split()) if name and f"{start.strip()}:" == EXTRA else ""
 
 
 class MissingColumns(InputError):

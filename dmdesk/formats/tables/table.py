@@ -102,8 +102,12 @@ class Table:
         return self.parse(name, cells.duration, blank)
 
     def passengers(self, name: str, blank: float | None = None) -> Floats:
-        parser = cells.large_numbers(self[name].texts, self.point_is_decimal)
-        return self.parse(name, cells.between(0, limits.PASSENGERS, parser), blank, np.float64)
+        return self.parse(name, self.passenger_parser([name]), blank, np.float64)
+
+    def passenger_parser(self, names: Iterable[str]) -> Callable[[str], float]:
+        """These columns together tell whether `1.234` is thousands or decimals."""
+        texts = {text for name in names for text in self[name].texts}
+        return cells.between(0, limits.PASSENGERS, cells.large_numbers(texts, self.point_is_decimal))
 
     def reject_broken_cells(self, names: Iterable[str]) -> None:
         """Add a fault for each cell of a workbook that holds an error, or a formula without its result."""

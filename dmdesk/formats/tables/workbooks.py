@@ -1,7 +1,6 @@
 """The cells of a workbook, sheet by sheet."""
 
 import io
-import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,12 +8,8 @@ from contextlib import contextmanager
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from dmdesk.formats import limits
-from dmdesk.formats.tables import shown
 from dmdesk.formats.tables.sources import Source
 from dmdesk.formats.tables.zipped_sheets import StrayCell, with_cells_as_shown
-
-_XLS_ERROR = re.compile(rb"\x05\x02\x08\x00.{7}\x01|\x06\x00.{8}\x02\x00.{4}\xff\xff", re.DOTALL)
-"""The record of a cell that holds an error, or of a formula that gives one."""
 
 
 def workbook_cells(source: Source) -> Iterator[tuple[str, list[list]]]:
@@ -33,8 +28,10 @@ def workbook_cells(source: Source) -> Iterator[tuple[str, list[list]]]:
                     copy = with_cells_as_shown(archive, name)
                 cells = _rows(CalamineWorkbook.from_filelike(copy) if copy else book, name)
             else:
+                from dmdesk.formats.tables.xls_sheets import show_xls_cells  # it loads xlrd
+
                 cells = _rows(book, name)
-                _show_xls_cells(data, name, cells)
+                show_xls_cells(data, name, cells)
         yield name, cells
 
 
@@ -57,25 +54,6 @@ def _rows(book: CalamineWorkbook, name: str) -> list[list]:
     if (last_row + 1) * (last_column + 1) > limits.SHEET_CELLS:
         raise StrayCell(name, f"row {last_row + 1:,} and column {last_column + 1:,}")
     return sheet.to_python(skip_empty_area=False)
-
-
-def _show_xls_cells(data: bytes, name: str, cells: list[list]) -> None:
-    """Put in the errors and number formats that calamine leaves out. Only a workbook that has any is read twice."""
-    import xlrd
-
-    options = {"formatting_info": True, "on_demand": True, "ragged_rows": True, "ignore_workbook_corruption": True}
-    with xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), **options) as book:
-        codes = shown.BUILT_IN_FORMATS | {key: each.format_str or "" for key, each in book.format_map.items()}
-        formats = [None if xf.is_style else shown.number_format(codes.get(xf.format_key, "")) for xf in book.xf_list]
-        if not any(formats) and not _XLS_ERROR.search(book.mem):
-            return
-        sheet = book.sheet_by_name(name)
-        for row, values in enumerate(cells[: sheet.nrows]):
-            for column, cell in enumerate(sheet.row(row)[: len(values)]):
-                if cell.ctype == xlrd.XL_CELL_ERROR:
-                    values[column] = shown.BROKEN + xlrd.error_text_from_code.get(cell.value, "#N/A")
-                elif cell.ctype == xlrd.XL_CELL_NUMBER and (spell := formats[cell.xf_index]):
-                    values[column] = spell(cell.value) or values[column]
 
 
 @contextmanager
