@@ -36,6 +36,7 @@ analysis = Analysis(
     excludes=[
         *("tkinter", "readline", "setuptools", "pytest", "_pytest", "hypothesis", "mypy", "rich", "pygments"),
         *("IPython", "matplotlib", "pandas", "scipy", "openpyxl", "PyQt5", "PyQt6", "pyqtgraph.examples"),
+        *("cryptography", "cffi"),
     ],
 )
 

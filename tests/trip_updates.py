@@ -10,6 +10,8 @@ from google.transit.gtfs_realtime_pb2 import FeedMessage
 
 from dmdesk.formats.importing import import_source, open_source
 from dmdesk.formats.options import DemandOptions, ImportOptions
+from dmdesk.formats.realtime.opening import parse_update
+from dmdesk.formats.realtime.reading import live_scenario
 from dmdesk.model.clock import clock
 
 DATE = dt.date(2024, 3, 6)
@@ -20,10 +22,12 @@ TRIPS = {
     "loop5": ("SPR", "A 11:00, B1 11:10, D 11:20, B2 11:30, C 11:40"),
     "slow7": ("IC", "A 12:00, B1 12:10-12:25, D 12:40"),
     "night9": ("IC", "A 23:50, B1 24:10, D 24:30"),
+    "long3": ("IC", "A 14:00, B1 14:20-14:22, C 14:40-14:42, D 15:00-15:02, E 15:20"),
+    "back6": ("IC", "E 14:00, D 14:20-14:22, C 14:40-14:42, B2 15:00-15:02, A 15:20"),
 }
 
 
-def write_timetable(folder):
+def write_timetable(folder, **other_tables):
     """IC 1 feeds SPR 2 at B with a minute to spare. Stop sequences run 10, 20, 30."""
     stop_times = [
         f"{trip},{times.split('-')[0]}:00,{times.split('-')[-1]}:00,{stop},{10 * number}"
@@ -39,9 +43,9 @@ def write_timetable(folder):
         ],
         "routes": ["route_id,route_short_name,route_type", "IC,IC,2", "SPR,SPR,2", "BUS,Bus,3"],
         "trips": [
-            "route_id,service_id,trip_id,trip_short_name",
-            *(f"{route},s,{trip},{trip[-1]}" for trip, (route, _) in TRIPS.items()),
-            "BUS,s,bus,8",
+            "route_id,service_id,trip_id,trip_short_name,direction_id",
+            *(f"{route},s,{trip},{trip[-1]},{int(trip == 'back6')}" for trip, (route, _) in TRIPS.items()),
+            "BUS,s,bus,8,0",
         ],
         "calendar_dates": ["service_id,date,exception_type", *(f"s,2024030{day},1" for day in (5, 6, 7))],
         "stop_times": [
@@ -52,13 +56,13 @@ def write_timetable(folder):
         "demand": ["origin,destination,start,passengers", "A,C,09:45,30", "E,C,09:50,10"],
     }
     folder.mkdir(parents=True, exist_ok=True)
-    for name, rows in tables.items():
+    for name, rows in (tables | other_tables).items():
         (folder / f"{name}.txt").write_text("\n".join(rows))
     return folder
 
 
-def tiny_instance(folder, **options):
-    demand = DemandOptions(write_timetable(folder) / "demand.txt")
+def tiny_instance(folder, tables=None, **options):
+    demand = DemandOptions(write_timetable(folder, **tables or {}) / "demand.txt")
     return import_source(open_source(folder), ImportOptions(date=DATE, demand=demand, **options)).instance
 
 
@@ -78,16 +82,30 @@ def stop(stop_id, arrival=None, departure=None, **rest):
     return {"stop_id": stop_id, "arrival": event(arrival), "departure": event(departure), **rest}
 
 
-def trip(trip_id, *stops, delay=None, **descriptor):
-    return {"trip": {"trip_id": trip_id, **descriptor}, "stop_time_update": stops, "delay": delay}
+def trip(trip_id, *stops, delay=None, seen=None, properties=None, **descriptor):
+    rest = {"delay": delay, "timestamp": seen and posix(seen), "trip_properties": properties}
+    return {"trip": {"trip_id": trip_id, **descriptor}, "stop_time_update": stops, **rest}
 
 
-def feed(*trips, at="09:45", days=0):
-    header = {"gtfs_realtime_version": "2.0", "timestamp": at and posix(at, days)}
+def feed(*trips, at="09:45", days=0, **header):
+    header |= {"gtfs_realtime_version": "2.0", "timestamp": at and posix(at, days)}
     return FeedMessage(header=header, entity=[{"id": str(key), "trip_update": each} for key, each in enumerate(trips)])
 
 
+def live(update, instance, earlier=None, entities=None):
+    """From a feed, or from the bytes of one in any format."""
+    data = update.SerializeToString() if isinstance(update, FeedMessage) else update
+    return live_scenario(parse_update(data, "feed", instance), instance, "feed", earlier, entities)
+
+
 class _Handler(BaseHTTPRequestHandler):
+    def do_POST(self):
+        self.body = self.rfile.read(int(self.headers["Content-Length"]))
+        self.do_GET()
+
+    def do_CONNECT(self):
+        self.do_GET()
+
     def do_GET(self):
         self.server.requests.append(self.headers)
         answer = self.server.answer
@@ -108,10 +126,12 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def serving(answer=b""):
+def serving(answer=b"", tls=None):
     """`server.answer` is a feed, bytes, or a function of the request. `server.requests` gathers the headers."""
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
         server.answer, server.requests, server.url = answer, [], f"http://127.0.0.1:{server.server_port}/updates"
+        if tls:
+            server.socket, server.url = tls.wrap_socket(server.socket, True), server.url.replace("http", "https")
         server.handle_error = lambda *_: None  # a client that gives up is part of some tests
         thread = threading.Thread(target=server.serve_forever, args=(0.01,))
         thread.start()

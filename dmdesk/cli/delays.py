@@ -1,4 +1,4 @@
-"""`dmdesk delays`: turn GTFS-Realtime trip updates into a delay file."""
+"""`dmdesk delays`: turn live updates, in GTFS-Realtime or SIRI, into a delay file."""
 
 import shlex
 from argparse import ArgumentParser, Namespace
@@ -7,8 +7,8 @@ from pathlib import Path
 
 from dmdesk.cli.csv_option import add_csv_option
 from dmdesk.formats.instance.folder import read_instance
-from dmdesk.formats.realtime.message import read_message
-from dmdesk.formats.realtime.reading import read_update
+from dmdesk.formats.realtime.opening import read_update
+from dmdesk.formats.realtime.reading import live_scenario
 from dmdesk.formats.scenario import read_scenario, write_scenario
 from dmdesk.formats.tables.csv_style import style_named
 from dmdesk.formats.targets import check_targets
@@ -17,22 +17,22 @@ from dmdesk.formats.targets import check_targets
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("instance", type=Path, metavar="INSTANCE", help="imported from the GTFS timetable that the feed belongs to")
-    add("--realtime", type=Path, required=True, metavar="FILE.pb", help="a snapshot of trip updates")
+    add("--realtime", type=Path, required=True, metavar="FILE", help="GTFS-Realtime trip updates, or SIRI-ET")
     add("--out", type=Path, required=True, metavar="FILE.csv", help="the delay file to write")
-    add("--earlier", type=Path, metavar="FILE.csv", help="from the snapshot before: keeps the delays at passed stops")
+    add("--earlier", type=Path, metavar="FILE.csv", help="from the update before: keeps what this one leaves out")
     add("--no-clock", action="store_true", help="do not make the feed's time the scenario's current time")
     add_csv_option(parser)
 
 
 def run(args: Namespace) -> int:
     check_targets([args.out], args.instance, args.realtime)
-    message, instance = read_message(args.realtime), read_instance(args.instance, needs_demand=False)
+    instance = read_instance(args.instance, needs_demand=False)
     earlier = read_scenario(args.earlier, instance) if args.earlier else None
-    update = read_update(message, instance, str(args.realtime), earlier)
-    scenario = replace(update.scenario, now=None, past_holds=()) if args.no_clock else update.scenario
+    live = live_scenario(read_update(args.realtime, instance), instance, str(args.realtime), earlier)
+    scenario = replace(live.scenario, now=None, past_holds=()) if args.no_clock else live.scenario
     write_scenario(scenario, instance, args.out, style_named(args.csv))
     if scenario.now is not None:
-        update.summary.result.append("The current time: trains that have left by then cannot be held")
-    print(update.summary)
+        live.summary.result.append("The current time: trains that have left by then cannot be held")
+    print(live.summary)
     print(f"Solve it with: dmdesk solve {shlex.quote(str(args.instance))} --delays {shlex.quote(str(args.out))}")
     return 0

@@ -35,7 +35,7 @@ COMMANDS: dict[str, Command] = {
     "demo": Command("demo", "write the demo as an instance folder with delay files"),
     "recover": Command("recover", "replace a damaged database by its latest backup"),
     "import": Command("importing", "make an instance from a GTFS feed or a LinTim data set"),
-    "delays": Command("delays", "make a delay file from GTFS-Realtime trip updates"),
+    "delays": Command("delays", "make a delay file from live updates: GTFS-Realtime or SIRI"),
 }
 
 

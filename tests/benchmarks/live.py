@@ -15,11 +15,11 @@ import tempfile
 import time
 from pathlib import Path
 
+from google.transit.gtfs_realtime_pb2 import FeedMessage
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from dmdesk.formats.gtfs.feed import open_feed
-from dmdesk.formats.realtime.message import read_message
 from dmdesk.ui.app import SWITCH_INTERVAL
 from tests.ui.controller import Controller, until
 
@@ -74,7 +74,7 @@ def main(folder):
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     app = QApplication([])
     sys.setswitchinterval(SWITCH_INTERVAL)
-    message = read_message(folder / "trip-updates.pb")
+    message = FeedMessage.FromString((folder / "trip-updates.pb").read_bytes())
     made = dt.datetime.fromtimestamp(message.header.timestamp, open_feed(folder / "feed.zip").agencies.zone)
     with tempfile.TemporaryDirectory() as scratch:
         desk = Controller(Path(scratch))

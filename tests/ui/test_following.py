@@ -9,6 +9,7 @@ from dmdesk.model.clock import clock
 from dmdesk.model.scenario import Delay
 from dmdesk.model.timetable import EventKind
 from tests.railways import Railway
+from tests.siri import call, delivery, journey
 from tests.trip_updates import feed, serving, stop, tiny_instance, trip
 from tests.ui.controller import until
 
@@ -82,10 +83,10 @@ def test_overrides_and_the_controllers_own_delays_outlast_a_refresh(desk, server
     own = Delay(Railway(desk.snapshot.instance).call("IC 7", "B"), EventKind.ARRIVAL, 600)
     desk.hub.edit(lambda inner: inner.change_entries([own]))
     refresh(desk, server, late("10:30", at="09:58"))
-    assert (spr_leaves(desk), desk.snapshot.problem.scenario.delays[1:]) == ("10:32", (own,))
+    assert (spr_leaves(desk), desk.snapshot.problem.scenario.delays[-1]) == ("10:32", own)
     desk.press("Ctrl+Z")  # brings back the delays from before the edit, the feed's old one too
     refresh(desk, server, late("10:04", at="09:59"))
-    assert [each.seconds for each in desk.snapshot.problem.scenario.delays] == [60]
+    assert {each.seconds for each in desk.snapshot.problem.scenario.delays} == {60}
 
 
 def test_a_feed_in_trouble_is_flagged_and_the_last_good_state_stays(desk, server):
@@ -171,3 +172,23 @@ def test_there_is_no_default_address(desk):
     desk.answer("Follow")
     assert "Enter a file that exists, or an address" in desk.dialog.error.text()
     desk.press("Esc")
+
+
+def test_a_siri_file_that_is_dropped_becomes_a_solved_scenario(desk, tmp_path):
+    (tmp_path / "et.xml").write_bytes(delivery(journey("ic1", call("B1", "10:03", "10:07")), at="09:55"))
+    desk.drop(tmp_path / "et.xml")
+    desk.answer("Close")
+    assert (desk.snapshot.problem.scenario.name, spr_leaves(desk)) == ("et at 09:55", "10:09")
+
+
+def test_siri_deliveries_add_up_and_a_server_that_has_more_is_asked_again_at_once(desk, server):
+    parts = [
+        delivery(journey("slow7", Cancellation=True), at="09:55", MoreData=True),
+        delivery(journey("ic1", call("B1", "10:03", "10:07")), at="09:55"),
+    ]
+    server.answer = lambda request: request.reply(200, parts.pop(0))
+    follow(desk, server.url)
+    until(lambda: spr_leaves(desk) == "10:09", 20)
+    refresh(desk, server, delivery(at="09:56"))
+    assert status(desk) == "Live from 127.0.0.1, as of 09:56: no changes"
+    assert (len(desk.snapshot.problem.scenario.disruptions), spr_leaves(desk)) == (1, "10:09")

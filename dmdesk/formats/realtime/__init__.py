@@ -1,1 +1,1 @@
-"""GTFS-Realtime trip updates: read as a scenario, fetched from a server, and written from a plan."""
+"""Live updates, in GTFS-Realtime or SIRI: fetched from a server, read as a scenario, and written from a plan."""

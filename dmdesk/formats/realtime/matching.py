@@ -1,25 +1,23 @@
-"""Which train a trip update is about, and what it says of each of that train's calls."""
+"""Which train of the instance a live journey is."""
 
-from collections import Counter, defaultdict
-from dataclasses import dataclass, field
-from enum import StrEnum
-from typing import TypeAlias
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from enum import Enum, StrEnum, auto
+from functools import cached_property
+from itertools import pairwise
 
-from google.transit.gtfs_realtime_pb2 import FeedMessage, TripDescriptor, TripUpdate
+from dmdesk.formats.names import fold
+from dmdesk.formats.realtime.placing import CallFinder
+from dmdesk.formats.realtime.update import LiveCall, LiveJourney
+from dmdesk.model.arrays import NONE, StationId, TrainId
+from dmdesk.model.clock import DAY, MINUTE
 
-from dmdesk.formats.realtime.identities import Identities
-from dmdesk.model.arrays import NONE, CallId, TrainId
-from dmdesk.model.clock import DAY, LATEST_TIME
-from dmdesk.model.timetable import EventKind
-
-StopUpdate: TypeAlias = TripUpdate.StopTimeUpdate
-Event: TypeAlias = tuple[CallId, EventKind]
-"""Events of one train sort in running order."""
-
-_ADDED = (TripDescriptor.ADDED, TripDescriptor.DUPLICATED, TripDescriptor.NEW)
 _NO_TIME = 10_000 * DAY
 """A time this far off is a slip, such as one in milliseconds, and does not tell the day."""
-_CANCELLED = (TripDescriptor.CANCELED, TripDescriptor.DELETED)
+_RETIMED = 10 * MINUTE
+"""A train with the right number is the one meant if its planned times are no further off than this."""
+_ON_AIM = 0.8
+"""The share of a journey's aimed times that must be a train's, where nothing else ties the two."""
 
 
 class Unmatched(StrEnum):
@@ -29,153 +27,149 @@ class Unmatched(StrEnum):
     ADDED = "added to the timetable"
     OTHER_DAY = "for another day"
     UNCLEAR = "more than one train fits"
+    RUN_TAKEN = "another run is nearer to the planned one"
+    FREIGHT = "freight"
+    UNDEFINED = "a kind of trip that the reference does not define"
+    NOT_SEEN = "withdrawn, but it is not known which train was meant"
 
 
-class Unused(StrEnum):
-    """Why a stop's update is left out."""
+class Evidence(Enum):
+    """What a match rests on."""
 
-    NO_CALL = "the train does not call there in the timetable"
-    NO_DATA = "the feed has no data, so an earlier delay carries on"
-    NO_DATE = "it gives only a time, and the instance has no date and time zone"
-    FAR_OFF = "more than a day from the planned time"
-
-
-@dataclass
-class TrainNews:
-    cancelled: bool = False
-    first_listed: CallId | None = None
-    times: dict[Event, int] = field(default_factory=dict)
-    """Predicted or observed, on the instance's clock."""
-    skipped: set[CallId] = field(default_factory=set)
+    ID = auto()
+    ROUTE_AND_START = auto()
+    NUMBER = auto()
+    AIMED_TIMES = auto()
 
 
-class Matches:
-    """A snapshot, train by train."""
+class TrainFinder:
+    def __init__(self, calls: CallFinder, made: int | None) -> None:
+        """`made` is the feed's own time, on the instance's clock."""
+        self._calls, self._ids, self._made = calls, calls.ids, made
 
-    def __init__(self, message: FeedMessage, identities: Identities) -> None:
-        self._ids, self._calls = identities, identities.instance.calls
-        self._planned = self._calls.arrival.tolist(), self._calls.departure.tolist()
-        self._made = self._on_clock(message.header.timestamp)
-        self.now = self._made if self._made is not None and 0 <= self._made <= LATEST_TIME else None
-        self.news: dict[TrainId, TrainNews] = {}
-        self.unmatched: defaultdict[Unmatched, list[str]] = defaultdict(list)
-        """The trips' ids."""
-        self.unused: Counter[Unused] = Counter()
-        updates = [each.trip_update for each in message.entity if each.HasField("trip_update") and not each.is_deleted]
-        self.trips = len(updates)
-        for update in updates:
-            train = self._train(update)
-            if isinstance(train, Unmatched):
-                self.unmatched[train].append(_text(update.trip.trip_id) or "one without an id")
-            else:
-                self.news[train] = self._news(train, update)
-
-    @property
-    def matched(self) -> int:
-        return self.trips - sum(map(len, self.unmatched.values()))
-
-    def _train(self, update: TripUpdate) -> TrainId | Unmatched:
-        trip, ids = update.trip, self._ids
-        if trip.schedule_relationship in _ADDED:
-            return Unmatched.ADDED
-        key, start_time = _text(trip.trip_id), _text(trip.start_time).zfill(8)
-        trains = ids.trains_of_trip.get(key) if key else ids.trains_by_start.get((_text(trip.route_id), start_time))
+    def by_reference(self, journey: LiveJourney) -> TrainId | Unmatched:
+        """By trip id, or without one by route, direction and start."""
+        ids = self._ids
+        if journey.trip_id:
+            trains = ids.trains_of_trip.get(journey.trip_id, [])
+        else:
+            trains = [] if journey.start is None else ids.trains_by_start.get((journey.route_id, journey.start), [])
+            if journey.direction:
+                trains = [train for train in trains if ids.direction[train] in (journey.direction, "")]
         if not trains:
             return Unmatched.UNKNOWN
-        if date := _text(trip.start_date).replace("-", ""):
-            trains = [train for train in trains if ids.start_date[train] in (date, "")]
-        trains = [train for train in trains if ids.start_time[train] == start_time] or trains
-        distance = {train: self._distance(train, update) for train in trains}
-        if not date:  # the nearest service day may be one that the instance does not have
-            trains = [train for train in trains if distance[train] <= DAY // 2]
-        if not trains:
+        if not (trains := self._on_its_day(journey, trains)):
             return Unmatched.OTHER_DAY
-        nearest, *others = sorted(trains, key=distance.__getitem__)
-        return Unmatched.UNCLEAR if others and distance[others[0]] == distance[nearest] else nearest
+        if journey.trip_id and ids.headway(trains[0]):
+            return self._run(journey, trains)
+        return _best({train: (self._misfits(train, journey), self._distance(train, journey)) for train in trains})
 
-    def _distance(self, train: TrainId, update: TripUpdate) -> int:
-        """How far the update's first time is from the train's, or else the feed's own time from the train's run."""
+    def by_likeness(self, journey: LiveJourney, taken: Collection[TrainId]) -> tuple[TrainId, Evidence] | Unmatched:
+        """By train number, and else by aimed times, among the trains that are not `taken`."""
+        stops = [stop for stop in journey.calls or journey.ends if self._calls.station_of(stop) is not None]
+
+        def free(trains: Iterable[TrainId]) -> list[TrainId]:
+            category = self._ids.instance.trains.category
+            return [each for each in trains if each not in taken and (not journey.by_road or category[each] == "Bus")]
+
+        for number in journey.numbers:
+            trains = self._on_its_day(journey, free(self._ids.trains_by_number.get(fold(number), ())))
+            if trains := [train for train in trains if self._shares_stops(train, journey, stops)]:
+                found = _best({each: (self._misfits(each, journey), self._distance(each, journey)) for each in trains})
+                return found if isinstance(found, Unmatched) else (found, Evidence.NUMBER)
+        scores = {train: self._aim_score(train, journey, stops) for train in free(self._aimed_trains(stops))}
+        if fitting := {train: (-score,) for train, score in scores.items() if score}:
+            found = _best(fitting)
+            return found if isinstance(found, Unmatched) else (found, Evidence.AIMED_TIMES)
+        return Unmatched.UNKNOWN
+
+    def _on_its_day(self, journey: LiveJourney, trains: list[TrainId]) -> list[TrainId]:
+        """Aimed times tell the day best. Without them or a date, the nearest day may be one the instance lacks."""
+        if journey.date and not any(event.aimed for stop in journey.calls for event in stop.events):
+            return [train for train in trains if self._ids.start_date[train] in (journey.date, "")]
+        return [train for train in trains if self._distance(train, journey) <= DAY // 2]
+
+    def _run(self, journey: LiveJourney, runs: list[TrainId]) -> TrainId | Unmatched:
+        """Of a trip that repeats, the run that starts nearest, within half a headway."""
+        ids, start = self._ids, journey.start
+        if start is not None:
+            near = {run: (abs(ids.start[run] - start), ids.start[run]) for run in runs}
+            near = {run: rank for run, rank in near.items() if 2 * rank[0] <= ids.headway(run)}
+            return _best(near) if near else Unmatched.UNKNOWN
+        gaps = {run: self._gap(run, journey) for run in runs}
+        return _best({run: (gap,) for run, gap in gaps.items() if gap is not None})
+
+    def _gap(self, train: TrainId, journey: LiveJourney) -> int | None:
+        """How far the journey's first time is from the train's."""
+        for stop in (*journey.calls, *journey.ends):
+            if (call := self._calls.place(train, [stop])[0]) is not None:
+                gap = self._calls.off_time(call, stop)
+                if gap is not None and gap < _NO_TIME:
+                    return gap
+        return None
+
+    def _distance(self, train: TrainId, journey: LiveJourney) -> int:
+        """The gap, or else how far the feed's own time is from the train's run."""
+        if (gap := self._gap(train, journey)) is not None or self._made is None:
+            return gap or 0
         calls = self._ids.instance.calls_of(train)
-        for stop in update.stop_time_update:
-            time = self._on_clock(stop.departure.time or stop.arrival.time)
-            if time is not None and abs(time) < _NO_TIME and (call := self._call(calls, stop, calls.start)) is not None:
-                return abs(time - self._time(call))
-        if self._made is None:
+        return max(self._calls.time(calls[0]) - self._made, self._made - self._calls.time(calls[-1]), 0)
+
+    def _misfits(self, train: TrainId, journey: LiveJourney) -> int:
+        """The stops that the train does not make, makes in another order, or numbers otherwise."""
+        if journey.trip_id in self._ids.trains_of_trip:
             return 0
-        return max(self._time(calls[0]) - self._made, self._made - self._time(calls[-1]), 0)
+        placed = list(zip(self._calls.place(train, journey.calls), journey.calls, strict=True))
+        wrong = sum(call is None or stop.sequence not in (None, self._ids.sequence[call]) for call, stop in placed)
+        return wrong + sum(one > other for one, other in pairwise(call for call, _ in placed if call is not None))
 
-    def _news(self, train: TrainId, update: TripUpdate) -> TrainNews:
-        if update.trip.schedule_relationship in _CANCELLED:
-            return TrainNews(cancelled=True)
-        calls, news, listed = self._ids.instance.calls_of(train), TrainNews(), [NONE]
-        for stop in update.stop_time_update:
-            call = self._call(calls, stop, listed[-1] + 1)
-            if call is None:
-                self.unused[Unused.NO_CALL] += 1
-                continue
-            listed.append(call)
-            if stop.schedule_relationship == StopUpdate.NO_DATA:
-                self.unused[Unused.NO_DATA] += 1
-                continue
-            if stop.schedule_relationship == StopUpdate.SKIPPED:
-                news.skipped.add(call)
-            news.times |= self._times(call, stop)
-        news.first_listed = min(listed[1:], default=None)
-        if update.HasField("delay") and abs(update.delay) <= DAY:
-            self._add_trip_delay(calls, update.delay, news)
-        return news
-
-    def _call(self, calls: range, stop: StopUpdate, onwards: CallId) -> CallId | None:
-        """The station decides, since feeds get the sequence wrong. The sequence chooses between two calls there."""
-        sequence = str(stop.stop_sequence) if stop.HasField("stop_sequence") else None
-        station = self._ids.station_of.get(_text(stop.stop_id))
-        if station is None:
-            return next((call for call in calls if self._ids.sequence[call] == sequence), None)
-        there = (calls.start + (self._calls.station[calls.start : calls.stop] == station).nonzero()[0]).tolist()
-        there = [call for call in there if self._ids.sequence[call] == sequence] or there
-        there = [call for call in there if call >= onwards] or there
-        event = stop.departure if stop.departure.time else stop.arrival
-        if len(there) > 1 and (time := self._on_clock(event.time)) is not None:
-            return min(there, key=lambda call: abs(time - event.delay - self._time(call)))
-        return there[0] if there else None
-
-    def _times(self, call: CallId, stop: StopUpdate) -> dict[Event, int]:
-        given = [
-            event if event.time > 0 or event.HasField("delay") else None for event in (stop.arrival, stop.departure)
+    def _shares_stops(self, train: TrainId, journey: LiveJourney, stops: list[LiveCall]) -> bool:
+        """Operators use the same numbers, so most stops must be the train's too, at about its times."""
+        if not journey.calls and not journey.ends:
+            return True
+        shared = [
+            call
+            for call, stop in zip(self._calls.place(train, stops), stops, strict=True)
+            if call is not None and (self._calls.off_aim(call, stop) or 0) <= _RETIMED
         ]
-        times = {}
-        for kind in EventKind:
-            planned, event = self._planned[kind][call], given[kind]
-            if event is None and self._planned[1 - kind][call] == NONE:
-                event = given[1 - kind]  # a feed may give an arrival where the train starts, or the reverse
-            if event is None or planned == NONE:
-                continue
-            time = self._on_clock(event.time)
-            if time is None and not event.HasField("delay"):
-                self.unused[Unused.NO_DATE] += 1
-            elif abs((time := planned + event.delay if time is None else time) - planned) > DAY:
-                self.unused[Unused.FAR_OFF] += 1
-            else:
-                times[call, kind] = time
-        return times
+        return 2 * len(shared) > len(stops)
 
-    def _add_trip_delay(self, calls: range, delay: int, news: TrainNews) -> None:
-        """The delay of a whole trip holds from its next event, until a stop has a prediction of its own."""
-        for event in ((call, kind) for call in calls for kind in EventKind):
-            if event in news.times:
-                return
-            planned = self._planned[event[1]][event[0]]
-            if planned != NONE and (planned + delay >= (self.now or 0) or event[0] == calls[-1]):
-                news.times[event] = planned + delay
-                return
+    def _aim_score(self, train: TrainId, journey: LiveJourney, stops: list[LiveCall]) -> float:
+        """0 unless the train keeps the journey's aimed times. A single one is enough only on the same line."""
+        instance, stops = self._ids.instance, [stop for stop in stops if not stop.extra]
+        placed = zip(self._calls.place(train, stops), stops, strict=True)
+        kept = sum(call is not None and self._calls.is_on_aim(call, stop) for call, stop in placed)
+        lines = {fold(self._ids.route_id[train]), fold(instance.trains.line[train])} - {""}
+        same_line = bool(lines & {fold(journey.route_id), fold(journey.line)})
+        if kept < _ON_AIM * len(stops) or kept + same_line < 2:
+            return 0
+        return kept + same_line / 2 + (len(instance.calls_of(train)) == kept) / 4
 
-    def _time(self, call: CallId) -> int:
-        return max(self._planned[EventKind.ARRIVAL][call], self._planned[EventKind.DEPARTURE][call])
+    def _aimed_trains(self, stops: list[LiveCall]) -> set[TrainId]:
+        """Those that are at one of the stops within a minute or two of its aimed time."""
+        return {
+            train
+            for stop in stops
+            for event in stop.events
+            if (aimed := self._ids.on_clock(event.aimed)) is not None
+            for minute in range(aimed // MINUTE - 1, aimed // MINUTE + 2)
+            for train in self._trains_at.get((self._calls.station_of(stop), minute), ())
+        }
 
-    def _on_clock(self, posix: int) -> int | None:
-        return posix - self._ids.day_start if posix > 0 and self._ids.day_start is not None else None
+    @cached_property
+    def _trains_at(self) -> dict[tuple[StationId | None, int], list[TrainId]]:
+        """By station and minute."""
+        trains = defaultdict(list)
+        for planned in self._calls.planned:
+            calls = zip(self._ids.instance.calls.train.tolist(), self._calls.station, planned, strict=True)
+            for train, station, time in calls:
+                if time != NONE:
+                    trains[station, time // MINUTE].append(train)
+        return trains
 
 
-def _text(value: str | bytes) -> str:
-    """Protobuf hands over a string as bytes if it is not UTF-8."""
-    return (value.decode(errors="replace") if isinstance(value, bytes) else value).strip()
+def _best(ranks: dict[TrainId, tuple]) -> TrainId | Unmatched:
+    """The train with the lowest rank, if there is just one."""
+    lowest = min(ranks.values(), default=None)
+    best = [train for train, rank in ranks.items() if rank == lowest]
+    return best[0] if len(best) == 1 else Unmatched.UNCLEAR

@@ -1,114 +1,83 @@
-"""A snapshot as a scenario, with a summary of what matched."""
+"""A live update as a scenario."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-
-from google.transit.gtfs_realtime_pb2 import FeedHeader, FeedMessage
+from typing import TypeVar
 
 from dmdesk.common.errors import Fault, InputError
-from dmdesk.common.phrases import counted, examples
-from dmdesk.formats.realtime.delays import lags, scenario_of
+from dmdesk.formats.realtime import telling
+from dmdesk.formats.realtime.delays import TrainTimes
+from dmdesk.formats.realtime.gaps import Gap, cancelled_events, gaps_of
 from dmdesk.formats.realtime.identities import Identities
-from dmdesk.formats.realtime.matching import Matches, Unmatched, Unused
+from dmdesk.formats.realtime.matches import Matches
+from dmdesk.formats.realtime.news import Event
+from dmdesk.formats.realtime.update import LiveUpdate
 from dmdesk.formats.summary import ImportSummary
-from dmdesk.model.clock import DAY, MINUTE, clock_text, minutes_text
+from dmdesk.model.arrays import TrainId
 from dmdesk.model.instance import Instance
-from dmdesk.model.scenario import Cancellation, Scenario, SkippedStop
+from dmdesk.model.scenario import Cancellation, Delay, Disruption, Scenario
 
-_LONGEST_ID = 60
+Entry = TypeVar("Entry", Delay, Gap)
 
 
 @dataclass(frozen=True, eq=False)
-class Update:
+class LiveScenario:
     scenario: Scenario
-    trips: int
-    matched: int
+    headline: str
     summary: ImportSummary
+    recorded: Mapping[Event, int]
+    """The times that this update gives as observed, early ones too. All its other times are predictions."""
+    entities: Mapping[str, TrainId]
+    """The train behind each entity id, for the next update to withdraw."""
 
-    @property
-    def headline(self) -> str:
-        return f"{self.matched:,} of {counted(self.trips, 'trip')} matched"
 
+def live_scenario(
+    update: LiveUpdate,
+    instance: Instance,
+    name: str,
+    earlier: Scenario | None = None,
+    entities: Mapping[str, TrainId] | None = None,
+) -> LiveScenario:
+    """`earlier` and `entities` are what previous updates said.
 
-def read_update(message: FeedMessage, instance: Instance, name: str, earlier: Scenario | None = None) -> Update:
-    """Raises InputError, naming the feed as `name`, if nothing in it is about this instance."""
-    identities = Identities(instance)
-    matches = Matches(message, identities)
-    if cause := _why_useless(message, matches, identities):
+    Raises InputError, naming the feed as `name`, if nothing in it is about this instance.
+    """
+    matches = Matches(update, Identities(instance), entities or {})
+    if cause := telling.why_useless(matches, follows_on=earlier is not None):
         raise InputError(Fault(cause, name))
-    update = Update(
-        scenario_of(matches, instance, earlier or Scenario()), matches.trips, matches.matched, ImportSummary()
-    )
-    _account_for(update, matches, instance)
-    if message.header.incrementality == FeedHeader.DIFFERENTIAL:
-        update.summary.assumed.append("The feed lists only what has changed, so other trains may be late too")
-    return update
+    scenario = _scenario(matches, instance, earlier or Scenario())
+    recorded = {event: news.times[event] for news in matches.news.values() for event in news.recorded}
+    summary = telling.summary(matches, scenario, follows_on=earlier is not None)
+    return LiveScenario(scenario, telling.headline(matches), summary, recorded, matches.entities)
 
 
-def _why_useless(message: FeedMessage, matches: Matches, identities: Identities) -> str:
-    if not matches.trips:
-        others = {"vehicle": "vehicle positions", "alert": "alerts"}
-        held = [words for name, words in others.items() if any(each.HasField(name) for each in message.entity)]
-        return "it holds no trip updates" + (f", only {' and '.join(held)}" if held else "")
-    if matches.unused[Unused.NO_DATE] and not any(news.times or news.cancelled for news in matches.news.values()):
-        return "it gives clock times, and the instance has no date and time zone. Import it from the GTFS timetable"
-    if matches.news:
-        return ""
-    reasons = "; ".join(
-        f"{len(trips):,} {reason}, such as {_shown(trips[0])}" for reason, trips in matches.unmatched.items()
-    )
-    return f"none of its trips is in this instance ({reasons}). {_advice(message, matches, identities)}"
+def _scenario(matches: Matches, instance: Instance, earlier: Scenario) -> Scenario:
+    now = earlier.now if matches.now is None else matches.now
+    old_delays, old_holds = _by_train(instance, earlier.delays), _by_train(instance, earlier.past_holds)
+    old_gaps = _by_train(instance, [each for each in earlier.disruptions if isinstance(each, Gap)])
+    delays: list[Delay] = []
+    holds: list[Delay] = []
+    disruptions: list[Disruption] = []
+    for train in sorted({*matches.news, *old_delays, *old_holds, *old_gaps}):
+        times, news = TrainTimes(instance, train), matches.news.get(train)
+        is_unchanged = matches.update.incremental and train not in matches.withdrawn
+        if news is not None:
+            gaps = gaps_of(times.events, news, old_gaps[train])
+            disruptions += gaps
+            if not news.cancelled:
+                delays += times.source_delays(news, old_delays[train], cancelled_events(times.events, gaps), now)
+                holds += times.confirmed(old_holds[train], news)
+        elif is_unchanged or (now is not None and times.start < now):
+            # No news of a train under way is not news that it is on time.
+            delays += old_delays[train]
+            holds += old_holds[train]
+            disruptions += old_gaps[train]
+    return Scenario(earlier.name, tuple(delays), tuple(disruptions), now, tuple(holds))
 
 
-def _advice(message: FeedMessage, matches: Matches, identities: Identities) -> str:
-    instance = identities.instance
-    if identities.day_start is None:
-        return "Import the instance from the GTFS timetable that belongs to this feed"
-    date = instance.facts["service_date"]
-    made = identities.local_time(message.header.timestamp)
-    if made and not 0 <= message.header.timestamp - identities.day_start < DAY:
-        return (
-            f"The feed is of {made:%Y-%m-%d %H:%M} and the instance of {date}. Import the timetable for the feed's day"
-        )
-    if Unmatched.OTHER_DAY in matches.unmatched:
-        return (
-            f"The instance is of {date}. Import the timetable for the feed's day, "
-            "and for trips that began the day before add --from 00:00"
-        )
-    return (
-        f"The instance has trips such as {identities.trip_id[0]}. "
-        "Import the current GTFS timetable of the same operator, with the feed's hours"
-    )
-
-
-def _account_for(update: Update, matches: Matches, instance: Instance) -> None:
-    summary, scenario = update.summary, update.scenario
-    predictions = sum(len(news.times) for news in matches.news.values())
-    summary.read.append(f"{update.headline}, with {counted(predictions, 'predicted or observed time')}")
-    if matches.now is None:
-        summary.assumed.append("The feed's own time is not on the instance's clock, and sets no current time")
-    else:
-        summary.read.append(f"The feed was made at {clock_text(matches.now)}")
-    if silent := len(instance.trains) - len(matches.news):
-        summary.assumed.append(f"No new delay for {counted(silent, 'train')} that the feed does not mention")
-    if behind := [lag for lag in lags(matches, instance) if lag >= MINUTE]:
-        summary.assumed.append(
-            f"No train beats its minimum times or leaves before its vehicle is in. That leaves "
-            f"{counted(len(behind), 'train')} up to {minutes_text(max(behind))} min later than predicted"
-        )
-    for reason, trips in matches.unmatched.items():
-        summary.leave_out(len(trips), "trip", f"{reason}: {examples(map(_shown, trips))}")
-    for cause, count in matches.unused.items():
-        summary.leave_out(count, "stop update", cause)
-
-    delays = counted(len(scenario.delays), "source delay")
-    if worst := max(scenario.delays, key=lambda delay: delay.seconds, default=None):
-        where = f"{instance.train_name(worst.call)} at {instance.station_name(worst.call)}"
-        delays += f", the worst {minutes_text(worst.seconds)} min ({where})"
-    summary.result.append(delays)
-    for kind, noun in ((Cancellation, "cancelled train"), (SkippedStop, "skipped stop")):
-        if count := sum(isinstance(each, kind) for each in scenario.disruptions):
-            summary.result.append(counted(count, noun))
-
-
-def _shown(trip_id: str) -> str:
-    return "".join(filter(str.isprintable, trip_id[:_LONGEST_ID]))
+def _by_train(instance: Instance, entries: Iterable[Entry]) -> defaultdict[TrainId, list[Entry]]:
+    grouped = defaultdict(list)
+    for each in entries:
+        grouped[int(instance.calls.train[each.from_call if isinstance(each, Cancellation) else each.call])].append(each)
+    return grouped

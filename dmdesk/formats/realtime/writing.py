@@ -13,23 +13,29 @@ from dmdesk.model.scenario import SkippedStop
 
 
 def write_trip_updates(plan: Plan, path: Path) -> None:
-    data = trip_updates(plan).SerializeToString()
+    """Readers take two feeds with one timestamp to be the same, so each export waits for a second of its own."""
+    made = int(time.time()) + 1
+    data = trip_updates(plan, made).SerializeToString()
+    time.sleep(min(max(made - time.time(), 0), 1))
     with replacing(path) as draft:
         draft.write_bytes(data)
 
 
-def trip_updates(plan: Plan) -> FeedMessage:
-    """Every train is listed, since a missing trip means that nothing is known, and not that it is on time."""
+def trip_updates(plan: Plan, made: int) -> FeedMessage:
+    """Every train is listed, since a missing trip means that nothing is known, and not that it is on time.
+
+    `made` is a POSIX time. The scenario's own current time is given as the time at which each train was last seen.
+    """
     writer, message, now = _Writer(plan), FeedMessage(), plan.problem.scenario.now
-    start = writer.ids.day_start
     message.header.gtfs_realtime_version = "2.0"
     message.header.incrementality = FeedHeader.FULL_DATASET
-    if start is None:
-        message.header.timestamp = int(time.time())
-    else:
-        message.header.timestamp = max(start + (int(plan.problem.network.planned[0]) if now is None else now), 0)
+    message.header.timestamp = made
+    seen = 0 if now is None or writer.ids.day_start is None else writer.ids.day_start + now
     for train, name in enumerate(plan.problem.instance.trains.name):
-        writer.fill(message.entity.add(id=name).trip_update, train)
+        update = message.entity.add(id=name).trip_update
+        writer.fill(update, train)
+        if 0 < seen <= made:
+            update.timestamp = seen
     return message
 
 
@@ -48,9 +54,11 @@ class _Writer:
 
     def fill(self, update: TripUpdate, train: TrainId) -> None:
         ids, calls = self.ids, self._instance.calls_of(train)
-        for name in ("trip_id", "route_id", "start_date", "start_time"):
+        for name in ("trip_id", "route_id", "start_date"):
             if value := getattr(ids, name)[train]:
                 setattr(update.trip, name, value)
+        if ids.headway(train):  # only the runs of a repeating trip need it
+            update.trip.start_time = ids.start_time[train]
         if all(self._events[call] == (NONE, NONE) for call in calls):
             update.trip.schedule_relationship = TripDescriptor.CANCELED
             return
@@ -60,8 +68,8 @@ class _Writer:
     def _fill_stop(self, stop: TripUpdate.StopTimeUpdate, call: CallId) -> None:
         """The instance knows a call's station but not its platform, so the sequence alone names a stop with several."""
         sequence, stop_ids = self.ids.sequence[call], self.ids.stop_ids[self._instance.calls.station[call]]
-        if numbered := sequence.isdecimal() and int(sequence) < 2**32:
-            stop.stop_sequence = int(sequence)
+        if numbered := 0 <= sequence < 2**32:
+            stop.stop_sequence = sequence
         if len(stop_ids) == 1 or not numbered:
             stop.stop_id = stop_ids[0]
         if call in self._skipped or self._events[call] == (NONE, NONE):

@@ -6,14 +6,14 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from dmdesk.desk.live import FeedSource, feed_source
+from dmdesk.desk.feed_sources import FeedSource, feed_source
 from dmdesk.ui.dialogs import FormDialog, choose_file, number_box
 from dmdesk.ui.live.update_files import KINDS
 from dmdesk.ui.widgets import button, holder, row, text_field
 
 _INTRODUCTION = (
-    "GTFS-Realtime trip updates for this timetable go into a scenario of their own. "
-    "Each new snapshot sets the time and the delays, and keeps your overrides."
+    "Live updates for this timetable, in GTFS-Realtime or SIRI-ET, go into a scenario of their own. "
+    "Each new update sets the time and the delays, and keeps your overrides."
 )
 
 

@@ -4,12 +4,13 @@ import time
 from functools import partial
 from pathlib import Path
 
-from google.transit.gtfs_realtime_pb2 import FeedMessage
 from PySide6.QtCore import QFileSystemWatcher, Signal
 from PySide6.QtWidgets import QToolButton
 
 from dmdesk.common.errors import DeskError
-from dmdesk.desk.live import FeedSource, Follower, read_feed
+from dmdesk.desk.feed_sources import FeedSource
+from dmdesk.desk.live import Follower, Reading
+from dmdesk.formats.realtime.update import LiveUpdate
 from dmdesk.ui.banners import Banner
 from dmdesk.ui.dialogs.import_summary import ImportSummaryDialog
 from dmdesk.ui.files import Files
@@ -21,6 +22,8 @@ from dmdesk.ui.widgets import action
 
 _SETTLING = 0.1
 """Seconds for whoever is writing the file to finish."""
+_BETWEEN_PARTS = 1.0
+"""Seconds until a server that has more to send is asked again."""
 
 
 class FeedBanner(Banner):
@@ -85,26 +88,27 @@ class FeedBanner(Banner):
             if isinstance(follower.source, Path) and not self._watcher.files() and follower.source.exists():
                 self._watcher.addPath(str(follower.source))  # a file that is replaced drops out of the control
             self._worker.submit(
-                partial(read_feed, follower.source), partial(self._take, follower), failed=partial(self._fail, follower)
+                follower.reader.read, partial(self._take, follower), failed=partial(self._fail, follower)
             )
         self._show()
 
-    def _take(self, follower: Follower, message: FeedMessage) -> None:
-        self._hub.run(lambda desk: follower.take(desk, message), partial(self._taken, follower, follower.last is None))
+    def _take(self, follower: Follower, update: LiveUpdate) -> None:
+        self._hub.run(lambda desk: follower.take(desk, update), partial(self._taken, follower, follower.last))
 
-    def _taken(self, follower: Follower, is_first: bool) -> None:
-        if is_first:
+    def _taken(self, follower: Follower, before: Reading | None) -> None:
+        if before is None:
             self._hub.library_changed.emit()
         self._solver.hurry()
-        self._go_on(follower)
+        self._go_on(follower, before)
 
     def _fail(self, follower: Follower, error: DeskError) -> None:
         follower.trouble = str(error)
-        self._go_on(follower)
+        self._go_on(follower, follower.last)
 
-    def _go_on(self, follower: Follower) -> None:
+    def _go_on(self, follower: Follower, before: Reading | None) -> None:
         if follower is self._follower:
-            self._pulse.after(self._subscription.every)
+            has_more = follower.last and follower.last.update.more_to_come and not follower.trouble
+            self._pulse.after(_BETWEEN_PARTS if has_more and follower.last is not before else self._subscription.every)
             self._show()
 
     def _follow_desk(self) -> None:
@@ -117,7 +121,7 @@ class FeedBanner(Banner):
     def _explain(self) -> None:
         if (follower := self._follower) and (last := follower.last):
             ImportSummaryDialog(
-                self.window(), f"{follower.source.name}: {last.update.headline}", last.update.summary
+                self.window(), f"{follower.source.name}: {last.live.headline}", last.live.summary
             ).open()
 
     def _show(self) -> None:
