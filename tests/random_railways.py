@@ -7,13 +7,14 @@ import numpy as np
 from hypothesis import strategies as st
 
 from dmdesk.engine.problem import Problem
-from dmdesk.engine.propagation import propagate
+from dmdesk.engine.propagation import Deadlock, propagate
 from dmdesk.model.arrays import NONE, flags, ints
 from dmdesk.model.clock import clock_text
 from dmdesk.model.override import Choice, Override
 from dmdesk.model.scenario import Cancellation, Delay, ExtraTime, Scenario, SkippedStop
 from dmdesk.model.settings import Settings
 from dmdesk.model.timetable import EventKind, LinkKind, Links
+from dmdesk.model.transfers import FORBIDDEN, GROUP_COLUMN, Transfers
 from tests.railways import instance_of
 
 START = 36_000
@@ -25,7 +26,16 @@ def problems(**features):
 
 
 def random_problem(
-    seed, overrides=False, disruptions=False, now=False, board_late=False, stations=5, trains=8, most_choices=None
+    seed,
+    overrides=False,
+    disruptions=False,
+    now=False,
+    board_late=False,
+    stations=5,
+    trains=8,
+    most_choices=None,
+    actual=False,
+    limits=False,
 ):
     """`most_choices` bounds the number of `open_choices`, so that all held sets can be tried."""
     draw = random.Random(seed)
@@ -36,21 +46,38 @@ def random_problem(
             give_up=draw.choice([600, 1500, 7200]),
             board_late_trains=board_late,
             min_headway=draw.choice([0, 180, 400]) if disruptions else 0,
+            routing="actual" if actual else "planned",
         )
+        if actual and disruptions:
+            instance = _with_transfers(draw, instance, tick)
+        if limits:
+            settings = replace(
+                settings,
+                overnight=draw.choice([None, 18_000]),
+                hold_cost=draw.choice([0, 5, 20]),
+                max_hold=draw.choice([None, 120, 480]),
+            )
         problem = Problem(instance, _scenario(draw, instance, tick, disruptions, now), (), settings)
         choices = open_choices(problem)
         if overrides and len(choices):
             chosen = draw.sample(list(choices), min(len(choices), draw.randint(1, 3)))
             kinds = [Choice.WAIT, Choice.DEPART, Choice.DEPART]
-            orders = [Override(*instance.planned_network.calls_joined(each), draw.choice(kinds)) for each in chosen]
+            orders = [Override(*problem.network.calls_joined(each), draw.choice(kinds)) for each in chosen]
+            if limits:
+                orders = [_with_limit(draw, instance, each) for each in orders]
             problem = problem.with_overrides(orders)
+            try:
+                propagate(problem.timing, problem.forced)
+            except Deadlock:
+                continue
         if len(choices) >= 2 and (most_choices is None or len(open_choices(problem)) <= most_choices):
             return problem
 
 
 def open_choices(problem):
     """The connections whose holding can ever move a train."""
-    network, latest = problem.network, propagate(problem.timing, problem.holdable)[0]
+    network, forward = problem.network, problem.in_planned_order()
+    latest = propagate(forward.timing, forward.holdable)[0]
     matters = latest[network.feeder] + network.min_transfer > problem.no_wait_time[network.departure]
     return np.flatnonzero(matters & problem.holdable & ~problem.forced)
 
@@ -91,6 +118,31 @@ def _instance(draw, tick, station_count, train_count, special):
         calls=replace(calls, boarding=boarding, alighting=alighting),
         links=Links(*(ints(column) for column in ints(links).reshape(-1, 6).T)),
     )
+
+
+def _with_limit(draw, instance, override):
+    leave_by = int(instance.calls.departure[override.train_call]) + draw.randint(1, 12) * 60
+    return replace(override, leave_by=leave_by) if override.choice == Choice.WAIT else override
+
+
+def _with_transfers(draw, instance, tick):
+    """Two platforms per station with their own times, walks between stations, and rules for pairs of trains."""
+    calls, stations = instance.calls, range(len(instance.stations))
+    times = [FORBIDDEN, 0, tick, 4 * 60 // tick * tick]
+    groups, rows = ["", "1", "2"], []
+    for _ in stations:
+        here = draw.choice(stations)
+        there = draw.choice([here, here, draw.choice(stations)])
+        rows.append((here, draw.choice(groups), there, draw.choice(groups), NONE, NONE, draw.choice(times)))
+    for _ in stations:
+        feeder = draw.choice(np.flatnonzero(calls.arrival != NONE).tolist())
+        leaving = (calls.departure != NONE) & (calls.train != calls.train[feeder])
+        nearby = np.flatnonzero(leaving & ((calls.station == calls.station[feeder]) | (draw.random() < 0.2))).tolist()
+        for train in draw.sample(nearby, min(len(nearby), 1)):
+            rows.append((calls.station[feeder], "", calls.station[train], "", feeder, train, draw.choice(times)))
+    columns = [column if isinstance(column[0], str) else ints(column) for column in zip(*rows, strict=True)]
+    extras = {GROUP_COLUMN: tuple(draw.choice(groups[1:]) for _ in range(len(calls)))}
+    return replace(instance, calls=replace(calls, extras=extras), transfers=Transfers(*columns))
 
 
 def _scenario(draw, instance, tick, disrupted, now):

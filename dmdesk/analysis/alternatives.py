@@ -6,7 +6,6 @@ import numpy as np
 
 from dmdesk.analysis import words
 from dmdesk.common.phrases import listed
-from dmdesk.engine.graph import place_groups
 from dmdesk.engine.plan import Plan
 from dmdesk.engine.routes import Leg
 from dmdesk.engine.tracing import trace
@@ -45,14 +44,9 @@ class Alternatives:
 
         # Those with one connection and one destination travel on as one party.
         self._connection, self._destination = connection[first], destination[first]
-        parties = problem.groups._replace(
-            column=problem.groups.column[group[first]],
-            start=problem.groups.start[group[first]],
-            planned_arrival=problem.groups.planned_arrival[group[first]],
-            passengers=floats(np.bincount(party, problem.groups.passengers[group])),
-        )
-        self._parties = place_groups(parties, network.feeder[self._connection])
-        self._routes = trace(network, problem.graph, self._parties, plan.time, np.ones(len(first), np.bool_))
+        parties = problem.groups.part(group[first], network.feeder[self._connection])
+        self._parties = parties._replace(passengers=floats(np.bincount(party, problem.groups.passengers[group])))
+        self._routes = trace(network, problem.real_graph, self._parties, plan.time, np.ones(len(first), np.bool_))
 
     def of(self, connection: ConnectionId) -> list[Alternative]:
         """The alternatives for one connection, starting with the destination that has most passengers."""

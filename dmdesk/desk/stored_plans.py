@@ -36,6 +36,7 @@ class StoredPlan(Plan):
 
 
 def plan_of(run: Run, problem: Problem) -> Plan:
+    problem = run.held.listed_in(problem)
     held = run.held.flags(problem.network)
     today = evaluate(problem, held)
     if reproduces(today, run):

@@ -6,15 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
+from dmdesk.engine.baseline import with_changes
 from dmdesk.engine.figures import Figures
 from dmdesk.engine.positions import Intentions
 from dmdesk.engine.problem import Problem
-from dmdesk.engine.propagation import propagate
+from dmdesk.engine.propagation import Deadlock, propagate
 from dmdesk.engine.routes import Flows, Leg, Routes
-from dmdesk.engine.routing import arrivals
+from dmdesk.engine.routing import NO_ROUTE, arrivals
 from dmdesk.engine.tracing import trace
 from dmdesk.model.arrays import NONE, ConnectionId, EventId, Flags, GroupId, Ints, flags, ints
 from dmdesk.model.clock import MINUTE
+from dmdesk.model.network import Network
 from dmdesk.model.override import Choice
 from dmdesk.model.scenario import Delay, Scenario
 from dmdesk.model.timetable import EventKind
@@ -29,10 +31,38 @@ class ConnectionState(IntEnum):
 
 
 def evaluate(problem: Problem, held: Flags | None = None) -> "Plan":
-    """Hold these connections, as far as the overrides allow, and reroute every group. None holds nothing."""
+    """Hold these connections, as far as the overrides allow, and reroute every group. None holds nothing.
+
+    Where trains would wait for each other, the hold for the latest feeder is released. Raises Deadlock if the
+    overrides alone make such a circle.
+    """
     held = problem.forced if held is None else problem.obey(flags(held))
-    time, unheld = propagate(problem.timing, held)
+    while True:
+        try:
+            time, unheld = propagate(problem.timing, held)
+            break
+        except Deadlock as circle:
+            free = circle.connections[~problem.forced[circle.connections]]
+            if not len(free):
+                raise problem.refusal(circle) from None
+            held[free[np.argmax(problem.network.feeder[free] - problem.network.departure[free])]] = False
     return Plan(problem, held, time, unheld, arrivals(problem.graph, problem.groups, problem.network.planned, time))
+
+
+def evaluate_like(problem: Problem, plan: "Plan") -> "Plan":
+    """Hold what a plan of another problem on this instance holds. The result's problem lists those connections."""
+    source, held = plan.problem.network, np.flatnonzero(plan.held)
+    problem = problem.listing(source.feeder[held], source.departure[held])
+    return evaluate(problem, problem.network.carry_over(plan.held, source))
+
+
+def on_one_network(*plans: "Plan") -> list["Plan"]:
+    """Plans on one instance, with the same number for the same connection as far as their routings allow."""
+    network = plans[0].problem.network
+    for plan in plans[1:]:
+        if (other := plan.problem.network) is not network:
+            network = with_changes(plan.problem.instance, network, other.feeder, other.departure)
+    return [plan.listed_in(network) for plan in plans]
 
 
 def no_wait(problem: Problem) -> "Plan":
@@ -56,6 +86,17 @@ class Plan:
     def with_choice(self, connection: ConnectionId, choice: Choice | None) -> "Plan":
         """The direct effect of an override: every other decision stays as it is."""
         return evaluate(self.problem.with_choice(connection, choice), self.held)
+
+    def listed_in(self, network: Network) -> "Plan":
+        """The same plan, with the numbers of a network that lists more connections."""
+        if network is self.problem.network:
+            return self
+        held = network.carry_over(self.held, self.problem.network)
+        return replace(self, problem=self.problem.listed_in(network), held=held)
+
+    def listing_its_changes(self) -> "Plan":
+        """The same plan, where the changes that its holds have made possible or close are listed too."""
+        return self.listed_in(self.problem.listing_near(self.time).network)
 
     # Trains.
 
@@ -117,16 +158,28 @@ class Plan:
     def awaited(self, departure: EventId) -> ConnectionId:
         """The held connection that sets the time of a departure, or NONE if the train does not wait."""
         into = ints(self.problem.network.connections_into(departure))
-        last = into[self.held[into] & (self.ready[into] == self.time[departure])]
+        until = np.minimum(self.ready[into], self.problem.timing.leave_by[into])
+        last = into[self.held[into] & (until == self.time[departure])]
         return int(last[0]) if len(last) and self.hold[departure] else NONE
 
     # Groups. One with no planned route has no delay and no flag.
 
     @cached_property
     def delay(self) -> Ints:
-        """In seconds, at most the give-up time. Negative for a group that gains by boarding a late train."""
+        """In seconds, at most the give-up time, or the overnight time for a group with no route left.
+
+        It is negative only under planned routing, for a group that gains by boarding a late train.
+        """
         groups = self.problem.groups
-        return np.minimum(self.arrival - groups.planned_arrival, groups.give_up) * self.problem.baseline.routed
+        delay = (self.arrival - groups.planned_arrival).clip(groups.least_delay, groups.give_up)
+        if groups.overnight != groups.give_up:
+            delay[self.arrival >= NO_ROUTE] = groups.overnight
+        return delay * self.problem.baseline.routed
+
+    @cached_property
+    def without_route(self) -> Flags:
+        """Whether no train takes the group to its destination any more that day."""
+        return (self.arrival >= NO_ROUTE) & self.problem.baseline.routed
 
     @cached_property
     def stranded(self) -> Flags:
@@ -181,6 +234,11 @@ class Plan:
     def total_delay(self) -> float:
         """In passenger-minutes."""
         return self._passengers(self.delay) / MINUTE
+
+    @cached_property
+    def objective(self) -> float:
+        """What methods minimise: the total delay, and the cost of an order for each departure that waits."""
+        return self.total_delay + self.problem.settings.hold_cost * int(np.count_nonzero(self.hold))
 
     @cached_property
     def figures(self) -> Figures:

@@ -2,17 +2,22 @@
 
 A group follows the route it intended for as long as that works. Where it fails, the group takes the fastest route
 from there. It is on the last train of those that has left, or still at its origin.
+
+Under actual routing a group also gives up a train that is late, if another from that platform gets it there sooner
+than it can now expect: its intended arrival, as late as that train is.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dmdesk.engine.graph import Groups, PassengerGraph, close_arcs, place_groups
 from dmdesk.engine.routes import Routes
+from dmdesk.engine.routing import arrivals
 from dmdesk.engine.tracing import trace
 from dmdesk.model.arrays import NONE, Flags, Ints, ints
 from dmdesk.model.network import Network
+from dmdesk.model.transfers import ChangeRules
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +33,7 @@ class Past:
     """What has happened so far. `graph` and `groups` are those of the same scenario without a clock."""
 
     network: Network
+    rules: ChangeRules
     graph: PassengerGraph
     groups: Groups
     time: Ints
@@ -35,30 +41,51 @@ class Past:
     cancelled: Flags
     departed: Flags
 
-    def travelled(self, intentions: Intentions) -> Routes:
-        """The legs that groups have begun, each ending with the arrival its train is heading for or has made."""
-        so_far, stuck = self.follow(intentions.routes)
-        graph = close_arcs(self.graph, np.ones_like(self.serves), intentions.departed)
-        onward = trace(self.network, graph, self.placed(so_far), self.time, stuck)
+    def travelled(self, intentions: Intentions, now: int | None = None) -> Routes:
+        """The legs that groups have begun, each ending with the arrival its train is heading for or has made.
+
+        Without `now`, nobody gives up a train for being late.
+        """
+        graph, routes = close_arcs(self.graph, np.ones_like(self.serves), intentions.departed), intentions.routes
+        given_up = self._given_up(intentions, graph, now) if graph.actual and now is not None else None
+        so_far, stuck = self.follow(routes, given_up)
+        onward = trace(self.network, graph, self.placed(so_far), self.time, stuck, leave_last=not graph.actual)
         return self.follow(so_far.followed_by(onward))[0]
+
+    def _given_up(self, intentions: Intentions, graph: PassengerGraph, now: int) -> Flags:
+        """Per leg: whether the group, once on that platform, takes another train."""
+        routes, planned, time = intentions.routes, self.network.planned, self.time
+        is_first = np.diff(routes.group, prepend=NONE) != 0
+        lateness = (time - planned)[routes.board]
+        waits = (is_first | (routes.connection != NONE)) & (lateness > 0) & (planned[routes.board] < now)
+        leg = np.flatnonzero(waits & ~intentions.departed[routes.board])
+        given_up = np.zeros(len(routes.group), np.bool_)
+        if len(leg):
+            group, last = routes.group[leg], routes.last_event[routes.group[leg]]
+            platform = ints(np.where(is_first[leg], self.groups.node[group], routes.alight[leg - 1]))
+            fastest = arrivals(graph, self.groups.part(group, platform), planned, time)
+            rest = routes.where(np.isin(routes.group, group))
+            fails = replace(self, departed=np.ones_like(self.departed)).follow(rest)[1][group]
+            given_up[leg] = (fastest < planned[last] + lateness[leg]) & (fails | (fastest < time[last]))
+        return given_up
 
     def placed(self, so_far: Routes) -> Groups:
         last = so_far.last_event
         return place_groups(self.groups, ints(np.where(last == NONE, self.groups.node, last)))
 
-    def follow(self, routes: Routes) -> tuple[Routes, Flags]:
-        """The part of each route that has been begun, and the groups whose next step on it is impossible."""
+    def follow(self, routes: Routes, given_up: Flags | None = None) -> tuple[Routes, Flags]:
+        """The part of each route that has been begun, and the groups whose next step is impossible or `given_up`."""
         network, time = self.network, self.time
         leg, departure = routes.runs(network)
-        group, connection = routes.group[leg], routes.connection[leg]
-        begins = departure == routes.board[leg]
-        changes = begins & (connection != NONE)
+        group, begins = routes.group[leg], departure == routes.board[leg]
+        changes = begins & (routes.connection[leg] != NONE)
         boards = changes | (begins & (leg == routes.first_leg[group]))
         possible = ~self.cancelled[departure] & (~boards | self.serves[departure])
-        feeder = network.feeder[connection[changes]]
-        possible[changes] &= self.serves[feeder] & (
-            time[departure[changes]] - time[feeder] >= network.min_transfer[connection[changes]]
-        )
+        feeder, onward = routes.alight[leg[changes] - 1], departure[changes]
+        needed = self.rules.needed(network.call[feeder], network.call[onward])
+        possible[changes] &= self.serves[feeder] & (time[onward] - time[feeder] >= needed)
+        if given_up is not None:
+            possible &= ~(begins & given_up[leg])
 
         step = np.arange(len(leg))
         halts = ~(possible & self.departed[departure])

@@ -2,21 +2,24 @@
 
 from collections.abc import Iterable
 from copy import copy
-from functools import cached_property
 
 import numpy as np
 
+from dmdesk.common.phrases import listed
 from dmdesk.engine import disruptions
-from dmdesk.engine.baseline import baseline
-from dmdesk.engine.graph import build_timing, close_arcs
+from dmdesk.engine.baseline import baseline, with_changes
+from dmdesk.engine.graph import NEVER, PassengerGraph, build_timing, close_arcs, with_connections
 from dmdesk.engine.positions import Intentions, Past
-from dmdesk.engine.propagation import propagate
+from dmdesk.engine.propagation import Deadlock, propagate
+from dmdesk.engine.queues import build_actual_graph
 from dmdesk.engine.routes import Flows, Routes
 from dmdesk.model.arrays import NONE, ConnectionId, Flags, Ints, ints
 from dmdesk.model.instance import Instance
+from dmdesk.model.network import Network
 from dmdesk.model.override import Choice, Override
 from dmdesk.model.scenario import Scenario
-from dmdesk.model.settings import Settings
+from dmdesk.model.settings import Routing, Settings
+from dmdesk.model.transfers import FORBIDDEN
 
 
 class Problem:
@@ -32,6 +35,10 @@ class Problem:
         exists: both trains take passengers there.
         forced: held whatever a method decides.
         holdable: a method may hold it. Includes the forced ones.
+        no_wait_ready: when its passengers are ready if nothing is held.
+
+    Under planned routing the connections are those of the instance. Under actual routing passengers can make any
+    change, and `network` lists those that can matter here. Numbers then differ from one problem to the next.
     """
 
     def __init__(
@@ -46,7 +53,7 @@ class Problem:
         self.instance = instance
         self.scenario = scenario = scenario or Scenario()
         self.settings = settings = settings or instance.settings_with()
-        self.baseline = baseline(instance)
+        self.baseline = baseline(instance, settings.routing)
         self.network = network = self.baseline.network
 
         self.source_delay = disruptions.delay_per_event(network, scenario.delays)
@@ -54,7 +61,6 @@ class Problem:
         self.extra_time = disruptions.extra_per_event(instance, scenario)
         self.cancelled = disruptions.cancelled_events(network, scenario)
         self.serves = self.baseline.serves & ~self.cancelled & ~disruptions.skipped_events(network, scenario)
-        self.exists = self.serves[network.feeder] & self.serves[network.departure]
         headway = instance.min_headway if settings.min_headway is None else settings.min_headway
         self.activities = disruptions.disrupted_activities(network, self.cancelled, self.extra_time, headway)
         earliest = network.planned + np.maximum(self.source_delay, self.past_hold) * ~self.cancelled
@@ -63,15 +69,20 @@ class Problem:
 
         self.graph = close_arcs(self.baseline.graph, self.serves, self.cancelled)
         self.groups = self.baseline.groups._replace(
-            give_up=int(settings.give_up), board_late=bool(settings.board_late_trains)
+            give_up=settings.give_up,
+            overnight=max(settings.overnight or 0, settings.give_up),
+            board_late=settings.board_late_trains and not self.graph.actual,
         )
         self.departed = np.zeros(network.event_count, np.bool_)
         self.travelled: Routes | None = None
         """The legs that groups have begun, where the scenario has a current time."""
+        self._list(network)
         self.off_plan = self._planned_route_is_cut()
         """Per group: its planned route cannot be taken whatever is held."""
         if scenario.now is not None:
             self._set_clock(scenario.now, intentions or Intentions(self.baseline.routes, self.departed))
+        if self.baseline.near_changes:
+            self._list(with_changes(instance, network, *self.baseline.near_changes.under(self.no_wait_time)))
         self._bind(tuple(overrides))
 
     def with_overrides(self, overrides: Iterable[Override]) -> "Problem":
@@ -80,11 +91,79 @@ class Problem:
         problem._bind(tuple(overrides))
         return problem
 
-    def with_choice(self, connection: ConnectionId, choice: Choice | None) -> "Problem":
+    def with_choice(self, connection: ConnectionId, choice: Choice | None, leave_by: int | None = None) -> "Problem":
         """The same problem with one override set, or with None withdrawn."""
         calls = self.network.calls_joined(connection)
         others = [each for each in self.overrides if (each.feeder_call, each.train_call) != calls]
-        return self.with_overrides([*others, Override(*calls, choice)] if choice else others)
+        return self.with_overrides([*others, Override(*calls, choice, leave_by)] if choice else others)
+
+    def listing(self, feeder: Ints, departure: Ints) -> "Problem":
+        """The same problem, where the changes between these events are connections, if its routing allows them."""
+        if not self.graph.actual:
+            return self
+        return self.listed_in(with_changes(self.instance, self.network, feeder, departure))
+
+    def listing_near(self, time: Ints) -> "Problem":
+        """The same problem, where the changes that are close under a timetable are connections."""
+        near = self.baseline.near_changes
+        return self.listing(*near.under(time)) if near else self
+
+    def listed_in(self, network: Network) -> "Problem":
+        """The same problem, with the numbers of a network that lists more connections."""
+        if network is self.network:
+            return self
+        problem = copy(self)
+        problem._list(network)
+        problem._bind(self.overrides)
+        return problem
+
+    def without_given_up_changes(self) -> "Problem":
+        """The problem that methods solve: nobody can make a change whose train has been ordered to depart."""
+        given_up = ints([c for c, choice in self.choices.items() if choice == Choice.DEPART and self.can_decide(c)])
+        if not len(given_up):
+            return self
+        problem, network = copy(self), self.network
+        problem.exists = self.exists.copy()
+        problem.exists[given_up] = False
+        if self.graph.actual:
+            feeder, train = network.call[network.feeder[given_up]], network.call[network.departure[given_up]]
+            rules = self.instance.change_rules.with_pairs(feeder, train, np.full_like(feeder, FORBIDDEN))
+            problem.graph = self._served(build_actual_graph(network, self.baseline.column, rules))
+        else:
+            need = np.where(np.isin(self.graph.connection, given_up), NEVER, self.graph.need)
+            problem.graph = self.graph._replace(need=ints(need))
+        return problem
+
+    def in_planned_order(self) -> "Problem":
+        """A relaxation for the integer programs, in which every hold is for an earlier event and has no limit.
+
+        An override that is not of that kind keeps its train for as long as it does when nothing else is held.
+        """
+        network, timing = self.network, self.timing
+        backward = network.feeder > network.departure
+        awkward = np.flatnonzero(self.forced & (backward | (timing.leave_by < NEVER)))
+        problem, earliest = copy(self), timing.earliest.copy()
+        if len(awkward):
+            ready = propagate(timing, self.forced)[0][network.feeder[awkward]] + network.min_transfer[awkward]
+            np.maximum.at(earliest, network.departure[awkward], np.minimum(ready, timing.leave_by[awkward]))
+        problem.timing = with_connections(timing._replace(earliest=earliest), network)
+        problem.forced, problem.holdable = self.forced.copy(), self.holdable & ~backward
+        problem.forced[awkward] = False
+        return problem
+
+    @property
+    def real_graph(self) -> PassengerGraph:
+        """The trains as people on a platform see them: the graph of actual routing, whatever the setting."""
+        return self.graph if self.graph.actual else self._served(baseline(self.instance, Routing.ACTUAL).graph)
+
+    def refusal(self, circle: Deadlock) -> Deadlock:
+        """The same error, naming the overrides that cause it."""
+        instance = self.instance
+        waits = [
+            f"{instance.train_name(train)} for {instance.train_name(feeder)} at {instance.station_name(train)}"
+            for feeder, train in map(self.network.calls_joined, circle.connections)
+        ]
+        return Deadlock(circle.connections, f"these trains would wait for each other for ever: {listed(waits)}")
 
     def obey(self, held: Flags) -> Flags:
         """The held connections as far as the overrides allow, and those they demand."""
@@ -111,20 +190,38 @@ class Problem:
         rivals = ints(self.network.connections_into(self.network.departure[connection]))
         return rivals[self.no_wait_ready[rivals] >= self.no_wait_ready[connection]]
 
-    @cached_property
-    def no_wait_ready(self) -> Ints:
-        """Per connection: when its passengers are ready if nothing is held."""
-        return self.no_wait_time[self.network.feeder] + self.network.min_transfer
-
     @property
     def planned_flows(self) -> Flows:
         return self.baseline.flows
 
+    def _served(self, graph: PassengerGraph) -> PassengerGraph:
+        return close_arcs(graph, self.serves, self.cancelled | self.departed)
+
+    def _list(self, network: Network) -> None:
+        """Set all that depends on the list of connections but not on the overrides."""
+        if network is not self.network:
+            self.network, self.baseline = network, self.baseline.listed_in(network)
+            self.timing = with_connections(self.timing, network)
+            self.travelled = self.travelled and self.travelled.listed_in(network)
+        self.exists = self.serves[network.feeder] & self.serves[network.departure]
+        if self.settings.routing == Routing.PLANNED and network is not self.instance.planned_network:
+            self.exists &= self.instance.planned_network.connections_between(network.feeder, network.departure) != NONE
+        self.no_wait_ready = self.no_wait_time[network.feeder] + network.min_transfer
+        if self.settings.max_hold is not None:
+            could_leave = network.planned + self.source_delay
+            activities = self.activities
+            np.maximum.at(could_leave, activities.head, self.no_wait_time[activities.tail] + activities.duration)
+            left = np.maximum(self.settings.max_hold - np.maximum(self.no_wait_time - could_leave, 0), 0)
+            self.timing = self.timing._replace(longest_hold=ints(left[network.departure]))
+        self._timing_without_overrides = self.timing
+
     def _bind(self, overrides: tuple[Override, ...]) -> None:
         self.overrides = overrides
-        connections = self.network.find_connections(
-            [each.feeder_call for each in overrides], [each.train_call for each in overrides]
-        )
+        feeder = self.network.arrival_of[[each.feeder_call for each in overrides]]
+        departure = self.network.departure_of[[each.train_call for each in overrides]]
+        if self.graph.actual and (more := with_changes(self.instance, self.network, feeder, departure)) != self.network:
+            self._list(more)
+        connections = self.network.connections_between(feeder, departure)
         self.choices: dict[ConnectionId, Choice] = {
             int(connection): each.choice
             for connection, each in zip(connections, overrides, strict=True)
@@ -139,6 +236,14 @@ class Problem:
             elif self.can_decide(connection):
                 self.holdable[self.banned_with(connection)] = False
         self.holdable |= self.forced
+
+        self.timing = timing = self._timing_without_overrides
+        if self.forced.any():  # the controller's own limit takes the place of the longest hold
+            leave_by, longest_hold = timing.leave_by.copy(), np.where(self.forced, NEVER, timing.longest_hold)
+            for connection, each in zip(connections.tolist(), overrides, strict=True):
+                if connection != NONE and self.forced[connection]:
+                    leave_by[connection] = NEVER if each.leave_by is None else each.leave_by
+            self.timing = timing._replace(leave_by=leave_by, longest_hold=ints(longest_hold))
 
     def _planned_route_is_cut(self) -> Flags:
         routes = self.baseline.routes
@@ -156,9 +261,18 @@ class Problem:
     def _set_clock(self, now: int, intentions: Intentions) -> None:
         self.departed = self.network.is_departure & ~self.cancelled & (self.no_wait_time < now)
         past = Past(
-            self.network, self.graph, self.groups, self.no_wait_time, self.serves, self.cancelled, self.departed
+            self.network,
+            self.instance.change_rules,
+            self.graph,
+            self.groups,
+            self.no_wait_time,
+            self.serves,
+            self.cancelled,
+            self.departed,
         )
-        self.travelled = past.travelled(intentions)
+        self.travelled = past.travelled(intentions, now)
+        if intentions.routes is not self.baseline.routes:
+            self.travelled = self.travelled.listed_in(self.network)
         self.off_plan |= self.travelled.last_event != past.follow(self.baseline.routes)[0].last_event
         self.groups = past.placed(self.travelled)
         self.graph = close_arcs(self.graph, np.ones_like(self.serves), self.departed)

@@ -1,28 +1,62 @@
-"""The disposition timetable: one pass over the events in planned order."""
+"""The disposition timetable: passes over the events in planned order.
+
+One pass is enough while every train waits only for events that were planned before it. Otherwise the passes repeat
+until no time changes. If that never happens, trains wait for each other in a circle.
+"""
 
 import numpy as np
 
+from dmdesk.common.errors import InputError
 from dmdesk.engine.graph import Timing
 from dmdesk.engine.jit import inner_kernel, kernel
-from dmdesk.model.arrays import EventId, Flags, Ints
+from dmdesk.model.arrays import ConnectionId, EventId, Flags, Ints, ints
+
+_MOST_PASSES = 200
+
+
+class Deadlock(InputError):
+    """Trains would wait for each other for ever. `connections` are the holds in the circle."""
+
+    def __init__(self, connections: Ints, cause: str = "these trains would wait for each other for ever") -> None:
+        super().__init__(cause)
+        self.connections = connections
 
 
 def propagate(timing: Timing, held: Flags) -> tuple[Ints, Ints]:
-    """Each event's earliest time under the held connections, and its time were it not itself held."""
+    """Each event's earliest time under the held connections, and its time were it not itself held. Raises Deadlock."""
     time, unheld = np.empty_like(timing.planned), np.empty_like(timing.planned)
-    _propagate(timing, held, time, unheld)
+    if not settle_times(timing, held, time, unheld):
+        raise Deadlock(_circle(timing, held))
     return time, unheld
 
 
 def hold_within(timing: Timing, limit: Ints) -> Flags:
     """In time order, hold each connection whose passengers are ready at most its `limit` after the planned time."""
     held = np.zeros(len(limit), np.bool_)
-    _hold_within(timing, limit, held, np.empty_like(timing.planned))
+    _hold_within(timing, limit, held, timing.earliest.copy())
     return held
+
+
+def _circle(timing: Timing, held: Flags) -> Ints:
+    """The holds in a circle of waiting events. One with a limit ends by itself, so those are looked at last."""
+    import networkx as nx  # slow to import, and few plans get here
+
+    heads = np.repeat(np.arange(len(timing.planned)), np.diff(timing.first_activity))
+    graph = nx.DiGraph(zip(timing.tail.tolist(), heads.tolist(), strict=True))
+    holds = np.flatnonzero(held)
+    limited = timing.leave_by[holds] < timing.leave_by.max(initial=0)
+    for connections in (holds[~limited], holds[limited]):
+        graph.add_edges_from((int(timing.feeder[c]), int(timing.departure[c]), {"hold": c}) for c in connections)
+        for part in nx.strongly_connected_components(graph):
+            if len(part) > 1:
+                arcs = [graph.edges[arc] for arc in nx.find_cycle(graph.subgraph(part))]
+                return ints([arc["hold"] for arc in arcs if arc])
+    return ints(holds[timing.feeder[holds] > timing.departure[holds]])
 
 
 @inner_kernel
 def unheld_time(timing: Timing, time: Ints, event: EventId) -> int:
+    """When an event can happen after its source delay and its fixed activities: (E1)."""
     earliest = timing.earliest[event]
     for activity in range(timing.first_activity[event], timing.first_activity[event + 1]):
         earliest = max(earliest, time[timing.tail[activity]] + timing.duration[activity])
@@ -30,24 +64,55 @@ def unheld_time(timing: Timing, time: Ints, event: EventId) -> int:
 
 
 @inner_kernel
-def held_time(timing: Timing, held: Flags, time: Ints, event: EventId, earliest: int) -> int:
+def held_until(timing: Timing, time: Ints, connection: ConnectionId, unheld: int) -> int:
+    """Until when a train waits for one held connection, if it could leave at `unheld`."""
+    until = min(time[timing.feeder[connection]] + timing.min_transfer[connection], timing.leave_by[connection])
+    return until if until - unheld <= timing.longest_hold[connection] else unheld
+
+
+@inner_kernel
+def held_time(timing: Timing, held: Flags, time: Ints, event: EventId, unheld: int) -> int:
+    """When an event happens after its held connections too: (E2)."""
+    earliest = unheld
     for connection in range(timing.first_connection[event], timing.first_connection[event + 1]):
         if held[connection]:
-            earliest = max(earliest, time[timing.feeder[connection]] + timing.min_transfer[connection])
+            earliest = max(earliest, held_until(timing, time, connection, unheld))
     return earliest
 
 
 @kernel
-def _propagate(timing: Timing, held: Flags, time: Ints, unheld: Ints) -> None:
+def settle_times(timing: Timing, held: Flags, time: Ints, unheld: Ints) -> bool:
+    """Solve (E1) and (E2) for every event. Returns whether the times came to rest."""
+    looks_ahead = False
     for event in range(len(time)):
-        unheld[event] = unheld_time(timing, time, event)
-        time[event] = held_time(timing, held, time, event, unheld[event])
+        time[event] = timing.earliest[event]
+        for activity in range(timing.first_activity[event], timing.first_activity[event + 1]):
+            looks_ahead |= timing.tail[activity] > event
+    for connection in range(len(held)):
+        looks_ahead |= held[connection] & (timing.feeder[connection] > timing.departure[connection])
+    for _ in range(_MOST_PASSES):
+        changed = False
+        for event in range(len(time)):
+            unheld[event] = unheld_time(timing, time, event)
+            new = held_time(timing, held, time, event, unheld[event])
+            changed |= new != time[event]
+            time[event] = new
+        if not (looks_ahead and changed):
+            return True
+    return False
 
 
 @kernel
 def _hold_within(timing: Timing, limit: Ints, held: Flags, time: Ints) -> None:
-    for event in range(len(time)):
-        for connection in range(timing.first_connection[event], timing.first_connection[event + 1]):
-            ready = time[timing.feeder[connection]] + timing.min_transfer[connection]
-            held[connection] = ready - timing.planned[event] <= limit[connection]
-        time[event] = held_time(timing, held, time, event, unheld_time(timing, time, event))
+    """(E1) and (E2), where each pass decides the holds as it goes."""
+    for _ in range(_MOST_PASSES):
+        changed = False
+        for event in range(len(time)):
+            for connection in range(timing.first_connection[event], timing.first_connection[event + 1]):
+                ready = time[timing.feeder[connection]] + timing.min_transfer[connection]
+                held[connection] = ready - timing.planned[event] <= limit[connection]
+            new = held_time(timing, held, time, event, unheld_time(timing, time, event))
+            changed |= new != time[event]
+            time[event] = new
+        if not changed:
+            return

@@ -1,11 +1,12 @@
 """The trains that groups take, and how many passengers that puts where."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from dmdesk.engine.graph import UNLISTED
 from dmdesk.model.arrays import NONE, ConnectionId, EventId, Flags, Floats, GroupId, Ints, floats, offsets, spread
 from dmdesk.model.network import Network
 
@@ -16,7 +17,7 @@ class Leg(NamedTuple):
     board: EventId
     alight: EventId
     connection: ConnectionId
-    """The change onto this train. NONE on the first leg, and where passengers stay seated in a through train."""
+    """The change onto this train, which may be UNLISTED. NONE on the first leg and where passengers stay seated."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +44,22 @@ class Routes:
 
     @cached_property
     def changes(self) -> tuple[Ints, Ints]:
-        """Every change of trains, as columns of groups and connections."""
-        changing = self.connection != NONE
+        """Every listed change of trains, as columns of groups and connections."""
+        changing = self.connection >= 0
         return self.group[changing], self.connection[changing]
+
+    @property
+    def unlisted_changes(self) -> tuple[Ints, Ints]:
+        """The other changes, as columns of feeders and departures."""
+        leg = np.flatnonzero(self.connection == UNLISTED)
+        return self.alight[leg - 1], self.board[leg]
+
+    def listed_in(self, network: Network) -> "Routes":
+        """The same routes, with each change under the number that it has in a network."""
+        leg, connection = np.flatnonzero(self.connection != NONE), self.connection.copy()
+        found = network.connections_between(self.alight[leg - 1], self.board[leg])
+        connection[leg] = np.where(found == NONE, UNLISTED, found)
+        return replace(self, connection=connection)
 
     def legs(self, group: GroupId) -> tuple[Leg, ...]:
         rows = range(self.first_leg[group], self.first_leg[group + 1])

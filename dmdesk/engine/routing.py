@@ -6,8 +6,9 @@ bits the fewest changes. Only one block's rows exist at a time, so memory does n
 
 import numpy as np
 
-from dmdesk.engine.graph import Groups, PassengerGraph
+from dmdesk.engine.graph import AT_ORIGIN, Groups, PassengerGraph
 from dmdesk.engine.jit import inner_kernel, kernel
+from dmdesk.engine.queues import arrange, slot_from
 from dmdesk.engine.simd import LANES, load, one_lane, relax, store
 from dmdesk.model.arrays import NONE, EventId, GroupId, Ints
 
@@ -15,30 +16,29 @@ CHANGE_BITS = 7
 NO_ROUTE = 1 << 22
 """The arrival time of a group that cannot arrive."""
 CLOSED = NO_ROUTE << CHANGE_BITS
-"""The toll of an arc that cannot be used, and the key of a destination that cannot be reached."""
+"""The cost of an arc that cannot be used, and the key of a destination that cannot be reached."""
 
 
 def arrivals(graph: PassengerGraph, groups: Groups, planned: Ints, time: Ints) -> Ints:
     """When each group arrives at the earliest under a timetable."""
-    arrival = np.full(len(groups.node), NO_ROUTE, np.int32)
-    _arrivals(
-        graph, groups, planned, time, arc_costs(graph, time, 0), new_rows(len(time)), latest(planned, time), arrival
-    )
+    graph, arrival = arrange(graph, time), np.full(len(groups.node), NO_ROUTE, np.int32)
+    arc_cost, rows = arc_costs(graph, time, 0), new_rows(len(time))
+    _arrivals(graph, groups, planned, time, arc_cost, rows, latest(planned, time), arrival)
     return arrival
 
 
 def arc_costs(graph: PassengerGraph, time: Ints, change: int) -> Ints:
-    """What each arc adds to a key: nothing, `change` for a connection, or CLOSED."""
+    """What each arc adds to a key: nothing, `change` for a change of trains, or CLOSED."""
     arc_cost = np.empty_like(graph.need)
     _arc_costs(graph, time, change, arc_cost)
     return arc_cost
 
 
 def new_rows(count: int) -> Ints:
-    """Room for rows, each in a cache line of its own."""
-    room = np.zeros((count + 1) * LANES, np.int32)
-    skip = -room.ctypes.data // room.itemsize % LANES
-    return room[skip : skip + count * LANES]
+    """Space for rows, each in a cache line of its own."""
+    space = np.zeros((count + 1) * LANES, np.int32)
+    skip = -space.ctypes.data // space.itemsize % LANES
+    return space[skip : skip + count * LANES]
 
 
 def latest(planned: Ints, time: Ints) -> int:
@@ -48,17 +48,22 @@ def latest(planned: Ints, time: Ints) -> int:
 
 @inner_kernel
 def is_open(graph: PassengerGraph, time: Ints, arc: int) -> bool:
-    return time[graph.via[arc]] - time[graph.tail[arc]] >= graph.need[arc]
+    """Whether passengers can take an arc under a timetable: (E3)."""
+    tail, via, head = graph.tail[arc], graph.via[arc], graph.head[arc]
+    if graph.actual and (head == tail or (via < tail and time[head] == time[tail])):
+        return False  # the second is a change in no time onto a run in no time, which could lead in a circle
+    return time[via] - time[tail] >= graph.need[arc]
 
 
 @inner_kernel
 def exit_key(time: Ints, event: EventId) -> int:
+    """The key of ending a journey with an arrival."""
     return min(time[event], NO_ROUTE) << CHANGE_BITS
 
 
 @inner_kernel
 def best_row(graph: PassengerGraph, time: Ints, arc_cost: Ints, rows: Ints, block: int, event: EventId) -> object:
-    """An event's row, from the rows of the events its arcs lead to."""
+    """An event's row, from the rows of the events its arcs lead to: (E4)."""
     row = one_lane(graph.exit[event] - block * LANES, exit_key(time, event), CLOSED)
     for arc in range(np.uint32(graph.first_arc[event]), np.uint32(graph.first_arc[event + 1])):
         row = relax(row, load(rows, graph.head[np.uint32(arc)] * LANES), arc_cost[np.uint32(arc)])
@@ -67,12 +72,15 @@ def best_row(graph: PassengerGraph, time: Ints, arc_cost: Ints, rows: Ints, bloc
 
 @kernel
 def sweep(graph: PassengerGraph, time: Ints, arc_cost: Ints, rows: Ints, block: int) -> None:
-    for event in range(len(time) - 1, -1, -1):
+    """Every event's row for one block of destinations: (E4), from the last event to the first."""
+    for position in range(len(time) - 1, -1, -1):
+        event = graph.order[position]
         store(rows, event * LANES, best_row(graph, time, arc_cost, rows, block, event))
 
 
 @inner_kernel
 def boarding_key(graph: PassengerGraph, arc_cost: Ints, rows: Ints, departure: EventId, lane: int) -> int:
+    """The key of taking this very departure, and not one after it."""
     arc = graph.first_arc[departure]
     return min(rows[graph.head[arc] * LANES + lane] + arc_cost[arc], CLOSED)
 
@@ -88,7 +96,15 @@ def group_key(
     max_delay: int,
     group: GroupId,
 ) -> int:
+    """The key of a group's best route from where it is: the arrival of (E5)."""
     node, lane = groups.node[group], groups.column[group] & (LANES - 1)
+    if node == AT_ORIGIN:
+        queues, origin, key = graph.queues, groups.origin[group], CLOSED
+        for queue in range(queues.first_of_station[origin], queues.first_of_station[origin + 1]):
+            departure = queues.departure[slot_from(queues, queue, groups.start[group])]
+            if departure != NONE:
+                key = min(key, rows[departure * LANES + lane])
+        return key
     key = rows[node * LANES + lane]
     if groups.board_late:
         departure = graph.earlier[node]
@@ -97,6 +113,14 @@ def group_key(
                 key = min(key, boarding_key(graph, arc_cost, rows, departure, lane))
             departure = graph.earlier[departure]
     return key
+
+
+@inner_kernel
+def delay_of(groups: Groups, group: GroupId, arrival: int) -> int:
+    """The seconds of delay that an arrival counts for: (E5). `Plan.delay` is the same for all groups at once."""
+    if arrival >= NO_ROUTE:
+        return groups.overnight
+    return max(min(arrival - groups.planned_arrival[group], groups.give_up), groups.least_delay)
 
 
 @kernel

@@ -1,10 +1,15 @@
 """What a change of decision would do to the total delay, with everyone rerouted."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dmdesk.engine import incremental
-from dmdesk.engine.plan import Plan
+from dmdesk.engine.journal import COUNTERS, WAITING, Joins, Members, State
+from dmdesk.engine.plan import Plan, evaluate
+from dmdesk.engine.propagation import Deadlock
+from dmdesk.engine.queues import arrange
 from dmdesk.engine.routing import new_rows
 from dmdesk.engine.simd import LANES
 from dmdesk.model.arrays import ConnectionId, Flags, ints
@@ -27,22 +32,36 @@ class WhatIf:
         events, blocks = problem.network.event_count, len(problem.groups.first_in_block) - 1
         resident = min(blocks, table_bytes // max(events * _ROW_BYTES, 1))
         slots = min(resident + 1, blocks)
-        self.state = incremental.State(
-            timing=problem.timing,
-            graph=problem.graph,
+        timing, graph = problem.timing, arrange(problem.graph, plan.time)
+        position = np.empty_like(graph.order)
+        position[graph.order] = np.arange(events)
+        queue_slots, joining = len(graph.queues.time), len(graph.queues.joined_by)
+        self.state = State(
+            timing=timing._replace(leave_by=timing.leave_by.copy(), longest_hold=timing.longest_hold.copy()),
+            graph=graph,
             groups=problem.groups,
             held=plan.held.copy(),
             time=plan.time.copy(),
-            arc_cost=np.empty_like(problem.graph.need),
+            unheld=plan.unheld_time.copy(),
+            arc_cost=np.empty_like(graph.need),
             table=new_rows(slots * events).reshape(slots, events * LANES),
             resident=resident,
             arrival=plan.arrival.copy(),
             total=np.array([plan.total_delay * MINUTE]),
-            counter=np.zeros(incremental.COUNTERS, np.int64),
+            hold_cost=float(problem.settings.hold_cost * MINUTE),
+            counter=np.zeros(COUNTERS, np.int64),
             pending=np.zeros(events // 64 + 1, np.int64),
-            seeds=np.empty(events, np.int32),
-            seeded=np.zeros(events, np.bool_),
-            moved=np.empty(events, np.int32),
+            event_at=graph.order.copy(),
+            position=position,
+            seeds=Members.below(events),
+            moved=Members.below(events),
+            joins=Joins(
+                first=np.empty(queue_slots, np.int32),
+                next=np.empty(joining, np.int32),
+                slot=np.empty(joining, np.int32),
+                changed_queues=Members.below(len(graph.queues.station)),
+                changed_slots=Members.below(queue_slots),
+            ),
             journal=np.empty(journal_size, np.int32),
             flips=np.empty(len(plan.held) + SPARE_FLIPS, np.int32),
         )
@@ -58,23 +77,44 @@ class WhatIf:
     def total_delay(self) -> float:
         return float(self.state.total[0]) / MINUTE
 
+    @property
+    def objective(self) -> float:
+        """As `Plan.objective`."""
+        return self.total_delay + self.problem.settings.hold_cost * int(self.state.counter[WAITING])
+
     def cost_of(self, connection: ConnectionId, choice: Choice) -> float:
-        """The passenger-minutes that this override would add: what `Plan.with_choice` gives, less the present total."""
+        """The passenger-minutes that this override would add: what `Plan.with_choice` gives, less the present total.
+
+        It is infinite for an override that would make trains wait for each other.
+        """
         problem = self.problem
         if not problem.can_decide(connection):
             return 0.0
-        if choice == Choice.WAIT:
-            return 0.0 if self.held[connection] else self.cost_of_flipping([connection])
-        banned = problem.banned_with(connection)
-        return self.cost_of_flipping(banned[self.held[banned] & (~problem.forced[banned] | (banned == connection))])
+        if choice == Choice.DEPART:
+            banned = problem.banned_with(connection)
+            released = banned[self.held[banned] & (~problem.forced[banned] | (banned == connection))]
+            return self.cost_of_flipping(released)
+        cost = incremental.try_unlimited_hold(self.state, connection) / MINUTE
+        return cost if cost < math.inf else self._cost_of_circle(connection)
 
     def cost_of_flipping(self, connections: ArrayLike) -> float:
-        """The passenger-minutes added by reversing these decisions, whatever the overrides say."""
-        return incremental.try_flips(self.state, ints(connections), False) / MINUTE
+        """The passenger-minutes of delay added by reversing these decisions, whatever the overrides say."""
+        return incremental.try_flips(self.state, ints(connections), False)[0] / MINUTE
+
+    def objective_of_flipping(self, connections: ArrayLike) -> float:
+        """The same for the objective, which counts the cost of the orders too."""
+        return incremental.try_flips(self.state, ints(connections), False)[1] / MINUTE
 
     def flip(self, connections: ArrayLike) -> float:
-        """Reverse these decisions for good, and return what that added."""
-        return incremental.try_flips(self.state, ints(connections), True) / MINUTE
+        """Reverse these decisions for good, and return the delay that this added. If infinite, nothing has changed."""
+        return incremental.try_flips(self.state, ints(connections), True)[0] / MINUTE
 
     def move_to(self, held: Flags) -> None:
         self.flip(np.flatnonzero(held != self.held))
+
+    def _cost_of_circle(self, connection: ConnectionId) -> float:
+        """The evaluator releases a hold of the solver's to break the circle, if there is one."""
+        try:
+            return evaluate(self.problem.with_choice(connection, Choice.WAIT), self.held).total_delay - self.total_delay
+        except Deadlock:
+            return math.inf

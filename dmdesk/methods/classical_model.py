@@ -25,6 +25,7 @@ _MOST_ENTRIES = 20_000_000
 
 def solve_classical(problem: Problem, penalty: Floats, control: TaskControl) -> tuple[Flags, bool]:
     """The connections to hold if missing one costs each group its `penalty` seconds, and whether that is proved."""
+    problem = problem.in_planned_order()
     group, connection = problem.baseline.routes.changes
     weight = penalty * problem.groups.passengers
     price = floats(np.bincount(connection, weight[group], problem.network.connection_count))

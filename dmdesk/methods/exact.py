@@ -40,7 +40,7 @@ class Exact(Method):
     ).default(4096)
 
     def decide(self, problem: Problem, control: TaskControl, start: Flags | None) -> Decision:
-        if problem.settings.board_late_trains:
+        if problem.groups.board_late:
             raise InputError(
                 "the exact method cannot prove a plan when passengers may board late trains: "
                 "use another method, or switch that setting off"

@@ -37,7 +37,7 @@ class Iterative(Method):
             penalty[missed] = np.maximum(arrival - plan.time[planned_event[missed]], 0)
             held, finished = solve_classical(problem, penalty, control)
             plan = evaluate(problem, held)
-            best = min(best, plan, key=lambda each: each.total_delay)
+            best = min(best, plan, key=lambda each: each.objective)
             if any(np.array_equal(plan.time, earlier) for earlier in seen):
                 converged = finished and np.array_equal(plan.time, seen[-1])
                 break

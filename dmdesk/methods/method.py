@@ -29,6 +29,8 @@ class Decision:
     """On the total delay of any plan that obeys the overrides, in passenger-minutes."""
     details: Mapping[str, float | bool | str] = field(default_factory=dict)
     """What else the method has to tell, such as `iterations`, or a `note` for the user."""
+    problem: Problem | None = None
+    """The problem that `held` is numbered in, where the method has derived it from the one that it was given."""
 
 
 @dataclass(frozen=True)

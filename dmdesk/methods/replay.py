@@ -13,6 +13,7 @@ import numpy as np
 from dmdesk.common.errors import Cancelled, InputError
 from dmdesk.common.progress import Progress, TaskControl
 from dmdesk.engine.figures import Figures
+from dmdesk.engine.graph import NEVER
 from dmdesk.engine.plan import Plan
 from dmdesk.engine.positions import Intentions
 from dmdesk.engine.problem import Problem
@@ -77,19 +78,29 @@ def replay(
     problem: Problem, method: Method, foresight: Foresight | None = None, control: TaskControl | None = None
 ) -> Replay:
     """What comes of deciding with `method` all along. Raises Cancelled once the control is."""
-    control, departure = control or TaskControl(), problem.network.departure
-    held, seconds, cut_short = np.zeros(len(departure), np.bool_), [], 0
+    control, seconds, cut_short = control or TaskControl(), [], 0
     plan: Plan | None = None
+    waits: list[Ints] = []  # feeders and departures
     for step in replay_steps(problem, method, foresight, control):
         if plan is not None:
-            held |= plan.held & (plan.wait_needed > 0) & (plan.unheld_time[departure] < step.time)
+            waits.append(_waits(plan, step.time))
         plan = step.solution.plan
         seconds.append(step.solution.seconds)
         cut_short += step.solution.status == Status.TIME_LIMIT
         control.report(Progress(f"Replaying {clock_text(step.time)}", step.share))
     assert plan is not None
-    held |= plan.held & (plan.wait_needed > 0)
+    feeder, departure = np.hstack([*waits, _waits(plan, NEVER)])
+    plan = plan.listed_in(plan.problem.listing(feeder, departure).network)
+    held = np.zeros_like(plan.held)
+    held[plan.problem.network.connections_between(feeder, departure)] = True
     return Replay(plan, held, _holds(problem, plan.time), len(seconds), cut_short, sum(seconds), max(seconds))
+
+
+def _waits(plan: Plan, until: int) -> Ints:
+    """The connections for which a train has begun to wait before a time: a row of feeders and one of departures."""
+    network = plan.problem.network
+    waits = plan.held & (plan.wait_needed > 0) & (plan.unheld_time[network.departure] < until)
+    return np.stack([network.feeder[waits], network.departure[waits]])
 
 
 def replay_steps(
@@ -111,7 +122,8 @@ def replay_steps(
             disruptions=scenario.disruptions + tuple(each for each in news if not isinstance(each, Delay)),
         )
         known = Problem(problem.instance, scenario, problem.overrides, problem.settings, intentions)
-        solution = solve(known, method, control.within(quiet=True), None if plan is None else plan.held)
+        start = None if plan is None else known.network.carry_over(plan.held, plan.problem.network)
+        solution = solve(known, method, control.within(quiet=True), start)
         if control.cancelled:
             raise Cancelled
         plan = solution.plan

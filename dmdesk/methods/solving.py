@@ -2,10 +2,10 @@
 
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from dmdesk.common.progress import TaskControl
-from dmdesk.engine.plan import Plan, evaluate
+from dmdesk.engine.plan import Plan, evaluate, evaluate_like
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.bounds import INVALID_BOUND_NOTE, check_bound, proves
 from dmdesk.methods.method import Method, Status
@@ -37,23 +37,25 @@ def gap(total_delay: float, lower_bound: float | None) -> float | None:
 def solve(problem: Problem, method: Method, control: TaskControl | None = None, start: Flags | None = None) -> Solution:
     """Decide which connections to hold. A cancelled method still returns its best plan.
 
-    `start` is the held connections of an earlier plan on this instance, for the methods that can improve on one.
+    `start` is the held connections of an earlier plan, in this problem's numbers. Some methods improve on it.
     The plan holds only connections that make a train wait, and those that an override forces.
     It is called optimal only if the method's lower bound meets the evaluator's total delay.
     """
     began = time.perf_counter()
     control = control or TaskControl()
-    decision = method.decide(problem, control, start)
-    plan = evaluate(problem, decision.held)
-    plan = Plan(problem, problem.obey(plan.held & (plan.wait_needed > 0)), plan.time, plan.unheld_time, plan.arrival)
+    planning = problem.without_given_up_changes()
+    decision = method.decide(planning, control, start)
+    planned = evaluate(decision.problem or planning, decision.held)
     status, bound, details = decision.status, decision.lower_bound, decision.details
-    if bound is not None and not check_bound(bound, plan.total_delay):
+    if bound is not None and not check_bound(bound, planned.total_delay):
         bound, details = None, {**details, "note": INVALID_BOUND_NOTE}
-    if status == Status.OPTIMAL and not proves(bound, plan.total_delay):
+    if status == Status.OPTIMAL and not proves(bound, planned.objective):
         status = Status.HEURISTIC
     if status != Status.OPTIMAL and control.cancelled:
         status = Status.CANCELLED
-    if bound is not None:  # what this changes is within the tolerance
+    plan = planned if planning is problem else evaluate_like(problem, planned)
+    plan = replace(plan, held=plan.problem.obey(plan.held & plan.usable & (plan.wait_needed > 0)))
+    if bound is not None:  # passengers who make a change that was given up can bring the total below the bound
         bound = plan.total_delay if status == Status.OPTIMAL else min(bound, plan.total_delay)
     return Solution(method, plan, status, bound, time.perf_counter() - began, details)
 

@@ -43,6 +43,7 @@ class WaitingTime(Method):
 
     def decide(self, problem: Problem, control: TaskControl, start: Flags | None) -> Decision:
         applies = problem.holdable & (self.all_connections or problem.planned_flows.on_connection > 0)
+        applies &= problem.network.feeder < problem.network.departure  # a rule book knows only planned connections
         limit = np.where(problem.forced, NEVER, np.where(applies, self._limit_per_connection(problem), ALWAYS))
         return Decision(hold_within(problem.timing, ints(limit)))
 

@@ -16,3 +16,5 @@ class Override:
     feeder_call: CallId
     train_call: CallId
     choice: Choice
+    leave_by: int | None = None
+    """The latest time until which a train waits. With None it waits however long."""

@@ -58,6 +58,13 @@ class Setting:
         return self.kind(value)
 
 
+class Routing(StrEnum):
+    PLANNED = "planned"
+    """Passengers make only the changes that the plan allows, as in the paper."""
+    ACTUAL = "actual"
+    """Passengers take any train that really leaves once they are ready."""
+
+
 @dataclass(frozen=True)
 class Settings:
     give_up: int = Setting(
@@ -86,6 +93,38 @@ class Settings:
         SettingUnit.MINUTES,
         high=60,
         when_none="As the instance says",
+    ).default(None)
+    routing: Routing = Setting(
+        "Routing",
+        "planned: passengers make only the changes that the timetable plans; actual: they take any train that comes",
+        Routing,
+        on_the_railway=Routing.ACTUAL,
+    ).default(Routing.PLANNED)
+    overnight: int | None = Setting(
+        "Overnight delay",
+        "the delay of a passenger with no train left that day; the give-up time counts if that is longer",
+        int,
+        SettingUnit.MINUTES,
+        high=2880,
+        when_none="The give-up time",
+        on_the_railway=300 * MINUTE,
+    ).default(None)
+    hold_cost: float = Setting(
+        "Cost of an order",
+        "the passenger delay that each order to wait must save",
+        float,
+        SettingUnit.PASSENGER_MINUTES,
+        high=1_000_000,
+        on_the_railway=20.0,
+    ).default(0.0)
+    max_hold: int | None = Setting(
+        "Longest hold",
+        "no method holds a train longer at one station; a controller may",
+        int,
+        SettingUnit.MINUTES,
+        high=2880,
+        when_none="No limit",
+        on_the_railway=30 * MINUTE,
     ).default(None)
 
     def __post_init__(self) -> None:

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dmdesk.engine.plan import Plan
+from dmdesk.engine.plan import Plan, evaluate
+from dmdesk.engine.problem import Problem
 from dmdesk.model.arrays import NONE, Flags, Ints
 from dmdesk.model.network import Network
 from dmdesk.store.column_types import packed_rows, unpacked_rows
@@ -22,6 +23,15 @@ class Held:
     def of(cls, plan: Plan) -> "Held":
         network, held = plan.problem.network, np.flatnonzero(plan.held)
         return cls(network.call[np.column_stack([network.feeder[held], network.departure[held]])])
+
+    def listed_in(self, problem: Problem) -> Problem:
+        """The problem with these connections on its list, as far as its routing allows."""
+        feeder_call, train_call = self.calls.T
+        return problem.listing(problem.network.arrival_of[feeder_call], problem.network.departure_of[train_call])
+
+    def plan(self, problem: Problem) -> Plan:
+        problem = self.listed_in(problem)
+        return evaluate(problem, self.flags(problem.network))
 
     def flags(self, network: Network) -> Flags:
         connections = network.find_connections(*self.calls.T)

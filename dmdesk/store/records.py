@@ -69,9 +69,7 @@ class SavedScenario:
 
     def plan(self, instance: Instance) -> Plan:
         """The working plan. Without one, only what the overrides demand is held."""
-        return evaluate(
-            self.problem(instance), self.working.held.flags(instance.planned_network) if self.working else None
-        )
+        return self.working.held.plan(self.problem(instance)) if self.working else evaluate(self.problem(instance))
 
 
 @dataclass(frozen=True)
@@ -106,7 +104,7 @@ class Run:
         """Its decisions under today's engine."""
         record, problem = self.record, Problem(instance, self.scenario, self.overrides, self.settings)
         method = METHODS[record.method].from_values(record.parameters)
-        plan = evaluate(problem, self.held.flags(instance.planned_network))
+        plan = self.held.plan(problem)
         return Solution(method, plan, record.status, record.lower_bound, record.seconds, record.details)
 
 

@@ -1,3 +1,4 @@
+import math
 from itertools import pairwise
 
 import numpy as np
@@ -5,12 +6,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from dmdesk.engine.graph import UNLISTED
 from dmdesk.engine.plan import evaluate
 from dmdesk.engine.problem import Problem
+from dmdesk.engine.propagation import Deadlock
 from dmdesk.engine.routing import NO_ROUTE
 from dmdesk.engine.whatif import WhatIf
 from dmdesk.model.arrays import NONE
 from dmdesk.model.override import Choice
+from dmdesk.model.settings import Settings
 from tests.engine import reference_router
 from tests.random_railways import open_choices, problems
 
@@ -22,6 +26,12 @@ any_problem = st.one_of(
     problems(now=True, board_late=True),
     problems(disruptions=True, stations=24, trains=20),
     problems(board_late=True, stations=24, trains=20),
+    problems(overrides=True, limits=True),
+    problems(actual=True),
+    problems(actual=True, disruptions=True),
+    problems(actual=True, disruptions=True, overrides=True, limits=True),
+    problems(actual=True, disruptions=True, now=True),
+    problems(actual=True, disruptions=True, stations=20, trains=16),
 )
 seeds = st.integers(0, 999)
 
@@ -32,7 +42,10 @@ def random_plan(problem, seed):
 
 @given(any_problem, seeds)
 def test_times_arrivals_and_total_equal_those_of_the_reference_router(problem, seed):
-    plan, undisturbed = random_plan(problem, seed), Problem(problem.instance)
+    plan, undisturbed = (
+        random_plan(problem, seed),
+        Problem(problem.instance, settings=Settings(routing=problem.settings.routing)),
+    )
     time, planned = reference_router.timetable(problem, plan.held), problem.network.planned.tolist()
     assert plan.time.tolist() == time
 
@@ -46,7 +59,9 @@ def test_times_arrivals_and_total_equal_those_of_the_reference_router(problem, s
         if promised:
             arrival = (reference_router.best_journey(problem, graph, time, group) or [NO_ROUTE])[0]
             assert plan.arrival[group] == arrival
-            total += passengers * min(arrival - promised[0], problem.settings.give_up) / 60
+            delay = min(arrival - promised[0], problem.settings.give_up)
+            delay = max(delay, 0) if problem.settings.routing == "actual" else delay
+            total += passengers * ((arrival == NO_ROUTE and problem.settings.overnight) or delay) / 60
     assert plan.total_delay == pytest.approx(total)
 
 
@@ -62,7 +77,8 @@ def test_a_route_can_be_travelled_and_has_fewest_changes_and_leaves_last(problem
         assert time[legs[-1].alight] == plan.arrival[group]
         assert all(network.train[leg.board] == network.train[leg.alight] for leg in legs)
         for before, leg in pairwise(legs):
-            if leg.connection != NONE:
+            assert graph.has_edge(before.alight, leg.board) or problem.departed[leg.board]
+            if leg.connection not in (NONE, UNLISTED):
                 assert plan.usable[leg.connection]
                 assert (network.feeder[leg.connection], network.departure[leg.connection]) == (before.alight, leg.board)
         if plan.keeps_route[group]:
@@ -81,9 +97,13 @@ def test_what_if_equals_a_fresh_evaluation_however_little_memory_it_has(room, pr
     trial = WhatIf(plan, **room)
     for connection in random.permutation(np.tile(open_choices(problem), 2))[:20]:
         for choice in Choice:
-            expected = plan.with_choice(connection, choice).total_delay - plan.total_delay
+            try:
+                expected = plan.with_choice(connection, choice).total_delay - plan.total_delay
+            except Deadlock:
+                expected = math.inf
             assert trial.cost_of(connection, choice) == pytest.approx(expected, abs=1e-6)
         trial.flip([connection])
         plan = evaluate(problem, trial.held)
         assert trial.total_delay == pytest.approx(plan.total_delay, abs=1e-6)
+        assert trial.objective == pytest.approx(plan.objective, abs=1e-6)
         assert np.array_equal(trial.state.arrival, plan.arrival)

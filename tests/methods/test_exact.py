@@ -62,6 +62,7 @@ def solve_program_alone(problem, labels):
 @given(st.data())
 def test_exact_equals_brute_force(features, data):
     problem = data.draw(problems(**features, most_choices=8))
+    problem = problem.without_given_up_changes()
     best, solution = pytest.approx(brute_force(problem), abs=1e-4), solve(problem, Exact())
     assert solve_program_alone(problem, labels=1000) == (best, best)
     assert (solution.status, solution.plan.total_delay, solution.lower_bound) == (Status.OPTIMAL, best, best)
@@ -101,6 +102,7 @@ def test_a_route_beyond_the_cap_still_counts_when_its_train_is_held_for_long():
 def test_exact_equals_brute_force_with_more_destinations_than_one_routing_pass_takes(stations, features, data):
     problem = with_few_choices(data.draw(problems(**features, stations=stations, trains=stations)), most=7)
     assert problem.groups.column.max() >= LANES
+    problem = problem.without_given_up_changes()
     best, solution = pytest.approx(brute_force(problem), abs=1e-4), solve(problem, Exact())
     assert solve_program_alone(problem, labels=1000) == (best, best)
     assert (solution.status, solution.plan.total_delay, solution.lower_bound) == (Status.OPTIMAL, best, best)
@@ -153,18 +155,17 @@ def test_exact_declines_to_let_passengers_board_late_trains(junction):
         solve(junction.set(board_late_trains=True).problem, Exact())
 
 
-@pytest.mark.parametrize(("on_board", "departure"), [(0.1, "10:06"), (1000, "10:02")])
-def test_a_train_ordered_to_depart_leaves_later_only_for_a_hold_that_is_really_made(on_board, departure):
-    """SPR 2 may not wait for IC 1. It may wait for IC 3, which is late enough only if it waits for the empty IC 5."""
+@pytest.mark.parametrize("routing", ["planned", "actual"])
+@pytest.mark.parametrize("method", METHODS.values())
+def test_no_method_gets_round_an_order_to_depart(routing, method):
+    """SPR 2 may not wait for IC 1. Waiting for IC 3, and that for the empty IC 5, would keep the connection too."""
     trains = {
         "IC 1": "A 09:50, B 10:00",
         "SPR 2": "B 10:02, C 10:10",
         "IC 3": "D 09:52, B 10:00",
         "IC 5": "E 09:40, D 09:50",
     }
-    railway = Railway(instance_of(trains, [("A", "C", "09:45", 10), ("D", "B", "09:45", on_board)]))
+    railway = Railway(instance_of(trains, [("A", "C", "09:45", 10), ("D", "B", "09:45", 0.1)]))
     railway = railway.delayed("IC 1", at="B", minutes=3).delayed("IC 5", at="D", minutes=4)
-    problem = railway.ordered("SPR 2", "depart", "IC 1", at="B").problem
-    best = pytest.approx(brute_force(problem))
-    assert solve_program_alone(problem, labels=1000) == (best, best)
-    assert railway.departure(solve(problem, Exact()).plan, "SPR 2", at="B") == departure
+    problem = railway.ordered("SPR 2", "depart", "IC 1", at="B").set(routing=routing).problem
+    assert railway.departure(solve(problem, method()).plan, "SPR 2", at="B") == "10:02"

@@ -1,4 +1,4 @@
-"""Local search: try the most promising moves first, and keep each that lowers the true total delay."""
+"""Local search: try the most promising moves first, and keep each that lowers the true objective."""
 
 import time
 
@@ -6,15 +6,12 @@ import numpy as np
 
 from dmdesk.common.progress import TaskControl
 from dmdesk.engine.plan import Plan
-from dmdesk.engine.routing import arrivals
-from dmdesk.engine.tracing import trace
 from dmdesk.engine.whatif import WhatIf
 from dmdesk.methods.search.incumbent import Incumbent
-from dmdesk.methods.search.moves import LONGEST_WAIT, try_moves
-from dmdesk.model.arrays import NONE, Floats, Ints, floats, ints
-from dmdesk.model.clock import MINUTE
+from dmdesk.methods.search.moves import try_moves
+from dmdesk.methods.search.promise import possible_gain
+from dmdesk.model.arrays import Floats, Ints, ints
 
-_TRANSFER_REDUCTIONS = (2 * MINUTE, 6 * MINUTE, LONGEST_WAIT)
 _FOLLOW_UPS = (1, 8)
 """Per pass: how many decisions one move may touch."""
 _LEAST_PROMISE = 0.2
@@ -40,7 +37,7 @@ def descend(incumbent: Incumbent, share: slice, control: TaskControl) -> None:
         candidates = _candidates(plan, gain)
         candidates = candidates[mine[problem.network.train[problem.network.departure[candidates]]]]
         for first in range(0, len(candidates), _MOVES_AT_ONCE):
-            if control.stopped or trial.total_delay - incumbent.plan.total_delay > _FAR_BEHIND * plan.total_delay:
+            if control.stopped or trial.objective - incumbent.plan.objective > _FAR_BEHIND * plan.objective:
                 incumbent.offer(trial.held, plan)
                 return
             try_moves(trial.state, free, wanted, candidates[first : first + _MOVES_AT_ONCE], queue)
@@ -49,21 +46,6 @@ def descend(incumbent: Incumbent, share: slice, control: TaskControl) -> None:
                 plan, offered_at = incumbent.plan, time.perf_counter()
                 trial.move_to(plan.held)
         incumbent.offer(trial.held, plan)
-
-
-def possible_gain(plan: Plan) -> Floats:
-    """Per connection: the passenger-seconds that groups would gain by using it, could they change trains faster.
-
-    This finds the holds that help rerouted groups too, which no planned route shows.
-    """
-    problem, groups = plan.problem, plan.problem.groups
-    gain = np.zeros(problem.network.connection_count)
-    for reduction in _TRANSFER_REDUCTIONS:
-        graph = problem.graph._replace(need=ints(problem.graph.need - reduction * (problem.graph.connection != NONE)))
-        sooner = plan.delay - (arrivals(graph, groups, problem.network.planned, plan.time) - groups.planned_arrival)
-        group, connection = trace(problem.network, graph, groups, plan.time, sooner > 0).changes
-        gain = np.maximum(gain, np.bincount(connection, (groups.passengers * sooner)[group], len(gain)))
-    return floats(gain)
 
 
 def _candidates(plan: Plan, gain: Floats) -> Ints:

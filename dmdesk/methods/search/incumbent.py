@@ -41,7 +41,7 @@ class Incumbent:
 
     @property
     def proved(self) -> bool:
-        return proves(self.bound, self.plan.total_delay)
+        return proves(self.bound, self.plan.objective)
 
     @property
     def fault(self) -> str | None:
@@ -63,8 +63,8 @@ class Incumbent:
             plan = evaluate(self.problem, held)
             if based_on is not None and based_on is not self.plan:
                 merged = evaluate(self.problem, (held & ~based_on.held) | (self.plan.held & (held | ~based_on.held)))
-                plan = min(plan, merged, key=lambda each: each.total_delay)
-            better = plan.total_delay < self.plan.total_delay - SMALLEST_GAIN
+                plan = min(plan, merged, key=lambda each: each.objective)
+            better = plan.objective < self.plan.objective - SMALLEST_GAIN
             if better:
                 self.plan = plan
                 self._check_bound()

@@ -4,9 +4,12 @@ One flip seldom pays on its own. A hold breaks connections further down the line
 the holds there too long.
 """
 
-from dmdesk.engine.incremental import FLIP_COUNT, MOVED, State, decide, go_back, keep, mark, settle
+import math
+
+from dmdesk.engine.incremental import decide, go_back, keep, mark, objective, settle
 from dmdesk.engine.jit import inner_kernel, kernel
-from dmdesk.model.arrays import NONE, ConnectionId, EventId, Flags, Ints
+from dmdesk.engine.journal import FLIP_COUNT, State
+from dmdesk.model.arrays import ConnectionId, EventId, Flags, Ints
 
 LONGEST_WAIT = 30 * 60
 """No move holds a train longer than this, in seconds."""
@@ -29,7 +32,7 @@ def _can_move_train(state: State, connection: ConnectionId) -> bool:
 
 @kernel
 def _reverse(state: State, free: Flags, connection: ConnectionId) -> float:
-    """Hold a connection, or release it with those that are ready just as late. Returns the new total (E6)."""
+    """Hold a connection, or release it with those that are ready just as late. Returns the new objective (E8)."""
     if state.held[connection]:
         departure = state.timing.departure[connection]
         for other in range(state.timing.first_connection[departure], state.timing.first_connection[departure + 1]):
@@ -43,13 +46,13 @@ def _reverse(state: State, free: Flags, connection: ConnectionId) -> float:
 @inner_kernel
 def _queue_around(state: State, free: Flags, wanted: Flags, event: EventId, queue: Ints, end: int) -> int:
     """Queue the connections into and out of an event whose reversal can move a train (E2). Returns the new end."""
-    timing, graph = state.timing, state.graph
-    into, out_of = timing.first_connection[event + 1] - timing.first_connection[event], graph.first_arc[event]
-    for position in range(into + graph.first_arc[event + 1] - out_of):
+    timing = state.timing
+    into, out_of = timing.first_connection[event + 1] - timing.first_connection[event], timing.first_fed[event]
+    for position in range(into + timing.first_fed[event + 1] - out_of):
         connection = (
-            timing.first_connection[event] + position if position < into else graph.connection[out_of + position - into]
+            timing.first_connection[event] + position if position < into else timing.fed[out_of + position - into]
         )
-        if connection == NONE or not free[connection] or not (wanted[connection] or state.held[connection]):
+        if not free[connection] or not (wanted[connection] or state.held[connection]):
             continue
         earlier = 0
         while earlier < end and queue[earlier] != connection:
@@ -62,7 +65,7 @@ def _queue_around(state: State, free: Flags, wanted: Flags, event: EventId, queu
 
 @kernel
 def try_moves(state: State, free: Flags, wanted: Flags, candidates: Ints, queue: Ints) -> int:
-    """Keep each candidate's move if it lowers the total delay (E6), and return how many did.
+    """Keep each candidate's move if it lowers the objective (E8), and return how many did.
 
     A move follows up on `wanted` and held connections, at most as many as fit in `queue`.
     """
@@ -75,13 +78,14 @@ def try_moves(state: State, free: Flags, wanted: Flags, candidates: Ints, queue:
         while position < end and state.counter[FLIP_COUNT] < _MOST_FLIPS:
             connection, before = queue[position], mark(state)
             if _can_move_train(state, connection):
-                if _reverse(state, free, connection) < before.total - _SMALLEST_GAIN or position == 0:
-                    for moved in range(state.counter[MOVED]):
-                        end = _queue_around(state, free, wanted, state.moved[moved], queue, end)
+                enough = math.inf if position == 0 else before.objective - _SMALLEST_GAIN
+                if _reverse(state, free, connection) < enough:
+                    for moved in range(state.moved.size[0]):
+                        end = _queue_around(state, free, wanted, state.moved.items[moved], queue, end)
                 else:
                     go_back(state, before)
             position += 1
-        if state.total[0] < outset.total - _SMALLEST_GAIN:
+        if objective(state) < outset.objective - _SMALLEST_GAIN:
             kept += 1
         else:
             go_back(state, outset)

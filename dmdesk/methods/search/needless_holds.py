@@ -13,7 +13,7 @@ _MOST_HOLDS_TRIED = 500
 
 def drop_needless_holds(plan: Plan) -> Flags:
     carried = evaluate(plan.problem, plan.usable & (plan.flows.on_connection > 0))
-    if carried.total_delay <= plan.total_delay + SMALLEST_GAIN:  # under overrides, a hold for nobody can help
+    if carried.objective <= plan.objective + SMALLEST_GAIN:  # under overrides, a hold for nobody can help
         plan = carried
     return _without_idle_holds(plan) if 0 < np.count_nonzero(plan.hold) <= _MOST_HOLDS_TRIED else plan.held
 
@@ -27,7 +27,7 @@ def _without_idle_holds(plan: Plan) -> Flags:
         while True:
             ready = time[network.feeder[connections]] + network.min_transfer[connections]
             awaited = connections[trial.held[connections] & ~problem.forced[connections] & (ready == time[departure])]
-            if not len(awaited) or trial.cost_of_flipping(awaited) > SMALLEST_GAIN:
+            if not len(awaited) or trial.objective_of_flipping(awaited) > SMALLEST_GAIN:
                 break
             trial.flip(awaited)
     return trial.held

@@ -70,7 +70,7 @@ class Neighbourhoods:
         return abs(network.planned - network.planned[centre]) + np.where(near, 0, LATEST_TIME)
 
     def _solve(self, plan: Plan, free: Flags, size: int, control: TaskControl) -> None:
-        problem = plan.problem
+        problem = plan.problem.in_planned_order()
         fixed = problem.obey(plan.held & ~free & (plan.wait_needed > 0))
         try:
             reduction = reduce(problem, fixed, free, ints(plan.time + _HEADROOM), _LIMITS, control)

@@ -18,18 +18,20 @@ FIRST_STEPS = 2
 def steps(incumbent: Incumbent, most_entries: int, seed: int, proof_first: bool = False) -> Iterator[Step]:
     """A quick plan, the paper's best heuristic, the whole problem if it fits in `most_entries`, and then pieces."""
     plans: list[Step] = [partial(descend, incumbent, slice(None)), partial(_iterate, incumbent)]
+    problem = incumbent.problem
     proof: list[Step] = (
-        [] if incumbent.problem.settings.board_late_trains else [partial(prove, incumbent, most_entries)]
+        [] if problem.groups.board_late or problem.graph.actual else [partial(prove, incumbent, most_entries)]
     )
     yield from proof + plans if proof_first else plans + proof
     for thread in range(THREADS):
         yield partial(descend, incumbent, slice(thread, None, THREADS))
-    yield from Neighbourhoods(incumbent, seed)
+    if not problem.graph.actual:
+        yield from Neighbourhoods(incumbent, seed)
 
 
 def _iterate(incumbent: Incumbent, control: TaskControl) -> None:
     def offer(progress: Progress) -> None:
-        if progress.plan and progress.plan.total_delay < incumbent.plan.total_delay:
+        if progress.plan and progress.plan.objective < incumbent.plan.objective:
             incumbent.offer(progress.plan.held)
 
     with incumbent.surviving_solver_errors():

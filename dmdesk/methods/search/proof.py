@@ -22,7 +22,7 @@ _FEWEST_LABELS = 8
 
 def prove(incumbent: Incumbent, most_entries: int, control: TaskControl) -> None:
     """Returns when the plan is proved, the control stops, or no better bound can be had in `most_entries`."""
-    problem = incumbent.problem
+    problem = incumbent.problem.in_planned_order()
     try:
         for reduction in _reductions(incumbent, most_entries, control):
             program = build_program(problem.timing, reduction, most_entries, control)
@@ -38,6 +38,9 @@ def prove(incumbent: Incumbent, most_entries: int, control: TaskControl) -> None
 
 def first_bound(problem: Problem) -> float:
     """The bound (B1): the total delay if trains ran as early as they can, yet kept every connection they could."""
+    if problem.graph.actual:
+        return 0.0
+    problem = problem.in_planned_order()
     graph = problem.graph
     low, high = propagate(problem.timing, problem.forced)[0], propagate(problem.timing, problem.holdable)[0]
     need = ints((graph.need - (high - low)[graph.via]).clip(ALWAYS, NEVER))
@@ -47,7 +50,7 @@ def first_bound(problem: Problem) -> float:
 
 def _reductions(incumbent: Incumbent, most_entries: int, control: TaskControl) -> Iterator[Reduction]:
     """All candidate routes at once if they are few. After long delays they are not, and the cap rises (B4)."""
-    problem = incumbent.problem
+    problem = incumbent.problem.in_planned_order()
 
     def within(labels: int, entries: int) -> Reduction:
         return reduce(problem, problem.forced, problem.holdable, None, SizeLimits(labels, entries), control)
