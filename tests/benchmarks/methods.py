@@ -63,6 +63,14 @@ def toggle(cases):
         yield f"One what-if toggle, mean of {len(choices):,}", f"{1000 * seconds / len(choices):.3f} ms"
 
 
+def actual_routing(cases):
+    """The same two figures where passengers take the trains that really run."""
+    case = cases[0]
+    case = replace(case, instance=replace(case.instance, settings={"routing": "actual"}))
+    for label, figure in (*evaluation([case]), *toggle([case])):
+        yield f"Actual routing: {label[0].lower()}{label[1:]}", figure
+
+
 def iterative(cases):
     runs = [from_scratch(case, Iterative()) for case in cases]
     yield "`iterative`, mean", f"{mean(seconds for _, seconds in runs):.3f} s"
@@ -154,7 +162,9 @@ def with_peak_memory(work):
         done.set()
 
 
-MEASURES = {measure.__name__: measure for measure in (evaluation, toggle, iterative, search, exact, printed, severe)}
+MEASURES = {
+    each.__name__: each for each in (evaluation, toggle, actual_routing, iterative, search, exact, printed, severe)
+}
 
 
 def measure_instance(folder, names):
