@@ -62,7 +62,7 @@ class Causes:
         plan = self.plan
         if plan.problem.cancelled[event]:
             return [Cause(CauseKind.CANCELLED, event, words.event(plan, event))]
-        causes = []
+        causes, event = [], plan.problem.network.leader[event]
         while event != NONE and plan.lateness[event] > 0:
             kind, before = self._step(event)
             while kind == CauseKind.RUNNING and (earlier := self._step(before))[0] == CauseKind.RUNNING:
@@ -83,6 +83,12 @@ class Causes:
         if activity == NONE:
             return CauseKind.PAST_HOLD, NONE
         kind, before = ActivityKind(problem.activities.kind[activity]), problem.activities.tail[activity]
+        if (
+            kind == ActivityKind.THROUGH
+            and problem.extra_time[event]
+            and problem.network.is_coupled[[before, event]].any()
+        ):
+            kind = ActivityKind.DWELL
         if kind in _LINKS:
             return _LINKS[kind], before
         if not problem.extra_time[event]:
@@ -92,10 +98,11 @@ class Causes:
 
     def _extras(self, event: EventId) -> list[ExtraTime | SlowSection]:
         instance = self.plan.problem.instance
+        portions = np.flatnonzero(instance.network.leader == event)
         return [
             each
             for each in self.plan.problem.scenario.disruptions
-            if (isinstance(each, ExtraTime) and instance.network.event(each.call, each.event) == event)
+            if (isinstance(each, ExtraTime) and instance.network.event(each.call, each.event) in portions)
             or (isinstance(each, SlowSection) and event in slowed_arrivals(instance, each))
         ]
 

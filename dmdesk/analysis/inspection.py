@@ -124,7 +124,7 @@ def _counts(plan: Plan, connection: ConnectionId) -> list[str]:
 def _notes(connection: ConnectionId, wait: Plan, depart: Plan, by_departing: Flags) -> list[str]:
     instance, network = wait.problem.instance, wait.problem.network
     departure = network.departure[connection]
-    train, notes = words.train_of(instance, departure), []
+    train, notes = words.whole_train(instance, departure), []
     if wait.wait_needed[connection] and (other := depart.awaited(departure)) != NONE:
         waits = f"{words.duration(depart.hold[departure])} for {words.connection_parts(wait.problem, other)[0]}"
         kept = ", which keeps this connection too" if depart.usable[connection] else ""

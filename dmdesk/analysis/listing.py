@@ -13,8 +13,10 @@ from numpy.typing import ArrayLike
 
 from dmdesk.analysis import words
 from dmdesk.engine.problem import Problem
-from dmdesk.model.arrays import NONE, Flags, Ints, ints
+from dmdesk.formats.names import OTHER_NAMES
+from dmdesk.model.arrays import NONE, Flags, Ints, flags, ints
 from dmdesk.model.clock import clock_text
+from dmdesk.model.instance import Instance
 
 _DIGITS = re.compile(r"\d+")
 
@@ -162,13 +164,20 @@ def connection_columns(problem: Problem, connections: Ints) -> tuple[Column, ...
     feeder, departure = network.feeder[connections], network.departure[connections]
     return (
         Column.names("Station", network.station[departure], instance.stations.name).keyed("station"),
-        Column.names(
-            "Feeder", network.train[feeder], instance.trains.name, "The train that passengers arrive on"
-        ).keyed("feeder"),
-        Column.names("Train", network.train[departure], instance.trains.name, "The train that they change to").keyed(
-            "train"
-        ),
+        _whole_trains("Feeder", instance, feeder, "The train that passengers arrive on").keyed("feeder"),
+        _whole_trains("Train", instance, departure, "The train that they change to").keyed("train"),
     )
+
+
+def _whole_trains(heading: str, instance: Instance, events: Ints, help: str) -> Column:
+    """The train of each event, under all its names."""
+    network, trains = instance.network, instance.trains
+    index, several = network.train[events], network.is_coupled[events]
+    if OTHER_NAMES in trains.extras:
+        several |= flags([bool(names) for names in trains.extras[OTHER_NAMES]])[index]
+    distinct, position = np.unique(events[several], return_inverse=True)
+    index[several] = len(trains) + position
+    return Column.names(heading, index, (*trains.name, *(words.whole_train(instance, each) for each in distinct)), help)
 
 
 def _ranks(labels: Sequence[str]) -> Ints:

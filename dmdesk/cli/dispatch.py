@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dmdesk import __version__
-from dmdesk.common.errors import Cancelled, DeskError, InputError
+from dmdesk.common.errors import Cancelled, DeskError, InputError, OutOfMemory
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -48,6 +48,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             sys.stdout.flush()
     except DeskError as error:
         print(f"dmdesk: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except MemoryError:
+        print(f"dmdesk: {OutOfMemory()}", file=sys.stderr)
         return BAD_INPUT
     except (KeyboardInterrupt, Cancelled):
         print("dmdesk: interrupted", file=sys.stderr)

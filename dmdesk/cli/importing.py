@@ -46,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--min-turnaround", metavar="MIN", help="time between the trips of one vehicle (default 5)")
     add("--walk", metavar="METRES", help="change between stations this close (default 400; 100 for trams and buses)")
     add("--connection-window", metavar="MIN", help="longest planned wait (default 60)")
+    add("--no-coupling", action="store_true", help="keep trips with the same times as separate trains")
     add("--as-in-the-paper", action="store_true", help="write the paper's settings, not those for a real railway")
 
     add = parser.add_argument_group("demand").add_argument
@@ -93,6 +94,7 @@ def _options(args: argparse.Namespace) -> "ImportOptions":
         demand=_demand_options(args),
         agencies=tuple(args.agency),
         routes=tuple(args.route),
+        couple=not args.no_coupling,
         as_in_the_paper=args.as_in_the_paper,
         slack=Slack(
             **_given(

@@ -43,5 +43,15 @@ class SystemFault(DeskError):
     """The machine got in the way: a full disk, a locked or damaged file, a feed that does not answer."""
 
 
+class OutOfMemory(SystemFault):
+    """In place of a MemoryError, once the memory has been given back."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "there is not enough memory for this. Take fewer trains or hours, or a shorter connection window. "
+            "Where trains are very frequent, routing actual needs far less memory than routing planned"
+        )
+
+
 class Cancelled(Exception):
     """The user stopped work that has no partial result."""

@@ -10,6 +10,7 @@ from dmdesk.engine.plan import Plan
 from dmdesk.formats.realtime.identities import day_start
 from dmdesk.model.clock import DAY, HOUR, LATEST_TIME, MINUTE, clock_text
 from dmdesk.model.instance import Instance
+from dmdesk.model.reach import service_hours
 
 
 def set_time(desk: Desk, now: int | None) -> str:
@@ -57,7 +58,7 @@ def wall_time(instance: Instance, moment: dt.datetime) -> int:
 
     If the date is not the instance's own, the result is that time of day, on the day nearest to its trains.
     """
-    first, last = (int(instance.network.planned[end]) for end in (0, -1))
+    first, last = service_hours(instance, own_day=True)[0], int(instance.network.planned[-1])
     if (start := day_start(instance)) is not None:
         if 0 <= (time := int(moment.timestamp()) - start) <= max(last, DAY):
             return time

@@ -14,7 +14,7 @@ from dmdesk.formats import importing
 from dmdesk.formats.gtfs.feed import Feed
 from dmdesk.formats.gtfs.files import MARKS
 from dmdesk.formats.importing import ImportSource
-from dmdesk.formats.instance.folder import TABLE_FILES, TIMETABLE_FILES
+from dmdesk.formats.instance.folder import TIMETABLE_FILES
 from dmdesk.formats.options import ImportOptions
 from dmdesk.formats.summary import ImportSummary
 from dmdesk.formats.tables.sources import TABLE_SUFFIXES, Folder
@@ -29,7 +29,7 @@ def may_need_import(path: Path) -> bool:
 
 def needs_import(path: Path) -> bool:
     """Whether it is a GTFS feed, a LinTim data set, or an instance that lacks demand."""
-    folder = Folder(path, TABLE_FILES + MARKS)
+    folder = Folder(path, importing.SOURCE_FILES)
     marks = min((marks for marks, _ in importing.KINDS), key=lambda marks: folder.depth(*marks))
     place = folder.locate(*marks)
     if place is None:

@@ -129,4 +129,4 @@ class StationBoard:
         note = " cancelled" if plan.problem.cancelled[event] else f" +{late // MINUTE}" * (late >= MINUTE)
         calls, leaves = instance.calls_of(instance.network.train[event]), instance.network.is_departure[event]
         end = f"to {instance.station_name(calls[-1])}" if leaves else f"from {instance.station_name(calls[0])}"
-        return words.public_time(instance.network.planned[event]) + note, words.train_of(instance, event), end
+        return words.public_time(instance.network.planned[event]) + note, words.whole_train(instance, event), end

@@ -7,7 +7,7 @@ import numpy as np
 
 from dmdesk.model.arrays import NONE, Flags, Ints, ints
 from dmdesk.model.instance import Instance
-from dmdesk.model.network import Activities, ActivityKind, Network
+from dmdesk.model.network import Activities, ActivityKind, EventNetwork, Network
 from dmdesk.model.scenario import Cancellation, Delay, ExtraTime, Scenario, SkippedStop, SlowSection
 from dmdesk.model.tracks import tracks
 
@@ -17,7 +17,7 @@ def delay_per_event(network: Network, delays: Iterable[Delay]) -> Ints:
     call, is_departure, length = ints([(each.call, each.event, each.seconds) for each in delays]).reshape(-1, 3).T
     event = np.where(is_departure, network.departure_of[call], network.arrival_of[call])
     np.maximum.at(seconds, event[event != NONE], length[event != NONE])
-    return seconds
+    return _passed_to_leaders(network, seconds)
 
 
 def cancelled_events(network: Network, scenario: Scenario) -> Flags:
@@ -26,11 +26,12 @@ def cancelled_events(network: Network, scenario: Scenario) -> Flags:
         if isinstance(each, Cancellation):
             cancelled[network.departure_of[each.from_call : each.to_call]] = True
             cancelled[network.arrival_of[each.from_call + 1 : each.to_call + 1]] = True
-    return cancelled
+    return ~_passed_to_leaders(network, ~cancelled)  # a coupled train runs as long as any of its portions does
 
 
 def skipped_events(network: Network, scenario: Scenario) -> Flags:
-    return np.isin(network.call, [each.call for each in scenario.disruptions if isinstance(each, SkippedStop)])
+    calls = [each.call for each in scenario.disruptions if isinstance(each, SkippedStop)]
+    return _passed_to_leaders(network, np.isin(network.call, calls))
 
 
 def extra_per_event(instance: Instance, scenario: Scenario) -> Ints:
@@ -42,7 +43,14 @@ def extra_per_event(instance: Instance, scenario: Scenario) -> Ints:
             extra[event] += each.seconds
         elif isinstance(each, SlowSection):
             extra += slowed_runs(instance, each)
-    return extra
+    return _passed_to_leaders(network, extra)
+
+
+def _passed_to_leaders(network: EventNetwork, values: np.ndarray) -> np.ndarray:
+    """Changes a value per event, so that the leader of a coupled train has the largest of its portions."""
+    coupled = np.flatnonzero(network.is_coupled)
+    np.maximum.at(values, network.leader[coupled], values[coupled])
+    return values
 
 
 def slowed_runs(instance: Instance, slow: SlowSection) -> Ints:
@@ -74,6 +82,8 @@ def disrupted_activities(network: Network, cancelled: Flags, extra: Ints, min_he
     """The fixed activities with their extra times and the headways, without those of cancelled events."""
     listed = network.activities
     own = (listed.kind == ActivityKind.RUN) | (listed.kind == ActivityKind.DWELL)
+    # Where portions join or split, a through link stands for the stop.
+    own |= (listed.kind == ActivityKind.THROUGH) & (network.is_coupled[listed.tail] | network.is_coupled[listed.head])
     columns = [np.stack([listed.tail, listed.head, listed.duration + own * extra[listed.head], listed.kind])]
     if min_headway:
         columns.append(_headways(network, cancelled, min_headway))
@@ -86,7 +96,8 @@ def _headways(network: Network, cancelled: Flags, min_headway: int) -> np.ndarra
 
     Their distance is the minimum headway, or the planned distance where that is less.
     """
-    departure = np.flatnonzero((network.next_arrival != NONE) & ~cancelled)
+    leads = network.leader == np.arange(network.event_count)
+    departure = np.flatnonzero((network.next_arrival != NONE) & ~cancelled & leads)
     arrival = network.next_arrival[departure]
     section = network.station[departure].astype(np.int64) << 32 | network.station[arrival]
     pairs = []

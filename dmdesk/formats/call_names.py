@@ -12,14 +12,16 @@ from dmdesk.formats.tables.table import Table
 from dmdesk.formats.tables.writer import spelled
 from dmdesk.model.arrays import NONE, CallId, Flags, Ints, ints, spread
 from dmdesk.model.clock import clock_text
+from dmdesk.model.portions import Portions
 from dmdesk.model.timetable import Calls, EventKind, Stations, Trains
 
 ANY_EVENT = -1
 
 
 class CallNames:
-    def __init__(self, stations: Stations, trains: Trains, calls: Calls) -> None:
-        self.stations, self.trains, self.calls = stations, trains, calls
+    def __init__(self, stations: Stations, trains: Trains, calls: Calls, portions: Portions | None = None) -> None:
+        """With `portions`, a change from or to any portion of a coupled train is found as that of the leader."""
+        self.stations, self.trains, self.calls, self._portions = stations, trains, calls, portions
         self.station_named, self.train_named = station_names(stations), train_names(trains)
         keys = self._key(calls.train, calls.station)
         self._order = ints(np.argsort(keys, kind="stable"))
@@ -51,6 +53,8 @@ class CallNames:
         leaving_rows, departures = self._candidates(table, train, to_station, EventKind.DEPARTURE, "train_visit")
         left, right = spread(np.searchsorted(leaving_rows, rows), np.searchsorted(leaving_rows, rows, "right"))
         row, feeder_call, train_call = rows[left], arrivals[left], departures[right]
+        if self._portions:
+            feeder_call, train_call = self._portions.arrives_as[feeder_call], self._portions.leaves_as[train_call]
 
         good = possible(row, feeder_call, train_call)
         table.reject(

@@ -16,10 +16,9 @@ from dmdesk.common.errors import Fault, InputError
 from dmdesk.common.phrases import counted
 from dmdesk.common.progress import TaskControl
 from dmdesk.formats.demand.importer import import_demand, scaled_demand
-from dmdesk.formats.gtfs.build import build_instance
+from dmdesk.formats.gtfs.build import build_instance, choose_trains
 from dmdesk.formats.gtfs.feed import Feed, open_feed
 from dmdesk.formats.gtfs.files import MARKS
-from dmdesk.formats.gtfs.selection import select
 from dmdesk.formats.instance.folder import (
     TABLE_FILES,
     TIMETABLE_FILES,
@@ -98,6 +97,7 @@ def _open_lintim(path: Path, control: TaskControl) -> Railway:
     return Railway(path, instance, (scenario,), summary=summary)
 
 
+SOURCE_FILES = TABLE_FILES + MARKS + dataset.MARKS
 KINDS: tuple[tuple[tuple[str, ...], Callable[[Path, TaskControl], ImportSource]], ...] = (
     (MARKS[:1], open_feed),
     (dataset.MARKS[:1], _open_lintim),
@@ -109,7 +109,7 @@ KINDS: tuple[tuple[tuple[str, ...], Callable[[Path, TaskControl], ImportSource]]
 
 
 def open_source(path: Path | str, control: TaskControl | None = None) -> ImportSource:
-    folder = Folder(path, TABLE_FILES + MARKS)
+    folder = Folder(path, SOURCE_FILES)
     marks, opener = min(KINDS, key=lambda kind: folder.depth(*kind[0]))
     if folder.locate(*marks) is not None:
         return opener(folder.path, control or TaskControl())
@@ -125,7 +125,7 @@ def preview(source: ImportSource, options: ImportOptions) -> Preview:
         return Preview(
             len(instance.stations), len(instance.trains), len(instance.calls), np.arange(len(instance.stations))
         )
-    selection = select(source, options, ImportSummary())
+    selection = choose_trains(source, options, ImportSummary())
     places = source.places.of_stop[source.stop_times.stop[selection.row]]
     rows = np.flatnonzero(np.bincount(places))
     return Preview(len(rows), len(selection.trip), len(selection.row), rows)

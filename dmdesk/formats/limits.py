@@ -6,6 +6,8 @@ WORKBOOK_BYTES = 2**29
 """Of a workbook once unpacked. A workbook is read whole, unlike text."""
 SHEET_CELLS = 30_000_000
 """In the rectangle from a sheet's first cell to its last, empty ones included."""
+INNER_ZIP_BYTES = 2**30
+"""Of the zips inside a zip, which are held in memory."""
 ROWS = 100_000_000
 EVENTS = 10_000_000
 KINDS_OF_CHANGE = 10_000_000

@@ -8,12 +8,15 @@ from functools import cached_property
 
 from dmdesk.common.errors import FAULTS_SHOWN
 from dmdesk.formats.tables.cells import quoted
-from dmdesk.model.timetable import Stations, Trains
+from dmdesk.model.timetable import Extras, Stations, Trains
 
 # Extra columns that hold what a feed calls a station or a train. Files may use these names too.
 STOP_IDS = "stop_ids"
 FEED_NAME = "stop_name"
 TRIP_ID = "trip_id"
+OTHER_TRIP_IDS = "other_trip_ids"
+OTHER_NAMES = "other_names"
+"""Of a train that a feed has more than once, as are OTHER_TRIP_IDS."""
 PLATFORMS = "stop_platforms"
 """The platform of each of a station's stop ids, in their order."""
 
@@ -90,12 +93,19 @@ def split_ids(joined: str, blanks: bool = False) -> list[str]:
     return [key.replace("%7C", "|").replace("%25", "%") for key in joined.split("|") if key or blanks]
 
 
+def listed_under(extras: Extras, column: str) -> list[tuple[int, str]]:
+    """Each row with each of the texts that are joined in its cell."""
+    return [(row, key) for row, joined in enumerate(extras.get(column, ())) for key in split_ids(joined)]
+
+
 def station_names(stations: Stations) -> Names:
     extras = stations.extras
-    ids = [(station, key) for station, joined in enumerate(extras.get(STOP_IDS, ())) for key in split_ids(joined)]
-    others = (ids, enumerate(stations.name), enumerate(extras.get(FEED_NAME, ())))
+    others = (listed_under(extras, STOP_IDS), enumerate(stations.name), enumerate(extras.get(FEED_NAME, ())))
     return Names(stations.code, *others, unknown="is not a known station")
 
 
 def train_names(trains: Trains) -> Names:
-    return Names(trains.name, enumerate(trains.extras.get(TRIP_ID, ())), unknown="is not in the timetable")
+    # Release 0.1.0 named a train without a number `Red 07:42 MCAR`, and people may have files that do.
+    shorter = [(train, name.replace(" from ", " ", 1)) for train, name in enumerate(trains.name) if " from " in name]
+    ids = [*enumerate(trains.extras.get(TRIP_ID, ())), *listed_under(trains.extras, OTHER_TRIP_IDS)]
+    return Names(trains.name, ids, listed_under(trains.extras, OTHER_NAMES), shorter, unknown="is not in the timetable")

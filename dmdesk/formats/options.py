@@ -146,6 +146,8 @@ class ImportOptions:
     min_turnaround: int = 5 * MINUTE
     walk: float | None = None
     """Passengers also change between stations up to this many metres apart. By default SHORT_WALK or STREET_WALK."""
+    couple: bool = True
+    """Whether trips with the same times are one train: as copies of each other, or as coupled portions."""
     as_in_the_paper: bool = False
     """Whether the instance states the paper's settings, and not those for a real railway."""
 

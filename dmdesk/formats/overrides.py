@@ -23,7 +23,7 @@ _choice = one_of({choice.value: choice for choice in Choice}, hold="wait", held=
 def read_overrides(path: Path | str, instance: Instance) -> tuple[Override, ...]:
     table, calls = read_table(file_source(path), LAYOUT), instance.calls
     connection = instance.planned_network.find_connections
-    names = CallNames(instance.stations, instance.trains, calls)
+    names = CallNames(instance.stations, instance.trains, calls, instance.portions)
     feeder, train = names.find_changes(table, lambda _, feeder, train: connection(feeder, train) != NONE)
     choice = table.parse("decision", _choice, dtype=object)
     table.reject(

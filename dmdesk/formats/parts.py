@@ -8,13 +8,14 @@ import numpy as np
 
 from dmdesk.formats.options import Hours
 from dmdesk.model.arrays import NONE, Flags, Ints, flags, ints
+from dmdesk.model.components import components
 from dmdesk.model.demand import Demand
 from dmdesk.model.instance import Instance
 from dmdesk.model.scenario import Delay, Disruption, Scenario
 from dmdesk.model.timetable import Calls, Connections, Links, Stations, Trains
 from dmdesk.model.transfers import ANY_GROUP, GROUP_COLUMN, Transfers
 
-Columns = TypeVar("Columns", Stations, Trains, Calls, Connections, Transfers, Links, Demand)
+Columns = TypeVar("Columns", Stations, Trains, Calls, Connections, Links, Demand)
 
 
 def some_rows(table: Columns, rows: np.ndarray) -> Columns:
@@ -36,12 +37,14 @@ def groups_within(demand: Demand, hours: Hours) -> Demand:
 
 
 class Cut:
-    """The trains of an instance that are under way in some hours, or leave soon after. Each stays whole."""
+    """The trains of an instance that are under way in some hours, or leave soon after. Each stays whole and coupled."""
 
     def __init__(self, whole: Instance, hours: Hours) -> None:
         calls, first = whole.calls, whole.first_call
         time = np.where(calls.departure == NONE, calls.arrival, calls.departure)
         kept = (time[first[1:] - 1] >= hours.first) & (time[first[:-1]] <= hours.last_train)
+        together = components(len(kept), calls.train[whole.portions.leader], calls.train[whole.portions.follower])
+        kept = np.isin(together, together[kept])
         to_end = time[first[:-1]].max() <= hours.last_train
         self._call = _renumbered(kept[calls.train])
         calls = some_rows(calls, np.flatnonzero(kept[calls.train]))
@@ -90,7 +93,7 @@ class Cut:
         for stations, groups in ((moved.from_station, moved.from_group), (moved.to_station, moved.to_group)):
             named = zip(stations.tolist(), groups, strict=True)
             kept &= flags([group == ANY_GROUP or (station, group) in points for station, group in named])
-        return some_rows(moved, np.flatnonzero(kept))
+        return moved.take(kept)
 
     def _links(self, links: Links) -> Links:
         start, end = self._call[links.from_call], self._call[links.to_call]

@@ -5,6 +5,7 @@ import numpy as np
 from dmdesk.common.errors import InputError
 from dmdesk.model.arrays import NONE, Flags, Ints, ints, offsets, spread
 from dmdesk.model.clock import HOUR, LATEST_TIME
+from dmdesk.model.portions import Portions
 from dmdesk.model.timetable import Calls, Connections, LinkKind, Links
 from dmdesk.model.transfers import FORBIDDEN, ChangeRules
 
@@ -58,7 +59,7 @@ def check_connection_count(count: int, limit: int = MOST_CONNECTIONS) -> None:
     if count > limit:
         raise InputError(
             f"its trains make about {count:,} connections, which is more than the limit of {limit:,}. "
-            "Set a shorter connection window, or take fewer trains"
+            "Use routing actual, set a shorter connection window, or take fewer trains"
         )
 
 
@@ -75,8 +76,10 @@ class ChangeFinder:
         self.departures, self._keys = leaving[order], keys[order]
         """By place, and then by time."""
         self.came_from, self.goes_to = neighbour(calls, -1), neighbour(calls, 1)
-        through = links.kind == LinkKind.THROUGH
-        self._seated = self._pair(links.from_call[through], links.to_call[through])
+        through, portions = links.kind == LinkKind.THROUGH, Portions(calls, links)
+        joins_or_splits = np.flatnonzero(portions.arrives_as != portions.leaves_as)
+        arrives, leaves = (np.append(end[through], joins_or_splits) for end in (links.from_call, links.to_call))
+        self._seated = self._pair(portions.arrives_as[arrives], portions.leaves_as[leaves])
 
     def between(self, place: Ints, earliest: Ints, latest: Ints) -> tuple[np.ndarray, np.ndarray]:
         """The stretch of `departures` that leaves each place in a period, both ends included."""

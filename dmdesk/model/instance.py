@@ -9,6 +9,7 @@ from dmdesk.model.arrays import CallId, Ints, TrainId, offsets
 from dmdesk.model.connections import DEFAULT_WINDOW, DENSE, connections_by_rule, count_by_rule
 from dmdesk.model.demand import Demand
 from dmdesk.model.network import EventNetwork, Network, build_network
+from dmdesk.model.portions import Portions
 from dmdesk.model.settings import Settings
 from dmdesk.model.timetable import Calls, Connections, Links, Stations, Trains
 from dmdesk.model.transfers import ChangeRules, Transfers
@@ -55,6 +56,10 @@ class Instance:
     def change_rules(self) -> ChangeRules:
         rules = ChangeRules(self.stations, self.calls, self.transfers)
         return rules if self.connections is None else rules.with_listed(self.connections)
+
+    @cached_property
+    def portions(self) -> Portions:
+        return Portions(self.calls, self.links)
 
     @cached_property
     def is_dense(self) -> bool:

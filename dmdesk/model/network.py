@@ -10,17 +10,19 @@ from numpy.typing import ArrayLike
 from dmdesk.common.errors import InputError
 from dmdesk.model.arrays import NONE, CallId, ConnectionId, EventId, Flags, Ints, bucket, ints, offsets
 from dmdesk.model.clock import clock_text
+from dmdesk.model.portions import Portions
 from dmdesk.model.timetable import Calls, Connections, EventKind, Links, Stations, Trains
 
 
 class ActivityKind(IntEnum):
-    """The first three are the values of `LinkKind`."""
+    """Those of links have the values of `LinkKind`."""
 
     THROUGH = 0
     TURNAROUND = 1
     HEADWAY = 2
     RUN = 3
     DWELL = 4
+    COUPLED = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +48,8 @@ class EventNetwork:
     train: Ints
     station: Ints
     is_departure: Flags
+    leader: Ints
+    """The event that stands for the whole train: the event itself, unless its train follows in a coupling."""
     # Per call; NONE where the call has no such event.
     arrival_of: Ints
     departure_of: Ints
@@ -63,6 +67,11 @@ class EventNetwork:
         arrival = np.full(self.event_count, NONE, np.int32)
         arrival[self.activities.tail[runs]] = self.activities.head[runs]
         return arrival
+
+    @cached_property
+    def is_coupled(self) -> Flags:
+        """Per event, whether several portions share it."""
+        return np.bincount(self.leader, minlength=self.event_count)[self.leader] > 1
 
     def event(self, call: CallId, kind: EventKind) -> EventId:
         return int((self.departure_of if kind == EventKind.DEPARTURE else self.arrival_of)[call])
@@ -150,6 +159,10 @@ def build_network(
     head = np.concatenate([2 * runs, 2 * dwells + 1, 2 * links.to_call + links.to_event])
     duration = np.concatenate([calls.min_run[runs], calls.min_dwell[dwells], links.duration])
     kind = np.concatenate([np.full(len(runs), ActivityKind.RUN), np.full(len(dwells), ActivityKind.DWELL), links.kind])
+    portions = Portions(calls, links)
+    leader = np.column_stack([2 * portions.arrives_as, 2 * portions.leaves_as + 1]).ravel()
+    if len(portions.follower):
+        tail, head, duration, kind = _moved_to_leaders(leader, tail, head, duration, kind)
     feeder, departure = 2 * connections.feeder_call, 2 * connections.train_call + 1
 
     tails, heads = np.concatenate([tail, feeder]), np.concatenate([head, departure])
@@ -169,10 +182,28 @@ def build_network(
         train=calls.train[call],
         station=calls.station[call],
         is_departure=slots % 2 == 1,
+        leader=event[leader[slots]],
         arrival_of=ints(event[0::2]),
         departure_of=ints(event[1::2]),
         activities=Activities(event[tail], event[head], ints(duration), ints(kind)),
     )
+
+
+def _moved_to_leaders(
+    leader: np.ndarray, tail: np.ndarray, head: np.ndarray, duration: np.ndarray, kind: np.ndarray
+) -> np.ndarray:
+    """The activities, as rows of the same four columns. Followers keep only their runs, and a tie to their leaders.
+
+    A portion's stop where it joins or leaves another train becomes a through link, so its passengers stay seated.
+    """
+    followers = np.flatnonzero(leader != np.arange(len(leader)))
+    ties = np.stack(np.broadcast_arrays(leader[followers], followers, 0, ActivityKind.COUPLED))
+    runs = np.stack([tail, head, duration, kind])[:, (kind == ActivityKind.RUN) & (leader[head] != head)]
+    tail, head = leader[tail], leader[head]
+    kind = np.where((kind == ActivityKind.DWELL) & (head != tail + 1), ActivityKind.THROUGH, kind)
+    moved = np.stack([tail, head, duration, kind])[:, np.lexsort((-duration, head, tail, kind))]
+    longest = np.diff(moved[[0, 1, 3]], prepend=NONE).any(axis=0)
+    return np.hstack([moved[:, longest & (moved[0] != moved[1])], runs, ties])
 
 
 def _depth(size: int, tail: np.ndarray, head: np.ndarray) -> np.ndarray | None:

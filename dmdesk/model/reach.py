@@ -14,9 +14,16 @@ EARLY_AT_STATION = 15 * MINUTE
 """How long before a station's first train its passengers begin to turn up."""
 
 
-def service_hours(instance: Instance) -> tuple[int, int]:
-    """From shortly before the first departure to the last, and at most a day."""
-    leaving = instance.calls.departure[instance.calls.departure != NONE]
+def service_hours(instance: Instance, own_day: bool = False) -> tuple[int, int]:
+    """From shortly before the first departure to the last, and at most a day.
+
+    With `own_day`, the trains that are left over from earlier service days do not count.
+    """
+    calls, dates = instance.calls, instance.trains.extras.get("service_date")
+    leaves = calls.departure != NONE
+    if own_day and dates:
+        leaves &= (np.array(dates) >= instance.facts.get("service_date", ""))[calls.train]
+    leaving = calls.departure[leaves]
     if not len(leaving):
         return 0, 0
     start = max(int(leaving.min()) - EARLY_AT_STATION, 0)

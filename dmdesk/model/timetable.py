@@ -93,6 +93,8 @@ class LinkKind(IntEnum):
     """The vehicle's next trip, without its passengers."""
     HEADWAY = 2
     """The train behind keeps its distance."""
+    COUPLED = 5
+    """From a leader's departure to a follower's: they make that run as one train. Only `coupling.coupled` makes it."""
 
 
 def _empty() -> Ints:

@@ -2,6 +2,7 @@
 
 from copy import copy
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any, Self
 
 import numpy as np
@@ -40,6 +41,11 @@ class Transfers:
     def __add__(self, other: "Transfers") -> "Transfers":
         both = zip(vars(self).values(), vars(other).values(), strict=True)
         columns: list[Any] = [mine + its if isinstance(mine, tuple) else np.append(mine, its) for mine, its in both]
+        return Transfers(*columns)
+
+    def take(self, kept: Flags) -> "Transfers":
+        each = vars(self).values()
+        columns: list[Any] = [tuple(compress(old, kept)) if isinstance(old, tuple) else old[kept] for old in each]
         return Transfers(*columns)
 
     @classmethod

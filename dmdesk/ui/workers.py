@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from dmdesk.common.errors import Cancelled, DeskError
+from dmdesk.common.errors import Cancelled, DeskError, OutOfMemory
 from dmdesk.common.progress import Progress, TaskControl
 
 T = TypeVar("T")
@@ -119,6 +119,8 @@ class Worker(QObject):
             return
         try:
             self._ended.emit(job, task(job.control), None)
+        except MemoryError:
+            self._ended.emit(job, None, OutOfMemory())
         except Exception as error:
             self._ended.emit(job, None, error)
 

@@ -21,8 +21,8 @@ from dmdesk.formats.overrides import read_overrides
 from dmdesk.formats.scenario import parse_scenario, read_scenario
 from dmdesk.formats.wait_limits import read_wait_limits
 from tests.formats import test_workbooks
-from tests.formats.feeds import WEDNESDAY, feed_folder, hours, imported
-from tests.formats.folders import LOOP, assert_same, instance_folder, saved
+from tests.formats.feeds import TRANSFERS, WEDNESDAY, feed_folder, hours, imported
+from tests.formats.folders import LOOP, assert_same, instance_folder, saved, table_text
 
 ROUNDS = int(os.environ.get("DMDESK_FUZZ_ROUNDS", 60))
 FIXED_DATE = (2025, 1, 15, 12, 0, 0)
@@ -96,6 +96,52 @@ def test_a_damaged_instance(tmp_path):
         trains="train,extra:trip_id\nR 9,t9",
     )
     survives(list(folder.iterdir()), lambda chance: usable(read_instance(folder), tmp_path / "out"))
+
+
+def test_damaged_transfers_and_couplings(tmp_path):
+    portion = "R 7,007,,07:50\nR 7,B,08:05,08:11\nR 7,C,08:20,08:21\nR 7,B,08:30,08:33\nR 7,007,08:45,"
+    timetable = table_text(LOOP).replace("departure", "departure,transfer_group").replace("08:35", "08:35,low")
+    folder = instance_folder(
+        tmp_path / "in",
+        timetable=timetable + portion,
+        couplings="train,coupled_to,station,to_station,visit,to_visit\nR 7,R 9,B,B,1,2",
+        connections="station,feeder,train,forbidden,feeder_visit\nB,R 7,S 2,yes,2",
+        transfers="station,to_station,to_group,feeder,train,feeder_visit,min_transfer,forbidden\n"
+        "B,,low,,,,4,\nC,B,,,,,0,\nA,,,,,,,yes\nB,,,R 7,S 1,1,3,",
+    )
+    files = [folder / f"{name}.csv" for name in ("timetable", "couplings", "connections", "transfers")]
+    survives(files, lambda chance: usable(read_instance(folder), tmp_path / "out"))
+
+
+def test_a_damaged_feed_with_portions_and_pathways(tmp_path):
+    shared = "A 10:00, B1 10:10, C 10:20"
+    folder = feed_folder(
+        tmp_path / "feed",
+        {
+            "ic 1 v": f"{shared}, D 10:30",
+            "ic 2": f"{shared}, E 10:40",
+            "ic 3": f"{shared}, E 10:40",
+            "s 4": "B2 10:15, E 25:00",
+        },
+        stops="stop_id,stop_lat,stop_lon,location_type,parent_station,platform_code\nA,52,5\nB,52.1,5,1\nB1,,,0,B,1\n"
+        "B2,,,0,B,2\nhall,,,3,B\nend,,,4,B2\nC,53,5\nD,52,6\nE,52.001,6",
+        pathways="from_stop_id,to_stop_id,is_bidirectional,traversal_time,length,stair_count\n"
+        "B1,hall,1,100,,\nhall,end,0,,60,-20",
+        transfers=TRANSFERS + "B,B,2,60,ic,s\nB1,B2,1,,,,t3,t4\nC,C,3,,,,t2\nC,C,4,,,,t2,t1",
+    )
+    survives(list(folder.iterdir()), lambda chance: usable(imported(folder).instance, tmp_path / "out"))
+
+
+def test_a_damaged_zip_of_zips(tmp_path):
+    inner = shutil.make_archive(tmp_path / "inner" / "feed", "zip", feed_folder(tmp_path / "feed"))
+    outer = tmp_path / "outer.zip"
+
+    def read(chance):
+        with zipfile.ZipFile(outer, "w") as archive:
+            archive.write(inner, "feed.zip")
+        imported(outer)
+
+    survives([tmp_path / inner], read)
 
 
 def test_a_damaged_delay_file(loop, tmp_path):

@@ -1,12 +1,14 @@
 """Which trips of a feed become trains, and with what calls."""
 
 import datetime as dt
+import shutil
 import zipfile
 
 import pytest
 
 from dmdesk.formats import limits
 from dmdesk.formats.importing import Preview, open_source, preview
+from dmdesk.formats.names import train_names
 from dmdesk.formats.options import ALL_MODES, Area, ImportOptions, Mode
 from tests.formats.feeds import TABLES, WEDNESDAY, feed_folder, hours, imported, runs_of
 from tests.formats.folders import assert_same, refusal, table_text
@@ -23,6 +25,22 @@ def test_a_messy_zip_is_read_as_if_clean(tmp_path):
             archive.writestr(f"export/{file.name}", "\r\n".join([header, *rows, *reversed(rows)]).encode("utf-8-sig"))
             archive.writestr(f"__MACOSX/export/._{file.name}", b"\0\5\26\7")
     assert_same(imported(tmp_path / "messy.zip").instance, imported(folder).instance)
+
+
+def test_a_zip_of_zips_opens_its_only_feed_or_names_those_to_choose_from(tmp_path):
+    folder, outer = feed_folder(tmp_path / "clean"), tmp_path / "outer.zip"
+    inner = shutil.make_archive(tmp_path / "inner", "zip", folder)
+    with zipfile.ZipFile(outer, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("README.txt", "Open data")
+        archive.write(inner, "2/rail.zip")
+    assert_same(imported(outer).instance, imported(folder).instance)
+    with zipfile.ZipFile(outer, "a") as archive:
+        archive.write(inner, "bus.ZIP")
+    assert f"choose one of them: 2/rail.zip, bus.ZIP. For the first, give the path {outer / '2'}" in refusal(
+        imported, outer
+    )
+    assert_same(imported(outer / "2" / "rail.zip").instance, imported(folder).instance)
+    assert "there is no such file" in refusal(imported, outer / "tram.zip")
 
 
 def test_ids_are_text(tmp_path):
@@ -46,7 +64,7 @@ def test_a_date_without_service_is_refused_with_dates_that_have_some(tmp_path):
 
 def test_times_may_lack_a_zero_or_pass_midnight_twice(tmp_path):
     instance = imported(feed_folder(tmp_path, {"ic 1": "A 7:05, B 25:10, C 58:53"})).instance
-    assert runs_of(instance) == {"IC 1": "A 07:05, B 25:10, C 58:53"}
+    assert runs_of(instance)["IC 1"] == "A 07:05, B 25:10, C 58:53"
 
 
 def test_hours_take_in_the_trips_of_earlier_days_that_run_into_them(tmp_path):
@@ -56,6 +74,19 @@ def test_hours_take_in_the_trips_of_earlier_days_that_run_into_them(tmp_path):
         "IC 2 (2025-01-14)": "B 24:50, D 25:30",
         "IC 1": "B 00:40-00:45, C 01:10",
     }
+
+
+def test_a_whole_day_takes_in_the_night_trains_that_are_still_running(tmp_path):
+    folder = feed_folder(tmp_path, {"ic 1": "A 22:00, D 25:00, B 30:00, C 31:00", "s 2": "B 6:10, D 6:30"})
+    result = imported(folder)
+    assert runs_of(result.instance) == {
+        "IC 1 (2025-01-14)": "D 01:00, B 06:00, C 07:00",
+        "S 2": "B 06:10, D 06:30",
+        "IC 1": "A 22:00, D 25:00, B 30:00, C 31:00",
+    }
+    assert result.instance.demand.start.min() > 5 * 3600
+    assert "1 trip of other service days that run on this date" in str(result.summary)
+    assert "there is no service on 2026-01-01" in refusal(imported, folder, dt.date(2026, 1, 1))
 
 
 def test_hours_past_midnight_take_in_the_next_day(tmp_path):
@@ -113,9 +144,9 @@ def test_frequencies_are_expanded_into_runs(tmp_path):
     folder = feed_folder(tmp_path, {"ic 1": "A 0:00, B 0:10"}, trips=NUMBERLESS, frequencies=frequencies)
     instance = imported(folder).instance
     assert runs_of(instance) == {
-        "IC 06:00 A": "A 06:00, B 06:10",
-        "IC 06:30 A": "A 06:30, B 06:40",
-        "IC 07:00 A": "A 07:00, B 07:10",
+        "IC 06:00 from A": "A 06:00, B 06:10",
+        "IC 06:30 from A": "A 06:30, B 06:40",
+        "IC 07:00 from A": "A 07:00, B 07:10",
     }
     assert instance.trains.extras["start_time"] == ("06:00:00", "06:30:00", "07:00:00")
 
@@ -129,7 +160,9 @@ def test_frequencies_past_the_limit_are_refused_before_they_are_expanded(tmp_pat
 def test_rail_is_everything_on_rails_and_all_adds_the_rest(tmp_path):
     on_rails, others = [0, 1, 2, 7, 12, 100, 109, 117, 400, 900], [3, 4, 11, 200, 700, 1100]
     routes = "route_id,route_type\n" + "\n".join(f"{kind},{kind}" for kind in on_rails + others)
-    folder = feed_folder(tmp_path, {f"{kind} {kind}": "A 10:00, B 10:10" for kind in on_rails + others}, routes=routes)
+    folder = feed_folder(
+        tmp_path, {f"{kind} {kind}": f"A 10:00, B 10:{10 + kind % 43}" for kind in on_rails + others}, routes=routes
+    )
     assert imported(folder).instance.trains.extras["route_id"] == tuple(map(str, on_rails))
     assert "4 trips: bus is not among the chosen modes" in str(imported(folder).summary)
     assert len(imported(folder, modes=ALL_MODES).instance.trains) == 16
@@ -183,8 +216,8 @@ def test_both_calls_of_a_trip_at_one_stop_exist(tmp_path):
         (",ICE 1557,2", "", "Berlin", "ICE 1557", "ICE"),
         (",Dijon - Nevers via Autun,2", "", "861557", "Train 861557", "Train"),
         (",,2", "EC 9", "", "EC 9", "EC"),
-        ("Red,,1", "", "Shady Grove", "Red 10:00 A", "Metro"),
-        ("12,,0", "", "", "Tram 12 10:00 A", "Tram"),
+        ("Red,,1", "", "Shady Grove", "Red 10:00 from A", "Metro"),
+        ("12,,0", "", "", "Tram 12 10:00 from A", "Tram"),
     ],
 )
 def test_a_train_has_a_name_that_a_controller_would_say(tmp_path, route, short_name, headsign, name, category):
@@ -198,7 +231,12 @@ def test_trains_that_leave_together_under_one_name_are_told_apart(tmp_path):
     runs = {"ic 1": "A 10:00, B 10:10", "ic 2": "A 10:00, C 10:10", "ic 3": "A 10:00, C 10:20"}
     trips = table_text(NUMBERLESS) + "t2,ic,daily\nt3,ic,daily"
     names = imported(feed_folder(tmp_path, runs, trips=trips)).instance.trains.name
-    assert names == ("IC 10:00 A to B", "IC 10:00 A to C", "IC 10:00 A to C (2)")
+    assert names == ("IC 10:00 from A to B", "IC 10:00 from A to C", "IC 10:00 from A to C (2)")
+
+
+def test_files_may_still_name_a_train_without_the_word_from(tmp_path):
+    trains = imported(feed_folder(tmp_path, trips=NUMBERLESS)).instance.trains
+    assert trains.name[train_names(trains)("IC 10:00 A")] == "IC 10:00 from A"
 
 
 def test_a_missing_table_is_named(tmp_path):

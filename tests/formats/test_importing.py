@@ -2,6 +2,7 @@
 
 import datetime as dt
 
+import numpy as np
 import pytest
 
 from dmdesk.cli.dispatch import main
@@ -14,6 +15,8 @@ from dmdesk.formats.instance.folder import read_instance
 from dmdesk.formats.options import ALL_MODES, RAIL, DemandOptions, ImportOptions
 from dmdesk.formats.scenario import parse_scenario, read_scenario
 from dmdesk.methods import Iterative, solve
+from dmdesk.model.instance import Instance
+from dmdesk.model.settings import AS_IN_THE_PAPER, AS_ON_THE_RAILWAY
 from tests.formats.feeds import feed_folder, hours, imported, runs_of
 from tests.formats.folders import assert_same, instance_folder, saved
 
@@ -30,6 +33,31 @@ def test_the_command_writes_what_the_dialog_would_store_and_accounts_for_it(tmp_
     assert read_scenario(out / "scenarios" / "random.csv", instance) == expected.scenarios[0]
     assert instance.name == "Rail 2025-01-15 09:30-11:00"
     assert "4 stations, 3 trains, 6 calls and 2 connections" in capsys.readouterr().out
+
+
+def test_an_import_states_the_settings_of_a_real_railway_unless_told_otherwise(tmp_path, capsys):
+    feed, out = (
+        feed_folder(tmp_path / "feed", {"ic 1": "A 10:00, B 10:10", "ic 2": "A 22:00, B 22:10"}),
+        tmp_path / "out",
+    )
+
+    def settings(source, *words):
+        assert run(source, "--out", out, *words) == 0
+        return read_instance(out).settings
+
+    assert settings(feed) == settings(feed, "--from", "9:00", "--to", "21:00") == AS_ON_THE_RAILWAY
+    assert "Settings as on the railway: routing actual, overnight 300" in capsys.readouterr().out
+    whole = out.rename(tmp_path / "whole")
+    for source in (feed, whole):
+        assert AS_ON_THE_RAILWAY.keys() - settings(source, "--to", "12:00").keys() == {"overnight"}
+    assert settings(feed, "--as-in-the-paper") == AS_IN_THE_PAPER
+
+
+def test_running_out_of_memory_is_one_line(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(Instance, "planned_network", property(lambda _: np.empty(2**60, np.int8)))
+    assert run(feed_folder(tmp_path / "feed"), "--out", tmp_path / "out") == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "there is not enough memory" in line
 
 
 def test_files_may_name_a_train_by_its_trip_id(tmp_path):
@@ -105,7 +133,7 @@ def test_an_instance_without_demand_is_given_modelled_demand(tmp_path):
 )
 def test_a_real_feed_has_its_trips_and_no_delay_until_one_is_late(reference_data, name, date, modes, trains):
     result = imported(reference_data / "gtfs" / name / "feed.zip", dt.date.fromisoformat(date), modes=modes)
-    assert len(result.instance.trains) == trains
+    assert result.instance.trains.extras["service_date"].count(date) == trains
     assert no_wait(Problem(result.instance)).total_delay == 0
     problem = Problem(result.instance, result.scenarios[0])
     assert 0 < solve(problem, Iterative()).plan.total_delay <= no_wait(problem).total_delay

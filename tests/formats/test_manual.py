@@ -11,7 +11,18 @@ from dmdesk.model.profile import WEEKDAY, WEEKEND
 from tests.formats.folders import saved
 
 PAGE = (Path(__file__).parents[2] / "docs" / "formats.md").read_text("utf-8")
-EXAMPLES = ("stations", "timetable", "demand", "connections", "transfers", "links", "settings", "facts", "trains")
+EXAMPLES = (
+    "stations",
+    "timetable",
+    "demand",
+    "connections",
+    "transfers",
+    "links",
+    "couplings",
+    "settings",
+    "facts",
+    "trains",
+)
 
 
 def test_the_examples_in_the_manual_make_a_railway_that_can_be_solved(tmp_path):

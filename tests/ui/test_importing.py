@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QLabel
 from dmdesk.desk import library
 from dmdesk.formats.instance.folder import write_instance
 from dmdesk.formats.options import Mode
+from dmdesk.model.settings import AS_IN_THE_PAPER, AS_ON_THE_RAILWAY
 from tests.lintim_sets import write_data_set
 from tests.trip_updates import write_timetable
 from tests.ui.controller import LEFT, until
@@ -31,7 +32,7 @@ def texts(dialog):
 
 
 def test_a_dropped_feed_leads_to_its_account_and_a_solved_random_scenario(controller, dialog):
-    assert preview(dialog) == "5 stations, 6 trains"
+    assert preview(dialog) == "5 stations, 9 trains"
     controller.press("Return")
     assert "1 trip: bus is not among the chosen modes" in texts(controller.dialog)
     controller.press("Return")
@@ -44,9 +45,9 @@ def test_a_dropped_feed_leads_to_its_account_and_a_solved_random_scenario(contro
 def test_the_preview_follows_the_hours_the_modes_and_the_routes(controller, dialog):
     fields = dialog.fields
     controller.click(fields.modes[Mode.BUS])
-    assert preview(dialog) == "5 stations, 7 trains"
+    assert preview(dialog) == "5 stations, 10 trains"
     controller.type(fields.start, "11:50")
-    assert preview(dialog) == "3 stations, 2 trains"
+    assert preview(dialog) == "5 stations, 4 trains"
     controller.type(fields.start, "")
     controller.click(fields.routes.none_button)
     assert (preview(dialog), dialog.error.text()) == ("Nothing to import", "Tick at least one agency or route")
@@ -61,9 +62,9 @@ def test_an_area_is_dragged_on_the_map_and_a_click_clears_it(dialog):
     corners = [dialog.map.projection().map(QPointF(*place)).toPoint() for place in ((-74.2, 40.41), (-73.99, 40.19))]
     QTest.mousePress(dialog.map, LEFT, Qt.KeyboardModifier.NoModifier, corners[0])
     QTest.mouseRelease(dialog.map, LEFT, Qt.KeyboardModifier.NoModifier, corners[1])
-    assert preview(dialog) == "4 stations, 6 trains"  # all but A
+    assert preview(dialog) == "4 stations, 9 trains"  # all but A
     QTest.mouseClick(dialog.map, LEFT)
-    assert (preview(dialog), dialog.fields.area.text()) == ("5 stations, 6 trains", "")
+    assert (preview(dialog), dialog.fields.area.text()) == ("5 stations, 9 trains", "")
 
 
 def test_the_date_the_assumptions_and_a_demand_file_go_into_the_instance(controller, dialog, tmp_path):
@@ -78,8 +79,25 @@ def test_the_date_the_assumptions_and_a_demand_file_go_into_the_instance(control
     controller.answer("Close")
     instance = controller.snapshot.instance
     assert (instance.name, instance.facts["service_date"]) == ("Mine", "2024-03-07")
-    assert (instance.stations.min_transfer[0], instance.calls.min_run[1], instance.calls.min_dwell[1]) == (180, 780, 30)
+    calls, at_b = instance.calls, instance.calls_of(instance.trains.by_name["IC 1"])[1]
+    assert (instance.stations.min_transfer[0], calls.min_run[at_b], calls.min_dwell[at_b]) == (180, 780, 30)
+    assert instance.settings == AS_ON_THE_RAILWAY
     assert instance.demand.passengers.tolist() == [30, 10]
+
+
+def test_walks_couplings_and_the_settings_can_be_chosen(controller, dialog):
+    fields = dialog.fields
+    controller.type(fields.walk, "far")
+    controller.answer("Import")
+    assert dialog.error.text().startswith("Walking distance: 'far'")
+    controller.type(fields.walk, "800 m")
+    fields.couple.setFocus()
+    controller.press("Space")
+    controller.pick(fields.settings, "As in the paper")
+    assert (fields.options().walk, fields.options().couple) == (800, False)
+    controller.answer("Import")
+    controller.answer("Close")
+    assert controller.snapshot.instance.settings == AS_IN_THE_PAPER
 
 
 def test_a_bad_demand_file_is_named_in_the_dialog_and_nothing_is_stored(controller, dialog, tmp_path):

@@ -23,6 +23,7 @@ from dmdesk.analysis.words.trains import (
     not_served,
     station_of,
     train_of,
+    whole_train,
     why_closed,
 )
 
@@ -58,5 +59,6 @@ __all__ = [
     "train_of",
     "trains_taken",
     "unbroken",
+    "whole_train",
     "why_closed",
 ]

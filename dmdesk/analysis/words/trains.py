@@ -1,9 +1,12 @@
 """What a train does, and what becomes of a connection."""
 
+import numpy as np
+
 from dmdesk.analysis.words.amounts import duration, how_late
 from dmdesk.common.phrases import listed
 from dmdesk.engine.plan import ConnectionState, Plan
 from dmdesk.engine.problem import Problem
+from dmdesk.formats.names import OTHER_NAMES, split_ids
 from dmdesk.model.arrays import ConnectionId, EventId, ints
 from dmdesk.model.clock import clock_text
 from dmdesk.model.instance import Instance
@@ -13,6 +16,18 @@ def train_of(instance: Instance, event: EventId) -> str:
     return instance.trains.name[instance.network.train[event]]
 
 
+def whole_train(instance: Instance, event: EventId) -> str:
+    """With all the names that it runs under there: `IC 1 + IC 51` where portions are coupled."""
+    network, trains = instance.network, instance.trains
+    events = np.flatnonzero(network.leader == network.leader[event]) if network.is_coupled[event] else [event]
+    copies = trains.extras.get(OTHER_NAMES)
+    return " + ".join(
+        name
+        for train in network.train[events]
+        for name in (trains.name[train], *split_ids(copies[train] if copies else ""))
+    )
+
+
 def station_of(instance: Instance, event: EventId) -> str:
     return instance.stations.name[instance.network.station[event]]
 
@@ -20,7 +35,7 @@ def station_of(instance: Instance, event: EventId) -> str:
 def event(plan: Plan, event: EventId) -> str:
     """`IC 204 leaves Utrecht Centraal at 19:45, 3 min late`."""
     problem = plan.problem
-    train, station = train_of(problem.instance, event), station_of(problem.instance, event)
+    train, station = whole_train(problem.instance, event), station_of(problem.instance, event)
     leaves = problem.network.is_departure[event]
     if problem.cancelled[event]:
         return not_served(problem, event)
@@ -42,7 +57,7 @@ def connection_parts(problem: Problem, connection: ConnectionId) -> tuple[str, s
     """The feeder, the connecting train, and the station where that one leaves."""
     instance, network = problem.instance, problem.network
     feeder, departure = network.feeder[connection], network.departure[connection]
-    return train_of(instance, feeder), train_of(instance, departure), station_of(instance, departure)
+    return whole_train(instance, feeder), whole_train(instance, departure), station_of(instance, departure)
 
 
 def connection_name(plan: Plan, connection: ConnectionId) -> str:
@@ -75,9 +90,9 @@ def hold_order(plan: Plan, departure: EventId) -> str:
     instance, network = plan.problem.instance, plan.problem.network
     last, into = plan.awaited(departure), ints(network.connections_into(departure))
     kept = into[plan.usable[into] & (plan.wait_needed[into] > 0) & (plan.flows.on_connection[into] > 0)]
-    feeders = [train_of(instance, network.feeder[each]) for each in [last, *kept[kept != last]]]
+    feeders = [whole_train(instance, network.feeder[each]) for each in [last, *kept[kept != last]]]
     waits = f"{_waits(plan, departure)} for {listed(feeders, most=4)}"
-    return f"{train_of(instance, departure)} {waits}, and leaves at {clock_text(plan.time[departure])}."
+    return f"{whole_train(instance, departure)} {waits}, and leaves at {clock_text(plan.time[departure])}."
 
 
 def _waits(plan: Plan, departure: EventId) -> str:

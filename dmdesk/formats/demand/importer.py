@@ -76,7 +76,8 @@ class _Importer:
             date = None
         self.profile: Profile = profile_named(options.demand.profile, date)
         self.day = ServiceDay.of(instance.calls).seen_at(options.hours.start)
-        first, last = service_hours(instance)
+        first, last = service_hours(instance, own_day=options.hours.whole_day)
+        self._service_begins = first
         self.period = max(first, options.hours.first), min(last, options.hours.last)
 
     def groups(self, source: Source, stations: DemandStations) -> tuple[Demand, str]:
@@ -127,7 +128,7 @@ class _Importer:
     def _within_hours(self, flows: StationFlows) -> StationFlows:
         """Figures by the hour. One before the first train belongs to the end of the service day."""
         hours = self.options.hours
-        start = ints(flows.start + DAY * (flows.start + HOUR <= service_hours(self.instance)[0]))
+        start = ints(flows.start + DAY * (flows.start + HOUR <= self._service_begins))
         share = np.maximum(np.minimum(start + HOUR, hours.last) - np.maximum(start, hours.first), 0) / HOUR
         self.summary.leave_out(float((flows.passengers * (1 - share)).sum()), "journey", "they start outside the hours")
         self.summary.assumed.append("Each figure covers the hour that its row names")

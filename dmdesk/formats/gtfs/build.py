@@ -13,6 +13,7 @@ from dmdesk.formats.gtfs.feed import Feed
 from dmdesk.formats.gtfs.naming import name_trains
 from dmdesk.formats.gtfs.places import SAME_STATION
 from dmdesk.formats.gtfs.selection import TripSelection, select
+from dmdesk.formats.gtfs.shared_runs import with_couplings, without_copies
 from dmdesk.formats.gtfs.vehicles import link_vehicles
 from dmdesk.formats.gtfs.walks import name_separate_networks
 from dmdesk.formats.instance.groups import NO_DEMAND
@@ -21,8 +22,9 @@ from dmdesk.formats.parts import some_rows
 from dmdesk.formats.settings import setting_text
 from dmdesk.formats.slack import Slack, planned_dwells, planned_runs
 from dmdesk.formats.summary import ImportSummary
+from dmdesk.formats.tables.table import NO_VALUE
 from dmdesk.formats.tables.writer import spelled
-from dmdesk.model.arrays import NONE, Ints, ints
+from dmdesk.model.arrays import NONE, Ints, ints, matching
 from dmdesk.model.clock import minutes_text
 from dmdesk.model.connections import DEFAULT_WINDOW
 from dmdesk.model.instance import Instance
@@ -32,9 +34,14 @@ from dmdesk.model.timetable import Calls
 LONGEST_NAME = 40
 
 
+def choose_trains(feed: Feed, options: ImportOptions, summary: ImportSummary) -> TripSelection:
+    selection = select(feed, options, summary)
+    return without_copies(feed, selection) if options.couple else selection
+
+
 def build_instance(feed: Feed, options: ImportOptions, summary: ImportSummary, control: TaskControl) -> Instance:
     control.begin("Choosing trips", 0)
-    selection = select(feed, options, summary)
+    selection = choose_trains(feed, options, summary)
     places = np.unique(feed.places.of_stop[feed.stop_times.stop[selection.row]])
     station_of_place = np.full(len(feed.places.stations) + 1, NONE, np.int32)  # the last is for NONE
     station_of_place[places] = np.arange(len(places))
@@ -64,7 +71,7 @@ def build_instance(feed: Feed, options: ImportOptions, summary: ImportSummary, c
     control.begin("Finding changes", 0.2)
     instance = with_changes(feed, selection, instance, options, summary)
     name_separate_networks(instance, summary)
-    return instance
+    return with_couplings(feed, selection, instance, summary) if options.couple else instance
 
 
 def _settings(selection: TripSelection, options: ImportOptions, summary: ImportSummary) -> dict[str, Any]:
@@ -84,6 +91,14 @@ def _calls(feed: Feed, selection: TripSelection, station_of_stop: Ints, slack: S
     # A train that was cut short at its start still arrives at the first call that is left.
     arrival[(row == times.first[selection.trip[train]]) | (arrival < 0)] = NONE
     departure[np.diff(train, append=-1) != 0] = NONE
+    boarding, alighting = times.boarding[row], times.alighting[row]
+    copy, call = matching(selection.copy_of, train)
+    for allowed, in_feed in ((boarding, times.boarding), (alighting, times.alighting)):
+        allowed[call[in_feed[selection.rows_in(selection.copy[copy], call, times)]]] = True
+    extras = {"stop_sequence": tuple(spelled(times.sequence[row], str))}
+    platform = ["" if text in NO_VALUE else text for text in feed.stops.platform]
+    if any(platforms := spelled(times.stop[row], platform.__getitem__)):
+        extras["platform"] = tuple(platforms)
     return Calls(
         train=train,
         station=station_of_stop[times.stop[row]],
@@ -91,9 +106,9 @@ def _calls(feed: Feed, selection: TripSelection, station_of_stop: Ints, slack: S
         departure=ints(departure),
         min_run=slack.min_runs(planned_runs(train, arrival, departure)),
         min_dwell=slack.min_dwells(planned_dwells(arrival, departure)),
-        boarding=times.boarding[row],
-        alighting=times.alighting[row],
-        extras={"stop_sequence": tuple(spelled(times.sequence[row], str))},
+        boarding=boarding,
+        alighting=alighting,
+        extras=extras,
     )
 
 

@@ -123,9 +123,10 @@ class _FeedChanges:
     def _calls_named(self, side: Side, time: Ints) -> tuple[Ints, Ints]:
         """Each row with each call of its trip that is at its stop and has such a time."""
         selection, times, first_call = self._selection, self._feed.stop_times, self._instance.first_call
-        row, train = matching(side.trip, selection.trip)
-        at, call = spread(first_call[train], first_call[train + 1])
-        stop, named = times.stop[selection.row[call]], side.stop[row[at]]
+        trains, trips = selection.published()
+        row, found = matching(side.trip, trips)
+        at, call = spread(first_call[trains[found]], first_call[trains[found] + 1])
+        stop, named = times.stop[selection.rows_in(side.trip[row[at]], call, times)], side.stop[row[at]]
         fits = ((named == NONE) | (named == stop) | (named == self._feed.stops.top[stop])) & (time[call] != NONE)
         return row[at][fits], call[fits]
 

@@ -13,7 +13,7 @@ from dmdesk.common.errors import Fault, InputError
 from dmdesk.common.progress import TaskControl
 from dmdesk.formats.gtfs.agency import Agencies, load_agencies
 from dmdesk.formats.gtfs.calendar import Calendar, load_calendar
-from dmdesk.formats.gtfs.files import FeedFiles
+from dmdesk.formats.gtfs.files import MARKS, FeedFiles
 from dmdesk.formats.gtfs.flaws import Flaws
 from dmdesk.formats.gtfs.frequencies import Frequencies, load_frequencies
 from dmdesk.formats.gtfs.pathways import Pathways, load_pathways
@@ -113,7 +113,7 @@ class Feed:
 
 
 def open_feed(path: Path | str, control: TaskControl | None = None) -> Feed:
-    files = FeedFiles(Folder(path))
+    files = FeedFiles(Folder(path, MARKS))
     files.require("stops.txt", "routes.txt", "trips.txt", "stop_times.txt")
     control = control or TaskControl()
     control.begin("Reading stops and trips", 0)

@@ -1,15 +1,15 @@
-"""Names for trains that a controller would say: `IC 2068`, or failing a number `Red 07:42 MCAR`."""
+"""Names for trains that a controller would say: `IC 2068`, or failing a number `Red 07:42 from MCAR`."""
 
 import datetime as dt
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 
 from dmdesk.formats.gtfs.feed import Feed
 from dmdesk.formats.gtfs.files import feed_time_text
 from dmdesk.formats.gtfs.routes import Route
 from dmdesk.formats.gtfs.selection import TripSelection
-from dmdesk.formats.names import TRIP_ID
+from dmdesk.formats.names import OTHER_NAMES, OTHER_TRIP_IDS, TRIP_ID, join_ids
 from dmdesk.formats.options import Mode
 from dmdesk.model.clock import MINUTE, clock_text
 from dmdesk.model.timetable import Trains
@@ -31,7 +31,7 @@ def name_trains(feed: Feed, selection: TripSelection) -> Trains:
         return feed.places.stations.code[feed.places.of_stop[times.stop[row]]]
 
     def departure(train: int) -> str:
-        return f"{clock_text(starts[train] // MINUTE * MINUTE)} {code(times.first[trips[train]])}"
+        return f"{clock_text(starts[train] // MINUTE * MINUTE)} from {code(times.first[trips[train]])}"
 
     names, timed = [], []
     for train, (route, number) in enumerate(zip(routes, numbers, strict=True)):
@@ -39,7 +39,7 @@ def name_trains(feed: Feed, selection: TripSelection) -> Trains:
         own_route = _TRAIN_NUMBER.fullmatch(route.name) and runs_of_line[route.name, dates[train]] == 1
         timed.append(not number and not own_route)
         if number:
-            names.append(f"{_label(route)} {number}" if number.isdigit() else number)
+            names.append(_numbered(route, number))
         else:
             names.append(route.name if own_route else f"{_label(route)} {departure(train)}")
 
@@ -56,9 +56,26 @@ def name_trains(feed: Feed, selection: TripSelection) -> Trains:
             "route_id": tuple(route.id for route in routes),
             "service_date": tuple(map(str, dates)),
             "start_time": tuple(map(feed_time_text, starts)),
+            **_copies(feed, selection, names),
             **_for_live_updates(feed, selection),
         },
     )
+
+
+def _copies(feed: Feed, selection: TripSelection, names: list[str]) -> dict[str, tuple[str, ...]]:
+    """The ids and the other names under which each train is published."""
+    ids: defaultdict[int, list[str]] = defaultdict(list)
+    others: defaultdict[int, list[str]] = defaultdict(list)
+    for trip, train in zip(selection.copy.tolist(), selection.copy_of.tolist(), strict=True):
+        ids[train].append(feed.trips.id[trip])
+        name = _numbered(feed.routes[feed.trips.route[trip]], _number(feed, trip))
+        if name and name not in others[train] and not f"{names[train]} ".startswith(f"{name} "):
+            others[train].append(name)
+    return {
+        column: tuple(join_ids(of_train[train]) for train in range(len(names)))
+        for column, of_train in ((OTHER_TRIP_IDS, ids), (OTHER_NAMES, others))
+        if any(of_train.values())
+    }
 
 
 def _for_live_updates(feed: Feed, selection: TripSelection) -> dict[str, tuple[str, ...]]:
@@ -79,6 +96,10 @@ def _number(feed: Feed, trip: int) -> str:
     if re.search(r"[1-9]", short_name):
         return short_name
     return headsign if headsign.isdigit() else ""
+
+
+def _numbered(route: Route, number: str) -> str:
+    return f"{_label(route)} {number}" if number.isdigit() else number
 
 
 def _label(route: Route) -> str:

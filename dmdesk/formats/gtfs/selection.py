@@ -1,7 +1,7 @@
 """The runs and calls that an import takes from a feed."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from dmdesk.formats import limits
 from dmdesk.formats.gtfs.feed import Feed
 from dmdesk.formats.gtfs.files import LATEST_FEED_TIME
 from dmdesk.formats.gtfs.flaws import Flaw
+from dmdesk.formats.gtfs.stop_times import StopTimes
 from dmdesk.formats.options import Hours, ImportOptions, Mode
 from dmdesk.formats.summary import ImportSummary
 from dmdesk.model.arrays import Flags, Ints, flags, ints, spread
@@ -34,6 +35,18 @@ class TripSelection:
     train: Ints
     row: Ints
     """In the feed's stop times."""
+    # Per trip that is published twice.
+    copy: Ints = field(default_factory=lambda: ints([]))
+    copy_of: Ints = field(default_factory=lambda: ints([]))
+    """The train that it is."""
+
+    def published(self) -> tuple[Ints, Ints]:
+        """Each train with its own trip, and again with each copy of that."""
+        return ints(np.append(np.arange(len(self.trip)), self.copy_of)), np.append(self.trip, self.copy)
+
+    def rows_in(self, trip: Ints, call: Ints, times: StopTimes) -> Ints:
+        """The rows of calls in their trains' own trips, or in copies of those."""
+        return self.row[call] - times.first[self.trip[self.train[call]]] + times.first[trip]
 
 
 def select(feed: Feed, options: ImportOptions, summary: ImportSummary) -> TripSelection:
@@ -43,9 +56,9 @@ def select(feed: Feed, options: ImportOptions, summary: ImportSummary) -> TripSe
     running = feed.calendar.running(date)[feed.trips.service]
     _account_for_trips(feed, options, date, running, summary)
 
-    days = [_runs(feed, wanted, date, day, options.hours) for day in _days(options.hours)]
+    days = [_runs(feed, wanted, date, day, options.hours) for day in _days(feed, options.hours)]
     trip, day, start, shift = np.concatenate(days, axis=1)
-    if not len(trip) and not (running & wanted).any():
+    if (options.hours.whole_day or not len(trip)) and not (running & wanted).any():
         raise feed.no_service(options, date)
     sound = feed.frequencies.runs[running & wanted & feed.flaws.sound].sum()
     if not options.hours.whole_day:
@@ -76,7 +89,8 @@ def select(feed: Feed, options: ImportOptions, summary: ImportSummary) -> TripSe
     train, row = train_of[run[keep]], row[keep]
     calls = np.argsort(train, kind="stable")
     if other_days := np.count_nonzero(day[order]):
-        summary.read.append(f"{counted(other_days, 'trip')} of other service days that run in these hours")
+        when = "on this date" if options.hours.whole_day else "in these hours"
+        summary.read.append(f"{counted(other_days, 'trip')} of other service days that run {when}")
     to_end = options.hours.end is None or _last_start(feed, wanted, date) <= options.hours.last_train
     return TripSelection(date, to_end, trip[order], day[order], start[order], shift[order], train[calls], row[calls])
 
@@ -86,11 +100,12 @@ def _last_start(feed: Feed, wanted: Flags, date: dt.date) -> int:
     return int((feed.stop_times.departure[feed.stop_times.first[trip]] + shift).max(initial=0))
 
 
-def _days(hours: Hours) -> range:
-    """The service days that may have trips in the hours. A day is 23 hours long when the clocks go forward."""
-    if hours.whole_day:
-        return range(1)
-    return range(-2 * LATEST_FEED_TIME // DAY, 1 if hours.end is None else hours.last_train // DAY + 2)
+def _days(feed: Feed, hours: Hours) -> range:
+    """The service days that may have trips in the hours. Clock changes and time zones may add a day at each end."""
+    frequencies = feed.frequencies
+    last_start = (frequencies.start + frequencies.count * frequencies.headway.astype(np.int64)).max(initial=0)
+    longest = min(int(last_start + feed.stop_times.arrival.max(initial=0)), 2 * LATEST_FEED_TIME)
+    return range(-(longest // DAY) - 1, 1 if hours.end is None else hours.last_train // DAY + 2)
 
 
 def _runs(feed: Feed, wanted: Flags, date: dt.date, day: int, hours: Hours) -> Ints:

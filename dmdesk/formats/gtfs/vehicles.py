@@ -11,6 +11,7 @@ from dmdesk.formats.gtfs.selection import TripSelection
 from dmdesk.formats.gtfs.transfers import TransferType
 from dmdesk.formats.options import ImportOptions
 from dmdesk.formats.summary import ImportSummary
+from dmdesk.formats.tables.table import first_alike
 from dmdesk.model.arrays import NONE, CallId, Ints, TrainId, ints, offsets
 from dmdesk.model.clock import DAY, MINUTE, minutes_text
 from dmdesk.model.connections import neighbour
@@ -26,6 +27,7 @@ def link_vehicles(
     first_call = offsets(calls.train, len(selection.trip))
     stated = ints(list(dict.fromkeys(_linked_trips(feed, selection, calls, first_call)))).reshape(-1, 3)
     blocks = _blocks(feed, selection, calls, first_call)
+    blocks = blocks[np.unique(first_alike(*blocks.T))]  # a train and its copy may each have a block
     # Linked trips take precedence over a block.
     blocks = blocks[~np.isin(blocks[:, 1], stated[:, 1]) & ~np.isin(blocks[:, 2], stated[:, 2])]
     kind, arrives, leaves = np.concatenate([stated, blocks]).T
@@ -50,7 +52,7 @@ def _linked_trips(
 ) -> Iterator[tuple[LinkKind, CallId, CallId]]:
     linked, times = feed.transfers.take(feed.transfers.kind >= TransferType.SEATED), feed.stop_times
     trains_of = defaultdict(list)
-    for train, trip in enumerate(selection.trip.tolist()):
+    for train, trip in np.column_stack(selection.published()).tolist():
         trains_of[trip].append(train)
 
     def call_at(train: TrainId, stop: int, event: EventKind) -> CallId:
@@ -77,11 +79,11 @@ def _linked_trips(
 
 def _blocks(feed: Feed, selection: TripSelection, calls: Calls, first_call: Ints) -> Ints:
     """Each trip of a block and the next. It is a through train if it soon goes on, and not back the way it came."""
-    block = feed.trips.block[selection.trip]
-    trains = np.flatnonzero((block != NONE) & ~feed.frequencies.repeats[selection.trip])
-    trains = trains[np.lexsort((trains, selection.day[trains], block[trains]))]
-    before, after = trains[:-1], trains[1:]
-    same = (block[before] == block[after]) & (selection.day[before] == selection.day[after])
+    trains, trips = selection.published()
+    runs = np.column_stack([feed.trips.block[trips], selection.day[trains], trains])
+    runs = np.unique(runs[(feed.trips.block[trips] != NONE) & ~feed.frequencies.repeats[trips]], axis=0)
+    before, after = runs[:-1, 2], runs[1:, 2]
+    same = (runs[:-1, :2] == runs[1:, :2]).all(axis=1)
     arrives, leaves = first_call[before[same] + 1] - 1, first_call[after[same]]
     through = (
         (calls.station[arrives] == calls.station[leaves])

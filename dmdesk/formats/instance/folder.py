@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from dmdesk.common.errors import Fault, InputError
 from dmdesk.formats.call_names import CallNames
 from dmdesk.formats.files import filling
-from dmdesk.formats.instance import connections, links, timetable, transfers
+from dmdesk.formats.instance import connections, couplings, links, timetable, transfers
 from dmdesk.formats.instance.groups import NO_DEMAND, group_columns, read_groups
 from dmdesk.formats.instance.settings import InstanceSettings, fact_columns, read_facts, read_settings, setting_columns
 from dmdesk.formats.instance.stations import read_stations, station_columns
@@ -20,17 +20,29 @@ from dmdesk.formats.tables.csv_style import COMMAS, CsvStyle
 from dmdesk.formats.tables.sources import TABLE_SUFFIXES, Folder, Source
 from dmdesk.formats.tables.writer import extra_columns, write_table
 from dmdesk.model.arrays import ints
+from dmdesk.model.coupling import coupled, with_doors_of_leaders
 from dmdesk.model.instance import Instance
 from dmdesk.model.timetable import Connections, Links
 
 T = TypeVar("T")
 
-TABLES = ("stations", "timetable", "demand", "connections", "transfers", "links", "trains", "settings", "facts")
+TABLES = (
+    "stations",
+    "timetable",
+    "demand",
+    "connections",
+    "transfers",
+    "links",
+    "couplings",
+    "trains",
+    "settings",
+    "facts",
+)
 _OF_A_FEED = "transfers.txt"
 TABLE_FILES = tuple(table + suffix for table in TABLES for suffix in TABLE_SUFFIXES if table + suffix != _OF_A_FEED)
 TIMETABLE_FILES = tuple("timetable" + suffix for suffix in TABLE_SUFFIXES)
 
-_LEFT_OUT_WHEN_BLANK = {name for table in (timetable, transfers, links) for name in table.LAYOUT.optional}
+_LEFT_OUT_WHEN_BLANK = {name for table in (timetable, transfers, links, couplings) for name in table.LAYOUT.optional}
 
 
 def read_instance(path: Path | str, needs_demand: bool = True, as_written: bool = False) -> Instance:
@@ -76,9 +88,10 @@ def read_instance(path: Path | str, needs_demand: bool = True, as_written: bool 
         settings=settings.stated,
         transfers=rules,
     )
+    shared_runs = tables.read("couplings", couplings.read_couplings, names)
     if tables.faults:
         raise InputError(tables.faults)
-    return checked(instance, str(path))
+    return checked(coupled(instance, *shared_runs) if shared_runs else instance, str(path))
 
 
 def checked(instance: Instance, file: str) -> Instance:
@@ -145,14 +158,16 @@ def write_tables(instance: Instance, folder: Path, style: CsvStyle = COMMAS) -> 
     stations, trains = instance.stations, instance.trains
     names = CallNames(stations, trains, instance.calls)
     write("stations", station_columns(stations))
-    write("timetable", timetable.timetable_columns(stations, trains, instance.calls))
+    write("timetable", timetable.timetable_columns(stations, trains, with_doors_of_leaders(instance)))
     write("demand", group_columns(instance.demand, stations))
     write("settings", setting_columns(instance))
     if instance.connections:
         write("connections", connections.connection_columns(instance.connections, names))
     if instance.transfers is not None:
         write("transfers", transfers.transfer_columns(instance.transfers, names))
-    if instance.links:
+    if len(instance.portions.follower):
+        write("couplings", couplings.coupling_columns(instance.portions, names))
+    if len(instance.links) > len(instance.portions.follower):
         write("links", links.link_columns(instance.links, names))
     if trains.extras:
         write("trains", {"train": trains.name, **extra_columns(trains.extras)})

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dmdesk.formats.call_names import CallNames
+from dmdesk.formats.parts import some_rows
 from dmdesk.formats.tables.cells import duration_text, one_of
 from dmdesk.formats.tables.reader import TableLayout, read_table
 from dmdesk.formats.tables.sources import Source
@@ -18,7 +19,7 @@ LAYOUT = TableLayout(
     ("min_time", "from_event", "to_event", "to_station", "from_visit", "to_visit"),
 )
 
-_kind = one_of({kind.name.lower(): kind for kind in LinkKind})
+_kind = one_of({kind.name.lower(): kind for kind in LinkKind if kind != LinkKind.COUPLED})
 _event = one_of({kind.name.lower(): kind for kind in EventKind}, arr="arrival", dep="departure")
 
 
@@ -52,6 +53,8 @@ def read_links(source: Source, names: CallNames) -> Links:
 
 
 def link_columns(links: Links, names: CallNames) -> dict[str, Sequence[str]]:
+    """Couplings have a table of their own."""
+    links = some_rows(links, np.flatnonzero(links.kind != LinkKind.COUPLED))
     return {
         "kind": spelled(links.kind, lambda kind: LinkKind(kind).name.lower()),
         "station": names.station_column(links.from_call),

@@ -6,7 +6,6 @@ import numpy as np
 
 from dmdesk.formats.call_names import CHANGE_DETAILS, CallNames
 from dmdesk.formats.instance import connections
-from dmdesk.formats.parts import some_rows
 from dmdesk.formats.tables.cells import duration_text, quoted, yes_or_no
 from dmdesk.formats.tables.reader import TableLayout, read_table
 from dmdesk.formats.tables.sources import Source
@@ -53,13 +52,15 @@ def read_transfers(source: Source, names: CallNames) -> Transfers:
         seconds != seconds[first], lambda row: f"row {table.row_numbers[first[row]]} has another rule for this change"
     )
     table.check()
-    return some_rows(Transfers(station, from_group, to_station, to_group, feeder, train, seconds), np.unique(first))
+    return Transfers(station, from_group, to_station, to_group, feeder, train, seconds).take(
+        first == np.arange(len(table))
+    )
 
 
 def with_bans(transfers: Transfers, bans: Transfers) -> Transfers:
     """The bans take the place of any rules for the same pairs of calls."""
     banned = np.isin(pair_key(transfers.feeder_call, transfers.train_call), pair_key(bans.feeder_call, bans.train_call))
-    return some_rows(transfers, np.flatnonzero(~banned)) + bans
+    return transfers.take(~banned) + bans
 
 
 def _groups(table: Table, column: str, station: Ints, names: CallNames) -> tuple[str, ...]:

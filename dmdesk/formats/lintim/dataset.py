@@ -37,7 +37,7 @@ class DataSet:
     def __init__(self, path: Path, summary: ImportSummary) -> None:
         if path.name == "delay-management" and (path.parent / _CONFIG).is_file():
             path = path.parent
-        self.path, self._folder, self._account = path, Folder(path), summary
+        self.path, self._folder, self._account = path, Folder(path, MARKS), summary
         places = (self._folder.locate(mark) for mark in MARKS)
         self._place = next((place for place in places if place is not None), PurePosixPath())
         self._root = self._place.parent

@@ -9,7 +9,17 @@ from typing import TypeVar
 from zoneinfo import ZoneInfo
 
 from dmdesk.formats.gtfs.files import feed_number, feed_time
-from dmdesk.formats.names import FEED_NAME, PLATFORMS, STOP_IDS, TRIP_ID, fold, split_ids
+from dmdesk.formats.names import (
+    FEED_NAME,
+    OTHER_NAMES,
+    OTHER_TRIP_IDS,
+    PLATFORMS,
+    STOP_IDS,
+    TRIP_ID,
+    fold,
+    listed_under,
+    split_ids,
+)
 from dmdesk.model.arrays import StationId, TrainId
 from dmdesk.model.clock import HOUR
 from dmdesk.model.instance import Instance
@@ -78,7 +88,8 @@ class Identities:
     @cached_property
     def trains_of_trip(self) -> dict[str, list[TrainId]]:
         """A trip has several where it repeats by frequency, or runs on more than one of the instance's days."""
-        return _grouped((key, train) for train, key in enumerate(self.trip_id))
+        copies = listed_under(self.instance.trains.extras, OTHER_TRIP_IDS)
+        return _grouped((key, train) for train, key in [*enumerate(self.trip_id), *copies])
 
     @cached_property
     def trains_by_start(self) -> dict[tuple[str, int], list[TrainId]]:
@@ -94,11 +105,13 @@ class Identities:
     @cached_property
     def trains_by_number(self) -> dict[str, list[TrainId]]:
         """By folded name, by the number in the name, and by a number that ends the trip id."""
-        return _grouped(
-            (number, train)
-            for train, (name, key) in enumerate(zip(self.instance.trains.name, self.trip_id, strict=True))
-            for number in set(map(fold, [name, *_NUMBER_IN_NAME.findall(name), *_NUMBER_IN_ID.findall(key)]))
-        )
+        trains = self.instance.trains
+        names = [*enumerate(trains.name), *listed_under(trains.extras, OTHER_NAMES)]
+        numbers = {(fold(each), train) for train, name in names for each in (name, *_NUMBER_IN_NAME.findall(name))}
+        numbers |= {
+            (fold(each), train) for train, key in enumerate(self.trip_id) for each in _NUMBER_IN_ID.findall(key)
+        }
+        return _grouped(sorted(numbers))
 
     def _extra(self, name: str) -> tuple[str, ...]:
         return self.instance.trains.extras.get(name) or ("",) * len(self.instance.trains)

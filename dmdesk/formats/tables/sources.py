@@ -5,12 +5,12 @@ import lzma
 import math
 import zipfile
 import zlib
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import IO, TypeAlias
 
 from dmdesk.common.errors import Fault, InputError
 from dmdesk.common.open_databases import refuse_open_database
@@ -42,6 +42,9 @@ class Source:
         return InputError(Fault(cause, self.name, row))
 
 
+Files: TypeAlias = dict[PurePosixPath, Source]
+
+
 def file_source(path: Path | str) -> Source:
     path = Path(path)
     with _explained(str(path)):
@@ -69,14 +72,18 @@ class Folder:
     """The files of a folder or a zip, which may lie in a subfolder. Names match in any letter case."""
 
     def __init__(self, path: Path | str, members: Collection[str] = ()) -> None:
-        """A file that is named as one of `members` stands for the folder it is in."""
+        """A file that is named as one of `members` stands for the folder it is in.
+
+        Where there is no such file, the zips inside count as subfolders. A path may lead on into a zip.
+        """
         self.path = Path(path)
         with _explained(str(path)):
             if self.path.name.lower() in members and self.path.is_file():
                 self.path = self.path.parent
             self.name = self.path.resolve().name if self.path.is_dir() else self.path.stem
-            found = _walk(self.path, PurePosixPath()) if self.path.is_dir() else _members(self.path)
-            self._files = {place: source for place, source in found if not any(map(_is_litter, place.parts))}
+            self._files = _contents(self.path)
+            if members and self.depth(*members) == math.inf:
+                self._files |= _in_inner_zips(self._files, self.path)
 
     def depth(self, *names: str) -> float:
         """How many subfolders down the nearest file of one of these names lies. Infinite if there is none."""
@@ -86,15 +93,52 @@ class Folder:
         """The subfolder nearest the top that has a file of one of these names."""
         places = {place.parent for place in self._files if place.name.lower() in names}
         depth = self.depth(*names)
-        nearest = sorted(place for place in places if len(place.parts) == depth)
+        nearest = sorted(place for place in places if len(place.parts) == depth or _lies_in_a_zip(place))
         if len(nearest) > 1:
-            choices = ", ".join(map(str, nearest[:8]))
-            raise InputError(Fault(f"it holds several timetables, so choose one of them: {choices}", str(self.path)))
+            cause = f"it holds several timetables, so choose one of them: {', '.join(map(str, nearest[:20]))}"
+            raise InputError(Fault(f"{cause}. For the first, give the path {self.path / nearest[0]}", str(self.path)))
         return nearest[0] if nearest else None
 
     def files(self, subfolder: PurePosixPath) -> dict[str, Source]:
         """The files directly in a subfolder, by their names in lower case."""
         return {place.name.lower(): source for place, source in self._files.items() if place.parent == subfolder}
+
+
+def _contents(path: Path) -> Files:
+    if path.is_dir():
+        return _without_litter(_walk(path, PurePosixPath()))
+    outer = next((each for each in path.parents if each.is_file()), None)
+    if outer is None:
+        return _members(Source(str(path), path.stat().st_size, partial(_open_file, path)))
+    files, inner = _contents(outer), PurePosixPath(path.relative_to(outer).as_posix())
+    files |= _in_inner_zips({place: each for place, each in files.items() if inner.is_relative_to(place)}, path)
+    below = {place.relative_to(inner): each for place, each in files.items() if inner in place.parents}
+    if not below:
+        raise FileNotFoundError
+    return below
+
+
+def _in_inner_zips(files: Files, path: Path) -> Files:
+    zips = {place: source for place, source in files.items() if place.suffix.lower() == ".zip"}
+    if path.is_dir():  # those are read in place
+        return {place / name: each for place, source in zips.items() for name, each in _members(source).items()}
+    if sum(source.size for source in zips.values()) > limits.INNER_ZIP_BYTES:
+        cause = f"the zips in it are larger than the limit of {limits.INNER_ZIP_BYTES >> 20} MB. Unpack it first"
+        raise InputError(Fault(cause, str(path)))
+    found: Files = {}
+    for place, source in zips.items():
+        with source.open() as stream:
+            in_memory = _bytes_source(stream.read(source.size), source.name)
+        found |= {place / name: each for name, each in _members(in_memory).items()}
+    return found
+
+
+def _lies_in_a_zip(place: PurePosixPath) -> bool:
+    return any(part.lower().endswith(".zip") for part in place.parts)
+
+
+def _without_litter(found: Iterable[tuple[PurePosixPath, Source]]) -> Files:
+    return {place: source for place, source in found if not any(map(_is_litter, place.parts))}
 
 
 def _walk(folder: Path, place: PurePosixPath) -> Iterator[tuple[PurePosixPath, Source]]:
@@ -108,22 +152,26 @@ def _walk(folder: Path, place: PurePosixPath) -> Iterator[tuple[PurePosixPath, S
             continue  # somebody else's subfolder
 
 
-def _members(path: Path) -> Iterator[tuple[PurePosixPath, Source]]:
-    with _open_file(path) as file:
+def _members(zipped: Source) -> Files:
+    with _explained(zipped.name), zipped.opener() as file:
         if file.read(2) != b"PK" and not zipfile.is_zipfile(file):
-            raise InputError(Fault("this is a single file, and a folder or a zip of tables is needed", str(path)))
-    with zipfile.ZipFile(path) as archive:
-        for member in archive.infolist():
-            if member.filename and not member.is_dir():
-                place = PurePosixPath(member.filename.replace("\\", "/"))
-                yield place, Source(f"{path}/{place}", member.file_size, partial(_open_member, path, member.filename))
+            raise zipped.error("this is a single file, and a folder or a zip of tables is needed")
+        with zipfile.ZipFile(file) as archive:
+            members = [member for member in archive.infolist() if member.filename and not member.is_dir()]
+    places = (PurePosixPath(member.filename.replace("\\", "/")) for member in members)
+    return _without_litter(
+        (place, Source(f"{zipped.name}/{place}", member.file_size, partial(_open_member, zipped, member.filename)))
+        for place, member in zip(places, members, strict=True)
+    )
 
 
 @contextmanager
-def _open_member(path: Path, name: str) -> Iterator[IO[bytes]]:
-    with _open_file(path) as file, zipfile.ZipFile(file) as archive:
+def _open_member(zipped: Source, name: str) -> Iterator[IO[bytes]]:
+    with zipped.opener() as file, zipfile.ZipFile(file) as archive:
         if name not in archive.namelist():
             raise zipfile.BadZipFile("it changed while it was being read")
+        if archive.getinfo(name).header_offset < 0:
+            raise zipfile.BadZipFile("a part of it is missing")
         with archive.open(name) as stream:
             yield stream
 

@@ -95,6 +95,11 @@ class Fields(QObject):
         self.walk = text_field("Walking distance", f"{SHORT_WALK} m; {STREET_WALK} m for trams and buses")
         self.walk.setToolTip(tip("Passengers change between stations that are up to this many metres apart"))
         _add(self.assuming, "Walking distance", self.walk)
+        self.couple = QCheckBox("Trips with the same times are one train")
+        self.couple.setChecked(usual.couple)
+        self.couple.setToolTip(tip("Portions that run coupled, and trips that the feed has twice, move together"))
+        self.couple.toggled.connect(lambda: self.changed.emit())
+        _add(self.assuming, "Coupling", self.couple)
         self.settings = QComboBox()
         self.settings.addItem("As on the railway", False)
         self.settings.addItem("As in the paper", True)
@@ -160,6 +165,7 @@ class Fields(QObject):
             area=_parsed(self.area, Area.from_text),
             slack=Slack(self.slack.value(), minutes(self.dwell.value())),
             walk=_parsed(self.walk, lambda text: number(text.removesuffix("m").strip())),
+            couple=self.couple.isChecked(),
             as_in_the_paper=self.settings.currentData(),
             min_transfer=minutes(self.transfer.value()),
         )

@@ -123,7 +123,7 @@ def test_unknown_added_and_other_days_trips_are_counted(instance):
     [
         (feed(trip("ic1", stop("B1", 60)), days=1), "The feed is of 2024-03-07 09:45 and the instance of 2024-03-06"),
         (feed(trip("ic1", start_date="20240305")), "1 for another day, such as ic1"),
-        (feed(trip("other")), "1 not in the imported timetable, such as other.*The instance has trips such as ic1"),
+        (feed(trip("other")), "1 not in the imported timetable, such as other.*The instance has trips such as night9"),
         (feed(), "it holds no trip updates"),
     ],
 )
