@@ -58,7 +58,8 @@ class SolveJob:
         self.outputs.check(self.input_files, self.instance if isinstance(self.instance, Path) else None)
         instance = read_instance(self.instance) if isinstance(self.instance, Path) else self.instance
         self.outputs.check_instance(instance)
-        overrides = read_overrides(self.overrides, instance) if self.overrides else ()
+        routing = instance.settings_with(self.settings).routing
+        overrides = read_overrides(self.overrides, instance, routing) if self.overrides else ()
         return JobInputs(instance, self._scenario(instance), overrides)
 
     def solve(self, inputs: JobInputs, control: TaskControl) -> Solved:
@@ -72,7 +73,14 @@ class SolveJob:
         if inputs.overrides and self.outputs.costs_overrides:
             own = solve(problem.with_overrides(()), self.method, control)
             own_plan = None if control.cancelled else own.plan
-        report = Report(solution.plan, self.method, solution.status, solution.lower_bound, solution.seconds, own_plan)
+        report = Report(
+            solution.plan.listing_its_changes(),
+            self.method,
+            solution.status,
+            solution.lower_bound,
+            solution.seconds,
+            own_plan,
+        )
         return Solved(solution, no_wait(problem), notices, report)
 
     def _scenario(self, instance: Instance) -> Scenario:

@@ -76,7 +76,8 @@ class Causes:
         """What sets the time of a late event, and the event that this depends on."""
         plan, problem = self.plan, self.plan.problem
         if plan.hold[event]:
-            return CauseKind.HOLD, problem.network.feeder[plan.awaited(event)]
+            awaited = plan.awaited(event)  # a wait that runs to its limit is a source: the feeder does not set the time
+            return CauseKind.HOLD, problem.network.feeder[awaited] if plan.usable[awaited] else NONE
         if plan.lateness[event] == problem.source_delay[event]:
             return CauseKind.SOURCE, NONE
         activity = self._activity[event]
@@ -115,7 +116,7 @@ class Causes:
             case CauseKind.PAST_HOLD:
                 return f"{effect}, because it has already been held"
             case CauseKind.HOLD:
-                feeder = words.train_of(instance, before)
+                feeder = words.connection_parts(plan.problem, plan.awaited(event))[0]
                 return f"{effect}, after waiting {words.duration(plan.hold[event])} for {feeder}"
             case CauseKind.HEADWAY:
                 return f"{effect}, keeping its distance behind {words.train_of(instance, before)}"

@@ -9,7 +9,7 @@ from dmdesk.analysis import words
 from dmdesk.analysis.decisions import ADVICE_LABELS, Advice, Decisions, advice
 from dmdesk.analysis.listing import Column, Listing, connection_columns
 from dmdesk.common.phrases import counted
-from dmdesk.engine.plan import Plan
+from dmdesk.engine.plan import Plan, on_one_network
 from dmdesk.model.arrays import Ints, floats, ints
 from dmdesk.model.clock import MINUTE
 
@@ -42,7 +42,7 @@ def side_by_side(plans: Mapping[str, Plan]) -> Listing:
 def differing(first: Plan, second: Plan) -> Ints:
     """The connections on either list of decisions on which the advice differs, in planned order.
 
-    Whether a wait is shared with another feeder makes no difference.
+    Whether a wait is shared with another feeder makes no difference. The plans must be `on_one_network`.
     """
     listed = ints(np.union1d(Decisions(first).connection, Decisions(second).connection))
     one, other = (advice(plan, listed) for plan in (first, second))
@@ -50,7 +50,11 @@ def differing(first: Plan, second: Plan) -> Ints:
 
 
 def differences(first: Plan, second: Plan, names: tuple[str, str]) -> Listing:
-    """The decisions on which two plans differ, with a column of advice under each one's name."""
+    """The decisions on which two plans differ, with a column of advice under each one's name.
+
+    The ids are those of `on_one_network(first, second)`.
+    """
+    first, second = on_one_network(first, second)
     connections, network = differing(first, second), first.problem.network
     passengers = np.max(
         [flows.on_connection[connections] for flows in (first.problem.planned_flows, first.flows, second.flows)], 0
@@ -82,9 +86,10 @@ class PlanChanges:
     """What a new solve, an override or new delays did. The two plans may belong to different scenarios."""
 
     def __init__(self, before: Plan, after: Plan) -> None:
-        self.before, self.after = before, after
+        self.before, self.after = before, after = on_one_network(before, after)
         self.connections = differing(before, after)
-        """Those on which the advice changed."""
+        """Those on which the advice changed, by their numbers in `self.after`."""
+        self.calls = frozenset(map(after.problem.network.calls_joined, self.connections.tolist()))
         self.newly_rerouted = ints(np.flatnonzero(after.rerouted & ~before.rerouted))
         self.newly_stranded = ints(np.flatnonzero(after.stranded & ~before.stranded))
         self.added_delay = after.total_delay - before.total_delay

@@ -6,12 +6,14 @@ from enum import Enum, IntEnum, auto
 import numpy as np
 
 from dmdesk.analysis import words
+from dmdesk.analysis.changing import rerouted_onto
 from dmdesk.analysis.listing import Column, Listing, connection_columns
 from dmdesk.common.phrases import counted
 from dmdesk.engine.plan import Plan
 from dmdesk.engine.whatif import WhatIf
-from dmdesk.model.arrays import ConnectionId, Flags, Floats, Ints, floats, ints
+from dmdesk.model.arrays import NONE, ConnectionId, Flags, Floats, Ints, ints
 from dmdesk.model.clock import clock_text
+from dmdesk.model.network import Network
 from dmdesk.model.override import Choice
 
 
@@ -96,6 +98,7 @@ def toggled(plan: Plan, connection: ConnectionId) -> Choice | None:
 def toggle_costs(plan: Plan, connections: Iterable[ConnectionId]) -> Iterator[tuple[ConnectionId, float]]:
     """The passenger-minutes that toggling each connection would add, with everyone rerouted.
 
+    It is infinite for a wait that would make trains wait for each other.
     Each is worked out when asked for, so a caller cancels by asking no further. A closed connection is skipped.
     """
     trial = None
@@ -116,18 +119,6 @@ def trains_held_earlier(plan: Plan) -> int:
     return len(set(plan.problem.network.train[plan.waited > 0].tolist()))
 
 
-def rerouted_onto(plan: Plan) -> Floats:
-    """Per connection: the passengers who take it although it is not on their planned route."""
-    count = plan.problem.network.connection_count
-    planned_group, planned = plan.problem.baseline.routes.changes
-    group, taken = plan.routes.changes
-    was, now = ~plan.keeps_route[planned_group], ~plan.keeps_route[group]
-    group, taken = group[now], taken[now]
-    before = planned_group[was] * np.int64(count) + planned[was]
-    new = ~np.isin(group * np.int64(count) + taken, before, assume_unique=True)
-    return floats(np.bincount(taken[new], plan.problem.groups.passengers[group[new]], count))
-
-
 class Decisions:
     """One row per connection, by deadline.
 
@@ -143,8 +134,8 @@ class Decisions:
     def __init__(self, plan: Plan, keep: Iterable[ConnectionId] = (), earlier: "Decisions | None" = None) -> None:
         """With `earlier`, make a quick draft that copies its rerouted passengers instead of tracing routes."""
         self.plan = plan
-        self._rerouted_onto: Floats = rerouted_onto(plan) if earlier is None else earlier._rerouted_onto
         problem, network = plan.problem, plan.problem.network
+        self._rerouted_onto: Floats = rerouted_onto(plan) if earlier is None else earlier._rerouted_in(network)
         planned, rerouted = problem.planned_flows.on_connection, self._rerouted_onto
         wait = plan.wait_needed + plan.waited_for
         listed = ((wait > 0) | ~problem.exists) & ((planned > 0) | (rerouted > 0))
@@ -166,6 +157,12 @@ class Decisions:
         self.advice = advice(plan, self.connection)
         self.overridden: Flags = np.isin(self.connection, list(problem.choices))
         self.open: Flags = problem.exists[self.connection] & ~problem.departed[self.departure]
+
+    def _rerouted_in(self, network: Network) -> Floats:
+        used, rerouted = np.flatnonzero(self._rerouted_onto), np.zeros(network.connection_count)
+        there = network.renumber(used, self.plan.problem.network)
+        rerouted[there[there != NONE]] = self._rerouted_onto[used[there != NONE]]
+        return rerouted
 
     def __len__(self) -> int:
         return len(self.connection)
@@ -214,7 +211,9 @@ class Decisions:
         cases = [self.open & rows for rows in in_place]
         shown = np.select(cases, list(range(len(ADVICE_LABELS), len(labels))), self.advice)
         compared = self.overridden & (solver_plan is not None)
-        differs = (solver_plan or self.plan).usable[self.connection] != self.plan.usable[self.connection]
+        own, feeder = solver_plan or self.plan, problem.network.feeder[self.connection]
+        makes_it = own.time[feeder] + problem.network.min_transfer[self.connection] <= own.time[self.departure]
+        differs = (makes_it & ~cancelled) != self.plan.usable[self.connection]
         notes = {
             Note.TRAIN_DOES_NOT_CALL: ~problem.serves[self.departure],
             Note.FEEDER_DOES_NOT_CALL: cancelled,

@@ -12,8 +12,10 @@ from dmdesk.analysis.causes import Cause, Causes
 from dmdesk.analysis.listing import Column, Listing, connection_columns
 from dmdesk.common.phrases import listed
 from dmdesk.engine.plan import Plan, evaluate
+from dmdesk.engine.propagation import Deadlock
 from dmdesk.model.arrays import NONE, ConnectionId, Flags, Floats, ints
 from dmdesk.model.clock import MINUTE, clock_text
+from dmdesk.model.network import CallPair
 from dmdesk.model.override import Choice
 
 
@@ -45,6 +47,10 @@ class Inspection:
     """Why the feeder is late."""
 
     @property
+    def calls(self) -> CallPair:
+        return self.depart.problem.network.calls_joined(self.connection)
+
+    @property
     def saving(self) -> float:
         """The passenger-minutes that waiting saves. Negative where departing is better."""
         return self.depart.total_delay - self.wait.total_delay
@@ -52,7 +58,11 @@ class Inspection:
 
 def inspect(plan: Plan, connection: ConnectionId) -> Inspection:
     problem, network = plan.problem, plan.problem.network
-    wait, depart = _decided(plan, connection, Choice.WAIT), _decided(plan, connection, Choice.DEPART)
+    depart, refusal = _decided(plan, connection, Choice.DEPART), ""
+    try:
+        wait = _decided(plan, connection, Choice.WAIT)
+    except Deadlock as circle:
+        wait, refusal = depart, f"It cannot wait, because {circle}."
     passengers = np.maximum(problem.planned_flows.on_connection, plan.flows.on_connection)
     others = (passengers > 0) & (np.arange(network.connection_count) != connection)
     by_waiting, by_departing = others & depart.usable & ~wait.usable, others & wait.usable & ~depart.usable
@@ -63,9 +73,9 @@ def inspect(plan: Plan, connection: ConnectionId) -> Inspection:
         depart,
         title=_title(plan, connection),
         subtitle=_subtitle(plan, connection),
-        verdict=_verdict(connection, wait, depart),
+        verdict=refusal or _verdict(connection, wait, depart),
         notes=_counts(plan, connection) + _notes(connection, wait, depart, by_departing),
-        rows=_rows(connection, wait, depart, int(by_waiting.sum()), int(by_departing.sum())),
+        rows=[] if refusal else _rows(connection, wait, depart, int(by_waiting.sum()), int(by_departing.sum())),
         destinations=_destinations(wait, depart),
         broken_by_waiting=_connections(wait, by_waiting, passengers),
         broken_by_departing=_connections(depart, by_departing, passengers),
@@ -77,7 +87,10 @@ def inspect(plan: Plan, connection: ConnectionId) -> Inspection:
 def _decided(plan: Plan, connection: ConnectionId, choice: Choice) -> Plan:
     """As `Plan.with_choice`, without rerouting everyone for the choice that the plan already makes."""
     problem = plan.problem.with_choice(connection, choice)
-    if np.array_equal(problem.obey(plan.held), plan.held):
+    limits = (
+        (each.timing.leave_by[connection], each.timing.longest_hold[connection]) for each in (problem, plan.problem)
+    )
+    if np.array_equal(problem.obey(plan.held), plan.held) and (not plan.held[connection] or len(set(limits)) == 1):
         return Plan(problem, plan.held, plan.time, plan.unheld_time, plan.arrival)
     return evaluate(problem, plan.held)
 

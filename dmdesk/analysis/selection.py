@@ -1,13 +1,17 @@
 """The one selection that all views share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from dmdesk.model.arrays import ConnectionId, GroupId, StationId, TrainId
+from dmdesk.model.network import Network
 
 
 @dataclass(frozen=True)
 class Selection:
-    """What the controller has picked. Where several fields are set, the views follow the first."""
+    """What the controller has picked. Where several fields are set, the views follow the first.
+
+    The connection has its number in the plan that is shown, so it must be `renumbered` for any other.
+    """
 
     connection: ConnectionId | None = None
     train: TrainId | None = None
@@ -16,6 +20,12 @@ class Selection:
 
     def __bool__(self) -> bool:
         return self != NOTHING
+
+    def renumbered(self, source: Network, target: Network) -> "Selection":
+        """The same two trains, or no connection if the target does not list them."""
+        if self.connection is None or source is target:
+            return self
+        return replace(self, connection=target.connection_joining(source.calls_joined(self.connection)))
 
 
 NOTHING = Selection()

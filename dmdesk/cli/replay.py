@@ -48,7 +48,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     method, settings = options.chosen_method(args), options.given_settings(args)
     foresight, instance = study_options.chosen_foresight(args), read_instance(args.instance)
-    overrides = read_overrides(args.overrides, instance) if args.overrides else ()
+    overrides = (
+        read_overrides(args.overrides, instance, instance.settings_with(settings).routing) if args.overrides else ()
+    )
     scenario = read_scenario(args.delays, instance)
     waiting.warm_up_with_notice(method)
     problem = Problem(instance, scenario, overrides, instance.settings_with(settings))

@@ -28,7 +28,7 @@ def plans_to_compare(store: Store, snapshot: Snapshot) -> dict[str, Plan]:
         name += f", {counted(len(run.overrides), 'override')}" * bool(run.overrides)
         name += ", stopped" * (run.record.status == Status.CANCELLED)
         if name not in plans:
-            plans[name] = plan_of(run, snapshot.problem.with_overrides(run.overrides))
+            plans[name] = plan_of(run, snapshot.no_wait.problem.with_overrides(run.overrides))
         if len(plans) == MOST_PLANS:
             break
     return {name + ", as stored" * isinstance(plan, StoredPlan): plan for name, plan in plans.items()}

@@ -15,10 +15,10 @@ from dmdesk.desk.history import History, Inputs, UndoStep
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.desk.solving import AUTOMATIC, Request, Response
 from dmdesk.diagrams.preparation import prepare
-from dmdesk.engine.plan import Plan
+from dmdesk.engine.plan import Plan, evaluate_like
 from dmdesk.methods import Solution, Status
-from dmdesk.model.arrays import ConnectionId
 from dmdesk.model.instance import Instance
+from dmdesk.model.network import CallPair
 from dmdesk.model.override import Choice, Override
 from dmdesk.model.scenario import Scenario
 from dmdesk.model.settings import Settings
@@ -68,7 +68,18 @@ class Desk:
     def open_run(self, run_id: int) -> None:
         scenario_id = self.store.run(run_id).scenario_id
         self.open_scenario(scenario_id)
-        self.snapshot = loading.stored_run(self.store, self.current.instance, run_id)
+        self.look_at(loading.stored_run(self.store, self.current.instance, run_id))
+
+    def look_at(self, snapshot: Snapshot) -> None:
+        """Show something other than the current plan, which stays as it is."""
+        self.snapshot = snapshot.listing_its_changes()
+
+    def list_change(self, calls: CallPair) -> None:
+        """Give a change a number in the snapshot, if the routing allows it, so that it can be selected."""
+        if shown := self.snapshot:
+            self.snapshot = shown.listing([calls])
+            if shown is self._working:
+                self._working = self.snapshot
 
     def reload(self) -> None:
         """Catch up with a rename or a delete in the store."""
@@ -100,26 +111,35 @@ class Desk:
 
     # Overrides.
 
-    def toggle(self, connection: ConnectionId) -> str:
-        return self.choose(connection, toggled(self.current.plan, connection) or Choice.WAIT)
+    def toggle(self, calls: CallPair) -> str:
+        plan = self.current.listing([calls]).plan
+        connection = plan.problem.network.connection_joining(calls)
+        return self.choose(calls, (None if connection is None else toggled(plan, connection)) or Choice.WAIT)
 
-    def choose(self, connection: ConnectionId, choice: Choice | None) -> str:
-        """Override a connection with wait or depart, or with None leave it to the solver."""
-        before = self.current
+    def choose(self, calls: CallPair, choice: Choice | None) -> str:
+        """Override a connection with wait or depart, or with None leave it to the solver.
+
+        Raises Deadlock, and changes nothing, if trains would then wait for each other.
+        """
+        before = self.current.listing([calls])
+        connection = before.problem.network.connection_joining(calls)
+        if connection is None:
+            return "Nothing to decide: under planned routing, passengers cannot make this change."
         if choice and not before.problem.can_decide(connection):
             return f"Nothing to decide: {words.why_closed(before.problem, connection)}."
-        calls = before.problem.network.calls_joined(connection)
-        others = {each for each in before.problem.overrides if (each.feeder_call, each.train_call) != calls}
+        others = {each for each in before.problem.overrides if each.calls != calls}
         overrides = frozenset(others | {Override(*calls, choice)} if choice else others)
         label = f"{choice or 'leave to solver'}, {words.connection_name(before.plan, connection)}"
         if not self._edit(replace(before.inputs, overrides=overrides), label):
             return ""
-        return f"{words.decision(self.current.plan, connection)}. {self._effect(before)}"
+        plan = self.current.plan
+        after = int(plan.problem.network.renumber([connection], before.problem.network)[0])
+        return f"{words.decision(plan, after)}. {self._effect(before)}"
 
     def add_overrides(self, overrides: Iterable[Override], reason: str = "") -> str:
         """Add overrides, replacing any on the same connections."""
         before, added = self.current, tuple(overrides)
-        merged = {(each.feeder_call, each.train_call): each for each in (*before.problem.overrides, *added)}
+        merged = {each.calls: each for each in (*before.problem.overrides, *added)}
         count = counted(len(added), "override")
         self._edit(replace(before.inputs, overrides=frozenset(merged.values())), f"add {count}", reason)
         return f"Added {count}. {self._effect(before)}"
@@ -144,7 +164,12 @@ class Desk:
         self.set_scenario(edited(before.problem.scenario, add, remove), label)
         after = self.current
         summary = f"The scenario has {words.scenario_summary(after.problem.scenario)}"
-        grown = [f"On your order, {words.decision(after.plan, each)}." for each in sorted(after.grown - before.grown)]
+        longer = [
+            each
+            for each in sorted(after.changed)
+            if after.problem.network.calls_joined(each) in after.grown - before.grown
+        ]
+        grown = [f"On your order, {words.decision(after.plan, each)}." for each in longer]
         return " ".join(
             [f"{sentence(after.instance, add[0]) if len(add) == 1 else summary}.", *grown[:1], self._effect(before)]
         )
@@ -195,7 +220,8 @@ class Desk:
     def preview(self, request: Request, plan: Plan) -> None:
         """Take a solve's best plan so far, so that an edit starts from what the controller sees."""
         if self._still_wants(request):
-            self._commit(replace(self.current, plan=plan, solved=False), label="")
+            shown = evaluate_like(self.current.problem, plan)  # a method's own problem lacks the changes given up
+            self._commit(replace(self.current, plan=shown, solved=False), label="")
 
     def accept(self, response: Response) -> str:
         """Store a solve and show it, unless the scenario has changed since it was asked for."""
@@ -208,9 +234,8 @@ class Desk:
                 self._keep(before.scenario_id, response.own)
             run = self._keep(before.scenario_id, solution)
             self.store.set_working_plan(before.scenario_id, WorkingPlan.of(solution.plan, run.id))
-        advised_anew = frozenset(changes.connections.tolist() if before.run else ())
-        changed = before.grown | advised_anew.difference(before.problem.choices)
-        after = replace(before, plan=solution.plan, run=run, solved=True, changed=changed)
+        changed = before.grown | (changes.calls - before.overridden if before.run else frozenset())
+        after = replace(before, plan=solution.plan, run=run, solved=True, changed_calls=changed)
         if own := response.own if before.problem.overrides else solution:
             after = replace(after, solver_plan=own.plan, solver_proved=own.status == Status.OPTIMAL)
         self._show(after)
@@ -222,7 +247,7 @@ class Desk:
         return f"{outcome} {solution.details.get('note', '')}".rstrip()
 
     def _still_wants(self, request: Request) -> bool:
-        return self.snapshot is not None and self.snapshot.problem is request.snapshot.problem
+        return self.snapshot is not None and self.snapshot.revision is request.snapshot.revision
 
     def _keep(self, scenario_id: int, solution: Solution) -> RunRecord:
         """Of the automatic runs, only the last with overrides and the last without them stay."""
@@ -261,7 +286,9 @@ class Desk:
 
     def _show(self, snapshot: Snapshot) -> None:
         undo_label, redo_label = self._histories[snapshot.scenario_id].labels
-        self.snapshot = self._working = replace(snapshot, undo_label=undo_label, redo_label=redo_label)
+        self.snapshot = self._working = replace(
+            snapshot.listing_its_changes(), undo_label=undo_label, redo_label=redo_label
+        )
 
     def _effect(self, before: Snapshot) -> str:
         """What the edits since `before` did to passengers."""

@@ -5,11 +5,10 @@ from dataclasses import dataclass, fields, replace
 from typing import Self
 
 from dmdesk.engine.problem import Problem
-from dmdesk.model.arrays import Ints
 from dmdesk.model.override import Override
 from dmdesk.model.scenario import Delay, Disruption, Scenario
 from dmdesk.model.settings import Settings
-from dmdesk.store import Run, RunRecord
+from dmdesk.store import Held, Run, RunRecord
 
 STEPS_KEPT = 200
 
@@ -49,8 +48,8 @@ class DeskState:
     """The inputs and decisions that undo needs to restore a plan. It takes a few kilobytes."""
 
     inputs: Inputs
-    held: Ints
-    solver_held: Ints
+    held: Held
+    solver_held: Held
     solver_proved: bool
     run: RunRecord | None
     solved: bool

@@ -8,7 +8,7 @@ from dmdesk.analysis.entries import sentence
 from dmdesk.common.progress import TaskControl
 from dmdesk.desk.desk import Desk
 from dmdesk.desk.snapshot import Snapshot
-from dmdesk.engine.plan import evaluate, no_wait
+from dmdesk.engine.plan import evaluate_like, no_wait
 from dmdesk.methods import Method
 from dmdesk.methods.replay import Foresight, ReplayStep, replay_steps
 from dmdesk.model.clock import clock_text
@@ -31,7 +31,7 @@ class Scene(Snapshot):
 
     def show_on(self, desk: Desk) -> None:
         if desk.snapshot and desk.snapshot.scenario_id == self.scenario_id:
-            desk.snapshot = self
+            desk.look_at(self)
 
 
 class Playback:
@@ -48,9 +48,7 @@ class Playback:
         """The next step of the replay. This solves, so call it in a worker. The last scene has a share of 1."""
         step, start = next(self._steps), self.start
         plan = step.solution.plan
-        changed = (
-            PlanChanges(evaluate(plan.problem, self._last.plan.held), plan).connections.tolist() if self._last else ()
-        )
+        changed = PlanChanges(evaluate_like(plan.problem, self._last.plan), plan).calls if self._last else frozenset()
         self._last = Scene(
             start.instance_id,
             start.scenario_id,
@@ -59,7 +57,7 @@ class Playback:
             solver_plan=None,
             stored=True,
             locked=_LOCKED,
-            changed=frozenset(changed),
+            changed_calls=changed,
             log=start.log,
             method_label=self._method.label,
             caption=self._outcome(step) if step.share == 1 else self._news(step),

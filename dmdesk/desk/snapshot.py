@@ -1,20 +1,25 @@
 """What the desk shows at one moment."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from dmdesk.analysis import words
+from dmdesk.analysis.changing import changing
 from dmdesk.desk.history import DeskState, Inputs
-from dmdesk.engine.plan import Plan, evaluate, no_wait
+from dmdesk.engine.plan import Plan, evaluate_like, no_wait, on_one_network
 from dmdesk.engine.problem import Problem
 from dmdesk.methods import METHODS, Method
 from dmdesk.methods.solving import gap
-from dmdesk.model.arrays import ConnectionId, Flags, Floats, Ints, ints
+from dmdesk.model.arrays import NONE, ConnectionId, Flags, Floats, Ints, ints
 from dmdesk.model.clock import MINUTE
 from dmdesk.model.instance import Instance
-from dmdesk.store import LogEntry, RunRecord
+from dmdesk.model.network import CallPair
+from dmdesk.model.override import Override
+from dmdesk.store import Held, LogEntry, RunRecord
 
 
 def method_of(run: RunRecord) -> Method:
@@ -27,7 +32,11 @@ def run_status(run: RunRecord) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """The plan on the desk with all that the views need. It never changes, so any thread may keep it."""
+    """The plan on the desk with all that the views need. It never changes, so any thread may keep it.
+
+    Its plans share one network, so a connection has one number within a snapshot. The next snapshot may give it
+    another. Whatever outlives a snapshot names a connection by its `CallPair`.
+    """
 
     instance_id: int
     scenario_id: int
@@ -45,13 +54,37 @@ class Snapshot:
     """This is a stored run being looked at, and not the scenario's current plan."""
     locked: str = ""
     """Why no edit can start from it, if none can."""
-    changed: frozenset[ConnectionId] = frozenset()
+    changed_calls: frozenset[CallPair] = frozenset()
     """The connections whose advice the last solve changed, and the wait overrides that new delays have made longer."""
     log: tuple[LogEntry, ...] = ()
     notices: tuple[str, ...] = ()
     """Where today's engine disagrees with what was stored. They stay until the next edit."""
     undo_label: str = ""
     redo_label: str = ""
+    revision: object = field(default_factory=object)
+    """Snapshots share it until the inputs are edited or something else is opened. A solve keeps it."""
+
+    def __post_init__(self) -> None:
+        names = [name for name in ("plan", "no_wait", "solver_plan") if getattr(self, name) is not None]
+        for name, plan in zip(names, on_one_network(*(getattr(self, name) for name in names)), strict=True):
+            object.__setattr__(self, name, plan)
+
+    def listing(self, changes: Iterable[CallPair]) -> Self:
+        """The same snapshot, where these changes are connections if the routing allows them."""
+        network, (feeder, train) = self.problem.network, ints(list(changes)).reshape(-1, 2).T
+        listed = self.problem.listing(network.arrival_of[feeder], network.departure_of[train]).network
+        return self if listed is network else replace(self, plan=self.plan.listed_in(listed))
+
+    def listing_its_changes(self) -> Self:
+        """With the changes that the plan's holds bring close, those in the log, and those marked as changed."""
+        near = replace(self, plan=self.plan.listing_its_changes())
+        return near.listing([*self.changed_calls, *(each.calls for each in self.log)])
+
+    @cached_property
+    def changed(self) -> frozenset[ConnectionId]:
+        """The numbers of `changed_calls`."""
+        found = self.problem.network.find_connections(*ints(list(self.changed_calls)).reshape(-1, 2).T)
+        return frozenset(found[found != NONE].tolist())
 
     @property
     def problem(self) -> Problem:
@@ -78,9 +111,13 @@ class Snapshot:
         return self.run is not None or self.stored or bool((self.plan.held & ~self.problem.forced).any())
 
     @property
-    def grown(self) -> frozenset[ConnectionId]:
+    def grown(self) -> frozenset[CallPair]:
         """The connections with a wait override whose feeder has become later since the override was given."""
-        return self.changed.intersection(self.problem.choices)
+        return self.changed_calls & self.overridden
+
+    @property
+    def overridden(self) -> frozenset[CallPair]:
+        return frozenset(each.calls for each in self.problem.overrides)
 
     @property
     def delay_by_overrides(self) -> Ints:
@@ -114,7 +151,7 @@ class Snapshot:
 
     def complete(self) -> None:
         """Work out what every view asks for first, so that the interface thread need not."""
-        _ = self.plan.figures, self.plan.state, self.no_wait.figures
+        _ = self.plan.figures, self.plan.state, self.no_wait.figures, changing(self.plan)
 
     def log_entry_on(self, connection: ConnectionId) -> LogEntry | None:
         """The log entry behind a connection's override."""
@@ -126,43 +163,56 @@ class Snapshot:
     def under(self, inputs: Inputs) -> Self:
         """The direct effect of an edit: every decision stays, as far as the overrides allow."""
         overrides = sorted(inputs.overrides, key=lambda each: (each.train_call, each.feeder_call))
+        edited = replace(self, solved=False, changed_calls=frozenset(), notices=(), revision=object())
+        decided = replace(self.plan, held=self._held_under(overrides))
         if inputs.same_situation(self.inputs):
-            return self._overridden(self.problem.with_overrides(overrides))
-        problem = Problem(
-            self.instance, inputs.scenario(self.problem.scenario.name), self.problem.overrides, inputs.settings
+            return replace(edited, plan=evaluate_like(self.no_wait.problem.with_overrides(overrides), decided))
+        free = Problem(self.instance, inputs.scenario(self.problem.scenario.name), (), inputs.settings)
+        plan = evaluate_like(free.with_overrides(overrides), decided)
+        return replace(
+            edited,
+            plan=plan,
+            no_wait=no_wait(free),
+            solver_plan=self.solver_plan and evaluate_like(free, self.solver_plan),
+            solver_proved=False,
+            changed_calls=self._grown_in(plan),
         )
-        solver_plan = self.solver_plan and evaluate(problem.with_overrides(()), self.solver_plan.held)
-        moved = replace(self, no_wait=no_wait(problem), solver_plan=solver_plan, solver_proved=False)
-        moved = moved._overridden(problem.with_overrides(overrides))
-        longer = np.flatnonzero(self.problem.forced & (moved.plan.ready >= self.plan.ready + MINUTE))
-        grown = {each for each in (*longer.tolist(), *self.grown) if moved.plan.wait_needed[each]}
-        return replace(moved, changed=frozenset(each for each in grown if moved.problem.forced[each]))
 
-    def _overridden(self, problem: Problem) -> Self:
+    def _held_under(self, overrides: Iterable[Override]) -> Flags:
         """The holds after a change of overrides. Where one was withdrawn, the solver's own decision applies again."""
+        problem, kept = self.problem, {each.calls for each in overrides}
         held, own = self.plan.held.copy(), (self.solver_plan or self.no_wait).held
-        for connection in self.problem.choices.keys() - problem.choices.keys():
-            freed = self.problem.banned_with(connection)
-            freed = np.append(freed[~self.problem.holdable[freed]], connection)
-            held[freed] = own[freed]
-        return replace(self, plan=evaluate(problem, held), solved=False, changed=frozenset(), notices=())
+        for connection in problem.choices:
+            if problem.network.calls_joined(connection) not in kept:
+                freed = problem.banned_with(connection)
+                freed = np.append(freed[~problem.holdable[freed]], connection)
+                held[freed] = own[freed]
+        return held
+
+    def _grown_in(self, later: Plan) -> frozenset[CallPair]:
+        """The wait overrides that still make a train wait in a later plan, and for longer than when they were given."""
+        network, grown = self.problem.network, set()
+        for before in np.flatnonzero(self.problem.forced).tolist():
+            calls = network.calls_joined(before)
+            after = later.problem.network.connection_joining(calls)
+            waits = after is not None and later.problem.forced[after] and later.wait_needed[after]
+            if waits and (calls in self.changed_calls or later.ready[after] >= self.plan.ready[before] + MINUTE):
+                grown.add(calls)
+        return frozenset(grown)
 
     @property
     def state(self) -> DeskState:
-        held, own = (ints(np.flatnonzero(plan.held)) for plan in (self.plan, self.solver_plan or self.no_wait))
+        held, own = Held.of(self.plan), Held.of(self.solver_plan or self.no_wait)
         return DeskState(self.inputs, held, own, self.solver_proved, self.run, self.solved)
 
     def back_at(self, state: DeskState) -> Self:
         """The snapshot for an earlier state, with exactly the plan that it had."""
         there = self.under(state.inputs)
-
-        def flagged(connections: Ints) -> Flags:
-            return np.isin(np.arange(len(self.plan.held)), connections, kind="table")
-
+        free = there.no_wait.problem
         return replace(
             there,
-            plan=evaluate(there.problem, flagged(state.held)),
-            solver_plan=there.solver_plan and evaluate(there.no_wait.problem, flagged(state.solver_held)),
+            plan=state.held.plan(free.with_overrides(there.problem.overrides)),
+            solver_plan=there.solver_plan and state.solver_held.plan(free),
             solver_proved=state.solver_proved and there.solver_plan is not None,
             run=state.run,
             solved=state.solved,

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from dmdesk.common.progress import Progress, TaskControl
 from dmdesk.desk.snapshot import Snapshot
+from dmdesk.engine.plan import evaluate_like
 from dmdesk.methods import Method, Solution, solve
 
 AUTOMATIC = "automatic"
@@ -37,7 +38,8 @@ def answer(request: Request, control: TaskControl) -> Response:
     if snapshot.problem.overrides and not settled and not control.cancelled:
         control.report(Progress("Costing your overrides", plan=solution.plan))
         start = min(solution.plan, snapshot.solver_plan or solution.plan, key=lambda plan: plan.total_delay)
-        own = solve(snapshot.no_wait.problem, method, control.within(quiet=True), start.held)
+        start = evaluate_like(snapshot.no_wait.problem, start)
+        own = solve(start.problem, method, control.within(quiet=True), start.held)
         own = None if control.cancelled else _marked(own)
     return Response(request, _marked(solution) if request.automatic else solution, own)
 

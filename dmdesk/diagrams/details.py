@@ -1,6 +1,7 @@
 """What a picture says about the thing under the pointer: lines of plain text, the first a heading."""
 
 from dmdesk.analysis import words
+from dmdesk.analysis.changing import changing
 from dmdesk.analysis.selection import Selection
 from dmdesk.diagrams.picture import Hit, Thing
 from dmdesk.engine.plan import Plan
@@ -35,6 +36,8 @@ def connection_details(plan: Plan, connection: ConnectionId) -> list[str]:
     lines += [words.event(plan, int(events[connection])) for events in (network.feeder, network.departure)]
     count = problem.planned_flows.on_connection[connection]
     planned = f"{words.passengers(count) if count else 'Nobody'} planned on it"
+    if (rerouted := changing(plan)[connection] - count) > 1e-9:
+        planned += f"; rerouted over it: {words.passenger_count(rerouted)}"
     needed = plan.wait_needed[connection] * problem.exists[connection]
     lines.append(f"{planned}; it needs a wait of {words.duration(needed)}" if needed else planned)
     if connection in problem.choices:

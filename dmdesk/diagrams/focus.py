@@ -46,7 +46,7 @@ def emphasis(plan: Plan, selection: Selection) -> Emphasis:
         demand = plan.problem.instance.demand
         return Emphasis(
             tuple({int(network.train[leg.board]) for leg in legs}),
-            tuple({leg.connection for leg in legs} - {NONE}),
+            tuple({leg.connection for leg in legs if leg.connection >= 0}),
             (demand.origin[selection.group], demand.destination[selection.group]),
         )
     return Emphasis(stations=() if selection.station is None else (selection.station,))

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from dmdesk.analysis.changing import changing
 from dmdesk.diagrams.focus import Emphasis
 from dmdesk.diagrams.layout import CorridorLayout, joined
 from dmdesk.diagrams.picture import Span
@@ -129,7 +130,7 @@ class Geometry:
     def _action(self) -> tuple[Floats, Floats]:
         """Times, each with a weight for the connections at stake and the late trains around it."""
         paths, arcs = self.paths, self.arcs
-        passengers = self.plan.problem.planned_flows.on_connection[arcs.connection]
+        passengers = changing(self.plan)[arcs.connection]
         at_stake = passengers * (arcs.state != ConnectionState.SAFE)
         late = paths.running + 0.01
         time = np.append(paths.actual[:, 2], arcs.lines[:, 2])
@@ -141,7 +142,7 @@ class Geometry:
 
     def _arcs(self, kinds: Collection[int]) -> Arcs:
         plan, layout, problem, network = self.plan, self.layout, self.plan.problem, self.plan.problem.network
-        flow = problem.planned_flows.on_connection
+        flow = changing(plan)
         chosen, overridden = ints(self.emphasis.connections), ints(list(problem.choices))
         found, along = ints(np.flatnonzero((flow > 0) | plan.held)), layout.along[network.call]
         found = found[along[network.feeder[found]] | along[network.departure[found]]]
@@ -169,10 +170,10 @@ class Geometry:
 
 
 def matters(plan: Plan, connections: Ints) -> Flags:
-    """Whether passengers planned on each, or a train waits just for it."""
+    """Whether each has passengers, or a train waits just for it."""
     sets_time = plan.ready[connections] == plan.time[plan.problem.network.departure[connections]]
     awaited = plan.held[connections] & sets_time & (plan.wait_needed[connections] > 0)
-    return (plan.problem.planned_flows.on_connection[connections] > 0) | awaited
+    return (changing(plan)[connections] > 0) | awaited
 
 
 def shown_state(plan: Plan, connections: Ints) -> Ints:

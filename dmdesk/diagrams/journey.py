@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dmdesk.analysis import words
+from dmdesk.analysis.changing import changing
 from dmdesk.analysis.selection import Selection
 from dmdesk.diagrams import style
 from dmdesk.diagrams.axes import Axes, draw_now, padded
@@ -16,7 +17,7 @@ from dmdesk.diagrams.palette import Colours
 from dmdesk.diagrams.picture import Box, Frame, Label, Marks, Measure, Picture, Span, Strokes, Symbol, Targets, Thing
 from dmdesk.engine.plan import ConnectionState, Plan
 from dmdesk.engine.routes import Leg
-from dmdesk.model.arrays import NONE, Floats, GroupId, Ints, StationId, floats, ints
+from dmdesk.model.arrays import Floats, GroupId, Ints, StationId, floats, ints
 from dmdesk.model.clock import MINUTE
 
 _PLANNED_DASH, _WAITING_DASH = (5.0, 3.0), (2.0, 3.0)
@@ -30,6 +31,8 @@ def group_for(plan: Plan, selection: Selection) -> GroupId | None:
         return selection.group
     if selection.connection is not None:
         groups = routes.group[routes.connection == selection.connection]
+        if not len(groups) and changing(plan)[selection.connection]:
+            groups = plan.routes.group[plan.routes.connection == selection.connection]
     elif selection.train is not None:
         groups = routes.group[network.train[routes.board] == selection.train]
     else:
@@ -60,7 +63,7 @@ class JourneySheet:
         self._planned, self._taken = _events(planned), _events(taken)
         boarded = {leg.board for leg in taken}
         self._left = _events([leg for leg in planned if leg.board not in boarded])
-        found = ints(sorted({leg.connection for leg in (*planned, *taken)} - {NONE}))
+        found = ints(sorted({leg.connection for leg in (*planned, *taken) if leg.connection >= 0}))
         lines = self._lines(np.column_stack([network.feeder[found], network.departure[found]]), plan.time)
         overridden = np.isin(found, list(plan.problem.choices))
         self._arcs = Arcs(found, lines, shown_state(plan, found), overridden, found == selection.connection)

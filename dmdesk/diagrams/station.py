@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dmdesk.analysis import words
+from dmdesk.analysis.changing import changing
 from dmdesk.analysis.selection import Selection
 from dmdesk.diagrams.geometry import matters, shown_state
 from dmdesk.engine.plan import ConnectionState, Plan
@@ -20,7 +21,7 @@ class Cell(NamedTuple):
     connection: ConnectionId
     state: ConnectionState
     passengers: float
-    """Those who planned on it."""
+    """As `changing` counts them."""
     wait_needed: int
     overridden: bool
     matters: bool
@@ -40,7 +41,7 @@ def connection_for(plan: Plan, selection: Selection) -> ConnectionId | None:
     if selection.connection is not None:
         return selection.connection
     if selection.train is not None:
-        used = np.flatnonzero(plan.problem.planned_flows.on_connection > 0)
+        used = np.flatnonzero(changing(plan) > 0)
         trains = network.train[network.feeder[used]], network.train[network.departure[used]]
         found = ints(used[(trains[0] == selection.train) | (trains[1] == selection.train)])
     elif selection.group is not None:
@@ -60,7 +61,7 @@ def busiest_station(plan: Plan) -> StationId:
 
 def _urgency(plan: Plan, connections: Ints) -> Floats:
     at_stake = shown_state(plan, connections) != ConnectionState.SAFE
-    return plan.problem.planned_flows.on_connection[connections] * (at_stake + 1e-6)
+    return changing(plan)[connections] * (at_stake + 1e-6)
 
 
 class StationBoard:
@@ -116,7 +117,7 @@ class StationBoard:
         return Cell(
             connection,
             ConnectionState(self._state[at]),
-            float(problem.planned_flows.on_connection[connection]),
+            float(changing(self.plan)[connection]),
             int(self.plan.wait_needed[connection]) if problem.exists[connection] else 0,
             connection in problem.choices,
             bool(self._matters[at]),

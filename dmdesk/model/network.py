@@ -3,6 +3,7 @@
 from dataclasses import dataclass, fields
 from enum import IntEnum
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +13,9 @@ from dmdesk.model.arrays import NONE, CallId, ConnectionId, EventId, Flags, Ints
 from dmdesk.model.clock import clock_text
 from dmdesk.model.portions import Portions
 from dmdesk.model.timetable import Calls, Connections, EventKind, Links, Stations, Trains
+
+CallPair: TypeAlias = tuple[CallId, CallId]
+"""A feeder's call and a connecting train's. Unlike a connection's number, it means the same in every network."""
 
 
 class ActivityKind(IntEnum):
@@ -113,9 +117,14 @@ class Network(EventNetwork):
     def connections_into(self, departure: EventId) -> range:
         return range(self.first_connection[departure], self.first_connection[departure + 1])
 
-    def calls_joined(self, connection: ConnectionId) -> tuple[CallId, CallId]:
+    def calls_joined(self, connection: ConnectionId) -> CallPair:
         """The feeder's call and the connecting train's: the form in which a connection is stored."""
         return int(self.call[self.feeder[connection]]), int(self.call[self.departure[connection]])
+
+    def connection_joining(self, calls: CallPair) -> ConnectionId | None:
+        """The reverse of `calls_joined`. None if that change is not listed here."""
+        found = int(self.find_connections([calls[0]], [calls[1]])[0])
+        return None if found == NONE else found
 
     def find_connections(self, feeder_call: ArrayLike, train_call: ArrayLike) -> Ints:
         """The connection between each pair of calls, or NONE."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from dmdesk.model.arrays import CallId
+from dmdesk.model.network import CallPair
 
 
 class Choice(StrEnum):
@@ -18,3 +19,7 @@ class Override:
     choice: Choice
     leave_by: int | None = None
     """The latest time until which a train waits. With None it waits however long."""
+
+    @property
+    def calls(self) -> CallPair:
+        return self.feeder_call, self.train_call

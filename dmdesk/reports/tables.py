@@ -15,7 +15,7 @@ from dmdesk.analysis.passengers import Passengers
 from dmdesk.common.progress import TaskControl
 from dmdesk.engine.routing import NO_ROUTE
 from dmdesk.model.arrays import NONE, ConnectionId, Floats, Ints, floats, ints
-from dmdesk.model.override import Choice, Override
+from dmdesk.model.override import Choice
 from dmdesk.model.scenario import Cancellation, Delay, Disruption, SkippedStop, SlowSection
 from dmdesk.model.timetable import EventKind
 from dmdesk.reports.report import OverrideNote, Report
@@ -29,9 +29,10 @@ class Tables:
         self._costs: dict[ConnectionId, float] = {}
 
     def savings(self, connections: Ints) -> Floats:
-        """What toggling each connection would cost, or NaN where there is nothing to decide."""
+        """What toggling each connection would cost, or NaN where that is not possible."""
         new = [each for each in connections.tolist() if each not in self._costs]
-        self._costs.update(self._control.over("Weighing the decisions", toggle_costs(self.plan, new), len(new)))
+        costs = self._control.over("Weighing the decisions", toggle_costs(self.plan, new), len(new))
+        self._costs.update((each, cost if np.isfinite(cost) else np.nan) for each, cost in costs)
         return floats([self._costs.get(each, np.nan) for each in connections.tolist()])
 
     def decisions(self) -> Listing:
@@ -84,7 +85,8 @@ class Tables:
         plan, problem, network = self.plan, self.plan.problem, self.plan.problem.network
         connections = ints(sorted(problem.choices))
         by_override = {note.override: note for note in self.report.notes}
-        overrides = [Override(*network.calls_joined(each), problem.choices[each]) for each in connections.tolist()]
+        by_calls = {each.calls: each for each in problem.overrides}
+        overrides = [by_calls[network.calls_joined(each)] for each in connections.tolist()]
         notes = [by_override.get(each, OverrideNote(each)) for each in overrides]
 
         def texts(heading: str, text: Callable[[OverrideNote], str]) -> Column:

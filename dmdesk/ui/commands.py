@@ -71,8 +71,8 @@ class Commands(QObject):
             command.setToolTip(tip(f"{text} ({command.shortcut().toString()})"))
 
     def _choose(self, choice: Choice | None) -> None:
-        if (connection := self._hub.selection.connection) is not None:
-            self._hub.choose(connection, choice)
+        if calls := self._hub.selected_calls:
+            self._hub.choose(calls, choice)
 
     def _ask_reason(self) -> None:
         snapshot, connection = self._hub.snapshot, self._hub.selection.connection

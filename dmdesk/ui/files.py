@@ -148,7 +148,8 @@ class Files(QObject):
 
     def _open_overrides(self, path: Path) -> None:
         def add(desk: Desk) -> str:
-            overrides = read_overrides(path, _open_on(desk, path).instance)
+            instance = _open_on(desk, path).instance
+            overrides = read_overrides(path, instance, desk.current.problem.settings.routing)
             return desk.add_overrides(overrides, f"From {path.name}")
 
         self._hub.run(add)

@@ -9,7 +9,7 @@ from dmdesk.analysis.selection import NOTHING, Selection
 from dmdesk.common.progress import TaskControl
 from dmdesk.desk.desk import Desk
 from dmdesk.desk.snapshot import Snapshot
-from dmdesk.model.arrays import ConnectionId
+from dmdesk.model.network import CallPair
 from dmdesk.model.override import Choice
 from dmdesk.store import Store
 from dmdesk.ui.workers import Worker, new_thread
@@ -33,6 +33,8 @@ class Hub(QObject):
         self.store = store
         self.snapshot: Snapshot | None = None
         self.selection = NOTHING
+        self._kept: tuple[int, CallPair] | None = None
+        """The scenario and the connection that is selected in it, for the desk's thread to read."""
         self._desk = Desk(store)
         self._workers: list[Worker] = []
         self._reading_thread = new_thread()
@@ -65,16 +67,40 @@ class Hub(QObject):
         for worker in self._workers:
             worker.shutdown()
 
+    @property
+    def selected_calls(self) -> CallPair | None:
+        snapshot, connection = self.snapshot, self.selection.connection
+        return snapshot.problem.network.calls_joined(connection) if snapshot and connection is not None else None
+
     def select(self, selection: Selection) -> None:
+        """A connection must have its number in `snapshot`. Whoever may be behind that uses `select_change`."""
         if selection != self.selection:
             self.selection = selection
+            self._keep_selection_listed()
             self.selection_changed.emit()
 
-    def choose(self, connection: ConnectionId, choice: Choice | None) -> None:
-        self.edit(lambda desk: desk.choose(connection, choice))
+    def select_change(self, calls: CallPair) -> None:
+        """Select the connection between two calls. If the snapshot does not list it, the desk is asked to first."""
 
-    def toggle(self, connection: ConnectionId) -> None:
-        self.edit(lambda desk: desk.toggle(connection))
+        def select_if_listed() -> bool:
+            connection = self.snapshot.problem.network.connection_joining(calls) if self.snapshot else None
+            if connection is not None:
+                self.select(Selection(connection=connection))
+            return connection is not None
+
+        def select_if_still_meant() -> None:
+            if self.snapshot and (self.snapshot.scenario_id, self._kept) == meant:
+                select_if_listed()
+
+        if self.snapshot and not select_if_listed():
+            meant = self.snapshot.scenario_id, self._kept
+            self.edit(lambda desk: desk.list_change(calls), select_if_still_meant)
+
+    def choose(self, calls: CallPair, choice: Choice | None) -> None:
+        self.edit(lambda desk: desk.choose(calls, choice))
+
+    def toggle(self, calls: CallPair) -> None:
+        self.edit(lambda desk: desk.toggle(calls))
 
     def edit(self, change: Edit, then: Callable[[], object] | None = None) -> None:
         """Edit the scenario that is shown now. If another has been opened by its turn, the edit is dropped."""
@@ -110,12 +136,18 @@ class Hub(QObject):
         """Run a task on the desk's thread, after those that were asked for earlier."""
 
         def task(_: TaskControl) -> tuple[str | None, Snapshot | None]:
-            message, snapshot = change(self._desk), self._desk.snapshot
-            if snapshot:
+            message, kept = change(self._desk), self._kept
+            if kept and self._desk.snapshot and self._desk.snapshot.scenario_id == kept[0]:
+                self._desk.list_change(kept[1])
+            if snapshot := self._desk.snapshot:
                 snapshot.complete()
             return message, snapshot
 
         self._clerk.submit(task, partial(self._show, then))
+
+    def _keep_selection_listed(self) -> None:
+        snapshot, calls = self.snapshot, self.selected_calls
+        self._kept = (snapshot.scenario_id, calls) if snapshot and calls else None
 
     def _show(self, then: Callable[[], object] | None, response: tuple[str | None, Snapshot | None]) -> None:
         (message, snapshot), before = response, self.snapshot
@@ -124,6 +156,9 @@ class Hub(QObject):
             if not snapshot or not before or snapshot.scenario_id != before.scenario_id:
                 self.selection = NOTHING
                 self.told.emit("")
+            else:
+                self.selection = self.selection.renumbered(before.problem.network, snapshot.problem.network)
+            self._keep_selection_listed()
             self.changed.emit()
         if message:
             self.told.emit(message)

@@ -8,7 +8,6 @@ from dmdesk.desk.desk import Desk
 from dmdesk.desk.library import method_for
 from dmdesk.desk.solving import Request, Response, answer
 from dmdesk.engine.plan import Plan
-from dmdesk.engine.problem import Problem
 from dmdesk.methods import DEFAULT_METHOD, Method
 from dmdesk.methods.best import Search
 from dmdesk.methods.solving import gap
@@ -31,7 +30,7 @@ class Solver(QObject):
         self._hub, self._worker = hub, hub.worker()
         self.method_name = DEFAULT_METHOD.name
         self.automatic = True
-        self._problem: Problem | None = None
+        self._revision: object = None
         self._request: Request | None = None
         self._best: Plan | None = None
         self._bound: float | None = None
@@ -78,9 +77,9 @@ class Solver(QObject):
 
     def _follow(self) -> None:
         snapshot = self._hub.snapshot
-        problem = snapshot.problem if snapshot else None
-        if problem is not self._problem:
-            self._problem, self._told = problem, ""
+        revision = snapshot.revision if snapshot else None
+        if revision is not self._revision:
+            self._revision, self._told = revision, ""
             self._worker.drop()
             self._arm()
 

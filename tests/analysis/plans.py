@@ -4,6 +4,11 @@ import numpy as np
 
 from dmdesk.engine.plan import evaluate
 from tests.railways import Railway, instance_of
+from tests.random_railways import problems
+
+ACTUAL = problems(actual=True, limits=True, overrides=True, disruptions=True) | problems(
+    actual=True, disruptions=True, now=True
+)
 
 
 def two_feeders():

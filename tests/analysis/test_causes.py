@@ -72,11 +72,14 @@ def test_a_hold_that_has_been_carried_out_is_a_cause_of_its_own(junction):
     assert why(later, holding(later), "SPR 2", "C")[0].kind == CauseKind.PAST_HOLD
 
 
-@given(problems(disruptions=True))
+@given(problems(disruptions=True) | problems(disruptions=True, actual=True, limits=True, overrides=True))
 def test_every_delay_goes_back_to_something_in_the_scenario(problem):
     plan = some_plan(problem)
     causes = Causes(plan)
     for event in np.flatnonzero(plan.lateness):
         chain = causes.chain(event)
         assert chain[-1].event == event
-        assert problem.source_delay[chain[0].event] or problem.extra_time[chain[0].event]
+        first = chain[0]
+        # Only an order can make a train wait for a punctual feeder, or until a limit.
+        ordered = first.connection is not None and problem.graph.actual
+        assert problem.source_delay[first.event] or problem.extra_time[first.event] or ordered

@@ -4,10 +4,11 @@ import pytest
 from hypothesis import given
 
 from dmdesk.analysis.decisions import Decisions, toggle_costs, toggled
+from dmdesk.engine.propagation import Deadlock
 from dmdesk.model.clock import clock
 from dmdesk.model.override import Choice
 from dmdesk.model.scenario import Cancellation
-from tests.analysis.plans import holding, rows, some_plan, two_feeders
+from tests.analysis.plans import ACTUAL, holding, rows, some_plan, two_feeders
 from tests.railways import Railway, instance_of
 from tests.random_railways import problems
 
@@ -105,12 +106,16 @@ def test_a_connection_to_a_cancelled_train_is_listed_but_cannot_be_decided(junct
     assert list(toggle_costs(plan, decisions.connection)) == []
 
 
-@given(problems(overrides=True, disruptions=True) | problems(overrides=True, now=True, board_late=True))
+@given(problems(overrides=True, disruptions=True) | problems(overrides=True, now=True, board_late=True) | ACTUAL)
 def test_toggling_changes_the_total_by_exactly_the_listed_amount(problem):
     plan = some_plan(problem)
     decisions = Decisions(plan)
     costs = dict(toggle_costs(plan, decisions.connection))
     assert list(costs) == decisions.connection[decisions.open].tolist()
     for connection, cost in costs.items():
+        if cost == float("inf"):
+            with pytest.raises(Deadlock):
+                plan.with_choice(connection, Choice.WAIT)
+            continue
         after = plan.with_choice(connection, toggled(plan, connection))
         assert after.total_delay - plan.total_delay == pytest.approx(cost, abs=1e-6)

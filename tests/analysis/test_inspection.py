@@ -3,9 +3,10 @@ from hypothesis import given
 
 from dmdesk.analysis.decisions import Decisions
 from dmdesk.analysis.inspection import inspect
+from dmdesk.engine.propagation import Deadlock
 from dmdesk.model.override import Choice
 from dmdesk.model.scenario import Cancellation, SkippedStop
-from tests.analysis.plans import holding, rows, some_plan, two_feeders, under
+from tests.analysis.plans import ACTUAL, holding, rows, some_plan, two_feeders, under
 from tests.railways import Railway, instance_of
 from tests.random_railways import problems
 
@@ -67,11 +68,15 @@ def test_there_is_nothing_to_decide_where_the_train_does_not_stop(junction):
     assert seen.verdict == "Nothing to decide: SPR 2 does not stop at B."
 
 
-@given(problems(overrides=True, disruptions=True, now=True) | problems(disruptions=True, board_late=True))
+@given(problems(overrides=True, disruptions=True, now=True) | problems(disruptions=True, board_late=True) | ACTUAL)
 def test_the_destinations_add_up_to_the_real_saving(problem):
     plan = some_plan(problem)
     for connection in Decisions(plan).connection[:3].tolist():
         seen = inspect(plan, connection)
+        if not seen.rows:
+            with pytest.raises(Deadlock):
+                plan.with_choice(connection, Choice.WAIT)
+            continue
         wait, depart = (plan.with_choice(connection, choice).total_delay for choice in Choice)
         assert seen.saving == pytest.approx(depart - wait)
         assert under(seen.destinations, "Saves").values.sum() == pytest.approx(depart - wait, abs=1e-6)

@@ -4,7 +4,7 @@ from hypothesis import given
 from dmdesk.analysis.passengers import Passengers, delay_histogram, journey
 from dmdesk.model.scenario import Cancellation, SkippedStop
 from dmdesk.model.timetable import EventKind
-from tests.analysis.plans import holding, rows, some_plan
+from tests.analysis.plans import ACTUAL, holding, rows, some_plan
 from tests.random_railways import problems
 
 
@@ -68,7 +68,7 @@ def test_the_histogram_follows_the_threshold_and_the_give_up_time(junction):
     ]
 
 
-@given(problems(disruptions=True, now=True) | problems(disruptions=True, board_late=True))
+@given(problems(disruptions=True, now=True) | problems(disruptions=True, board_late=True) | ACTUAL)
 def test_every_minute_of_delay_is_listed_with_a_reason(problem):
     plan = some_plan(problem)
     affected = Passengers(plan)

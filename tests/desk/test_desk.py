@@ -26,7 +26,7 @@ def desk(junction):
 
 @pytest.fixture
 def connection(junction):
-    return junction.connection("IC 1", "SPR 2", at="B")
+    return junction.call("IC 1", "B"), junction.call("SPR 2", "B")
 
 
 def solve(desk, automatic=False):

@@ -6,6 +6,7 @@ from PySide6.QtGui import QColor, QImage
 
 from dmdesk.analysis import words
 from dmdesk.desk.demo.railway import write_demo
+from dmdesk.model.settings import Settings
 from dmdesk.ui.colours import colours
 from tests.ui.walk import Walk
 
@@ -89,8 +90,9 @@ def test_controller_overrules_the_most_urgent_advice_sees_who_pays_and_exports_a
     assert "report.pdf" in controller.message
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_random_walk_ends_with_the_figures_of_a_fresh_evaluation(controller, seed):
+@pytest.mark.parametrize(("seed", "routing"), [(1, "planned"), (2, "actual"), (3, "actual")])
+def test_random_walk_ends_with_the_figures_of_a_fresh_evaluation(controller, seed, routing):
+    controller.hub.edit(lambda desk: desk.set_settings(Settings(routing=routing)))
     walk = Walk(controller, seed)
     for _ in range(40):
         walk.step()

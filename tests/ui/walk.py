@@ -6,7 +6,9 @@ import numpy as np
 
 from dmdesk.analysis import words
 from dmdesk.analysis.entries import KIND_LABELS, EntryKind
+from dmdesk.desk.clock import tick
 from dmdesk.engine.plan import no_wait
+from dmdesk.model.clock import clock
 from tests.ui.controller import pause
 
 QUICK_METHODS = ("No waiting", "Always wait", "Waiting time rule", "Ratio rule", "Best")
@@ -26,7 +28,8 @@ class Walk:
             self.solve: 4,
             self.open_something: 5,
             self.sort_or_search: 4,
-            self.change_settings: 1,
+            self.change_settings: 3,
+            self.move_clock: 3,
             self.change_library: 2,
         }
 
@@ -96,9 +99,14 @@ class Walk:
 
     def change_settings(self):
         self.controller.press("Ctrl+,")
-        self.controller.dialog.headway.setValue(self.random.choice([0, 2]))
-        self.controller.dialog.give_up.setValue(self.random.choice([30, 120]))
+        choices = {"min_headway": [0, 120], "give_up": [1800, 7200], "routing": ["planned", "actual", "actual"]}
+        for name, values in choices.items():
+            self.controller.dialog.fields[name].set(self.random.choice(values))
         self.controller.answer("OK")
+
+    def move_clock(self):
+        now = clock("19:00") + self.random.randrange(60) * 60
+        self.window.hub.edit(lambda desk: tick(desk, now))
 
     def change_library(self):
         self.controller.settle()
@@ -119,7 +127,8 @@ class Walk:
         fresh = store.load_scenario(shown.scenario_id).plan(store.load_instance(shown.instance_id))
         assert shown.plan.figures == fresh.figures
         assert np.array_equal(shown.plan.time, fresh.time)
-        assert shown.problem.choices == fresh.problem.choices
+        assert set(shown.problem.overrides) == set(fresh.problem.overrides)
+        assert shown.no_wait.problem.network is shown.problem.network
         assert shown.no_wait.figures == no_wait(fresh.problem).figures
         assert list(shown.log) == store.override_log(shown.scenario_id)
         assert self.controller.figure("total_delay") == words.passenger_delay(fresh.total_delay)

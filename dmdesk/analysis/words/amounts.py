@@ -1,5 +1,6 @@
 """Durations, passengers and shares."""
 
+import math
 import re
 
 from dmdesk.common.phrases import with_noun
@@ -29,8 +30,11 @@ def passenger_delay(minutes: float, signed: bool = False, beside: float = 0, in_
     """Passenger-minutes as `0.4 min`, `340 min` or, from a hundred hours, `1,850 h`.
 
     An hour or more is also given in hours where it stands `beside` such an amount.
+    The cost of a wait is infinite where trains would wait for each other.
     """
     size = abs(minutes)
+    if math.isinf(size):
+        return "cannot wait"
     if size < NEGLIGIBLE:
         return "0 min"
     sign = "-" if minutes < 0 else "+" * signed

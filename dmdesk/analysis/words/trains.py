@@ -73,6 +73,8 @@ def decision(plan: Plan, connection: ConnectionId) -> str:
         return why_closed(problem, connection)
     gone = problem.departed[departure]
     if plan.state[connection] == ConnectionState.BROKEN:
+        if plan.awaited(departure) == connection:
+            return f"{train} {_waits(plan, departure)} for {feeder}, and leaves without it at its limit"
         return f"{train} {'left' if gone else 'leaves'} {station} without waiting for {feeder}"
     if plan.waited_for[connection]:
         return f"{train} waited {duration(plan.waited_for[connection])} at {station} for {feeder}"

@@ -62,7 +62,7 @@ class ConnectionPage(InspectorPage):
         self.add(self.notes, self.destinations, self.announcements, self.by_waiting, self.by_departing, self.causes)
         self.destinations.table.activated_id.connect(lambda station: hub.select(Selection(station=station)))
         for section in (self.by_waiting, self.by_departing):
-            section.table.activated_id.connect(lambda connection: hub.select(Selection(connection=connection)))
+            section.table.activated_id.connect(self._select)
         hub.changed.connect(self._show_choice)
         hub.closing.connect(self._give_reason)
 
@@ -86,7 +86,7 @@ class ConnectionPage(InspectorPage):
         self.reason.setVisible(entry is not None and not snapshot.stored)
         self.who_pays.setVisible(entry is not None)
         is_open = snapshot.problem.can_decide(connection)
-        self._fill([("", "Wait", "Depart"), *findings.rows] if is_open else [])
+        self._fill([("", "Wait", "Depart"), *findings.rows] if is_open and findings.rows else [])
         self.notes.show_lines(findings.notes)
         self.destinations.show_listing(findings.destinations)
         self.by_waiting.show_listing(findings.broken_by_waiting, _BROKEN_COLUMNS)
@@ -100,10 +100,11 @@ class ConnectionPage(InspectorPage):
     def _show_choice(self) -> None:
         """Update the buttons at once. The rest of the page can take longer on a large network."""
         if self.inspection and self._is_current and (snapshot := self.hub.snapshot):
-            connection, problem = self.inspection.connection, snapshot.problem
+            problem = snapshot.problem
+            connection = problem.network.connection_joining(self.inspection.calls)
             for choice, each in self.buttons.items():
-                each.setChecked(problem.choices.get(connection) == choice)
-                each.setEnabled(choice is None or problem.can_decide(connection))
+                each.setChecked(connection is not None and problem.choices.get(connection) == choice)
+                each.setEnabled(connection is not None and (choice is None or problem.can_decide(connection)))
 
     def _fill(self, rows: list[tuple[str, str, str]]) -> None:
         for at in range(len(self._cells), len(rows)):
@@ -122,7 +123,11 @@ class ConnectionPage(InspectorPage):
         """The buttons show what the desk has confirmed, so a click does not change them by itself."""
         self.buttons[choice].toggle()
         if self.inspection and self._is_current:
-            self.hub.choose(self.inspection.connection, choice)
+            self.hub.choose(self.inspection.calls, choice)
+
+    def _select(self, connection: ConnectionId) -> None:
+        if self.inspection and self._is_current:
+            self.hub.select_change(self.inspection.depart.problem.network.calls_joined(connection))
 
     def _give_reason(self) -> None:
         entry, text = self._log_entry, self.reason.text().strip()

@@ -19,7 +19,7 @@ class Inspector(Panel):
         self.group, self.station, self.overview = GroupPage(hub), StationPage(hub), OverviewPage(hub)
         self._pages: tuple[InspectorPage, ...] = (self.connection, self.train, self.group, self.station, self.overview)
         self._worker = hub.worker(reads_plan=True)
-        self._shown = hub.selection
+        self._shown: object = hub.selection
         body = holder(column(*self._pages, None, spacing=0, margins=(14, 10, 12, 10)))
         body.setProperty("role", "page")
         self._scroll = QScrollArea()
@@ -44,12 +44,13 @@ class Inspector(Panel):
         subjects = (selection.connection, selection.train, selection.group, selection.station, 0)
         page, subject = next(each for each in zip(self._pages, subjects, strict=True) if each[1] is not None)
         assert subject is not None
+        about = self.hub.selected_calls or selection
 
         def show(findings: object) -> None:
             page.show_findings(snapshot, findings)
             self._turn_to(page)
-            if selection != self._shown:
-                self._shown = selection
+            if about != self._shown:
+                self._shown = about
                 self._scroll.verticalScrollBar().setValue(0)
 
         self._worker.replace(lambda _: page.examine(snapshot, subject), show)

@@ -7,11 +7,12 @@ from PySide6.QtWidgets import QComboBox, QSplitter
 from dmdesk.analysis.comparison import differences, side_by_side
 from dmdesk.analysis.decisions import Advice
 from dmdesk.analysis.listing import Column, Listing
-from dmdesk.analysis.selection import Selection
 from dmdesk.common.progress import Progress, TaskControl
 from dmdesk.desk.compared_plans import plans_to_compare, solve_with_every_method
 from dmdesk.desk.snapshot import Snapshot
-from dmdesk.engine.plan import Plan
+from dmdesk.engine.plan import Plan, on_one_network
+from dmdesk.model.arrays import ConnectionId
+from dmdesk.model.network import Network
 from dmdesk.store import Gone
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.panel import NOTHING_OPEN, Panel
@@ -31,6 +32,11 @@ def _figure_look(column: Column, at: int) -> Look:
     return Look("late", bar=min(column.values[at] / (min(worst, 3 * second) or worst), 1))
 
 
+def _differences(first: Plan, second: Plan, names: tuple[str, str]) -> tuple[Network, Listing]:
+    first, second = on_one_network(first, second)
+    return first.problem.network, differences(first, second, names)
+
+
 class ComparePanel(Panel):
     def __init__(self, hub: Hub) -> None:
         super().__init__(hub)
@@ -41,6 +47,8 @@ class ComparePanel(Panel):
             hub.worker(),
         )
         self._solving_for: Snapshot | None = None
+        self._network: Network | None = None
+        """The one that numbers the rows of `differences`."""
         self.figures = ListingTable("Comparison", _figure_look)
         self.differences = ListingTable("Differences", by_code(_ADVICE_LOOKS))
         self.first, self.second = QComboBox(), QComboBox()
@@ -65,7 +73,7 @@ class ComparePanel(Panel):
         self.setLayout(column(splitter))
         self.setFocusProxy(self.figures)
         self.figures.picked.connect(self._compare_with)
-        self.differences.picked.connect(lambda connection: hub.select(Selection(connection=connection)))
+        self.differences.picked.connect(self._select)
         self._solver.busy_changed.connect(self._note_busy)
         hub.library_changed.connect(self.refresh)
         hub.changed.connect(self._drop_outdated)
@@ -84,7 +92,9 @@ class ComparePanel(Panel):
 
     def _drop_outdated(self) -> None:
         snapshot, asked = self.hub.snapshot, self._solving_for
-        if asked and not (snapshot and snapshot.no_wait is asked.no_wait):
+        if asked and not (
+            snapshot and snapshot.scenario_id == asked.scenario_id and snapshot.inputs.same_situation(asked.inputs)
+        ):
             self._solver.drop()
         shown = next(iter(self._plans.values()), None)
         if shown and not (snapshot and snapshot.instance is shown.problem.instance):
@@ -113,10 +123,25 @@ class ComparePanel(Panel):
         self.differences.empty_text = "These two plans make the same decisions." if plans else ""
         if plans and names[0] != names[1]:
             first, second = (plans[name] for name in names)
-            self._differ.replace(lambda _: differences(first, second, names), self.differences.show_listing)
+            self._differ.replace(lambda _: _differences(first, second, names), self._show_differences)
         else:
             self._differ.drop()
             self.differences.show_listing(None)
+
+    def _show_differences(self, response: tuple[Network, Listing]) -> None:
+        (network, listing), before = response, self._network
+        picked = (
+            network.renumber(self.differences.selected_ids, before).tolist()
+            if before and before.planned is network.planned
+            else []
+        )
+        self._network = network
+        self.differences.show_listing(listing)
+        self.differences.show_ids(picked, scroll=False)
+
+    def _select(self, connection: ConnectionId) -> None:
+        if self._network:
+            self.hub.select_change(self._network.calls_joined(connection))
 
     def _solve_all(self) -> None:
         if not (snapshot := self.hub.snapshot):

@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QComboBox
 
 from dmdesk.analysis.decisions import NOT_SOLVED, Advice, Decisions, Note, toggle_costs
 from dmdesk.analysis.listing import Column
-from dmdesk.analysis.selection import Selection
 from dmdesk.analysis.words import NEGLIGIBLE
 from dmdesk.common.progress import TaskControl
 from dmdesk.desk.logbook import logged_connections
@@ -50,7 +49,10 @@ class DecisionsPanel(ListPanel):
         empty = "No connection with passengers is in danger. Add a delay in the Delays list to see its effect."
         super().__init__(hub, "Decisions", empty, _look)
         self.decisions: Decisions | None = None
+        """They may be a snapshot behind the hub. The rows and the costs have their numbers."""
         self.costs: Costs = {}
+        self._listed: Snapshot | None = None
+        """The one that `decisions` come from."""
         self._greeted: int | None = None
         """The scenario whose most urgent connection has been selected for the user."""
         self._lister, self._pricer = hub.worker(reads_plan=True), hub.worker()
@@ -61,7 +63,7 @@ class DecisionsPanel(ListPanel):
         )
         self.filter.currentIndexChanged.connect(self._list)
         self.add_tools(self.filter)
-        self.table.activated_id.connect(hub.toggle)
+        self.table.activated_id.connect(self._toggle)
 
     def refresh(self) -> None:
         """Redraw even while hidden, because the keys for the next and the most urgent decision work in every view."""
@@ -71,21 +73,30 @@ class DecisionsPanel(ListPanel):
         self._pricer.drop()
         if not snapshot or snapshot.scenario_id != self.scenario_id:
             self._lister.drop()
-            self.decisions = None
+            self.decisions = self._listed = None
         if snapshot:
             selected = self.hub.selection.connection
-            kept = [*snapshot.changed, *([selected] if selected in self.table.selected_ids else [])]
-            self._lister.replace(partial(_decisions, snapshot, kept, None), self._show)
+            has_row = self.selected_id() in self.table.selected_ids
+            kept = [*snapshot.changed, *([selected] if selected is not None and has_row else [])]
+            self._lister.replace(partial(_decisions, snapshot, kept, None), partial(self._show, snapshot))
             if self.decisions and len(snapshot.instance.demand) >= DRAFT_FROM_GROUPS:
-                self._pricer.submit(partial(_decisions, snapshot, kept, self.decisions), self._take)
+                self._pricer.submit(partial(_decisions, snapshot, kept, self.decisions), partial(self._take, snapshot))
         else:
             self.show_listing(None)
 
     def pick(self, row_id: int) -> None:
-        self.hub.select(Selection(connection=row_id))
+        if self._listed:
+            self.hub.select_change(self._listed.problem.network.calls_joined(row_id))
+
+    def _toggle(self, row_id: int) -> None:
+        if self._listed:
+            self.hub.toggle(self._listed.problem.network.calls_joined(row_id))
 
     def selected_id(self) -> int | None:
-        return self.hub.selection.connection
+        listed, snapshot, calls = self._listed, self.hub.snapshot, self.hub.selected_calls
+        if listed and snapshot and calls and listed.scenario_id == snapshot.scenario_id:
+            return listed.problem.network.connection_joining(calls)
+        return None
 
     def select_most_urgent(self) -> None:
         if self.decisions and (connection := self.decisions.most_urgent) is not None:
@@ -100,23 +111,22 @@ class DecisionsPanel(ListPanel):
     def step(self, direction: int) -> None:
         """Select the next or the previous row."""
         if ids := self.table.ids:
-            at = self.hub.selection.connection
+            at = self.selected_id()
             self.pick(ids[(ids.index(at) + direction) % len(ids) if at in ids else min(direction, 0)])
 
-    def _take(self, decisions: Decisions) -> None:
+    def _take(self, snapshot: Snapshot, decisions: Decisions) -> None:
         had_clock = self.decisions is not None and self.decisions.plan.problem.scenario.now is not None
-        self.decisions, self.costs = decisions, {}
+        self._listed, self.decisions, self.costs = snapshot, decisions, {}
         if had_clock != (decisions.plan.problem.scenario.now is not None) and self.filter.currentIndex() <= 1:
             self.filter.setCurrentIndex(0 if had_clock else 1)  # or the past would fill the list
         self._list()
 
-    def _show(self, decisions: Decisions) -> None:
+    def _show(self, snapshot: Snapshot, decisions: Decisions) -> None:
         self._pricer.drop()
-        self._take(decisions)
+        self._take(snapshot, decisions)
         in_view_first = [*self.table.ids[max(self.table.rowAt(0), 0) :], *decisions.connection.tolist()]
         self._price(toggle_costs(decisions.plan, dict.fromkeys(in_view_first)))
-        snapshot = self.hub.snapshot
-        if snapshot and snapshot.run and snapshot.scenario_id != self._greeted:
+        if snapshot.run and snapshot.scenario_id != self._greeted:
             self._greeted = snapshot.scenario_id
             if not self.hub.selection:
                 self.select_most_urgent()
@@ -131,9 +141,8 @@ class DecisionsPanel(ListPanel):
         self._pricer.submit(partial(_batch, pending), take)
 
     def _list(self) -> None:
-        if self.decisions is not None and (snapshot := self.hub.snapshot):
-            same = snapshot.solver_plan if snapshot.instance is self.decisions.plan.problem.instance else None
-            listing = self.decisions.listing(self.costs, snapshot.changed, same, snapshot.advised)
+        if self.decisions is not None and (snapshot := self._listed):
+            listing = self.decisions.listing(self.costs, snapshot.changed, snapshot.solver_plan, snapshot.advised)
             self.show_listing(listing, self._wanted(self.decisions, snapshot))
 
     def _wanted(self, decisions: Decisions, snapshot: Snapshot) -> Flags:

@@ -33,9 +33,10 @@ class PlanView(QWidget):
     """The text on its tab."""
 
     selected = Signal(Selection)
-    toggle_requested = Signal(int)
-    choice_requested = Signal(int, object)
-    """A connection, with a `Choice`, or None to leave it to the solver."""
+    toggle_requested = Signal(object)
+    """A `CallPair`, because a menu may stay open while the connections are numbered anew."""
+    choice_requested = Signal(object, object)
+    """The same, with a `Choice`, or None to leave it to the solver."""
 
     def __init__(self, parent: QWidget | None = None) -> None:
         self._outdated = True
@@ -48,7 +49,11 @@ class PlanView(QWidget):
         """The selection was made elsewhere, and the view has yet to move to it."""
 
     def show_plan(self, plan: Plan | None) -> None:
-        self._plan = plan
+        before, self._plan = self._plan, plan
+        if before and plan and plan.problem.instance is self._instance:
+            self._selection = self._selection.renumbered(before.problem.network, plan.problem.network)
+        elif self._selection.connection is not None:
+            self._selection = NOTHING
         if plan and plan.problem.instance is not self._instance:
             self._instance, self._selection, self._asked_for = plan.problem.instance, NOTHING, None
             self._forget_instance()
@@ -97,7 +102,7 @@ class PlanView(QWidget):
 
     def _toggle(self, connection: ConnectionId | None) -> None:
         if self._plan and connection is not None:
-            self.toggle_requested.emit(connection)
+            self.toggle_requested.emit(self._plan.problem.network.calls_joined(connection))
 
     def _add_choices(self, menu: QMenu, plan: Plan, connection: ConnectionId) -> None:
         feeder, train, _ = map(menu_text, words.connection_parts(plan.problem, connection))
@@ -106,8 +111,9 @@ class PlanView(QWidget):
             Choice.DEPART: f"{train} departs without {feeder}",
             None: "Leave to solver",
         }
+        calls = plan.problem.network.calls_joined(connection)
         for choice, text in choices.items():
-            action = menu.addAction(text, partial(self.choice_requested.emit, connection, choice))
+            action = menu.addAction(text, partial(self.choice_requested.emit, calls, choice))
             action.setCheckable(True)
             action.setChecked(plan.problem.choices.get(connection) == choice)
             action.setEnabled(choice is None or plan.problem.can_decide(connection))

@@ -37,7 +37,7 @@ class MatrixModel(QAbstractTableModel):
 
     def show(self, board: StationBoard, matrix: StationMatrix) -> bool:
         """Returns whether the trains are the same as before, in which case the table keeps its place."""
-        if self.board and np.array_equal(matrix.connection, self.matrix.connection):
+        if self.board and all(map(np.array_equal, matrix[:2], self.matrix[:2])):
             self.board, self.matrix = board, matrix
             self.dataChanged.emit(self.index(0, 0), self.index(self.rowCount() - 1, self.columnCount() - 1))
             self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, self.columnCount() - 1)

@@ -16,8 +16,8 @@ class Owner:
         self.qtbot, self.view, self.selection = qtbot, view, Selection()
         self.plan = railway and plan_of(railway)
         view.selected.connect(self.select)
-        view.toggle_requested.connect(lambda connection: self.choose(connection, toggled(self.plan, connection)))
-        view.choice_requested.connect(self.choose)
+        view.toggle_requested.connect(lambda calls: self.choose(self._at(calls), toggled(self.plan, self._at(calls))))
+        view.choice_requested.connect(lambda calls, choice: self.choose(self._at(calls), choice))
         view.show_plan(self.plan)
         view.resize(900, 480)
         qtbot.addWidget(view)
@@ -25,6 +25,9 @@ class Owner:
             view.show()
             view.activateWindow()
         view.setFocus()
+
+    def _at(self, calls):
+        return self.plan.problem.network.connection_joining(calls)
 
     def select(self, selection):
         self.selection = selection

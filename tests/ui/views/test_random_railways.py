@@ -16,13 +16,21 @@ from tests.diagrams.railways import overlapping
 from tests.random_railways import random_problem
 
 pytestmark = pytest.mark.qt_log_ignore("This plugin does not support")
-SEEDS = range(5)
+SEEDS = range(8)
 
 
 def plans_and_selections():
     for seed in SEEDS:
         draw = random.Random(seed)
-        problem = random_problem(seed, overrides=True, disruptions=True, now=seed % 2, stations=draw.choice([5, 12]))
+        problem = random_problem(
+            seed,
+            overrides=True,
+            disruptions=True,
+            now=seed % 2,
+            stations=draw.choice([5, 12]),
+            actual=seed > 3,
+            limits=seed > 5,
+        )
         instance, plan = problem.instance, evaluate(problem, problem.holdable if seed % 3 else None)
         sizes = {
             "connection": problem.network.connection_count,
