@@ -81,6 +81,7 @@ class SolveJob:
             solution.seconds,
             own_plan,
         )
+        report = replace(report, method_note=str(solution.details.get("note", "")))
         return Solved(solution, no_wait(problem), notices, report)
 
     def _scenario(self, instance: Instance) -> Scenario:

@@ -21,6 +21,8 @@ class GroupOutcome(IntEnum):
     REROUTED = 1
     LATE = 2
     AS_PLANNED = 3
+    OVERNIGHT = 4
+    """Stranded with no route left that day, where the settings give that a delay of its own."""
 
 
 class Reason(IntEnum):
@@ -39,6 +41,7 @@ OUTCOME_LABELS = {
     GroupOutcome.REROUTED: "Rerouted",
     GroupOutcome.LATE: "Late",
     GroupOutcome.AS_PLANNED: "As planned",
+    GroupOutcome.OVERNIGHT: "No train left",
 }
 _BIN_EDGES = (5, 10, 15, 30, 60)
 
@@ -60,10 +63,13 @@ class Passengers:
         self.lost: Floats = lost[order]
         self.passengers: Floats = passengers[self.group]
         self.delay: Ints = plan.delay[self.group]
-        cases = [plan.stranded[self.group], plan.rerouted[self.group], self.delay > 0]
-        self.outcome = ints(
-            np.select(cases, [GroupOutcome.STRANDED, GroupOutcome.REROUTED, GroupOutcome.LATE], GroupOutcome.AS_PLANNED)
-        )
+        cases = {
+            GroupOutcome.OVERNIGHT: plan.without_route[self.group] & (plan.problem.settings.overnight is not None),
+            GroupOutcome.STRANDED: plan.stranded[self.group],
+            GroupOutcome.REROUTED: plan.rerouted[self.group],
+            GroupOutcome.LATE: self.delay > 0,
+        }
+        self.outcome = ints(np.select(list(cases.values()), list(cases), GroupOutcome.AS_PLANNED))
         self.reason, self._subject = _reasons(plan, self.group)
         self._explained: dict[tuple[int, int], str] = {}
 
@@ -96,7 +102,9 @@ class Passengers:
             Column.times("Start", demand.start[group]),
             Column.passengers("Passengers", self.passengers),
             Column.minutes(
-                "Delay", self.delay, "At the destination. A stranded group counts with the give-up time"
+                "Delay",
+                self.delay,
+                "At the destination. A stranded group counts with the give-up time or the overnight delay",
             ).keyed("delay"),
             Column.passenger_delays("Passenger delay", self.lost, "Passengers times their delay"),
             Column.coded("Outcome", self.outcome, OUTCOME_LABELS),
@@ -182,6 +190,8 @@ def journey(plan: Plan, group: GroupId) -> Journey:
     arrival = plan.arrival[group]
     if arrival >= NO_ROUTE:
         outcome = "Stranded, with no route to the destination"
+        if problem.settings.overnight is not None:
+            outcome = f"No train left today, which counts as {words.how_late(plan.delay[group])}"
     else:
         late = words.how_late(arrival - problem.groups.planned_arrival[group])
         verb = (

@@ -52,7 +52,7 @@ def run(args: Namespace) -> int:
         read_overrides(args.overrides, instance, instance.settings_with(settings).routing) if args.overrides else ()
     )
     scenario = read_scenario(args.delays, instance)
-    waiting.warm_up_with_notice(method)
+    waiting.warm_up_with_notice(method, instance.settings_with(settings).routing)
     problem = Problem(instance, scenario, overrides, instance.settings_with(settings))
     notices = [*options.method_notices(args), *words.notices(problem)]
     for notice in notices:

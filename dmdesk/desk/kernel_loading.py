@@ -4,11 +4,13 @@ from dmdesk.analysis.decisions import Decisions, toggle_costs
 from dmdesk.engine.plan import no_wait
 from dmdesk.methods import DEFAULT_METHOD, WaitingTime, warm_up
 from dmdesk.methods.sample import sample_problem
+from dmdesk.model.settings import Routing
 
 
 def load_kernels() -> None:
     """Load the kernels. On a first start this compiles them, which takes tens of seconds."""
     for method in (DEFAULT_METHOD, WaitingTime):
         warm_up(method())
-    plan = no_wait(sample_problem())
-    dict(toggle_costs(plan, Decisions(plan).connection))
+    for routing in Routing:
+        plan = no_wait(sample_problem(routing))
+        dict(toggle_costs(plan, Decisions(plan).connection))

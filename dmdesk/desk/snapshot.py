@@ -137,6 +137,11 @@ class Snapshot:
         return f"{label}{bound}, {max(self.run.seconds, 0.1):.1f} s", run_status(self.run)
 
     @property
+    def note(self) -> str:
+        """What the method had to say about the plan, while it is still the one that the method returned."""
+        return str(self.run.details.get("note", "")) if self.run and self.solved else ""
+
+    @property
     def who_pays(self) -> str:
         if not self.problem.choices:
             return "There are no overrides."

@@ -11,6 +11,7 @@ from dmdesk.methods.bounds import INVALID_BOUND_NOTE, check_bound, proves
 from dmdesk.methods.method import Method, Status
 from dmdesk.methods.sample import sample_problem
 from dmdesk.model.arrays import Flags
+from dmdesk.model.settings import Routing
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +61,10 @@ def solve(problem: Problem, method: Method, control: TaskControl | None = None, 
     return Solution(method, plan, status, bound, time.perf_counter() - began, details)
 
 
-def warm_up(method: Method) -> None:
-    """Load the kernels a method needs, or on a first start compile them, so that this falls under no time limit."""
-    solve(sample_problem(), type(method).from_values({"time_limit": 3_600})).plan.legs(0)
+def warm_up(method: Method, routing: Routing | None = None) -> None:
+    """Load the kernels a method needs, or on a first start compile them, so that this falls under no time limit.
+
+    Without a routing, it loads those of both.
+    """
+    for each in [routing] if routing else Routing:
+        solve(sample_problem(each), type(method).from_values({"time_limit": 3_600})).plan.legs(0)

@@ -53,6 +53,7 @@ class Report:
     """The plan without waiting, if it is known already."""
     stored_notices: tuple[str, ...] = ()
     """Where today's engine disagrees with what was stored."""
+    method_note: str = ""
 
     @classmethod
     def of(cls, snapshot: Snapshot, author: str) -> Self:
@@ -71,6 +72,7 @@ class Report:
             author=author,
             compared_with=snapshot.no_wait,
             stored_notices=snapshot.notices,
+            method_note=snapshot.note,
         )
 
     @cached_property
@@ -140,12 +142,9 @@ class Report:
         lines = [
             "Passenger delay is passengers times their delay at the destination. "
             "Passengers are taken to know all delays, and to take the route that arrives first.",
-            f"On time means less than {words.duration(settings.punctual_within)} late. A passenger with no route, or "
-            f"{words.duration(settings.give_up)} late or more, is stranded and counts with that delay.",
+            *words.assumptions(settings),
             "A saving is the passenger delay that the opposite choice would add, with all other decisions unchanged "
             "and everyone rerouted. Savings of different decisions do not add up.",
-            "Passengers may board a late train that was planned to leave before they set out."
-            * settings.board_late_trains,
             f"Trains on one section keep their planned order and a headway of {words.duration(headway)}, "
             "or their planned distance where that is less." * bool(headway),
             ""
@@ -164,7 +163,8 @@ class Report:
             return f"{text}, not solved again since the last change"
         bound = " under the overrides" * (self.status == Status.OPTIMAL and bool(self.plan.problem.choices))
         took = "" if self.seconds is None else f". Solved in {max(self.seconds, 0.01):.2f} s"
-        return f"{text}: {words.status(self.status, gap(total, self.lower_bound))}{bound}{took}"
+        note = f". {self.method_note}" * bool(self.method_note)
+        return f"{text}: {words.status(self.status, gap(total, self.lower_bound))}{bound}{took}{note}"
 
     def _overrides(self) -> str:
         problem = self.plan.problem

@@ -57,7 +57,7 @@ class StoredRunBanner(Banner):
 
 @guarded
 class NoticeBanner(QFrame):
-    """Says where today's engine disagrees with what was stored."""
+    """Says where today's engine disagrees with what was stored, and shows the method's note on the plan."""
 
     def __init__(self, hub: Hub) -> None:
         super().__init__()
@@ -68,7 +68,8 @@ class NoticeBanner(QFrame):
         self._follow()
 
     def _follow(self) -> None:
-        notices = self._hub.snapshot.notices if self._hub.snapshot else ()
+        snapshot = self._hub.snapshot
+        notices = list(filter(None, (*snapshot.notices, snapshot.note))) if snapshot else []
         self.text.setText(" ".join(notices))
         self.setHidden(not notices)
         self._fit_text()

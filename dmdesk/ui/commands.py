@@ -99,4 +99,4 @@ class Commands(QObject):
             def apply(settings: Settings) -> None:
                 self._hub.edit(lambda desk: desk.set_settings(settings))
 
-            SettingsDialog(self._window, snapshot.problem.settings, apply).open()
+            SettingsDialog(self._window, snapshot.problem.settings, snapshot.instance.settings, apply).open()

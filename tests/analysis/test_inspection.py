@@ -59,7 +59,7 @@ def test_missing_the_last_train_strands_passengers(junction):
     )
     seen = inspect(holding(late), late.connection("IC 1", "SPR 2", "B"))
     assert seen.rows[-1] == ("Newly stranded", "0", "30")
-    assert seen.announcements == ["For C: no onward train."]
+    assert seen.announcements == ["For C: no onward train (30 passengers)."]
 
 
 def test_there_is_nothing_to_decide_where_the_train_does_not_stop(junction):

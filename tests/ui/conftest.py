@@ -1,19 +1,24 @@
 import shutil
 import threading
+from dataclasses import replace
 
 import pytest
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QApplication
 
+from dmdesk.desk.demo import installing
 from dmdesk.desk.demo.installing import install_demo
+from dmdesk.desk.demo.railway import demo_instance
 from dmdesk.store import Store
 from tests.ui.controller import Controller
 
 
 @pytest.fixture(scope="session")
 def demo_database(tmp_path_factory):
+    """With the paper's settings, under which a test can keep a connection's number. A first start has its own."""
     path = tmp_path_factory.mktemp("demo") / "desk.db"
-    with Store.open(path) as store:
+    with Store.open(path) as store, pytest.MonkeyPatch.context() as patch:
+        patch.setattr(installing, "demo_instance", lambda: replace(demo_instance(), settings={}))
         install_demo(store)
     return path
 

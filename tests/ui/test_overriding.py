@@ -13,7 +13,8 @@ from tests.ui.controller import until
 def test_every_saving_in_the_list_is_what_toggling_changes(controller):
     panel = controller.window.decisions
     assert len(panel.costs) == len(panel.table.ids) > 3
-    for row, connection in enumerate(panel.table.ids):
+    for row in range(len(panel.table.ids)):
+        connection = panel.table.ids[row]
         before, cost, cell = (
             controller.snapshot.plan,
             panel.costs[connection],
@@ -24,7 +25,7 @@ def test_every_saving_in_the_list_is_what_toggling_changes(controller):
         controller.press("Space")
         added = controller.snapshot.plan.total_delay - before.total_delay
         assert added == pytest.approx(cost) and cell == words.passenger_delay(added)
-        assert connection in panel.table.ids
+        assert controller.hub.selection.connection in panel.table.ids
         controller.press("Ctrl+Z")
 
 

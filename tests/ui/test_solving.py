@@ -8,6 +8,7 @@ from dmdesk.common.progress import Progress
 from dmdesk.engine.plan import evaluate
 from dmdesk.methods import METHODS, Method, Status
 from dmdesk.methods.method import Decision
+from dmdesk.model.settings import AS_ON_THE_RAILWAY, Settings
 from dmdesk.ui.dialogs.parameters import ParametersDialog
 from tests.ui.controller import until
 
@@ -115,3 +116,15 @@ def test_compare_sets_every_method_beside_the_controllers_plan(controller):
     assert set(names) == {"Your plan", "The solver's own plan", *(each.label for each in METHODS.values())}
     controller.click_row(compare.figures, next(at for at, name in enumerate(names) if name.startswith("Best")))
     assert connection in compare.differences.ids
+
+
+def test_one_choice_sets_the_assumptions_of_the_railway_and_the_dialog_fits_a_small_screen(controller):
+    controller.press("Ctrl+,")
+    dialog = controller.dialog
+    assert dialog.preset.currentText() == "As in the paper"
+    assert dialog.width() < 1366 and dialog.height() < 600
+    dialog.fields["hold_cost"].set(5)
+    assert dialog.preset.currentIndex() == -1
+    controller.pick(dialog.preset, "As on the railway")
+    controller.answer("OK")
+    assert controller.snapshot.problem.settings == Settings(**AS_ON_THE_RAILWAY)

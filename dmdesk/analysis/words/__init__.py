@@ -12,7 +12,7 @@ from dmdesk.analysis.words.amounts import (
     unbroken,
 )
 from dmdesk.analysis.words.journeys import group_name, itinerary, public_time, trains_taken
-from dmdesk.analysis.words.plans import Figure, against, headline, method_summary, status
+from dmdesk.analysis.words.plans import Figure, against, assumptions, headline, method_summary, status
 from dmdesk.analysis.words.scenarios import MODELLED_DEMAND, delay, disruption, notices, scenario_summary
 from dmdesk.analysis.words.trains import (
     connection_name,
@@ -32,6 +32,7 @@ __all__ = [
     "NEGLIGIBLE",
     "Figure",
     "against",
+    "assumptions",
     "connection_name",
     "connection_parts",
     "decision",

@@ -9,7 +9,7 @@ from dmdesk.analysis.words.amounts import NEGLIGIBLE, duration, passenger_count,
 from dmdesk.engine.figures import Figures
 from dmdesk.methods.method import Method, Status
 from dmdesk.model.clock import MINUTE
-from dmdesk.model.settings import Settings
+from dmdesk.model.settings import Routing, Settings
 
 
 def method_summary(method: Method) -> str:
@@ -43,6 +43,31 @@ def against(total: float, no_wait_total: float) -> str:
     if no_wait_total <= 0 or abs(change) < 0.0005 * no_wait_total:
         return f"{passenger_delay(change, signed=True)} against no waiting"
     return f"{change / no_wait_total:+.1%} against no waiting"
+
+
+def assumptions(settings: Settings) -> list[str]:
+    """The settings in force that decide where passengers go, what they count for, and which trains may wait."""
+    give_up, actual = duration(settings.give_up), settings.routing == Routing.ACTUAL
+    stranded = f"A passenger with no route, or {give_up} late or more, is stranded and counts with that delay."
+    if settings.overnight is not None and settings.overnight > settings.give_up:
+        stranded = (
+            f"A passenger who is {give_up} late or more is stranded and counts with that delay. "
+            f"One with no train left that day is stranded too, and counts with {duration(settings.overnight)}."
+        )
+    lines = [
+        "Passengers take any train that really leaves once they are ready, however long the wait."
+        if actual
+        else "Passengers make only the changes that the planned timetable allows. Announcements use the real trains.",
+        "Passengers may board a late train that was planned to leave before they set out."
+        * (settings.board_late_trains and not actual),
+        f"On time means less than {duration(settings.punctual_within)} late. {stranded}",
+        f"A method that optimises gives an order to wait only if it saves {passenger_delay(settings.hold_cost)} of "
+        "passenger delay. This cost is not part of any figure." * bool(settings.hold_cost),
+        ""
+        if settings.max_hold is None
+        else f"No method holds a train over {duration(settings.max_hold)} at one station.",
+    ]
+    return [line for line in lines if line]
 
 
 class Figure(NamedTuple):

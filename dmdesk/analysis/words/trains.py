@@ -10,6 +10,7 @@ from dmdesk.formats.names import OTHER_NAMES, split_ids
 from dmdesk.model.arrays import ConnectionId, EventId, ints
 from dmdesk.model.clock import clock_text
 from dmdesk.model.instance import Instance
+from dmdesk.model.override import Choice
 
 
 def train_of(instance: Instance, event: EventId) -> str:
@@ -76,6 +77,9 @@ def decision(plan: Plan, connection: ConnectionId) -> str:
         if plan.awaited(departure) == connection:
             return f"{train} {_waits(plan, departure)} for {feeder}, and leaves without it at its limit"
         return f"{train} {'left' if gone else 'leaves'} {station} without waiting for {feeder}"
+    if problem.choices.get(connection) == Choice.DEPART and not plan.waited_for[connection]:
+        verb = "made" if gone else "make"
+        return f"Passengers from {feeder} {verb} {train} at {station} anyway, {_why_anyway(plan, connection)}"
     if plan.waited_for[connection]:
         return f"{train} waited {duration(plan.waited_for[connection])} at {station} for {feeder}"
     if not plan.wait_needed[connection]:
@@ -85,6 +89,20 @@ def decision(plan: Plan, connection: ConnectionId) -> str:
         return f"{waits} for {feeder}"
     other = connection_parts(problem, plan.awaited(departure))[0]
     return f"{waits} for {other}, which also keeps the connection from {feeder}"
+
+
+def _why_anyway(plan: Plan, connection: ConnectionId) -> str:
+    """Why a change works although its train was ordered not to wait for it."""
+    network = plan.problem.network
+    departure = network.departure[connection]
+    if plan.ready[connection] <= network.planned[departure]:
+        return "because they are in time for it"
+    if plan.wait_needed[connection]:
+        other = connection_parts(plan.problem, plan.awaited(departure))[0]
+        return f"because it waits {duration(plan.hold[departure])} for {other}"
+    if plan.ready[connection] > plan.problem.no_wait_time[departure]:
+        return f"because a wait further back makes it {how_late(plan.lateness[departure])}"
+    return f"because it is {how_late(plan.lateness[departure])} itself"
 
 
 def hold_order(plan: Plan, departure: EventId) -> str:

@@ -21,6 +21,10 @@ from dmdesk.model.gravity import Gravity, gravity_demand
 from dmdesk.model.instance import Instance
 from dmdesk.model.random_delays import random_scenario
 from dmdesk.model.scenario import Scenario
+from dmdesk.model.settings import AS_ON_THE_RAILWAY
+
+_SETTINGS = {name: value for name, value in AS_ON_THE_RAILWAY.items() if name != "overnight"}
+"""The demo stops before the end of service, so nobody who misses its last train is there for the night."""
 
 
 def demo_instance() -> Instance:
@@ -28,7 +32,12 @@ def demo_instance() -> Instance:
     stations = read_stations(file_source(resource("demo", "stations.csv")))
     lines = LinePlan(plan["lines"], clock(plan["first_train"]), clock(plan["last_train"]), minutes(plan["every"]))
     instance = Instance(
-        plan["name"], replace(stations, extras={}), *lines.timetable(stations), NO_DEMAND, facts={"note": plan["note"]}
+        plan["name"],
+        replace(stations, extras={}),
+        *lines.timetable(stations),
+        NO_DEMAND,
+        facts={"note": plan["note"]},
+        settings=_SETTINGS,
     )
     wanted = plan["demand"]
     gravity = Gravity(

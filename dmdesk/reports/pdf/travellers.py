@@ -49,7 +49,7 @@ def broken_connections(tables: Tables) -> list[Flowable]:
         ahead = ", those still ahead first" * bool(past[broken].any())
         explanation = f"The {MOST_BROKEN} of {len(broken):,} with most passengers{ahead}, by the feeder's arrival."
         explanation += f" {IN_THE_WORKBOOK}"
-    headings = ("Feeder in", "Connection", "Passengers", "Announce on the feeder")
+    headings = ("Feeder in", "Connection", "Passengers", "Announce")
     return [
         *heading("Broken connections, and what to announce", explanation + aside),
         table(headings, rows, (48, 146, 56, None), right=(2,)),
@@ -108,4 +108,6 @@ def _journey(plan: Plan, group: GroupId, passengers: float) -> list[Cell]:
         delay = words.duration(plan.arrival[group] - instance.network.planned[end])
         if not plan.keeps_route[group]:
             reason.append(f"New route: {words.trains_taken(instance, plan.legs(group))}.")
+    elif plan.problem.settings.overnight is not None:
+        reason.append(f"No train is left today, which counts as {words.duration(plan.delay[group])}.")
     return [journey, words.passenger_count(passengers), delay, reason]

@@ -4,28 +4,70 @@ from collections.abc import Callable, Mapping
 from enum import Enum
 from typing import Any
 
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QWidget
 
-from dmdesk.model.settings import SETTINGS, Setting, Settings
+from dmdesk.model.settings import AS_IN_THE_PAPER, AS_ON_THE_RAILWAY, SETTINGS, Routing, Setting, Settings
 from dmdesk.ui.dialogs.form import FormDialog, number_box
 from dmdesk.ui.dialogs.messages import sentence
 from dmdesk.ui.dialogs.parameters import Field, Switch
+from dmdesk.ui.widgets import label, row
+
+_WIDTH, _FIELD_WIDTH = 860, 190
 
 
 class SettingsDialog(FormDialog):
-    def __init__(self, parent: QWidget, settings: Settings, chosen: Callable[[Settings], object]) -> None:
+    def __init__(
+        self, parent: QWidget, settings: Settings, stated: Mapping[str, Any], chosen: Callable[[Settings], object]
+    ) -> None:
+        """`stated` are the settings of the instance."""
         super().__init__(parent, "Settings", "These belong to the scenario. Stored runs keep the settings they had.")
-        self._chosen = chosen
+        self.setMinimumWidth(_WIDTH)
+        self._chosen, railway = chosen, dict(AS_ON_THE_RAILWAY)
+        if stated.get("routing") == Routing.ACTUAL and "overnight" not in stated:  # it stops before the last trains
+            railway["overnight"] = None
+        self._presets = [AS_IN_THE_PAPER, railway]
+        self.preset = QComboBox()
+        self.preset.addItems(["As in the paper", "As on the railway"])
+        self.preset.setPlaceholderText("Your own")
+        self.preset.activated.connect(lambda index: self._show(self._presets[index]))
         self.fields = {name: _field_for(setting) for name, setting in SETTINGS.items()}
-        for name, setting in SETTINGS.items():
-            self.add_field(setting.label, self.fields[name].widget, sentence(setting.help))
+        for name in (each for each in SETTINGS if each not in railway):
+            self._add_setting(name)
+        self.form.addRow(label("Assumptions", "section"))
+        self._add_row("Set them all", self.preset, "One choice for all the settings below.")
+        for name in railway:
+            self._add_setting(name)
         self._show(vars(settings))
+
+    def _add_setting(self, name: str) -> None:
+        widget = self.fields[name].widget
+        self._add_row(SETTINGS[name].label, widget, sentence(SETTINGS[name].help))
+        if isinstance(widget, QComboBox):
+            widget.activated.connect(self._name_preset)
+        elif isinstance(widget, QDoubleSpinBox):
+            widget.valueChanged.connect(self._name_preset)
+
+    def _add_row(self, name: str, widget: QWidget, help: str) -> None:
+        """The help stands beside the field, so that all settings fit on a small screen."""
+        widget.setAccessibleName(name)
+        widget.setFixedWidth(_FIELD_WIDTH)
+        self.first_field = self.first_field or widget
+        line = row(widget, spacing=12)
+        line.addWidget(label(help, "caption", wrap=True), 1)
+        self.form.addRow(label(name), line)
 
     def _show(self, values: Mapping[str, Any]) -> None:
         for name, value in values.items():
             self.fields[name].set(value)
+        self._name_preset()
+
+    def _name_preset(self) -> None:
+        shown = {name: self.fields[name].get() for name in AS_IN_THE_PAPER}
+        self.preset.setCurrentIndex(self._presets.index(shown) if shown in self._presets else -1)
 
     def submit(self) -> None:
+        for box in self.findChildren(QDoubleSpinBox):
+            box.interpretText()
         self._chosen(Settings(**{name: field.get() for name, field in self.fields.items()}))
 
 
@@ -57,7 +99,6 @@ class _Amount(Field):
         self._box.setSpecialValueText(setting.when_none)
 
     def get(self) -> float | None:
-        self._box.interpretText()
         value = self._box.value() * self._setting.scale
         return None if value < 0 else round(value) if self._setting.kind is int else value
 

@@ -96,7 +96,11 @@ class OverviewPage(InspectorPage):
     @staticmethod
     def examine(snapshot: Snapshot, subject: int) -> list[str]:
         facts = snapshot.instance.facts
-        return [*words.notices(snapshot.problem), *filter(None, map(facts.get, ("note", "credit")))]
+        return [
+            *words.notices(snapshot.problem),
+            *words.assumptions(snapshot.problem.settings),
+            *filter(None, map(facts.get, ("note", "credit"))),
+        ]
 
     def show_findings(self, snapshot: Snapshot, findings: list[str]) -> None:
         scenario = snapshot.problem.scenario

@@ -15,6 +15,7 @@ from dmdesk.ui.table_model import BROKEN, Look, by_code
 
 _LOOKS = {
     GroupOutcome.STRANDED: BROKEN,
+    GroupOutcome.OVERNIGHT: BROKEN,
     GroupOutcome.REROUTED: Look("held", "→", pill=True),
 }
 _OUTCOMES = (GroupOutcome.STRANDED, GroupOutcome.REROUTED, GroupOutcome.LATE)
@@ -72,6 +73,7 @@ def _passengers(snapshot: Snapshot, control: TaskControl) -> tuple[Listing | Non
     passengers = Passengers(snapshot.plan)
     listing, added = passengers.listing(), snapshot.delay_by_overrides[passengers.group]
     kinds = {outcome.name: passengers.outcome == outcome for outcome in _OUTCOMES} | {_WORSE_OFF: added > 0}
+    kinds[GroupOutcome.STRANDED.name] |= passengers.outcome == GroupOutcome.OVERNIGHT
     if added.any():
         columns, help = list(listing.columns), "How much later they arrive than in the solver's own plan"
         extra = Column.minutes("By overrides", np.where(added, added, np.nan), help)
