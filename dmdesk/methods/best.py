@@ -7,15 +7,14 @@ from dmdesk.common.progress import TaskControl
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.method import Decision, Method, Parameter, Status, time_limit
 from dmdesk.methods.search.incumbent import Incumbent
-from dmdesk.methods.search.needless_holds import drop_needless_holds
 from dmdesk.methods.search.parallel import THREADS, run_steps
-from dmdesk.methods.search.phases import FIRST_STEPS, steps
+from dmdesk.methods.search.phases import FIRST_STEPS, is_papers_kind, steps
 from dmdesk.model.arrays import Flags
 
 _MOST_ENTRIES = 200_000
 """The whole problem is solved at once only if its model is this small. Otherwise pieces bring more, sooner."""
 _OVERTIME_SECONDS = 5
-"""How long the search may run past its limit for `iterative` to finish, so as not to be worse than that."""
+"""Under planned routing: how long the search may run past its limit for `iterative` to finish."""
 
 
 @dataclass(frozen=True)
@@ -37,10 +36,11 @@ class Search(Method):
     def decide(self, problem: Problem, control: TaskControl, start: Flags | None) -> Decision:
         if self.work_limit is None:
             best = Incumbent(problem, start, control.within(self.time_limit))
+            overtime = _OVERTIME_SECONDS if is_papers_kind(problem) else 0
             run_steps(
                 steps(best, _MOST_ENTRIES, self.seed),
-                control.within(self.time_limit + _OVERTIME_SECONDS),
-                lambda: best.proved or (best.due and best.matches_iterative),
+                control.within(self.time_limit + overtime),
+                lambda: best.proved or (best.due and (best.matches_iterative or not overtime)),
                 THREADS,
             )
         else:  # on one thread nothing depends on which step ends first
@@ -49,4 +49,4 @@ class Search(Method):
             run_steps(phases, control, lambda: best.proved, threads=1)
         status = Status.OPTIMAL if best.proved else Status.HEURISTIC
         details = {"note": fault} if (fault := best.fault) else {}
-        return Decision(drop_needless_holds(best.plan), status, best.bound, details)
+        return Decision(best.tidied(), status, best.bound, details)

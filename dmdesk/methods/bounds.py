@@ -4,6 +4,8 @@ import logging
 
 PROOF_TOLERANCE = 1e-3
 """In passenger-minutes: a plan this close to a lower bound is optimal."""
+SMALLEST_GAIN = 1e-6
+"""In passenger-minutes: a plan is better than another only by more than this."""
 _RELATIVE_TOLERANCE = 1e-9
 """Takes over above a million passenger-minutes, because rounding errors grow with the total."""
 INVALID_BOUND_NOTE = "The plan is valid, but it is not proved optimal: a fault in dmdesk gave a wrong lower bound."

@@ -9,7 +9,6 @@ from dmdesk.common.progress import TaskControl
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.method import Decision, Method, Parameter, Status, time_limit
 from dmdesk.methods.search.incumbent import Incumbent
-from dmdesk.methods.search.needless_holds import drop_needless_holds
 from dmdesk.methods.search.parallel import THREADS, run_steps
 from dmdesk.methods.search.phases import steps
 from dmdesk.methods.search.proof import first_bound
@@ -52,7 +51,7 @@ class Exact(Method):
         phases = steps(best, memory.allowed // _BYTES_PER_ENTRY, seed=0, proof_first=is_small)
         run_steps(phases, control, lambda: best.proved or best.due or memory.check(), THREADS)
         status, note = _outcome(best, best.due or control.cancelled, memory.exceeded or best.model_too_large)
-        return Decision(drop_needless_holds(best.plan), status, best.bound, {"note": note} if note else {})
+        return Decision(best.tidied(), status, best.bound, {"note": note} if note else {})
 
 
 class _MemoryLimit:

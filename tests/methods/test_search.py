@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 from dmdesk.common.progress import TaskControl
 from dmdesk.engine.plan import evaluate
 from dmdesk.methods import Exact, Iterative, Search, Status, solve
+from dmdesk.methods.search.annealing import Annealing
 from dmdesk.methods.search.descent import descend
+from dmdesk.methods.search.hold_values import hold_values
 from dmdesk.methods.search.incumbent import Incumbent
 from dmdesk.methods.search.needless_holds import drop_needless_holds
 from dmdesk.methods.search.neighbourhoods import Neighbourhoods
@@ -90,3 +92,42 @@ def test_a_train_does_not_wait_where_that_saves_nothing():
     assert (waiting.total_delay, waiting.figures.trains_held) == (30, 1)
     tidy = evaluate(late.problem, drop_needless_holds(waiting))
     assert (tidy.total_delay, tidy.figures.trains_held) == (30, 0)
+
+
+def relief_railway():
+    """IC 3 is late. SPR 2 could take its passengers from C, but has left before they come unless it waits at B."""
+    trains = {"IC 1": "A 09:50, B 10:00", "SPR 2": "B 10:02, C 10:10, D 10:20", "IC 3": "C 10:14, D 10:24"}
+    groups = [("A", "C", "09:45", 1), ("B", "D", "10:00", 50), ("C", "D", "10:12", 40)]
+    railway = Railway(instance_of(trains, groups)).set(routing="actual", give_up=1800)
+    return railway.delayed("IC 1", at="B", minutes=3).delayed("IC 3", at="D", minutes=10)
+
+
+def test_the_value_of_a_hold_counts_those_who_board_further_on():
+    railway = relief_railway()
+    values, connection = hold_values(evaluate(railway.problem), TaskControl()), railway.connection("IC 1", "SPR 2", "B")
+    (row,) = np.flatnonzero(values.connection == connection)
+    assert (values.gain[row] / 60, values.net[row] / 60) == (27, 27 - 50 * 3 + 40 * 10)
+    assert railway.departure(solve(railway.problem, Search()).plan, "SPR 2", at="B") == "10:05"
+
+
+def test_annealing_alone_finds_two_holds_that_only_pay_together_and_then_ends(chain):
+    chain = chain.set(routing="actual")
+    best = Incumbent(chain.problem, None, TaskControl())
+    best.offer(np.arange(chain.problem.network.connection_count) == chain.connection("IC 1", "SPR 2", "B"))
+    run_steps(iter(Annealing(best, seed=0)), TaskControl(), lambda: False, threads=1)
+    assert chain.departure(best.plan, "SPR 3", at="C") == "10:15"
+
+
+@few
+@given(problems(stations=10, trains=30, actual=True, limits=True, overrides=True, disruptions=True, now=True))
+def test_under_actual_routing_search_is_never_worse_than_iterative_and_ends_by_itself(problem):
+    problem = problem.without_given_up_changes()
+    rival = solve(problem, Iterative()).plan.objective
+    assert solve(problem, Search(time_limit=3600)).plan.objective <= rival + 1e-6
+
+
+def test_under_actual_routing_a_seed_and_a_work_limit_repeat_exactly():
+    problem = random_problem(1, actual=True, stations=20, trains=120)
+    first, second = (solve(problem, Search(time_limit=0, seed=5, work_limit=4)).plan for _ in range(2))
+    assert first.total_delay < evaluate(problem).total_delay
+    assert np.array_equal(first.held, second.held)

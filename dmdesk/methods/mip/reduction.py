@@ -36,6 +36,13 @@ class Reduction:
     """Per event: the time from which it has override constraints, or NEVER."""
 
 
+def runs_in_planned_order(problem: Problem) -> bool:
+    """Whether every time is an event's, and every fixed activity leads to a later event, as the reductions assume."""
+    timing, events = problem.timing, problem.network.event_count
+    head = np.repeat(np.arange(len(timing.planned)), np.diff(timing.first_activity))
+    return len(timing.planned) == events and bool((timing.tail < head).all())
+
+
 def reduce(
     problem: Problem, fixed: Flags, free: Flags, upper: Ints | None, limits: SizeLimits, control: TaskControl
 ) -> Reduction:

@@ -1,6 +1,7 @@
 """Local search: try the most promising moves first, and keep each that lowers the true objective."""
 
 import time
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -9,50 +10,55 @@ from dmdesk.engine.plan import Plan
 from dmdesk.engine.whatif import WhatIf
 from dmdesk.methods.search.incumbent import Incumbent
 from dmdesk.methods.search.moves import try_moves
-from dmdesk.methods.search.promise import possible_gain
-from dmdesk.model.arrays import Floats, Ints, ints
+from dmdesk.methods.search.promise import promising_holds
+from dmdesk.model.arrays import Flags, Floats, Ints, ints
 
 _FOLLOW_UPS = (1, 8)
 """Per pass: how many decisions one move may touch."""
-_LEAST_PROMISE = 0.2
-"""A hold is tried if it could save this share of what it would cost were no delay made up."""
 _FAR_BEHIND = 0.005
-_MOVES_AT_ONCE = 16
-_SECONDS_BETWEEN_OFFERS = 0.5
+_SECONDS_BETWEEN_LOOKS = 0.004
+_SECONDS_TO_FIRST_OFFER, _SECONDS_BETWEEN_OFFERS = 0.1, 0.5
 
 
 def descend(incumbent: Incumbent, share: slice, control: TaskControl) -> None:
-    """Try the moves on a share of the trains, until done or until another step has found a far better plan."""
-    problem, plan = incumbent.problem, incumbent.plan
-    free, trial = problem.holdable & ~problem.forced, WhatIf(plan)
+    """Try the moves on a share of the trains. A descent on all of them ends if another step finds a far better plan."""
+    problem, network, trial = incumbent.problem, incumbent.problem.network, WhatIf(incumbent.plan)
     mine = np.zeros(len(problem.instance.trains), np.bool_)
     mine[share] = True
+    interval = _SECONDS_TO_FIRST_OFFER
     for size in _FOLLOW_UPS:
         if control.stopped:
             return
         plan, offered_at = incumbent.plan, time.perf_counter()
         trial.move_to(plan.held)
-        gain = possible_gain(plan)
-        wanted, queue = (gain > 0) | (plan.flows.on_connection > 0), np.empty(size, np.int32)
-        candidates = _candidates(plan, gain)
-        candidates = candidates[mine[problem.network.train[problem.network.departure[candidates]]]]
-        for first in range(0, len(candidates), _MOVES_AT_ONCE):
-            if control.stopped or trial.objective - incumbent.plan.objective > _FAR_BEHIND * plan.objective:
+        promise = promising_holds(plan, control)
+        moves = np.concatenate([promise.connection[promise.hope > 0], releasable(plan)])
+        moves = ints(moves[mine[network.train[network.departure[moves]]]])
+        for _ in in_batches(trial, moves, np.zeros(len(moves)), promise.wanted, size):
+            far_behind = trial.objective - incumbent.plan.objective > _FAR_BEHIND * plan.objective
+            if control.stopped or (far_behind and mine.all()):
                 incumbent.offer(trial.held, plan)
                 return
-            try_moves(trial.state, free, wanted, candidates[first : first + _MOVES_AT_ONCE], queue)
-            if time.perf_counter() - offered_at > _SECONDS_BETWEEN_OFFERS:
+            if time.perf_counter() - offered_at > interval:
+                interval = min(2 * interval, _SECONDS_BETWEEN_OFFERS)
                 incumbent.offer(trial.held, plan)
                 plan, offered_at = incumbent.plan, time.perf_counter()
                 trial.move_to(plan.held)
         incumbent.offer(trial.held, plan)
 
 
-def _candidates(plan: Plan, gain: Floats) -> Ints:
-    """Broken connections, most promising first, and then the held ones."""
-    problem, departure = plan.problem, plan.problem.network.departure
-    free = problem.holdable & ~problem.forced
-    cost = (plan.ready - plan.time[departure]) * plan.flows.on_departure[departure]
-    holds = np.flatnonzero(free & ~plan.usable & (gain > _LEAST_PROMISE * cost))
-    holds = holds[np.argsort((cost - gain)[holds], kind="stable")]
-    return ints(np.concatenate([holds, np.flatnonzero(free & plan.held & (plan.wait_needed > 0))]))
+def releasable(plan: Plan) -> Ints:
+    """The connections that a train waits for, unless an override says so."""
+    return ints(np.flatnonzero(plan.held & ~plan.problem.forced & (plan.wait_needed > 0)))
+
+
+def in_batches(trial: WhatIf, moves: Ints, allowance: Floats, wanted: Flags, size: int) -> Iterator[None]:
+    """Try moves of up to `size` decisions, and pause every few milliseconds so that the caller can stop."""
+    free, queue = trial.problem.holdable & ~trial.problem.forced, np.empty(size, np.int32)
+    first, count = 0, 1
+    while first < len(moves):
+        yield
+        began, batch = time.perf_counter(), slice(first, first + count)
+        try_moves(trial.state, free, wanted, moves[batch], allowance[batch], queue)
+        first += count
+        count = 2 * count if time.perf_counter() - began < _SECONDS_BETWEEN_LOOKS else (count + 1) // 2

@@ -9,16 +9,19 @@ from contextlib import contextmanager
 from dmdesk.common.progress import Progress, TaskControl
 from dmdesk.engine.plan import Plan, evaluate
 from dmdesk.engine.problem import Problem
-from dmdesk.methods.bounds import INVALID_BOUND_NOTE, check_bound, proves
+from dmdesk.methods.bounds import INVALID_BOUND_NOTE, SMALLEST_GAIN, check_bound, proves
 from dmdesk.methods.highs import SolverError
+from dmdesk.methods.search.needless_holds import drop_needless_holds
 from dmdesk.model.arrays import Flags
 
 _log = logging.getLogger(__name__)
 
-SMALLEST_GAIN = 1e-6
 _SECONDS_BETWEEN_BOUNDS = 0.1
 _EVALUATIONS_TO_FINISH = 12
 """About what stopping the steps and dropping needless holds take."""
+_MOST_SHARE_TO_FINISH = 0.1
+_EVALUATIONS_TO_TRACE = 6
+_LEAST_SECONDS_TO_TIDY = 0.08
 
 
 class Incumbent:
@@ -26,7 +29,12 @@ class Incumbent:
         self.problem = problem
         began = time.perf_counter()
         self.plan = evaluate(problem)
-        self._seconds_to_finish = _EVALUATIONS_TO_FINISH * (time.perf_counter() - began)
+        self._evaluation_seconds = time.perf_counter() - began
+        self.without_holds = self.plan.objective
+        """The objective when only the overrides are held."""
+        self._seconds_to_finish = min(
+            _EVALUATIONS_TO_FINISH * self._evaluation_seconds, _MOST_SHARE_TO_FINISH * control.seconds_left
+        )
         self.matches_iterative = False
         self.bound: float | None = None
         self.bound_refuted = False
@@ -56,6 +64,13 @@ class Incumbent:
     def due(self) -> bool:
         """Whether it is time to stop in order to be back within the limit."""
         return self._control.seconds_left <= self._seconds_to_finish
+
+    def tidied(self) -> Flags:
+        """The best plan without its needless holds, as far as there is time to look for them."""
+        allowed = max(self._control.seconds_left + self._seconds_to_finish / 2, _LEAST_SECONDS_TO_TIDY)
+        if allowed < _EVALUATIONS_TO_TRACE * self._evaluation_seconds:
+            return self.plan.held
+        return drop_needless_holds(self.plan, TaskControl().within(allowed))
 
     def offer(self, held: Flags, based_on: Plan | None = None) -> bool:
         """Take a plan if it is better. Its changes to the plan it was `based_on` are tried on the present one too."""

@@ -6,13 +6,15 @@ the holds there too long.
 
 import math
 
+from dmdesk.engine.graph import NEVER
 from dmdesk.engine.incremental import decide, go_back, keep, mark, objective, settle
 from dmdesk.engine.jit import inner_kernel, kernel
 from dmdesk.engine.journal import FLIP_COUNT, State
-from dmdesk.model.arrays import ConnectionId, EventId, Flags, Ints
+from dmdesk.engine.propagation import held_until
+from dmdesk.model.arrays import ConnectionId, EventId, Flags, Floats, Ints
 
 LONGEST_WAIT = 30 * 60
-"""No move holds a train longer than this, in seconds."""
+"""No follow-up holds a train longer than this, in seconds."""
 _SMALLEST_GAIN = 1e-4
 _MOST_FLIPS = 1000
 
@@ -24,10 +26,13 @@ def _ready(state: State, connection: ConnectionId) -> int:
 
 
 @inner_kernel
-def _can_move_train(state: State, connection: ConnectionId) -> bool:
-    """Whether reversing the decision can change the departure's time in (E2)."""
-    wait = _ready(state, connection) - state.time[state.timing.departure[connection]]
-    return wait == 0 if state.held[connection] else 0 < wait <= LONGEST_WAIT
+def _can_move_train(state: State, connection: ConnectionId, longest: int) -> bool:
+    """Whether reversing the decision can change the departure's time in (E2), by a wait of at most `longest`."""
+    departure = state.timing.departure[connection]
+    unheld = state.unheld[departure]
+    until = held_until(state.timing, state.time, connection, unheld)
+    wait = until - state.time[departure]
+    return wait == 0 and until > unheld if state.held[connection] else 0 < wait <= longest
 
 
 @kernel
@@ -57,27 +62,26 @@ def _queue_around(state: State, free: Flags, wanted: Flags, event: EventId, queu
         earlier = 0
         while earlier < end and queue[earlier] != connection:
             earlier += 1
-        if earlier == end and end < len(queue) and _can_move_train(state, connection):
+        if earlier == end and end < len(queue) and _can_move_train(state, connection, LONGEST_WAIT):
             queue[end] = connection
             end += 1
     return end
 
 
 @kernel
-def try_moves(state: State, free: Flags, wanted: Flags, candidates: Ints, queue: Ints) -> int:
-    """Keep each candidate's move if it lowers the objective (E8), and return how many did.
+def try_moves(state: State, free: Flags, wanted: Flags, candidates: Ints, allowance: Floats, queue: Ints) -> None:
+    """Keep each candidate's move if it adds less than its `allowance` to the objective (E8).
 
     A move follows up on `wanted` and held connections, at most as many as fit in `queue`.
     """
-    kept = 0
-    for candidate in candidates:
-        if not _can_move_train(state, candidate):
+    for index, candidate in enumerate(candidates):
+        if not _can_move_train(state, candidate, NEVER):
             continue
         outset, position, end = mark(state), 0, 1
         queue[0] = candidate
         while position < end and state.counter[FLIP_COUNT] < _MOST_FLIPS:
             connection, before = queue[position], mark(state)
-            if _can_move_train(state, connection):
+            if position == 0 or _can_move_train(state, connection, LONGEST_WAIT):
                 enough = math.inf if position == 0 else before.objective - _SMALLEST_GAIN
                 if _reverse(state, free, connection) < enough:
                     for moved in range(state.moved.size[0]):
@@ -85,9 +89,6 @@ def try_moves(state: State, free: Flags, wanted: Flags, candidates: Ints, queue:
                 else:
                     go_back(state, before)
             position += 1
-        if objective(state) < outset.objective - _SMALLEST_GAIN:
-            kept += 1
-        else:
+        if objective(state) >= outset.objective + allowance[index] - _SMALLEST_GAIN:
             go_back(state, outset)
         keep(state)
-    return kept

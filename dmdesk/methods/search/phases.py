@@ -4,7 +4,10 @@ from collections.abc import Iterator
 from functools import partial
 
 from dmdesk.common.progress import Progress, TaskControl
+from dmdesk.engine.problem import Problem
 from dmdesk.methods.iterative import Iterative
+from dmdesk.methods.mip.reduction import runs_in_planned_order
+from dmdesk.methods.search.annealing import Annealing
 from dmdesk.methods.search.descent import descend
 from dmdesk.methods.search.incumbent import Incumbent
 from dmdesk.methods.search.neighbourhoods import Neighbourhoods
@@ -12,21 +15,30 @@ from dmdesk.methods.search.parallel import THREADS, Step
 from dmdesk.methods.search.proof import prove
 
 FIRST_STEPS = 2
-"""After these the plan is no worse than `iterative`'s."""
+"""A limit on work does not count these. Under planned routing the plan is then no worse than `iterative`'s."""
+_SHARE_FOR_ITERATIVE = 0.2
+"""Of the time, under actual routing. There it is far behind the local search on all but the smallest problems."""
+
+
+def is_papers_kind(problem: Problem) -> bool:
+    """Whether the program over candidate routes applies, as it does to the paper's model."""
+    return not problem.graph.actual and runs_in_planned_order(problem)
 
 
 def steps(incumbent: Incumbent, most_entries: int, seed: int, proof_first: bool = False) -> Iterator[Step]:
     """A quick plan, the paper's best heuristic, the whole problem if it fits in `most_entries`, and then pieces."""
-    plans: list[Step] = [partial(descend, incumbent, slice(None)), partial(_iterate, incumbent)]
     problem = incumbent.problem
-    proof: list[Step] = (
-        [] if problem.groups.board_late or problem.graph.actual else [partial(prove, incumbent, most_entries)]
-    )
-    yield from proof + plans if proof_first else plans + proof
-    for thread in range(THREADS):
-        yield partial(descend, incumbent, slice(thread, None, THREADS))
-    if not problem.graph.actual:
+    descents: list[Step] = [partial(descend, incumbent, slice(thread, None, THREADS)) for thread in range(THREADS)]
+    iterative: list[Step] = [partial(_iterate, incumbent)] if runs_in_planned_order(problem) else []
+    if is_papers_kind(problem):
+        plans: list[Step] = [partial(descend, incumbent, slice(None)), *iterative]
+        proof: list[Step] = [] if problem.groups.board_late else [partial(prove, incumbent, most_entries)]
+        yield from proof + plans if proof_first else plans + proof
+        yield from descents
         yield from Neighbourhoods(incumbent, seed)
+    else:
+        yield from descents + iterative
+        yield from Annealing(incumbent, seed)
 
 
 def _iterate(incumbent: Incumbent, control: TaskControl) -> None:
@@ -34,6 +46,8 @@ def _iterate(incumbent: Incumbent, control: TaskControl) -> None:
         if progress.plan and progress.plan.objective < incumbent.plan.objective:
             incumbent.offer(progress.plan.held)
 
+    if incumbent.problem.graph.actual:
+        control = control.within(_SHARE_FOR_ITERATIVE * control.seconds_left)
     with incumbent.surviving_solver_errors():
         incumbent.offer(Iterative().decide(incumbent.problem, control.reporting_to(offer), None).held)
     incumbent.matches_iterative = True

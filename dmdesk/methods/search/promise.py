@@ -4,89 +4,49 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dmdesk.engine.graph import Groups, PassengerGraph, Timing
-from dmdesk.engine.jit import inner_kernel, kernel
+from dmdesk.common.progress import TaskControl
 from dmdesk.engine.plan import Plan
-from dmdesk.engine.queues import arrange
-from dmdesk.engine.routing import CHANGE_BITS, arc_costs, arrivals, boarding_key, delay_of, new_rows, sweep
-from dmdesk.engine.simd import LANES
+from dmdesk.engine.routing import arrivals
 from dmdesk.engine.tracing import trace
+from dmdesk.methods.search.hold_values import HoldValues, hold_values
 from dmdesk.methods.search.moves import LONGEST_WAIT
-from dmdesk.model.arrays import NONE, EventId, Floats, GroupId, Ints, floats, ints
+from dmdesk.model.arrays import NONE, Flags, Floats, Ints, floats, ints
 from dmdesk.model.clock import MINUTE
 
 _TRANSFER_REDUCTIONS = (2 * MINUTE, 6 * MINUTE, LONGEST_WAIT)
+_HOPE_PLANNED, _HOPE_ACTUAL = 4, 1
+"""How many times over those who change count again. The estimate under planned routing makes up no delay."""
 
 
-def possible_gain(plan: Plan) -> Floats:
-    """Per connection: the passenger-seconds that groups could gain by using it.
+class Promise(NamedTuple):
+    connection: Ints
+    """The broken connections on which someone would gain by changing, most promising first."""
+    hope: Floats
+    """For each: the most that it is expected to save after the cost of the order, in passenger-seconds."""
+    wanted: Flags
+    """Per connection of the network: someone uses it, or would."""
 
-    This finds the holds that help rerouted groups too, which no planned route shows.
-    """
-    return _gain_from_platforms(plan) if plan.problem.graph.actual else _gain_from_faster_changes(plan)
+
+def promising_holds(plan: Plan, control: TaskControl) -> Promise:
+    """This finds the holds that help rerouted groups too, which no planned route shows. Raises Cancelled."""
+    problem, actual = plan.problem, plan.problem.graph.actual
+    connection, gain, net = hold_values(plan, control) if actual else _values_of_faster_changes(plan)
+    wanted = plan.flows.on_connection + problem.planned_flows.on_connection > 0
+    wanted[connection[gain > 0]] = True
+    order = np.flatnonzero((gain > 0) & (problem.holdable & ~plan.held & ~plan.usable)[connection])
+    order = order[np.argsort(-net[order], kind="stable")]
+    hope = net + (_HOPE_ACTUAL if actual else _HOPE_PLANNED) * gain - problem.settings.hold_cost * MINUTE
+    return Promise(connection[order], floats(hope[order]), wanted)
 
 
-def _gain_from_faster_changes(plan: Plan) -> Floats:
-    """Route everyone as if they could change trains faster."""
-    problem, groups = plan.problem, plan.problem.groups
-    gain = np.zeros(problem.network.connection_count)
+def _values_of_faster_changes(plan: Plan) -> HoldValues:
+    """Route everyone as if they could change trains faster. All on board lose as long as the train waits."""
+    problem, groups, network = plan.problem, plan.problem.groups, plan.problem.network
+    gain, time = np.zeros(network.connection_count), plan.time[: network.event_count]
     for reduction in _TRANSFER_REDUCTIONS:
         graph = problem.graph._replace(need=ints(problem.graph.need - reduction * (problem.graph.connection != NONE)))
-        sooner = plan.delay - (arrivals(graph, groups, problem.network.planned, plan.time) - groups.planned_arrival)
-        group, connection = trace(problem.network, graph, groups, plan.time, sooner > 0).changes
+        sooner = plan.delay - (arrivals(graph, groups, network.planned, time) - groups.planned_arrival)
+        group, connection = trace(network, graph, groups, time, sooner > 0).changes
         gain = np.maximum(gain, np.bincount(connection, (groups.passengers * sooner)[group], len(gain)))
-    return floats(gain)
-
-
-class _Look(NamedTuple):
-    timing: Timing
-    graph: PassengerGraph
-    groups: Groups
-    time: Ints
-    arc_cost: Ints
-    rows: Ints
-    delay: Ints
-    call: Ints
-    arrival_of: Ints
-
-
-def _gain_from_platforms(plan: Plan) -> Floats:
-    """Offer each late group the trains that it just misses, at every stop of its real and of its planned route."""
-    problem, network, graph = plan.problem, plan.problem.network, arrange(plan.problem.graph, plan.time)
-    arc_cost, rows = arc_costs(graph, plan.time, 0), new_rows(network.event_count)
-    look = _Look(
-        problem.timing, graph, problem.groups, plan.time, arc_cost, rows, plan.delay, network.call, network.arrival_of
-    )
-    routes = tuple((each.first_leg, each.board, each.alight) for each in (plan.routes, problem.baseline.routes))
-    gain = np.zeros((len(routes), network.connection_count))
-    _add_gains(look, routes, gain)
-    return floats(gain.max(axis=0))
-
-
-@inner_kernel
-def _add_at(look: _Look, group: GroupId, feeder: EventId, gain: Floats) -> None:
-    """A train that waits is taken to make up half of that."""
-    timing, groups = look.timing, look.groups
-    for position in range(timing.first_fed[feeder], timing.first_fed[feeder + 1]):
-        connection = timing.fed[position]
-        departure = timing.departure[connection]
-        wait = look.time[feeder] + timing.min_transfer[connection] - look.time[departure]
-        if 0 < wait <= LONGEST_WAIT:
-            key = boarding_key(look.graph, look.arc_cost, look.rows, departure, groups.column[group] % LANES)
-            sooner = look.delay[group] - delay_of(groups, group, (key >> CHANGE_BITS) + wait // 2)
-            gain[connection] += groups.passengers[group] * max(sooner, 0)
-
-
-@kernel
-def _add_gains(look: _Look, routes: tuple[tuple[Ints, Ints, Ints], ...], gain: Floats) -> None:
-    """For each set of routes, add up what its late groups would gain on each broken connection, by (E4)."""
-    groups = look.groups
-    for block in range(len(groups.first_in_block) - 1):
-        sweep(look.graph, look.time, look.arc_cost, look.rows, block)
-        for position in range(groups.first_in_block[block], groups.first_in_block[block + 1]):
-            group = groups.in_block[position]
-            for each in range(len(routes) if look.delay[group] > 0 else 0):
-                first_leg, board, alight = routes[each]
-                for leg in range(first_leg[group], first_leg[group + 1]):
-                    for call in range(look.call[board[leg]] + 1, look.call[alight[leg]] + 1):
-                        _add_at(look, group, look.arrival_of[call], gain[each])
+    net = gain - (plan.ready - time[network.departure]) * plan.flows.on_departure[network.departure]
+    return HoldValues(ints(np.arange(len(gain))), gain, net)
