@@ -128,7 +128,7 @@ class Groups(NamedTuple):
         """Some of the groups, perhaps several times, setting out from other events. For actual routing only."""
         columns = ("column", "origin", "start", "planned_arrival", "passengers")
         part = self._replace(**{name: getattr(self, name)[rows] for name in columns})
-        return place_groups(part._replace(board_late=False), node)
+        return place_groups(part._replace(board_late=False, first_at_origin=_NOTHING), node)
 
 
 class ArcTable(NamedTuple):

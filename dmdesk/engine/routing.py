@@ -22,9 +22,25 @@ CLOSED = NO_ROUTE << CHANGE_BITS
 def arrivals(graph: PassengerGraph, groups: Groups, planned: Ints, time: Ints) -> Ints:
     """When each group arrives at the earliest under a timetable."""
     graph, arrival = arrange(graph, time), np.full(len(groups.node), NO_ROUTE, np.int32)
-    arc_cost, rows = arc_costs(graph, time, 0), new_rows(len(time))
-    _arrivals(graph, groups, planned, time, arc_cost, rows, latest(planned, time), arrival)
+    if graph.actual:
+        graph, groups, time = _in_real_order(graph, groups, time)
+    arc_cost = np.zeros_like(graph.head) if graph.actual else arc_costs(graph, time, 0)
+    _arrivals(graph, groups, planned, time, arc_cost, new_rows(len(time)), latest(planned, time), arrival)
     return arrival
+
+
+def _in_real_order(graph: PassengerGraph, groups: Groups, time: Ints) -> tuple[PassengerGraph, Groups, Ints]:
+    """What `_arrivals` reads, with only the open arcs and the events renumbered, so that it reads memory in order."""
+    order, count = graph.order, len(time)
+    number = np.empty(count + 2, np.int32)
+    number[order], number[NONE], number[AT_ORIGIN] = np.arange(count), NONE, AT_ORIGIN
+    first_arc, head = np.zeros_like(graph.first_arc), np.empty_like(graph.head)
+    _open_arcs(graph, time, number, first_arc, head)
+    queues = graph.queues._replace(departure=number.take(graph.queues.departure))
+    graph = graph._replace(order=number.take(order), first_arc=first_arc, head=head, exit=graph.exit.take(order))
+    graph, groups = graph._replace(queues=queues), groups._replace(node=number.take(groups.node))
+    _place_at_first_departures(graph, groups)
+    return graph, groups, time.take(order)
 
 
 def arc_costs(graph: PassengerGraph, time: Ints, change: int) -> Ints:
@@ -127,6 +143,33 @@ def delay_of(groups: Groups, group: GroupId, arrival: int) -> int:
 def _arc_costs(graph: PassengerGraph, time: Ints, change: int, arc_cost: Ints) -> None:
     for arc in range(len(arc_cost)):
         arc_cost[arc] = (change if graph.connection[arc] != NONE else 0) if is_open(graph, time, arc) else CLOSED
+
+
+@kernel
+def _open_arcs(graph: PassengerGraph, time: Ints, number: Ints, first_arc: Ints, head: Ints) -> None:
+    """List the heads of the arcs that are open (E3), with tails and heads under their new numbers."""
+    count = 0
+    for position, event in enumerate(graph.order):
+        for arc in range(graph.first_arc[event], graph.first_arc[event + 1]):
+            head[count] = number[graph.head[arc]]
+            count += is_open(graph, time, arc)
+        first_arc[position + 1] = count
+
+
+@kernel
+def _place_at_first_departures(graph: PassengerGraph, groups: Groups) -> None:
+    """At an origin with one queue, find the first departures (E7) of all groups in one pass, without searching."""
+    queues = graph.queues
+    for station in range(len(groups.first_at_origin) - 1):
+        queue = queues.first_of_station[station]
+        if queues.first_of_station[station + 1] == queue + 1:
+            slot = queues.first_slot[queue]
+            for position in range(groups.first_at_origin[station], groups.first_at_origin[station + 1]):
+                while queues.time[slot] < groups.start_at_origin[position]:
+                    slot += 1
+                group = groups.at_origin[position]
+                if groups.node[group] == AT_ORIGIN and queues.departure[slot] != NONE:
+                    groups.node[group] = queues.departure[slot]
 
 
 @kernel

@@ -47,7 +47,7 @@ def test_a_train_waits_for_a_change_that_only_delays_have_made_possible():
     trains = {"IC 1": "A 08:00, B 08:20", "RB 0": "B 08:15, C 08:31", "RB 2": "B 08:24, C 08:40"}
     late = railway(trains, ("A", "C", "08:00", 10), ("B", "C", "08:23", 1))
     late = late.delayed("RB 2", at="B", minutes=50, event=EventKind.DEPARTURE)
-    assert late.departure(solve(late.problem, Search()).plan, "RB 0", at="B") == "08:22"
+    assert late.departure(solve(late.problem, Search(work_limit=4)).plan, "RB 0", at="B") == "08:22"
 
 
 def test_arriving_early_makes_up_for_nobody_elses_delay():
@@ -60,7 +60,7 @@ def test_arriving_early_makes_up_for_nobody_elses_delay():
 def test_the_last_train_waits_longer_when_a_night_counts(overnight, departure):
     trains = {"IC 1": "A 23:00, B 23:20", "RB 2": "B 23:24, C 23:40"}
     late = railway(trains, ("A", "C", "23:00", 4), ("B", "C", "23:20", 100)).delayed("IC 1", at="B", minutes=10)
-    plan = solve(late.set(overnight=overnight).problem, Search()).plan
+    plan = solve(late.set(overnight=overnight).problem, Search(work_limit=4)).plan
     assert late.departure(plan, "RB 2", at="B") == departure
     assert plan.without_route.tolist() == [overnight is None, False]
 
@@ -76,7 +76,7 @@ def test_a_group_boards_its_slightly_late_train_and_cannot_foresee_the_connectio
     trains = {"IC 1": "A 08:00, B 08:20", "RB 2": "B 08:24, C 08:40", "RB 7": "A 08:05, C 08:55"}
     late = railway(trains, ("A", "C", "08:00", 1)).delayed("IC 1", at="A", minutes=1, event=EventKind.DEPARTURE)
     late = late.delayed("IC 1", at="B", minutes=6).at("08:10")
-    assert late.trains_taken(solve(late.problem, Search()).plan, 0) == ["IC 1", "RB 2"]
+    assert late.trains_taken(solve(late.problem, Search(work_limit=4)).plan, 0) == ["IC 1", "RB 2"]
 
 
 @pytest.fixture
