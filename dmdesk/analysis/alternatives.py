@@ -143,7 +143,7 @@ class Alternatives:
     def _departure(self, board: EventId, name_station: bool) -> str:
         instance = self.plan.problem.instance
         place = f" from {words.station_of(instance, board)}" if name_station else ""
-        return f"{words.train_of(instance, board)} at {words.public_time(self.plan.time[board])}{place}"
+        return f"{words.whole_train(instance, board)} at {words.public_time(self.plan.time[board])}{place}"
 
 
 def _passengers(alternatives: list[Alternative]) -> float:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from dmdesk.common.errors import InputError
+from dmdesk.common.memory import memory_left
 from dmdesk.model.arrays import NONE, Flags, Ints, ints, offsets, spread
 from dmdesk.model.clock import HOUR, LATEST_TIME
 from dmdesk.model.portions import Portions
@@ -13,6 +14,8 @@ DEFAULT_WINDOW = HOUR
 MOST_CONNECTIONS = 50_000_000
 DENSE = 1_500_000
 """A network with more connections than this is dense."""
+BYTES_PER_CONNECTION = 85
+"""At the peak of solving under planned routing."""
 
 
 def connections_by_rule(rules: ChangeRules, calls: Calls, links: Links, window: int = DEFAULT_WINDOW) -> Connections:
@@ -23,7 +26,7 @@ def connections_by_rule(rules: ChangeRules, calls: Calls, links: Links, window: 
     """
     changes = ChangeFinder(calls, links, rules.point)
     feeders, way, first, stop = _within_window(changes, rules, calls, window)
-    check_connection_count(int(np.maximum(stop - first, 0).sum()))
+    _check_count(int(np.maximum(stop - first, 0).sum()))
     owner, position = spread(first, stop)
     feeder, onward = feeders[owner], changes.departures[position]
     keep = changes.change_trains(feeder, onward) & ~changes.go_back(feeder, onward)
@@ -55,12 +58,17 @@ def _within_window(
     return feeders, way, *changes.between(rules.to_point[way], arrival + rules.seconds[way], arrival + window)
 
 
-def check_connection_count(count: int, limit: int = MOST_CONNECTIONS) -> None:
-    if count > limit:
-        raise InputError(
-            f"its trains make about {count:,} connections, which is more than the limit of {limit:,}. "
-            "Use routing actual, set a shorter connection window, or take fewer trains"
-        )
+def _check_count(count: int) -> None:
+    if count > MOST_CONNECTIONS:
+        cause = f"which is more than the limit of {MOST_CONNECTIONS:,}"
+    elif count > DENSE and count * BYTES_PER_CONNECTION > memory_left():
+        cause = f"which need {count * BYTES_PER_CONNECTION / 2**30:.1f} GB. There is not enough memory for that"
+    else:
+        return
+    raise InputError(
+        f"the trains make about {count:,} connections, {cause}. "
+        "Use routing actual, set a shorter connection window, or take fewer trains"
+    )
 
 
 class ChangeFinder:

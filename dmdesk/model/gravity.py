@@ -45,7 +45,7 @@ def gravity_demand(instance: Instance, params: Gravity, sizes: Floats | None = N
 
     Each station sends passengers in line with its size, which by default is its number of calls. They choose a
     destination in line with its size times exp(-distance / reach), where the reach is half the length of an
-    average train's run. Groups are a sample of these flows.
+    average train's run. Nobody takes a train to a station within a walk. Groups are a sample of these flows.
     """
     calls = instance.calls
     start, end = params.period or service_hours(instance)
@@ -54,7 +54,10 @@ def gravity_demand(instance: Instance, params: Gravity, sizes: Floats | None = N
     places = ints(np.sort(np.argsort(-sizes, kind="stable")[:MOST_STATIONS]))
     earliest = np.maximum(first_starts(instance)[places], start)
     latest = np.minimum(last_starts(instance, places), end)
-    flows = _flows(instance, places, sizes[places], latest >= earliest[:, None]).ravel()
+    possible = latest >= earliest[:, None]
+    walks = np.column_stack(instance.change_rules.stations_joined())
+    possible[tuple(np.searchsorted(places, walks[np.isin(walks, places).all(axis=1)]).T)] = False
+    flows = _flows(instance, places, sizes[places], possible).ravel()
     if not flows.any():
         return Demand(ints([]), ints([]), ints([]), floats([]), modelled=True)
 

@@ -95,6 +95,12 @@ class ChangeRules:
     def point_count(self) -> int:
         return len(self._point_keys)
 
+    def stations_joined(self) -> tuple[Ints, Ints]:
+        """The two stations of each allowed kind of change."""
+        station, allowed = ints(self._point_keys >> 32), self.pair_seconds != FORBIDDEN
+        start = np.append(self.from_point, self.point[self.feeder_call[allowed]])
+        return station[start], station[np.append(self.to_point, self.point[self.train_call[allowed]])]
+
     def needed(self, feeder_call: Ints, train_call: Ints) -> Ints:
         """The seconds that each change takes, or FORBIDDEN."""
         usual = self.between_points(feeder_call, train_call)

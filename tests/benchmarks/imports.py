@@ -16,7 +16,7 @@ from multiprocessing import get_context
 from pathlib import Path
 
 HEADINGS = (
-    "Feed", "Date", "Stations", "Trains", "Connections", "Groups", "Import, s", "Import, CPU s", "Import, MB",
+    "Feed", "Date", "Stations", "Trains", "Groups", "Import, s", "Import, CPU s", "Import, MB",
     "Read back, s", "Solve, s", "Peak, MB", "Delay, % of no-wait", "Without delays", "Groups without a route",
 )  # fmt: skip
 
@@ -50,7 +50,6 @@ def measure(name, path, date):
     sizes = (
         len(instance.stations),
         len(instance.trains),
-        instance.planned_network.connection_count,
         len(instance.demand),
     )
     described = (name, instance.facts["service_date"], *(f"{size:,}" for size in sizes))

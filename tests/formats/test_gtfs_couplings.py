@@ -82,7 +82,7 @@ def test_a_trip_that_is_published_twice_is_one_train_under_both_names(tmp_path):
     result = railway(tmp_path, runs)
     instance = result.instance
     assert instance.trains.name == ("IC 1", "S 3")
-    assert "1 copy: t2 is IC 1" in str(result.summary)
+    assert "1 copy: trip t2 is IC 1" in str(result.summary)
     assert preview(open_source(tmp_path / "feed"), ImportOptions(date=WEDNESDAY)).trains == 2
     scenarios = {parse_scenario(f"{name},C,arrival,5", instance) for name in ("IC 1", "S 2", "t2")}
     assert len(scenarios) == 1

@@ -26,6 +26,13 @@ def test_stations_within_a_short_walk_connect_and_are_listed(tmp_path):
     assert "networks" not in str(result.summary)
 
 
+def test_no_modelled_passenger_takes_a_train_to_the_other_level(tmp_path):
+    folder = feed_folder(tmp_path, {"s 1": "B 10:00, A 10:10, E 10:20"}, stops=stops_apart(50))
+    for walk, takes_the_train in ((0, True), (None, False)):
+        demand = imported(folder, walk=walk).instance.demand
+        assert ((demand.origin == 1) & (demand.destination == 2)).any() == takes_the_train
+
+
 def test_networks_that_nothing_joins_are_named_and_a_longer_walk_joins_them(tmp_path):
     runs = {"ic 1": "A 10:00, B 10:10", "ic 3": "B 11:00, A 11:10", "s 2": "E 10:25, C 10:30"}
     folder = feed_folder(tmp_path, runs, stops=stops_apart(720.5))

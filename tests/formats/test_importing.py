@@ -46,7 +46,7 @@ def test_an_import_states_the_settings_of_a_real_railway_unless_told_otherwise(t
         return read_instance(out).settings
 
     assert settings(feed) == settings(feed, "--from", "9:00", "--to", "21:00") == AS_ON_THE_RAILWAY
-    assert "Settings as on the railway: routing actual, overnight 300" in capsys.readouterr().out
+    assert "Settings as on the railway: routing actual, overnight delay 300 min" in capsys.readouterr().out
     whole = out.rename(tmp_path / "whole")
     for source in (feed, whole):
         assert AS_ON_THE_RAILWAY.keys() - settings(source, "--to", "12:00").keys() == {"overnight"}

@@ -8,6 +8,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from dmdesk.common.errors import InputError
+from dmdesk.model import connections
 from dmdesk.model.arrays import NONE, ints
 from dmdesk.model.clock import clock_text
 from dmdesk.model.connections import count_by_rule
@@ -95,6 +97,14 @@ def test_the_last_train_to_each_place_is_found_without_a_list_of_connections(see
                 expected[network.station[start], network.station[end]] = network.planned[start]
     np.fill_diagonal(expected, NONE)
     np.testing.assert_array_equal(found, expected)
+
+
+def test_connections_that_would_not_fit_in_memory_are_refused_before_they_are_listed(monkeypatch):
+    monkeypatch.setattr(connections, "DENSE", 0)
+    assert railway_with_rules(1).planned_network.connection_count
+    monkeypatch.setattr(connections, "BYTES_PER_CONNECTION", 2**50)
+    with pytest.raises(InputError, match="There is not enough memory for that"):
+        railway_with_rules(1).planned_network  # noqa: B018
 
 
 def test_a_listed_connection_has_its_own_time_and_the_others_stay_allowed():

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from dmdesk.analysis.words.amounts import lateness
-from dmdesk.analysis.words.trains import station_of, train_of
+from dmdesk.analysis.words.trains import station_of, train_of, whole_train
 from dmdesk.engine.plan import Plan
 from dmdesk.engine.routes import Leg
 from dmdesk.model.arrays import NONE, EventId, GroupId
@@ -31,7 +31,7 @@ def itinerary(plan: Plan, legs: Sequence[Leg], planned: bool = False) -> list[st
 
     lines = []
     for position, (board, alight, connection) in enumerate(legs):
-        train, station = train_of(instance, board), station_of(instance, board)
+        train, station = whole_train(instance, board), station_of(instance, board)
         if not position:
             start = f"Take {train} from {station} at {when(board)}"
         elif connection == NONE:

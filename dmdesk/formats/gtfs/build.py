@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -78,11 +79,15 @@ def _settings(selection: TripSelection, options: ImportOptions, summary: ImportS
     settings = dict(AS_IN_THE_PAPER if options.as_in_the_paper else AS_ON_THE_RAILWAY)
     if not selection.to_end_of_service:  # whoever misses the last train here has a later one in reality
         settings.pop("overnight", None)
-    if settings:
-        values = ", ".join(f"{name} {setting_text(SETTINGS[name], value)}" for name, value in settings.items())
-        choice = "in the paper" if options.as_in_the_paper else "on the railway"
-        summary.assumed.append(f"Settings as {choice}: {values}")
+    choice = "in the paper" if options.as_in_the_paper else "on the railway"
+    summary.assumed.append(f"Settings as {choice}: {', '.join(starmap(_setting_in_words, settings.items()))}")
     return settings
+
+
+def _setting_in_words(name: str, value: Any) -> str:
+    setting = SETTINGS[name]
+    unit = "" if value is None else setting.unit
+    return f"{setting.label.lower()} {setting_text(setting, value)} {unit}".strip()
 
 
 def _calls(feed: Feed, selection: TripSelection, station_of_stop: Ints, slack: Slack) -> Calls:

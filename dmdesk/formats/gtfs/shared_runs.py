@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dmdesk.common.phrases import counted, examples
+from dmdesk.common.phrases import counted, listed
 from dmdesk.formats.gtfs.feed import Feed
 from dmdesk.formats.gtfs.selection import TripSelection
 from dmdesk.formats.options import Mode
@@ -14,6 +14,9 @@ from dmdesk.formats.tables.table import first_alike
 from dmdesk.model.arrays import NONE, Flags, Ints, ints
 from dmdesk.model.coupling import coupled
 from dmdesk.model.instance import Instance
+
+NAMED = 3
+"""How many copies and couplings the summary names."""
 
 
 def without_copies(feed: Feed, selection: TripSelection) -> TripSelection:
@@ -77,9 +80,11 @@ def with_couplings(feed: Feed, selection: TripSelection, instance: Instance, sum
 def _account(feed: Feed, selection: TripSelection, instance: Instance, summary: ImportSummary) -> None:
     if len(selection.copy):
         copies = zip(selection.copy.tolist(), selection.copy_of.tolist(), strict=True)
-        named = examples(f"{feed.trips.id[trip]} is {instance.trains.name[train]}" for trip, train in copies)
+        named = listed(
+            (f"trip {feed.trips.id[trip]} is {instance.trains.name[train]}" for trip, train in copies), NAMED
+        )
         summary.assumed.append(
-            f"A trip that repeats all the calls and times of another is the same train. "
+            "A trip that repeats all the calls and times of another is the same train. "
             f"{counted(len(selection.copy), 'copy', 'copies')}: {named}"
         )
     stretches = [
@@ -90,7 +95,7 @@ def _account(feed: Feed, selection: TripSelection, instance: Instance, summary: 
     if stretches:
         summary.assumed.append(
             "Trains with the same times over two or more runs are coupled there, and move together. "
-            f"{counted(len(stretches), 'coupling')}: {examples(stretches)}"
+            f"{counted(len(stretches), 'coupling')}: {listed(sorted(stretches, key=len), NAMED)}"
         )
 
 

@@ -14,7 +14,6 @@ from dmdesk.model.components import components
 from dmdesk.model.distance import EARTH_RADIUS, metres_apart
 from dmdesk.model.instance import Instance
 from dmdesk.model.timetable import LinkKind
-from dmdesk.model.transfers import FORBIDDEN
 
 WALKS_NAMED = 20
 
@@ -57,7 +56,7 @@ class Walks:
         """`instance` has its transfers by now, which may forbid a walk."""
         if len(self._pathway):
             summary.read.append(f"{counted(len(self._pathway), 'walk')} between platforms, from pathways.txt")
-        here, there = _stations_joined(instance)
+        here, there = instance.change_rules.stations_joined()
         walks = self._nearby[np.isin(pair_key(*self._nearby.T), pair_key(*np.sort([here, there], axis=0)))]
         if len(walks):
             names, metres = instance.stations.name, self._metres(*walks.T)
@@ -89,7 +88,7 @@ def name_separate_networks(instance: Instance, summary: ImportSummary) -> None:
     calls, links, stations = instance.calls, instance.links, instance.stations
     runs = np.flatnonzero(calls.train[1:] == calls.train[:-1])
     seated = links.kind == LinkKind.THROUGH
-    here, there = _stations_joined(instance)
+    here, there = instance.change_rules.stations_joined()
     network = components(
         len(stations),
         np.concatenate([calls.station[runs], calls.station[links.from_call[seated]], here]),
@@ -106,14 +105,3 @@ def name_separate_networks(instance: Instance, summary: ImportSummary) -> None:
             f"No train or walk joins these {len(size):,} networks: {listed(named, WALKS_NAMED)}. "
             "A longer walking distance may join them"
         )
-
-
-def _stations_joined(instance: Instance) -> tuple[Ints, Ints]:
-    """The two stations of each allowed change."""
-    rules, station = instance.change_rules, instance.calls.station
-    of_point = np.repeat(np.arange(len(instance.stations)), np.diff(rules.first_point))
-    allowed = rules.pair_seconds != FORBIDDEN
-    return (
-        ints(np.append(of_point[rules.from_point], station[rules.feeder_call[allowed]])),
-        ints(np.append(of_point[rules.to_point], station[rules.train_call[allowed]])),
-    )
