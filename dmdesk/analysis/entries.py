@@ -6,10 +6,11 @@ from enum import Enum, auto
 from typing import TypeAlias
 
 from dmdesk.analysis import words
+from dmdesk.analysis.delay_reports.revision import delay_at
+from dmdesk.analysis.delay_reports.running import RunningTrains
 from dmdesk.analysis.listing import Column, Listing
 from dmdesk.analysis.selection import Selection
-from dmdesk.engine.plan import Plan
-from dmdesk.model.arrays import NONE, CallId, TrainId, ints
+from dmdesk.model.arrays import NONE, CallId, EventId, TrainId, ints
 from dmdesk.model.clock import MINUTE, clock_text
 from dmdesk.model.instance import Instance
 from dmdesk.model.scenario import Cancellation, Delay, Disruption, ExtraTime, Scenario, SkippedStop, SlowSection
@@ -78,14 +79,21 @@ def _place(entry: Entry) -> object:
     return (type(entry), entry.call, entry.event) if isinstance(entry, Delay | ExtraTime) else entry
 
 
-def suggested_delay(plan: Plan, selection: Selection, call: CallId | None, event: EventKind) -> Delay:
-    """The delay that the dialog first shows: that of this call, or else of the selected feeder or train."""
-    instance, network = plan.problem.instance, plan.problem.network
-    if call is None and selection.connection is not None:
-        call = network.calls_joined(selection.connection)[0]
-    elif call is None:
-        call = instance.calls_of(selection.train or 0)[1]
-    return Delay(call, event, int(plan.problem.source_delay[network.event(call, event)]) or 5 * MINUTE)
+def selected_event(positions: RunningTrains, selection: Selection) -> EventId:
+    """Where a delay of the selected train or feeder would be entered. NONE if there is none, or its run is over."""
+    network = positions.plan.problem.network
+    if selection.connection is not None:
+        arrival = int(network.feeder[selection.connection])
+        return positions.preset(int(network.train[arrival]), arrival if positions.now is None else None)
+    return NONE if selection.train is None else positions.preset(selection.train)
+
+
+def suggested_delay(positions: RunningTrains, event: EventId) -> Delay:
+    """The delay that the dialog first shows: that of this event, or with NONE that of the next train to stop."""
+    plan = positions.plan
+    if event == NONE and (event := positions.preset(positions.soonest())) == NONE:
+        event = plan.problem.network.event_count - 1
+    return delay_at(plan, event, int(plan.problem.source_delay[event]) or 5 * MINUTE)
 
 
 def calls_for(instance: Instance, train: TrainId, kind: EntryKind) -> list[CallId]:

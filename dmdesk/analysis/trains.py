@@ -32,7 +32,7 @@ _STATE_LABELS = {
 
 
 def train_listing(plan: Plan) -> Listing:
-    """A table of all trains, with the most delayed first."""
+    """A table of all trains, with the most delayed first. Those whose run is over come last."""
     problem, network = plan.problem, plan.problem.network
     instance, count = problem.instance, len(problem.instance.trains)
     first, last = instance.first_call[:-1], instance.first_call[1:] - 1
@@ -41,7 +41,8 @@ def train_listing(plan: Plan) -> Listing:
     held, cancelled, events = (np.bincount(network.train, each, count) for each in (plan.hold, problem.cancelled, None))
     cases = [cancelled == events, cancelled > 0, held > 0, worst >= problem.settings.punctual_within, worst >= MINUTE]
     state = np.select(cases, range(len(cases)), len(cases))
-    order = ints(np.argsort(-worst, kind="stable"))
+    now = problem.scenario.now or 0
+    order = ints(np.lexsort((-worst, plan.time[network.arrival_of[last]] < now)))
     stations, calls = instance.stations.name, instance.calls
     columns = (
         Column.names("Train", order, instance.trains.name),

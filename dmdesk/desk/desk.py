@@ -158,8 +158,9 @@ class Desk:
     # The scenario.
 
     def change_entries(
-        self, add: Iterable[Entry] = (), remove: Iterable[Entry] = (), label: str = "edit delays"
+        self, add: Iterable[Entry] = (), remove: Iterable[Entry] = (), label: str = "edit delays", said: str = ""
     ) -> str:
+        """`said` begins the answer, in place of a description of what was added."""
         before, add = self.current, tuple(add)
         self.set_scenario(edited(before.problem.scenario, add, remove), label)
         after = self.current
@@ -170,9 +171,8 @@ class Desk:
             if after.problem.network.calls_joined(each) in after.grown - before.grown
         ]
         grown = [f"On your order, {words.decision(after.plan, each)}." for each in longer]
-        return " ".join(
-            [f"{sentence(after.instance, add[0]) if len(add) == 1 else summary}.", *grown[:1], self._effect(before)]
-        )
+        said = said or (sentence(after.instance, add[0]) if len(add) == 1 else summary)
+        return " ".join([f"{said}.", *grown[:1], self._effect(before)])
 
     def set_scenario(self, scenario: Scenario, label: str = "") -> None:
         """Replace the delays and the current time, keeping the scenario's name and overrides.

@@ -61,7 +61,8 @@ def busiest_station(plan: Plan) -> StationId:
 
 def _urgency(plan: Plan, connections: Ints) -> Floats:
     at_stake = shown_state(plan, connections) != ConnectionState.SAFE
-    return changing(plan)[connections] * (at_stake + 1e-6)
+    to_come = ~plan.problem.departed[plan.problem.network.departure[connections]]
+    return changing(plan)[connections] * (at_stake + 1e-6) * (to_come + 1e-9)
 
 
 class StationBoard:

@@ -34,7 +34,7 @@ def build_menus(window: Workspace) -> list[QMenu]:
             ],
         ],
         "&Scenario": [
-            [delays.add_action, delays.paste_action, commands.settings],
+            [delays.report_action, delays.add_action, delays.paste_action, commands.settings],
             [delays.random_action, *window.library.menu_actions],
             [window.stored_run.back_action, window.stored_run.continue_action],
         ],

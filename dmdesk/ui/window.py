@@ -41,20 +41,22 @@ class DeskWindow(Workspace):
         self.log.table.activated_id.connect(self.commands.reason.trigger)
         self.passengers.table.activated_id.connect(lambda: self.views.setCurrentWidget(pictures.journey))
         self.trains.table.activated_id.connect(lambda: self.views.setCurrentWidget(pictures.diagram))
-        self.trains.menu_actions = [self.delays.add_action]
+        self.trains.menu_actions = [self.delays.report_action, self.delays.add_action]
         self.compare.solve_action.triggered.connect(lambda: self.bring_up(self.compare))
         self.study.new_action.triggered.connect(lambda: self.bring_up(self.study))
         self.views.currentChanged.connect(lambda: self.docks.make_room(self.views.currentWidget() is self.study))
         self.study.export_requested.connect(self.exports.save_study)
         pictures.map.corridor_chosen.connect(lambda: self.bring_up(pictures.diagram))
-        pictures.diagram.delay_requested.connect(self.delays.add)
-        pictures.diagram.disruption_requested.connect(self.delays.add_entry)
+        for view in pictures.by_key.values():
+            view.delay_requested.connect(self.delays.report)
+            view.disruption_requested.connect(self.delays.add_entry)
 
     def _follow(self) -> None:
         snapshot, files, delays = self.hub.snapshot, self.files, self.delays
         names = [snapshot.problem.scenario.name, snapshot.instance.name] if snapshot else []
         self.shell.setWindowTitle(" \N{EN DASH} ".join([*names, "dmdesk"]).replace("[*]", "[*][*]"))
-        editing = (delays.add_action, delays.paste_action, delays.random_action, self.compare.solve_action)
+        editing = [delays.report_action, delays.add_action, delays.paste_action, delays.random_action]
+        editing.append(self.compare.solve_action)
         for command in (*self.exports.actions, files.delays_action, files.overrides_action, *editing):
             command.setEnabled(snapshot is not None)
 

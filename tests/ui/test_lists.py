@@ -47,7 +47,7 @@ def test_typing_replaces_the_suggested_delay_and_a_longer_order_to_wait_is_flagg
 
 def test_a_delay_is_added_by_train_number_alone(controller):
     controller.press("Ctrl+Shift+A")
-    for keys in ("Ctrl+D", *"3071"):
+    for keys in ("Ctrl+B", *"3071"):
         controller.press(keys)
     controller.dialog.train.completer().popup().hide()
     controller.answer("Add")
@@ -58,7 +58,7 @@ def test_a_delay_is_added_by_train_number_alone(controller):
 def test_each_kind_of_entry_can_be_added_reopened_and_deleted(controller, kind):
     panel, before = controller.window.delays, set(entries_of(controller.snapshot.problem.scenario))
     controller.press("Alt+3")
-    controller.press("Ctrl+D")
+    controller.press("Ctrl+B")
     controller.pick(controller.dialog.kind, KIND_LABELS[kind])
     controller.dialog.minutes.stepUp()
     controller.answer("Add")
@@ -73,7 +73,7 @@ def test_each_kind_of_entry_can_be_added_reopened_and_deleted(controller, kind):
 
 
 def test_unknown_train_is_named_and_the_dialog_stays(controller):
-    controller.press("Ctrl+D")
+    controller.press("Ctrl+B")
     controller.type(controller.dialog.train.lineEdit(), "TGV")
     controller.answer("Add")
     assert controller.dialog.error.text() == "There is no train called 'TGV'"

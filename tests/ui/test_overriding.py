@@ -66,8 +66,8 @@ def test_override_survives_a_solve_and_edited_delays_while_stored_runs_stay(cont
     controller.press("D")
     controller.press("F5")
     controller.press("Ctrl+D")
-    controller.type(controller.dialog.minutes, "5,5")
-    controller.answer("Add")
+    controller.type(controller.dialog.field, "5,5")
+    controller.answer("Report")
     controller.press("F5")
     assert 330 in [each.seconds for each in controller.snapshot.problem.scenario.delays]
     assert controller.snapshot.problem.choices == {connection: Choice.DEPART}

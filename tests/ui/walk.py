@@ -60,7 +60,7 @@ class Walk:
             self.controller.click_row(table, self.random.choice(table.ids), double=self.random.random() < 0.3)
 
     def add_entry(self):
-        self.controller.press("Ctrl+D")
+        self.controller.press("Ctrl+B")
         dialog = self.controller.dialog
         dialog.kind.setCurrentText(KIND_LABELS[self.random.choice(list(EntryKind))])
         dialog.train.setCurrentIndex(self.random.randrange(dialog.train.count()))

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
+from dmdesk.analysis.delay_reports.running import RunningTrains
 from dmdesk.analysis.entries import KIND_LABELS, TIMED, Entry, EntryKind, call_of, call_text, calls_for, kind_of
 from dmdesk.common.errors import InputError
 from dmdesk.formats.service_day import ServiceDay
@@ -15,6 +16,7 @@ from dmdesk.model.clock import DAY, MINUTE, minutes
 from dmdesk.model.instance import Instance
 from dmdesk.model.random_delays import random_scenario
 from dmdesk.model.scenario import Cancellation, Scenario, SkippedStop, SlowSection
+from dmdesk.model.timetable import EventKind
 from dmdesk.model.tracks import tracks
 from dmdesk.ui.dialogs.form import FormDialog, number_box
 from dmdesk.ui.search_box import SearchBox
@@ -49,17 +51,17 @@ class EntryDialog(FormDialog):
     def __init__(
         self,
         parent: QWidget,
-        instance: Instance,
+        positions: RunningTrains,
         entry: Entry,
         is_new: bool,
         chosen: Callable[[Entry], object],
-        now: int | None = None,
     ) -> None:
         """It opens showing `entry`."""
         verb = "Add" if is_new else "Change"
         super().__init__(parent, f"{verb} a delay or disruption", verb=verb)
-        self._instance, self._chosen = instance, chosen
-        self._day = ServiceDay.of(instance.calls).seen_at(now)
+        instance = positions.plan.problem.instance
+        self._instance, self._positions, self._chosen = instance, positions, chosen
+        self._day = ServiceDay.of(instance.calls).seen_at(positions.now)
         self.kind, self.call, self.last_call = QComboBox(), QComboBox(), QComboBox()
         for kind, text in KIND_LABELS.items():
             self.kind.addItem(text, kind)
@@ -90,7 +92,9 @@ class EntryDialog(FormDialog):
         calls, planned = self._instance.calls, self._instance.network.planned
         call = max(call_of(entry), 0)
         run = min(call, self._instance.first_call[calls.train[call] + 1] - 2)
-        section = SlowSection(calls.station[run], calls.station[run + 1], planned[0], planned[-1], 0)
+        now = self._positions.now
+        since = planned[0] if now is None else now - now % MINUTE
+        section = SlowSection(calls.station[run], calls.station[run + 1], since, max(since, planned[-1]), 0)
         section = entry if isinstance(entry, SlowSection) else section
         self.here.setCurrentIndex(section.from_station)
         self.there.setCurrentIndex(section.to_station)
@@ -112,10 +116,18 @@ class EntryDialog(FormDialog):
             shown += [self.last_call] * (kind == EntryKind.CANCELLATION)
         for field in self._fields.values():
             self.form.setRowVisible(field, field is self.kind or field in shown)
-        self._list(self.call, calls_for(self._instance, train, kind) if train >= 0 else [], kind)
-        self.call.setCurrentIndex(max(self.call.findData(call and int(call)), 0))
+        calls = calls_for(self._instance, train, kind) if train >= 0 else []
+        self._list(self.call, calls, kind)
+        self.call.setCurrentIndex(calls.index(call) if call in calls else self._next_among(calls, kind))
         self._list_last_calls()
         self.fit()
+
+    def _next_among(self, calls: Sequence[CallId], kind: EntryKind) -> int:
+        """The position of the first call that the train has not passed, or else of the last."""
+        event = EventKind.ARRIVAL if kind in (EntryKind.LATE_ARRIVAL, EntryKind.LONGER_RUN) else EventKind.DEPARTURE
+        return next(
+            (at for at, call in enumerate(calls) if not self._positions.has_passed(call, event)), len(calls) - 1
+        )
 
     def _list_last_calls(self) -> None:
         call = self.call.currentData()
@@ -157,7 +169,7 @@ class EntryDialog(FormDialog):
 
 class RandomDialog(FormDialog):
     def __init__(self, parent: QWidget, instance: Instance, chosen: Callable[[Scenario], object]) -> None:
-        about = "A new scenario in which each arrival may be late, by a whole number of minutes."
+        about = "A new scenario with invented delays: each arrival may be late, by a whole number of minutes."
         super().__init__(parent, "Random scenario", about, "Draw")
         self._instance, self._chosen = instance, chosen
         self.share = number_box(10, 0, 100, "%")

@@ -1,19 +1,24 @@
 """The Delays list: the source delays and disruptions of the scenario, and the ways to edit them."""
 
+from collections.abc import Callable, Collection
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QAbstractItemView
 
-from dmdesk.analysis.entries import Entry, call_of, entries_of, entry_listing, sentence, suggested_delay
+from dmdesk.analysis.delay_reports.finder import TrainFinder, TrainOffer
+from dmdesk.analysis.delay_reports.running import RunningTrains
+from dmdesk.analysis.entries import Entry, call_of, entries_of, entry_listing, selected_event, sentence, suggested_delay
 from dmdesk.analysis.selection import Selection
 from dmdesk.common.phrases import counted
 from dmdesk.desk import library
 from dmdesk.desk.desk import Desk
+from dmdesk.desk.reporting import report_delay
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.formats.scenario import parse_scenario
-from dmdesk.model.arrays import CallId
-from dmdesk.model.scenario import Scenario, SlowSection
-from dmdesk.model.timetable import EventKind
+from dmdesk.model.arrays import NONE, EventId, StationId
+from dmdesk.model.scenario import Delay, Scenario, SlowSection
+from dmdesk.ui.dialogs.delay_report import DelayReportDialog
 from dmdesk.ui.dialogs.entry import EntryDialog, RandomDialog
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.panels.base import ListPanel
@@ -22,10 +27,15 @@ from dmdesk.ui.widgets import action, tool_button
 
 class DelaysPanel(ListPanel):
     def __init__(self, hub: Hub) -> None:
-        empty = "Every train is on time. Add a delay, paste rows from a spreadsheet, or drop a delay file here."
+        empty = (
+            "Every train is on time. Report a delay (Ctrl+D), paste spreadsheet rows, or drop a delay file here."
+        )
         super().__init__(hub, "Delays", empty)
         self._entries: tuple[Entry, ...] = ()
-        self.add_action = action(self, "Add delay or disruption…", "Ctrl+D", self.add)
+        self.first_at: Callable[[], Collection[StationId]] = tuple
+        """The stations whose trains are offered first for a delay report."""
+        self.report_action = action(self, "Report a delay…", "Ctrl+D", self.report)
+        self.add_action = action(self, "Add delay or disruption…", "Ctrl+B", self.add)
         self.change_action = action(self, "Change…", "F2", self._change)
         self.delete_action = action(self, "Delete", "Del", self._delete)
         self.paste_action = action(
@@ -35,8 +45,14 @@ class DelaysPanel(ListPanel):
         for each in (self.change_action, self.delete_action):
             each.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
             self.table.addAction(each)
-        self.menu_actions = [self.add_action, self.change_action, self.delete_action, self.paste_action]
-        names = ("Add…", "Change…", "Delete", "Paste", "Random…")
+        self.menu_actions = [
+            self.report_action,
+            self.add_action,
+            self.change_action,
+            self.delete_action,
+            self.paste_action,
+        ]
+        names = ("Report…", "Add…", "Change…", "Delete", "Paste", "Random…")
         self.add_tools(*map(tool_button, [*self.menu_actions, self.random_action], names))
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.table.activated_id.connect(self._change)
@@ -60,16 +76,30 @@ class DelaysPanel(ListPanel):
     def follow_selection(self, scroll: bool = True) -> None:
         """The rows picked here are the ones to change or delete, so they stay as they are."""
 
-    def add(self, call: CallId | None = None, event: EventKind = EventKind.ARRIVAL) -> None:
-        """Ask for a new entry, starting from this call or else from what is selected."""
+    def report(self, event: EventId | None = None) -> None:
+        """Ask how late a train is. Minutes alone are meant for the train of this event, or else the selected one."""
         if snapshot := self.hub.snapshot:
-            entry = suggested_delay(snapshot.plan, self.hub.selection, call, event)
-            dialog = EntryDialog(
-                self.window(), snapshot.instance, entry, True, self.add_entry, snapshot.problem.scenario.now
-            )
-            selection = self.hub.selection
-            if call is None and selection.connection is None and selection.train is None:
+            positions = RunningTrains(snapshot.plan)
+            event = selected_event(positions, self.hub.selection) if event is None else event
+            chosen = None if event == NONE else TrainOffer(int(snapshot.problem.network.train[event]), event)
+            finder = TrainFinder(positions, self.first_at(), chosen)
+            dialog = DelayReportDialog(self.window(), finder, self._take_report)
+            dialog.other_wanted.connect(self.add)
+            dialog.open()
+
+    def _take_report(self, report: Delay) -> None:
+        self.hub.edit(lambda desk: report_delay(desk, report))
+
+    def add(self, event: EventId | None = None) -> None:
+        """Ask for a new entry of any kind, starting from this event or else from what is selected."""
+        if snapshot := self.hub.snapshot:
+            positions = RunningTrains(snapshot.plan)
+            start = selected_event(positions, self.hub.selection) if event is None else event
+            dialog = EntryDialog(self.window(), positions, suggested_delay(positions, start), True, self.add_entry)
+            if start == NONE:
                 dialog.first_field = dialog.train
+            elif event is not None:
+                dialog.first_field = dialog.kind
             dialog.open()
 
     def add_entry(self, entry: Entry) -> None:
@@ -90,9 +120,7 @@ class DelaysPanel(ListPanel):
             def replace(entry: Entry) -> None:
                 self.hub.edit(lambda desk: desk.change_entries([entry], selected, "change a delay"))
 
-            EntryDialog(
-                self.window(), snapshot.instance, selected[0], False, replace, snapshot.problem.scenario.now
-            ).open()
+            EntryDialog(self.window(), RunningTrains(snapshot.plan), selected[0], False, replace).open()
 
     def _delete(self) -> None:
         if selected := self._selected:

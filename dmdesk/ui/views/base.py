@@ -37,6 +37,9 @@ class PlanView(QWidget):
     """A `CallPair`, because a menu may stay open while the connections are numbered anew."""
     choice_requested = Signal(object, object)
     """The same, with a `Choice`, or None to leave it to the solver."""
+    delay_requested = Signal(int)
+    """An event that has yet to happen."""
+    disruption_requested = Signal(object)
 
     def __init__(self, parent: QWidget | None = None) -> None:
         self._outdated = True

@@ -31,9 +31,6 @@ from dmdesk.ui.widgets import menu_text
 class DiagramView(CanvasView):
     title = "Diagram"
 
-    delay_requested = Signal(int, object)
-    """A call, and an `EventKind`."""
-    disruption_requested = Signal(object)
     corridor_changed = Signal(Corridor)
 
     def __init__(self, parent: QWidget | None = None) -> None:

@@ -11,22 +11,26 @@ from PySide6.QtWidgets import (
     QFrame,
     QHBoxLayout,
     QLabel,
+    QMenu,
     QStackedWidget,
     QTableView,
     QToolButton,
     QWidget,
 )
 
+from dmdesk.analysis import words
 from dmdesk.analysis.selection import Selection
 from dmdesk.diagrams.focus import emphasis
 from dmdesk.diagrams.station import StationBoard, busiest_station, connection_for
 from dmdesk.engine.plan import Plan
-from dmdesk.model.arrays import ConnectionId, StationId
+from dmdesk.model.arrays import ConnectionId, EventId, StationId
+from dmdesk.model.clock import MINUTE
 from dmdesk.ui.colours import colours
 from dmdesk.ui.views.base import NO_PLAN, PlanView
 from dmdesk.ui.views.chooser import StationBox
 from dmdesk.ui.views.station_table import MatrixModel, MatrixPainter, TrainHeader
-from dmdesk.ui.widgets import passing_menu
+from dmdesk.ui.views.train_menu import add_train_actions
+from dmdesk.ui.widgets import menu_text, passing_menu
 
 
 class StationView(PlanView):
@@ -37,6 +41,7 @@ class StationView(PlanView):
         self.station: StationId | None = None
         self._time: int | None = None
         """A time in the period shown."""
+        self._now: int | None = None
         self._drawing = False
         self.chooser, self.periods, self.all_trains = StationBox("Station"), QComboBox(), QCheckBox("All trains")
         self.earlier, self.later = QToolButton(), QToolButton()
@@ -107,6 +112,8 @@ class StationView(PlanView):
             header.sectionPressed.disconnect()
             header.sectionEntered.disconnect()
             header.sectionClicked.connect(partial(self._pick_train, header.orientation()))
+            header.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+            header.customContextMenuRequested.connect(partial(self._open_train_menu, header))
         self._corner = QLabel("Departures →\nArrivals ↓", table, alignment=Qt.AlignmentFlag.AlignCenter)
         self._corner.setAutoFillBackground(True)
 
@@ -118,7 +125,7 @@ class StationView(PlanView):
     # Drawing.
 
     def _forget_instance(self) -> None:
-        self.station = self._time = None
+        self.station = self._time = self._now = None
 
     def _draw(self) -> None:
         plan, shades = self._plan, colours()
@@ -139,12 +146,14 @@ class StationView(PlanView):
             for header in self._headers:
                 header.fit_names(plan.problem.instance.trains.name)
             self._corner.resize(self._headers[0].sizeHint())
+        self._keep_up(plan.problem.scenario.now)
         network, connection = plan.problem.network, connection_for(plan, self._selection)
         if self._must_follow and connection is not None:
             self.station = int(network.station[network.departure[connection]])
             self._time = int(network.planned[network.feeder[connection]])
         elif self._must_follow and self._selection.station is not None:
             self.station = self._selection.station
+            self._time = self._time if self._now is None else self._now
         self.chooser.show_station(self.station)
         board = StationBoard(plan, self.station, self.all_trains.isChecked(), self._selection.connection)
         if len(board.starts):
@@ -157,6 +166,14 @@ class StationView(PlanView):
             name = plan.problem.instance.stations.name[self.station]
             self._say(f"No passengers change trains at {name}. Choose another station, or tick All trains.")
 
+    def _keep_up(self, now: int | None) -> None:
+        """Turn to the current time. A clock that only ticks leaves a period that the user has turned to."""
+        was, self._now, board = self._now, now, self.model.board
+        if now is None or now == was:
+            return
+        if was is None or abs(now - was) >= MINUTE or (board and board.period_at(was) == board.period_at(self._time)):
+            self._time = now
+
     def _say(self, text: str) -> None:
         self.message.setText(text)
         self._pages.setCurrentWidget(self.message)
@@ -166,7 +183,8 @@ class StationView(PlanView):
 
     def _show_board(self, plan: Plan, board: StationBoard, connection: ConnectionId | None) -> None:
         period = board.period_at(self._time)
-        self._time = int(board.starts[period])
+        if self._time is None or self._time != self._now:
+            self._time = int(board.starts[period])
         self.periods.clear()
         self.periods.addItems(board.period_names)
         self.periods.setCurrentIndex(period)
@@ -218,8 +236,29 @@ class StationView(PlanView):
         self._toggle(self.model.connection_at(self.table.currentIndex()))
 
     def _open_menu(self, at: QPoint) -> None:
-        connection = self.model.connection_at(self.table.currentIndex())
-        if self._plan and connection is not None:
+        """For the cell under the pointer: its decision if it is a connection, and its two trains."""
+        plan, index = self._plan, self.table.indexAt(at)
+        index = index if index.isValid() else self.table.currentIndex()
+        if not plan or not index.isValid():
+            return
+        connection = self.model.connection_at(index)
+        arrival = self.model.event_at(index.row(), Qt.Orientation.Vertical)
+        departure = self.model.event_at(index.column(), Qt.Orientation.Horizontal)
+        menu = passing_menu(self)
+        if connection is not None:
+            self._add_choices(menu, plan, connection)
+            menu.addSeparator()
+        self._add_train(menu, plan, arrival)
+        menu.addSeparator()
+        self._add_train(menu.addMenu(menu_text(words.train_of(plan.problem.instance, departure))), plan, departure)
+        self._pick(index)
+        menu.popup(self.table.viewport().mapToGlobal(at))
+
+    def _open_train_menu(self, header: TrainHeader, at: QPoint) -> None:
+        if self._plan and (section := header.logicalIndexAt(at)) >= 0:
             menu = passing_menu(self)
-            self._add_choices(menu, self._plan, connection)
-            menu.popup(self.table.viewport().mapToGlobal(at))
+            self._add_train(menu, self._plan, self.model.event_at(section, header.orientation()))
+            menu.popup(header.mapToGlobal(at))
+
+    def _add_train(self, menu: QMenu, plan: Plan, event: EventId) -> None:
+        add_train_actions(menu, plan, event, self.delay_requested.emit, self.disruption_requested.emit)

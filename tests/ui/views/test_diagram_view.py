@@ -121,8 +121,7 @@ def test_a_click_on_a_train_that_is_mostly_elsewhere_does_not_move_the_view(desk
 def test_a_right_click_on_a_train_asks_for_a_delay(desk, qtbot):
     with qtbot.waitSignal(desk.view.delay_requested) as asked:
         desk.pick_from(desk.menu_at(desk.view.canvas.viewport(), desk.point(RUN_TO_C)), "Delay SPR 2 reaching C…")
-    assert asked.args == [RAILWAY.call("SPR 2", "C"), EventKind.ARRIVAL]
-    assert isinstance(asked.args[1], EventKind)
+    assert asked.args == [RAILWAY.instance.network.event(RAILWAY.call("SPR 2", "C"), EventKind.ARRIVAL)]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""A delay as a driver reports it: reading the words, finding the train, and revising the scenario."""
