@@ -1,6 +1,6 @@
 """Comparing plans on one instance."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,16 +14,16 @@ from dmdesk.model.arrays import Ints, floats, ints
 from dmdesk.model.clock import MINUTE
 
 
-def side_by_side(plans: Mapping[str, Plan]) -> Listing:
+def side_by_side(plans: Sequence[tuple[str, Plan]]) -> Listing:
     """The figures of named plans, a row for each."""
-    figures = [plan.figures for plan in plans.values()]
+    figures = [plan.figures for _, plan in plans]
 
     def figure(name: str) -> np.ndarray:
         return floats([getattr(each, name) for each in figures])
 
-    total, rows = figure("total_delay"), ints(range(len(plans)))
+    total, rows = floats([words.as_shown(each.total_delay) for each in figures]), ints(range(len(plans)))
     columns = (
-        Column.names("Plan", rows, tuple(plans)),
+        Column.names("Plan", rows, [name for name, _ in plans]),
         Column.passenger_delays("Passenger delay", total, in_minutes=True),
         Column.passenger_delays(
             "Above the best", total - total.min(initial=np.inf), signed=True, in_minutes=True

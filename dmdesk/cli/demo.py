@@ -19,5 +19,6 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(Fault("this folder is not empty. Choose a new one, so that nothing is lost", str(args.out)))
     write_demo(args.out)
     solve = shlex.join(["dmdesk", "solve", str(args.out), "--delays", str(args.out / SCENARIO_FOLDER / "story.csv")])
-    print(f"Wrote the demo to {args.out}. Its timetable is illustrative and its demand modelled.\nTry: {solve}")
+    print(f"Wrote the demo to {args.out}. Its timetable is illustrative, its demand modelled and its delays invented.")
+    print(f"Try: {solve}")
     return 0

@@ -53,6 +53,10 @@ def present(plan: Plan) -> int:
     return int(plan.problem.network.planned[0]) // MINUTE * MINUTE if now is None else now
 
 
+def wall_clock() -> dt.datetime:
+    return dt.datetime.now().astimezone()
+
+
 def wall_time(instance: Instance, moment: dt.datetime) -> int:
     """A date and time as a time on the instance's clock.
 

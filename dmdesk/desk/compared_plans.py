@@ -1,5 +1,11 @@
 """The plans that the one on the desk is compared with."""
 
+from collections.abc import Hashable
+from enum import Enum, auto
+from typing import NamedTuple
+
+import numpy as np
+
 from dmdesk.analysis import words
 from dmdesk.common.errors import InputError
 from dmdesk.common.phrases import counted
@@ -14,24 +20,58 @@ from dmdesk.store import Store
 
 MOST_PLANS = 16
 OWN_PLAN = "Your plan"
+SOLVERS_PLAN = "The solver's own plan"
 
 
-def plans_to_compare(store: Store, snapshot: Snapshot) -> dict[str, Plan]:
-    """Plans by name: the one on the desk, the solver's own, no waiting, and the newest runs with the same inputs."""
-    plans = {"This run" if snapshot.stored else OWN_PLAN: snapshot.plan}
-    if snapshot.solver_plan and snapshot.problem.choices:
-        plans["The solver's own plan"] = snapshot.solver_plan
-    plans[NoWait.label] = snapshot.no_wait
+class PlanRole(Enum):
+    ON_THE_DESK = auto()
+    SOLVERS_OWN = auto()
+    NO_WAIT = auto()
+
+
+class ComparedPlan(NamedTuple):
+    key: Hashable
+    """Its role, or what tells its run from the others. It stays the same when the plan is solved again."""
+    name: str
+    plan: Plan
+
+
+def plans_to_compare(store: Store, snapshot: Snapshot) -> list[ComparedPlan]:
+    """The plan on the desk, the solver's own, no waiting, and the newest runs with the same inputs.
+
+    A run that is one of the first two is not listed again. It gives that plan the name of its method.
+    """
+    own = snapshot.solver_plan if snapshot.problem.choices else None
+    roles = {PlanRole.ON_THE_DESK: ("This run" if snapshot.stored else OWN_PLAN, snapshot.plan)}
+    roles |= {PlanRole.SOLVERS_OWN: (SOLVERS_PLAN, own)} if own else {}
+    listed = {role: ComparedPlan(role, name, plan) for role, (name, plan) in roles.items()}
+    others = [ComparedPlan(PlanRole.NO_WAIT, NoWait.label, snapshot.no_wait)]
+    seen, desk_method = set(), snapshot.run and method_of(snapshot.run)
     for run in runs_under(store, snapshot.scenario_id, snapshot.inputs):
-        method = method_of(run.record)
+        method, stopped = method_of(run.record), run.record.status == Status.CANCELLED
+        key = (method, len(run.overrides), stopped)
+        if key in seen or len(listed) + len(others) == MOST_PLANS:
+            continue
+        seen.add(key)
+        plan = plan_of(run, snapshot.no_wait.problem.with_overrides(run.overrides))
         name = method.label if method == type(method)() else words.method_summary(method)
-        name += f", {counted(len(run.overrides), 'override')}" * bool(run.overrides)
-        name += ", stopped" * (run.record.status == Status.CANCELLED)
-        if name not in plans:
-            plans[name] = plan_of(run, snapshot.no_wait.problem.with_overrides(run.overrides))
-        if len(plans) == MOST_PLANS:
-            break
-    return {name + ", as stored" * isinstance(plan, StoredPlan): plan for name, plan in plans.items()}
+        is_baseline = method == NoWait() and not run.overrides
+        role = next((role for role, each in listed.items() if method == desk_method and _same(each.plan, plan)), None)
+        if role:
+            listed[role] = listed[role]._replace(name=f"{roles[role][0]}: {name}")
+            others = [each for each in others if not (is_baseline and each.key == PlanRole.NO_WAIT)]
+        elif not is_baseline:
+            name += f", {counted(len(run.overrides), 'override')}" * bool(run.overrides) + ", stopped" * stopped
+            name += f", run of {run.record.created.astimezone():%H:%M:%S}" * any(name == each.name for each in others)
+            others.append(ComparedPlan(key, name, plan))
+    return [
+        each._replace(name=each.name + ", as stored" * isinstance(each.plan, StoredPlan))
+        for each in (*listed.values(), *others)
+    ]
+
+
+def _same(plan: Plan, other: Plan) -> bool:
+    return set(plan.problem.overrides) == set(other.problem.overrides) and np.array_equal(plan.time, other.time)
 
 
 def solve_with_every_method(store: Store, snapshot: Snapshot, control: TaskControl) -> list[str]:

@@ -21,16 +21,25 @@ class Inputs:
     disruptions: tuple[Disruption, ...]
     now: int | None
     past_holds: tuple[Delay, ...]
+    invented: bool
     settings: Settings
     overrides: frozenset[Override]
 
     @classmethod
     def of(cls, source: Problem | Run) -> Self:
         scenario, overrides = source.scenario, frozenset(source.overrides)
-        return cls(scenario.delays, scenario.disruptions, scenario.now, scenario.past_holds, source.settings, overrides)
+        return cls(
+            scenario.delays,
+            scenario.disruptions,
+            scenario.now,
+            scenario.past_holds,
+            scenario.invented,
+            source.settings,
+            overrides,
+        )
 
     def scenario(self, name: str) -> Scenario:
-        return Scenario(name, self.delays, self.disruptions, self.now, self.past_holds)
+        return Scenario(name, self.delays, self.disruptions, self.now, self.past_holds, self.invented)
 
     def with_scenario(self, scenario: Scenario) -> Self:
         return replace(self, **{name: value for name, value in vars(scenario).items() if name != "name"})

@@ -9,7 +9,8 @@ import numpy as np
 from dmdesk.common.errors import InputError
 from dmdesk.common.phrases import counted
 from dmdesk.common.progress import TaskControl
-from dmdesk.desk import library
+from dmdesk.desk import clock
+from dmdesk.desk.starting import FirstView, add_imported
 from dmdesk.formats import importing
 from dmdesk.formats.gtfs.feed import Feed
 from dmdesk.formats.gtfs.files import MARKS
@@ -81,7 +82,7 @@ def preview_import(source: ImportSource, options: ImportOptions) -> ImportPrevie
 @dataclass(frozen=True)
 class NewInstance:
     name: str
-    scenario_id: int
+    first_view: FirstView
     summary: ImportSummary
 
 
@@ -90,6 +91,6 @@ def import_into(store: Store, source: ImportSource, options: ImportOptions, cont
     imported = importing.import_source(source, options, control)
     control.begin("Storing", 0.97)
     with store.together():
-        scenario_id = library.add_instance(store, imported.instance, imported.scenarios)
+        first_view = add_imported(store, imported.instance, imported.scenarios, clock.wall_clock())
         control.begin("Storing", 1)
-    return NewInstance(imported.instance.name, scenario_id, imported.summary)
+    return NewInstance(imported.instance.name, first_view, imported.summary)

@@ -128,7 +128,7 @@ class StationBoard:
         """The planned time with the delay, the train, and where it comes from or goes to."""
         plan, instance = self.plan, self.plan.problem.instance
         late = int(plan.lateness[event])
-        note = " cancelled" if plan.problem.cancelled[event] else f" +{late // MINUTE}" * (late >= MINUTE)
+        note = " cancelled" if plan.problem.cancelled[event] else f" {words.whole_lateness(late)}".rstrip()
         calls, leaves = instance.calls_of(instance.network.train[event]), instance.network.is_departure[event]
         end = f"to {instance.station_name(calls[-1])}" if leaves else f"from {instance.station_name(calls[0])}"
         return words.public_time(instance.network.planned[event]) + note, words.whole_train(instance, event), end

@@ -8,7 +8,6 @@ from dmdesk.diagrams.palette import Colours
 from dmdesk.diagrams.picture import Measure, Symbol
 from dmdesk.engine.plan import ConnectionState, Plan
 from dmdesk.model.arrays import EventId
-from dmdesk.model.clock import MINUTE
 
 _WIDEST_NAME = 130
 FADED = 0.5
@@ -47,4 +46,4 @@ def train_label(plan: Plan, event: EventId, measure: Measure) -> str:
     )
     if plan.problem.cancelled[event]:
         return f"{name} cancelled"
-    return f"{name} +{late // MINUTE}" if late >= MINUTE else name
+    return f"{name} {words.whole_lateness(late)}".rstrip()

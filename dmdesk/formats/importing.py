@@ -248,7 +248,7 @@ def _first_scenario(instance: Instance, seed: int, summary: ImportSummary) -> Sc
     share = min(PAPER_SHARE, DELAYS_PER_TRAIN * len(instance.trains) / arrivals)
     scenario = random_scenario(instance, seed, share, name=RANDOM_SCENARIO)
     late = counted(len(scenario.delays), "arrival")
-    summary.assumed.append(f"A random scenario to start with: {late} 1 to 15 min late, seed {seed}")
+    summary.assumed.append(f"An exercise with invented delays: {late} 1 to 15 min late, seed {seed}")
     return scenario
 
 

@@ -22,7 +22,7 @@ from dmdesk.model.timetable import EventKind
 
 LAYOUT = TableLayout(
     ("train", "station", "event", "delay"),
-    ("visit", "to_station", "to_visit", "start", "end"),
+    ("visit", "to_station", "to_visit", "start", "end", "invented"),
     {
         **SYNONYMS,
         "to_station": ("to",),
@@ -58,6 +58,7 @@ _entry = one_of(
     **dict.fromkeys(("d", "dep", "depart", "departs"), "departure"),
     canceled="cancelled",
 )
+_yes_or_no = one_of({"yes": True, "no": False}, true="yes", false="no")
 
 
 def read_scenario(path: Path | str, instance: Instance) -> Scenario:
@@ -122,9 +123,11 @@ def _scenario(table: Table, instance: Instance, name: str) -> Scenario:
     disruptions |= read(lambda part: _slow_sections(part, names, seen), Entry.SLOW_SECTION)
     for row in list(now)[1:]:
         table.fault(row, "an earlier row already says what time it is now")
+    invented = bool(table.parse("invented", _yes_or_no, False, np.bool_).any())
     table.check()
     in_order = tuple(disruptions[row] for row in sorted(disruptions))
-    return Scenario(name, tuple(delays.values()), in_order, next(iter(now.values()), None), tuple(holds.values()))
+    time = next(iter(now.values()), None)
+    return Scenario(name, tuple(delays.values()), in_order, time, tuple(holds.values()), invented=invented)
 
 
 def _day_of_delays(delays: Iterable[Delay], instance: Instance) -> ServiceDay:
@@ -176,7 +179,7 @@ def _slow_sections(table: Table, names: CallNames, day: ServiceDay) -> list[Slow
 
 
 def write_scenario(scenario: Scenario, instance: Instance, path: Path | str, style: CsvStyle = COMMAS) -> None:
-    rows = list(_rows(scenario, instance))
+    rows = [row | {"invented": "yes" * scenario.invented} for row in _rows(scenario, instance)]
     columns = {name: [row.get(name, "") for row in rows] for name in LAYOUT.required + LAYOUT.optional}
     write_table(path, columns, LAYOUT.optional, style)
 

@@ -52,6 +52,8 @@ def solve(problem: Problem, method: Method, control: TaskControl | None = None, 
         bound, details = None, {**details, "note": INVALID_BOUND_NOTE}
     if status == Status.OPTIMAL and not proves(bound, planned.objective):
         status = Status.HEURISTIC
+    if _cannot_be_bettered(planned):
+        status, bound = Status.OPTIMAL, 0.0
     if status != Status.OPTIMAL and control.cancelled:
         status = Status.CANCELLED
     plan = planned if planning is problem else evaluate_like(problem, planned)
@@ -59,6 +61,11 @@ def solve(problem: Problem, method: Method, control: TaskControl | None = None, 
     if bound is not None:  # passengers who make a change that was given up can bring the total below the bound
         bound = plan.total_delay if status == Status.OPTIMAL else min(bound, plan.total_delay)
     return Solution(method, plan, status, bound, time.perf_counter() - began, details)
+
+
+def _cannot_be_bettered(plan: Plan) -> bool:
+    """No passenger is delayed, and none could arrive early, which takes a late train to board."""
+    return plan.objective == 0 and not (plan.problem.groups.board_late and plan.lateness.any())
 
 
 def warm_up(method: Method, routing: Routing | None = None) -> None:

@@ -25,4 +25,4 @@ def random_scenario(
     late = arrivals[random.random(len(arrivals)) < share]
     lengths = random.integers(shortest, longest + 1, len(late)) * MINUTE
     delays = tuple(Delay(int(call), EventKind.ARRIVAL, int(length)) for call, length in zip(late, lengths, strict=True))
-    return Scenario(name or f"Random delays, seed {seed}", delays)
+    return Scenario(name or f"Random delays, seed {seed}", delays, invented=True)

@@ -64,3 +64,5 @@ class Scenario:
     """What left before this time is fixed. None plans the whole period ahead, as the paper does."""
     past_holds: tuple[Delay, ...] = ()
     """How long trains had already been held by `now`. They bind like delays, but are not source delays."""
+    invented: bool = False
+    """Its delays were drawn or made up, and did not happen. It stays an exercise however it is edited."""

@@ -87,4 +87,5 @@ def write_diagram(
     control = control or TaskControl()
     control.begin("Drawing the diagram")
     with replacing(path) as draft:
-        write(captioned_sheet(plan, corridor, Report(plan).title, start, end), draft, control)
+        caption = "Invented delays. " * plan.problem.scenario.invented + Report(plan).title
+        write(captioned_sheet(plan, corridor, caption, start, end), draft, control)

@@ -86,7 +86,8 @@ class Report:
     @property
     def title(self) -> str:
         instance, scenario = self.plan.problem.instance.name, self.plan.problem.scenario.name
-        return f"{instance}, scenario “{scenario}”" if scenario else instance
+        kind = "exercise" if self.plan.problem.scenario.invented else "scenario"
+        return f"{instance}, {kind} “{scenario}”" if scenario else instance
 
     @property
     def headline(self) -> list[words.Figure]:

@@ -42,6 +42,7 @@ class ScenarioRecord:
     changed: datetime
     delays: int
     disruptions: int
+    invented: bool
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from dataclasses import fields, replace
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import Boolean, case, func, select, type_coerce
 
 from dmdesk.model.scenario import Scenario
 from dmdesk.model.settings import Settings
@@ -15,7 +15,12 @@ from dmdesk.store.overrides import Overrides
 from dmdesk.store.records import SavedScenario, ScenarioRecord, WorkingPlan
 from dmdesk.store.tables import scenarios, working_plans
 
-_RECORDS = select(*(scenarios.c[each.name] for each in fields(ScenarioRecord))).order_by(scenarios.c.id)
+_INVENTED = case((func.json_valid(scenarios.c.scenario), func.json_extract(scenarios.c.scenario, "$.invented")))
+"""A damaged document must not keep the library from being listed."""
+_RECORDS = select(
+    *(scenarios.c[each.name] for each in fields(ScenarioRecord) if each.name != "invented"),
+    type_coerce(func.coalesce(_INVENTED, 0), Boolean),
+).order_by(scenarios.c.id)
 
 
 class Scenarios(Instances, Overrides):

@@ -4,9 +4,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QWidget
 
+from dmdesk.ui.screen import room_for
 from dmdesk.ui.widgets import holder, label, row
 
 _AREA = Qt.DockWidgetArea
+_NARROW = 1100
+"""A narrower window starts without the library. The toolbar still lists the scenarios."""
 
 
 class Docks:
@@ -39,7 +42,9 @@ class Docks:
             dock.setFloating(False)
             window.addDockWidget(area, dock)
             dock.show()
-        widths = [max(window.width() // 8, 200), max(window.width() * 22 // 100, 350)]
+        is_narrow = min(window.width(), room_for(self.library).width()) < _NARROW
+        self.library.setHidden(is_narrow)
+        widths = [max(window.width() // 8, 200), max(window.width() * 22 // 100, 310 if is_narrow else 350)]
         window.resizeDocks([self.library, self.inspector], widths, Qt.Orientation.Horizontal)
         window.resizeDocks([self.lists], [window.height() * 28 // 100], Qt.Orientation.Vertical)
 

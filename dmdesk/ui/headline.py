@@ -1,12 +1,14 @@
 """The figures of the plan, across the top of the window."""
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from dmdesk.analysis import words
 from dmdesk.analysis.decisions import trains_held_earlier
 from dmdesk.common.phrases import counted
 from dmdesk.desk.snapshot import Snapshot
+from dmdesk.ui.guard import guarded
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.panel import Panel
 from dmdesk.ui.widgets import Line, column, label, row, tip
@@ -19,6 +21,9 @@ SHOWN = {
     "passengers_stranded": "Stranded",
     "trains_held": "Trains held",
 }
+_LEFT_OUT_FIRST = ("passengers_rerouted", "passenger_punctuality", "passengers_stranded", "passengers_missed")
+_GAP = 26
+_STATUS_WIDTH = 150
 
 
 class Tile(QWidget):
@@ -27,7 +32,12 @@ class Tile(QWidget):
         self.value, self.remark = label(role="figure"), label(role="caption")
         self.remark.setAlignment(Qt.AlignmentFlag.AlignBottom)
         self.remark.setContentsMargins(0, 0, 0, 3)
-        self.setLayout(column(label(name, "caption"), row(self.value, self.remark, None), spacing=0))
+        self._name = label(name, "caption")
+        self.setLayout(column(self._name, row(self.value, self.remark, None), spacing=0))
+
+    @property
+    def needed_width(self) -> int:
+        return max(self._name.sizeHint().width(), self.value.sizeHint().width() + 6 + self.remark.sizeHint().width())
 
     def show_figure(self, value: str, remark: str = "", help: str = "") -> None:
         self.value.setText(value)
@@ -35,6 +45,7 @@ class Tile(QWidget):
         self.setToolTip(tip(help))
 
 
+@guarded
 class Headline(Panel):
     def __init__(self, hub: Hub) -> None:
         super().__init__(hub)
@@ -43,14 +54,17 @@ class Headline(Panel):
         self.method, self.status = (Line(role, Qt.AlignmentFlag.AlignRight) for role in ("caption", "strong"))
         self.modelled = label("Modelled demand", "chip")
         self.modelled.setToolTip(tip(words.MODELLED_DEMAND))
-        layout = row(*self.tiles.values(), self.overrides, spacing=26, margins=(10, 2, 10, 2))
+        self.invented = label("Invented delays", "chip")
+        self.invented.setToolTip(tip(words.INVENTED_DELAYS))
+        layout = row(*self.tiles.values(), self.overrides, spacing=_GAP, margins=(10, 2, 10, 2))
         layout.addLayout(column(self.method, self.status, spacing=2), 1)
-        layout.addWidget(self.modelled, 0, Qt.AlignmentFlag.AlignVCenter)
+        layout.addLayout(column(None, self.invented, self.modelled, None, spacing=1))
         self.setLayout(layout)
         self.setMinimumWidth(1)
 
     def draw(self, snapshot: Snapshot | None) -> None:
         self.modelled.setVisible(snapshot is not None and snapshot.instance.demand.modelled)
+        self.invented.setVisible(snapshot is not None and snapshot.problem.scenario.invented)
         for line, text in zip((self.method, self.status), snapshot.origin if snapshot else ("", ""), strict=True):
             line.show_text(text)
         if snapshot is None:
@@ -69,6 +83,18 @@ class Headline(Panel):
                 help = f"{figure.help}.\nWith no waiting: {figure.no_wait}"
                 self.tiles[figure.name].show_figure(value, remarks.get(figure.name, ""), help)
         self._show_overrides(snapshot)
+        self._fit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+
+    def _fit(self) -> None:
+        """Leave out whole figures where there is no room for all, since a clipped one would lose its unit."""
+        parts = (*self.tiles.values(), self.overrides)
+        needed = sum(tile.needed_width + _GAP for tile in parts) + self.modelled.sizeHint().width() + _STATUS_WIDTH
+        for name in _LEFT_OUT_FIRST:
+            self.tiles[name].setVisible(needed <= self.width())
+            needed -= (self.tiles[name].needed_width + _GAP) * (needed > self.width())
 
     def _show_overrides(self, snapshot: Snapshot) -> None:
         count, done, cost = len(snapshot.problem.choices), len(snapshot.problem.carried_out), snapshot.override_cost

@@ -11,6 +11,7 @@ from dmdesk.analysis.listing import Column, Listing
 from dmdesk.model.arrays import ints
 from dmdesk.store import Store
 from dmdesk.ui.dialogs import offer
+from dmdesk.ui.screen import fit_to_screen
 from dmdesk.ui.table import ListingTable
 from dmdesk.ui.widgets import column
 
@@ -27,7 +28,7 @@ def show_shortcuts(parent: QWidget, menus: Iterable[QMenu]) -> None:
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.setWindowTitle("Keyboard shortcuts")
     dialog.setLayout(column(table))
-    dialog.resize(600, 560)
+    fit_to_screen(dialog, 600, 560)
     table.show_listing(Listing(ids, tuple(columns)))
     dialog.open()
 

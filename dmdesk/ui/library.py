@@ -206,7 +206,8 @@ def _instance_item(record: InstanceRecord) -> Item:
 
 
 def _scenario_item(record: ScenarioRecord) -> Item:
-    help = f"{counted(record.delays, 'delay')} and {counted(record.disruptions, 'disruption')}"
+    noun = "invented delay" if record.invented else "delay"
+    help = f"{counted(record.delays, noun)} and {counted(record.disruptions, 'disruption')}"
     return Item(LibraryKey(Level.SCENARIO, record.id), record.name, help)
 
 

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMainWindow, QProgressBar
 from dmdesk.common.resources import resource
 from dmdesk.ui.guard import guarded
 from dmdesk.ui.preferences import Preferences
+from dmdesk.ui.screen import fit_to_screen
 from dmdesk.ui.theme import Theme, apply_theme
 from dmdesk.ui.widgets import column, holder, label, row
 
@@ -29,7 +30,7 @@ class Shell(QMainWindow):
         self.setAcceptDrops(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         if not self.restoreGeometry(preferences.get_bytes("geometry")):
-            self.resize(1366, 768)
+            fit_to_screen(self, 1366, 768)
             self.setWindowState(Qt.WindowState.WindowMaximized)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._restyle)
         self._build_waiting_page()

@@ -7,6 +7,7 @@ from dmdesk.store import Store
 from dmdesk.ui.dialogs.messages import sentence, show_error
 from dmdesk.ui.menus import build_menus
 from dmdesk.ui.shell import Shell
+from dmdesk.ui.shortcuts import ShortcutsFirst
 from dmdesk.ui.widgets import tool_button
 from dmdesk.ui.workspace import Workspace
 
@@ -18,6 +19,7 @@ class DeskWindow(Workspace):
         super().__init__(shell, store, temporary)
         hub = self.hub
         self.menus = build_menus(self)
+        self._shortcuts = ShortcutsFirst(shell, self.menus)
         self._connect()
         self._restore()
         hub.changed.emit()
@@ -34,6 +36,7 @@ class DeskWindow(Workspace):
         self.shell.dropped.connect(self.files.open_all)
         self.shell.closing.connect(self._remember)
         self.shell.theme_changed.connect(pictures.show_plan)
+        self.importer.wall_clock_wanted.connect(self.live.clock.follow_wall)
         self.exports.written.connect(self.status.tell_written)
         self.decisions.menu_actions = self.log.menu_actions = self.commands.decide_actions
         self.inspector.connection.who_pays.clicked.connect(self.show_who_pays)
@@ -54,6 +57,7 @@ class DeskWindow(Workspace):
     def _follow(self) -> None:
         snapshot, files, delays = self.hub.snapshot, self.files, self.delays
         names = [snapshot.problem.scenario.name, snapshot.instance.name] if snapshot else []
+        names += ["Invented delays"] * bool(snapshot and snapshot.problem.scenario.invented)
         self.shell.setWindowTitle(" \N{EN DASH} ".join([*names, "dmdesk"]).replace("[*]", "[*][*]"))
         editing = [delays.report_action, delays.add_action, delays.paste_action, delays.random_action]
         editing.append(self.compare.solve_action)

@@ -5,7 +5,7 @@ from tests.analysis.plans import holding, rows, two_feeders
 def test_plans_stand_side_by_side_with_the_decisions_that_differ(junction):
     late = junction.delayed("IC 1", "B", 4)
     waits, leaves = holding(late, late.connection("IC 1", "SPR 2", "B")), holding(late)
-    figures = side_by_side({"Mine": waits, "No waiting": leaves})
+    figures = side_by_side([("Mine", waits), ("No waiting", leaves)])
     assert rows(figures, "Plan", "Passenger delay", "Above the best") == [
         ("Mine", "120 min", "0 min"),
         ("No waiting", "900 min", "+780 min"),

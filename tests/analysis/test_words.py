@@ -117,6 +117,26 @@ def test_the_headline_sets_a_plan_against_no_waiting(junction):
     assert words.against(plan.total_delay, base.total_delay) == "-86.7% against no waiting"
 
 
+@pytest.mark.parametrize(
+    ("name", "value", "base", "written"),
+    [
+        ("passengers_missed", 11.4, 13.7, ("11", "14", "-3")),
+        ("passengers_stranded", 14.4, 0.4, ("14", "0.4", "+13.6")),
+        ("total_delay", 100.4, 102.6, ("100 min", "103 min", "-3 min")),
+        ("total_delay", 7200, 7220, ("120 h", "120 h", "-20 min")),
+        ("passenger_punctuality", 0.99996, 1, ("99.9%", "100%", "-0.1 points")),
+    ],
+)
+def test_a_change_is_the_difference_of_the_figures_as_they_are_written(junction, name, value, base, written):
+    figures = no_wait(junction.problem).figures
+    lines = words.headline(replace(figures, **{name: value}), replace(figures, **{name: base}), junction.settings)
+    assert [each[1:4] for each in lines if each.name == name] == [written]
+
+
+def test_a_picture_gives_a_delay_to_the_nearest_minute():
+    assert [words.whole_lateness(seconds) for seconds in (59, 89, 90, 530)] == ["", "+1", "+2", "+9"]
+
+
 def test_notices_tell_of_modelled_demand_groups_left_out_and_idle_overrides(junction):
     assert words.notices(junction.problem) == []
     demand = replace(junction.instance.demand, start=ints([clock("09:45"), clock("23:00")]), modelled=True)

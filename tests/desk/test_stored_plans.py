@@ -56,7 +56,9 @@ def test_a_run_keeps_its_times_and_figures_on_the_desk_in_compare_and_in_reports
         write_report(report, tmp_path / f"run.{suffix}")
     assert "figures and times that were stored" in PdfReader(tmp_path / "run.pdf").pages[0].extract_text()
     desk.open_scenario(run.scenario_id)
-    assert plans_to_compare(desk.store, desk.snapshot)[f"{AlwaysWait.label}, as stored"].figures == run.figures
+    compared = plans_to_compare(desk.store, desk.snapshot)
+    [stored] = [each for each in compared if each.name.endswith(f"{AlwaysWait.label}, as stored")]
+    assert stored.plan.figures == run.figures
 
 
 def test_a_run_keeps_the_delay_without_waiting_that_it_was_compared_with(desk):

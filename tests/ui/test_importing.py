@@ -1,14 +1,17 @@
+import datetime as dt
 import shutil
 import threading
+from zoneinfo import ZoneInfo
 
 import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 
-from dmdesk.desk import library
+from dmdesk.desk import clock, library
 from dmdesk.formats.instance.folder import write_instance
 from dmdesk.formats.options import Mode
+from dmdesk.model.clock import clock_text
 from dmdesk.model.settings import AS_IN_THE_PAPER, AS_ON_THE_RAILWAY
 from tests.lintim_sets import write_data_set
 from tests.trip_updates import write_timetable
@@ -31,15 +34,52 @@ def texts(dialog):
     return "\n".join(each.text() for each in dialog.findChildren(QLabel))
 
 
-def test_a_dropped_feed_leads_to_its_account_and_a_solved_random_scenario(controller, dialog):
+@pytest.mark.parametrize(
+    ("moment", "clock_shown", "why"),
+    [
+        ("2024-03-07 10:10", "Now 10:10, running", "runs with the real time"),
+        ("2026-01-05 10:10", "Now 10:10, running", "is for 2024-03-07, not for today"),
+        ("2026-01-05 03:00", None, "stands at the first"),
+    ],
+)
+def test_a_dropped_feed_leads_to_its_account_and_the_undisturbed_day(
+    controller, dialog, monkeypatch, moment, clock_shown, why
+):
+    def wall_time():
+        return dt.datetime.fromisoformat(moment).replace(tzinfo=ZoneInfo("America/New_York"))
+
+    monkeypatch.setattr(clock, "wall_clock", wall_time)
     assert preview(dialog) == "5 stations, 9 trains"
     controller.press("Return")
     assert "1 trip: bus is not among the chosen modes" in texts(controller.dialog)
+    assert why in texts(controller.dialog)
     controller.press("Return")
-    shown = controller.snapshot
+    shown, headline = controller.snapshot, controller.window.headline
     assert controller.dialog is None
-    assert (shown.instance.name, shown.problem.scenario.name) == ("Tiny Rail 2024-03-07", "random")
-    assert shown.solved and shown.instance.demand.modelled and shown.problem.scenario.delays
+    assert (shown.instance.name, shown.problem.scenario.name) == ("Tiny Rail 2024-03-07", "The day as it runs")
+    assert not shown.problem.scenario.delays and not headline.invented.isVisible()
+    assert headline.status.text() == "proved optimal"
+    first_train = f"Now {clock_text(shown.problem.network.planned[0])}"
+    assert controller.window.live.clock.button.text() == (clock_shown or first_train)
+
+
+def test_the_exercise_stays_labelled_when_it_is_edited_renamed_exported_and_opened_again(controller, dialog, start):
+    preview(dialog)
+    controller.press("Return")
+    controller.answer("Try an exercise with invented delays")
+    assert controller.snapshot.problem.scenario.delays
+    controller.press("Ctrl+B")
+    controller.answer("Add")
+    scenario_id = controller.snapshot.scenario_id
+    controller.hub.change_library(lambda store: store.rename_scenario(scenario_id, "Monday"))
+    controller.settle()
+    controller.press("Ctrl+Shift+D")
+    controller.choose_file(controller.folder / "late.csv")
+    controller.quit()
+    controller = start(automatic=False)
+    assert controller.window.headline.invented.isVisible() and controller.hub.store.scenario(scenario_id).invented
+    controller.drop(controller.folder / "late.csv")
+    assert controller.snapshot.problem.scenario.name == "late" and "Invented delays" in controller.shell.windowTitle()
 
 
 def test_the_preview_follows_the_hours_the_modes_and_the_routes(controller, dialog):

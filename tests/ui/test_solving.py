@@ -113,8 +113,9 @@ def test_compare_sets_every_method_beside_the_controllers_plan(controller):
     controller.press("D")
     controller.press("Ctrl+F5")
     names = controller.cells(compare.figures, "Plan")
-    assert set(names) == {"Your plan", "The solver's own plan", *(each.label for each in METHODS.values())}
-    controller.click_row(compare.figures, next(at for at, name in enumerate(names) if name.startswith("Best")))
+    others = [each.label for each in METHODS.values() if each.label != "Best"]
+    assert sorted(names) == sorted(["Your plan", "The solver's own plan: Best", *others])
+    controller.click_row(compare.figures, next(at for at, name in enumerate(names) if name.endswith("Best")))
     assert connection in compare.differences.ids
 
 

@@ -32,6 +32,7 @@ _FILLERS = frozenset(
     | {"train", "no", "nr", "number", "late", "delay", "delayed", "behind", "station", "cs", "arr", "dep", "leaves"}
     | {"de", "trein", "vertraging", "laat", "zug", "verspatung"}
 )
+_JOINING = frozenset({"aan", "am", "an", "de", "den", "der", "van", "upon"})
 _NAME_PARTS = re.compile(r"[^\W\d_]+|\d+")
 _TIME_ON = re.compile(r"\d+:\d\d.*")
 _LIKENESS = 0.8
@@ -128,9 +129,13 @@ class Vocabulary:
 
 
 def _fits(words: Sequence[str], name: Sequence[str]) -> bool:
-    """Whether each word begins a word of the name, in order. A word such as `to` must be there in full."""
+    """Whether each word stands for a word of the name, in order."""
     rest = iter(name)
-    return all(
-        any(part == word if word in _ROLES or word in _FILLERS else part.startswith(word) for part in rest)
-        for word in words
-    )
+    return all(any(_stands_for(word, part) for part in rest) for word in words)
+
+
+def _stands_for(word: str, part: str) -> bool:
+    """A word may be cut short, unless it is one such as `to`. The name may have `a/d` for `aan den`."""
+    if word in _JOINING and part == word[0]:
+        return True
+    return part == word if word in _ROLES or word in _FILLERS else part.startswith(word)

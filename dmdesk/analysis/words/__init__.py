@@ -2,6 +2,7 @@
 
 from dmdesk.analysis.words.amounts import (
     NEGLIGIBLE,
+    as_shown,
     duration,
     how_late,
     lateness,
@@ -10,10 +11,18 @@ from dmdesk.analysis.words.amounts import (
     passengers,
     percent,
     unbroken,
+    whole_lateness,
 )
 from dmdesk.analysis.words.journeys import group_name, itinerary, public_time, trains_taken
 from dmdesk.analysis.words.plans import Figure, against, assumptions, headline, method_summary, status
-from dmdesk.analysis.words.scenarios import MODELLED_DEMAND, delay, disruption, notices, scenario_summary
+from dmdesk.analysis.words.scenarios import (
+    INVENTED_DELAYS,
+    MODELLED_DEMAND,
+    delay,
+    disruption,
+    notices,
+    scenario_summary,
+)
 from dmdesk.analysis.words.trains import (
     connection_name,
     connection_parts,
@@ -28,10 +37,12 @@ from dmdesk.analysis.words.trains import (
 )
 
 __all__ = [
+    "INVENTED_DELAYS",
     "MODELLED_DEMAND",
     "NEGLIGIBLE",
     "Figure",
     "against",
+    "as_shown",
     "assumptions",
     "connection_name",
     "connection_parts",
@@ -60,6 +71,7 @@ __all__ = [
     "train_of",
     "trains_taken",
     "unbroken",
+    "whole_lateness",
     "whole_train",
     "why_closed",
 ]

@@ -22,6 +22,11 @@ def lateness(seconds: float) -> str:
     return f"+{minutes_text(seconds)}" if seconds > 0 else minutes_text(seconds)
 
 
+def whole_lateness(seconds: float) -> str:
+    """As written in a picture, to the nearest minute: `+3`. Empty for less than a minute."""
+    return f"+{int(seconds + MINUTE / 2) // MINUTE}" if seconds >= MINUTE else ""
+
+
 def how_late(seconds: float) -> str:
     return f"{duration(abs(seconds))} {'late' if seconds > 0 else 'early'}" if seconds else "on time"
 
@@ -59,6 +64,11 @@ def percent(share: float) -> str:
 def unbroken(text: str) -> str:
     """Keeps `IC 204` and `3 min` on one line where the text wraps."""
     return _KEPT_TOGETHER.sub("\N{NO-BREAK SPACE}", text)
+
+
+def as_shown(amount: float) -> float:
+    """Passengers or minutes, rounded as they are written. Differences between written amounts are taken from this."""
+    return math.copysign(float(_amount(abs(amount)).replace(",", "")), amount) if abs(amount) >= NEGLIGIBLE else 0.0
 
 
 def _amount(size: float) -> str:

@@ -1,6 +1,8 @@
 """How a plan came about, and its figures."""
 
+import re
 from collections.abc import Callable
+from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +12,8 @@ from dmdesk.engine.figures import Figures
 from dmdesk.methods.method import Method, Status
 from dmdesk.model.clock import MINUTE
 from dmdesk.model.settings import Routing, Settings
+
+_AMOUNT = re.compile(r"(-?[\d,.]+)(.*)")
 
 
 def method_summary(method: Method) -> str:
@@ -85,9 +89,6 @@ def headline(figures: Figures, no_wait: Figures, settings: Settings) -> list[Fig
     """Every figure of a plan beside that of no waiting, the total delay first."""
     within, give_up = duration(settings.punctual_within), duration(settings.give_up)
 
-    def points(share: float) -> str:
-        return f"{share * 100:.1f} points"
-
     def total(minutes: float) -> str:
         return passenger_delay(minutes, beside=max(figures.total_delay, no_wait.total_delay))
 
@@ -107,7 +108,16 @@ def headline(figures: Figures, no_wait: Figures, settings: Settings) -> list[Fig
     lines = []
     for name, label, spell, explanation in rows:
         value, base = getattr(figures, name), getattr(no_wait, name)
-        size = points(abs(round(value, 3) - round(base, 3))) if spell is percent else spell(abs(value - base))
+        size = _difference(spell(value), spell(base), spell(abs(value - base))).replace("%", " points")
         change = f"{'+' if value > base else '-'}{size}" if size.split()[0].strip("0.") else ""
         lines.append(Figure(label, spell(value), spell(base), change, explanation, name))
     return lines
+
+
+def _difference(first: str, second: str, exact: str) -> str:
+    """What the reader gets from subtracting two written amounts, or the `exact` one where the units differ."""
+    (one, unit), (other, other_unit), (_, exact_unit) = (_AMOUNT.findall(each)[0] for each in (first, second, exact))
+    if not unit == other_unit == exact_unit:
+        return exact
+    size = abs(Decimal(one.replace(",", "")) - Decimal(other.replace(",", "")))
+    return f"{size:.1f}%" if unit == "%" else f"{size.normalize():,f}{unit}"

@@ -12,6 +12,7 @@ from dmdesk.model.scenario import Cancellation, Delay, Disruption, ExtraTime, Sc
 from dmdesk.model.timetable import EventKind
 
 MODELLED_DEMAND = "Passenger numbers are modelled, not counted."
+INVENTED_DELAYS = "This is an exercise with invented delays."
 
 
 def delay(instance: Instance, delay: Delay) -> str:
@@ -44,7 +45,7 @@ def scenario_summary(scenario: Scenario) -> str:
         ExtraTime: "extra time",
         SlowSection: "slow section",
     }
-    counts = {"delay": len(scenario.delays)}
+    counts = {"invented delay" if scenario.invented else "delay": len(scenario.delays)}
     counts |= {noun: sum(isinstance(each, kind) for each in scenario.disruptions) for kind, noun in kinds.items()}
     text = listed([counted(count, noun) for noun, count in counts.items() if count]) or "no delays"
     return text if scenario.now is None else f"{text}, as of {clock_text(scenario.now)}"
@@ -53,7 +54,7 @@ def scenario_summary(scenario: Scenario) -> str:
 def notices(problem: Problem) -> list[str]:
     """What a reader must know to trust the figures."""
     instance, left_out = problem.instance, ~problem.baseline.routed
-    lines = [MODELLED_DEMAND] * instance.demand.modelled
+    lines = [INVENTED_DELAYS] * problem.scenario.invented + [MODELLED_DEMAND] * instance.demand.modelled
     if count := int(np.count_nonzero(left_out)):
         who = f"{counted(count, 'group')} ({passengers(instance.demand.passengers[left_out].sum())})"
         lines.append(

@@ -49,7 +49,7 @@ def demo_instance() -> Instance:
 
 def story_scenario(instance: Instance) -> Scenario:
     """The demo's main scenario: a few delays, with some connections worth holding and some not."""
-    return replace(read_scenario(resource("demo", "story.csv"), instance), name="Four late trains")
+    return replace(read_scenario(resource("demo", "story.csv"), instance), name="Four late trains", invented=True)
 
 
 def paper_scenario(instance: Instance) -> Scenario:

@@ -73,7 +73,7 @@ def _scenario(matches: Matches, instance: Instance, earlier: Scenario) -> Scenar
             delays += old_delays[train]
             holds += old_holds[train]
             disruptions += old_gaps[train]
-    return Scenario(earlier.name, tuple(delays), tuple(disruptions), now, tuple(holds))
+    return Scenario(earlier.name, tuple(delays), tuple(disruptions), now, tuple(holds), invented=earlier.invented)
 
 
 def _by_train(instance: Instance, entries: Iterable[Entry]) -> defaultdict[TrainId, list[Entry]]:

@@ -68,8 +68,9 @@ class _Pages(Canvas):
     def __init__(self, report: Report, control: TaskControl, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         modelled = words.MODELLED_DEMAND * report.plan.problem.instance.demand.modelled
-        title = fitted(report.title, _FOOTER_SIZE, 260)
-        self._footer = "  ·  ".join(filter(None, [title, f"{report.made:%Y-%m-%d %H:%M}", modelled]))
+        invented = "Invented delays" * report.plan.problem.scenario.invented
+        title = fitted(report.title, _FOOTER_SIZE, 200 if invented else 260)
+        self._footer = "  ·  ".join(filter(None, [title, f"{report.made:%Y-%m-%d %H:%M}", invented, modelled]))
         self._control = control
         self._widths: list[float] = []
 

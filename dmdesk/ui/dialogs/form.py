@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QDoubleSpinB
 from dmdesk.common.errors import DeskError, InputError
 from dmdesk.ui.dialogs.messages import sentence
 from dmdesk.ui.guard import guarded
-from dmdesk.ui.widgets import column, form, label
+from dmdesk.ui.screen import fit_to_screen, room_for, scrolling
+from dmdesk.ui.widgets import column, form, holder, label
 
 
 @guarded
@@ -30,9 +31,13 @@ class FormDialog(QDialog):
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         lead = [label(introduction, "muted", wrap=True)] if introduction else []
-        layout = column(*lead, spacing=12, margins=(18, 16, 18, 14))
-        layout.addLayout(self.form)
-        layout.addLayout(column(None, self.error, self.buttons))
+        fields = column(*lead, spacing=12, margins=(18, 16, 18, 6))
+        fields.addLayout(self.form)
+        fields.addStretch(1)
+        self._page, self._foot = holder(fields), holder(column(self.error, self.buttons, margins=(18, 6, 18, 14)))
+        self._scroller = scrolling(self._page)
+        layout = column(self._scroller, self._foot, spacing=0)
+        layout.setStretch(0, 1)
         self.setLayout(layout)
         self.error.hide()
 
@@ -55,15 +60,19 @@ class FormDialog(QDialog):
 
     def fit(self) -> None:
         """Size the dialog to its content. Qt's own size leaves room for every help text at its narrowest."""
-        if layout := self.layout():
+        self.ensurePolished()
+        layouts = [layout for part in (self._page, self._foot) if (layout := part.layout())]
+        for layout in layouts:
             layout.activate()
-            width = max(self.minimumWidth(), layout.minimumSize().width())
-            self.resize(width, max(layout.heightForWidth(width), layout.minimumSize().height()))
+        width = max(self.minimumWidth(), *(layout.minimumSize().width() for layout in layouts))
+        height = sum(max(layout.heightForWidth(width), layout.minimumSize().height()) for layout in layouts)
+        is_cut = height > room_for(self).height()
+        fit_to_screen(self, width + is_cut * self._scroller.verticalScrollBar().sizeHint().width(), height)
 
     def open(self) -> None:
         self.fit()
         super().open()
-        if field := self.first_field:
+        if field := self.first_field and _typed_into(self.first_field):
             field.setFocus(Qt.FocusReason.TabFocusReason)
             # Qt selects the text only if the dialog is already active, and typing must replace it.
             editor = field.lineEdit() if isinstance(field, QComboBox) else field
@@ -77,6 +86,12 @@ class FormDialog(QDialog):
             self.show_fault(error)
         else:
             super().accept()
+
+
+def _typed_into(field: QWidget) -> QWidget:
+    """The field itself, or where it only holds a row of widgets, the first of them that takes the keyboard."""
+    parts = (field, *field.findChildren(QWidget))
+    return next((each for each in parts if each.focusPolicy() & Qt.FocusPolicy.TabFocus), field)
 
 
 @guarded

@@ -16,6 +16,7 @@ from dmdesk.ui.dialogs.messages import sentence
 from dmdesk.ui.guard import guarded
 from dmdesk.ui.importing.area import AreaMap
 from dmdesk.ui.importing.fields import Fields
+from dmdesk.ui.screen import fit_to_screen, scrolling
 from dmdesk.ui.widgets import BusyIndicator, button, column, holder, label, row
 from dmdesk.ui.workers import Worker
 
@@ -79,9 +80,11 @@ class ImportDialog(QDialog):
             sides.setStretchFactor(side, 1)
         self._page = holder(sides)
         buttons = row(None, self.activity, self.cancel, self.confirm, spacing=8)
-        self.setLayout(column(self._page, self.error, buttons, spacing=10, margins=(18, 16, 18, 14)))
+        self.setLayout(column(scrolling(self._page), self.error, buttons, spacing=10, margins=(18, 16, 18, 14)))
         self.error.hide()
-        self.resize(*((920, 580) if self.fields.is_feed else (800, 340)))
+        width, height = (920, 580) if self.fields.is_feed else (800, 340)
+        needed = self._page.minimumSizeHint()
+        fit_to_screen(self, max(width, needed.width() + 50), max(height, needed.height() + 80))
 
     def _look_ahead(self) -> None:
         self._worker.drop()

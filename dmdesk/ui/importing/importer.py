@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from dmdesk.common.progress import TaskControl
@@ -21,6 +21,8 @@ from dmdesk.ui.widgets import action
 
 
 class Importer(QObject):
+    wall_clock_wanted = Signal()
+
     def __init__(self, hub: Hub, solver: Solver, files: Files, window: QWidget) -> None:
         super().__init__(hub)
         self._hub, self._solver, self._files, self._window = hub, solver, files, window
@@ -66,10 +68,19 @@ class Importer(QObject):
             self._ask()
 
     def _show(self, added: NewInstance) -> None:
-        self._hub.run(lambda desk: desk.open_scenario(added.scenario_id), self._solve)
-        ImportSummaryDialog(self._window, f"{added.name} is in the library", added.summary).open()
+        view = added.first_view
+        self._open_scenario(view.scenario_id, view.follows_wall_clock)
+        dialog = ImportSummaryDialog(self._window, f"{added.name} is in the library", added.summary, view.explanation)
+        if view.exercise_id is not None:
+            dialog.offer("Try an exercise with invented delays", partial(self._open_scenario, view.exercise_id))
+        dialog.open()
 
-    def _solve(self) -> None:
-        self._hub.library_changed.emit()
-        if not self._solver.automatic:
-            self._solver.solve()
+    def _open_scenario(self, scenario_id: int, with_wall_clock: bool = False) -> None:
+        def opened() -> None:
+            self._hub.library_changed.emit()
+            if with_wall_clock:
+                self.wall_clock_wanted.emit()
+            if not self._solver.automatic:
+                self._solver.solve()
+
+        self._hub.run(lambda desk: desk.open_scenario(scenario_id), opened)

@@ -106,10 +106,13 @@ class OverviewPage(InspectorPage):
         scenario = snapshot.problem.scenario
         self.title.setText(scenario.name)
         self.subtitle.setText(f"{snapshot.instance.name}, with {words.scenario_summary(scenario)}")
-        self.card.show_text(
-            "Select a connection to see wait and depart side by side",
-            "Press U for the most urgent one. Trains, groups and stations can be selected too.",
-        )
+        if scenario.delays or scenario.disruptions:
+            self.card.show_text(
+                "Select a connection to see wait and depart side by side",
+                "Press U for the most urgent one. Trains, groups and stations can be selected too.",
+            )
+        else:
+            self.card.show_text("No delay has been reported", "Press Ctrl+D and type what the driver says.")
         self.notices.show_lines(findings)
 
     def show_nothing(self) -> None:

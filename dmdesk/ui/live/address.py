@@ -44,7 +44,6 @@ class AddressDialog(FormDialog):
         self.add_field("Key", self.key, "Sent only to this server. Never saved, and in no report or log")
         self.add_field("Refresh every", self.every, "A file is also read as soon as it changes")
         self.address.textEdited.connect(self._forget_key)
-        self.address.setFocus()
 
     def _browse(self) -> None:
         choose_file(self, "Follow a file", KINDS, lambda path: self.address.setText(str(path)), str(self._folder))

@@ -1,6 +1,5 @@
 """The scenario's current time: set it, step it, or let it run."""
 
-import datetime as dt
 import time
 from collections.abc import Callable
 from functools import partial
@@ -61,6 +60,10 @@ class Clock(QWidget):
             command.setChecked(False)
         self._show()
 
+    def follow_wall(self) -> None:
+        self.wall_action.setChecked(True)
+        self._run_with_wall()
+
     def _follow(self) -> None:
         snapshot = self._hub.snapshot
         if self._reading and (not snapshot or snapshot.scenario_id != self._scenario_id):
@@ -112,7 +115,7 @@ class Clock(QWidget):
     def _run_with_wall(self) -> None:
         if snapshot := self._hub.snapshot:
             instance = snapshot.instance
-            self._run(self.wall_action.isChecked(), lambda: clock.wall_time(instance, dt.datetime.now().astimezone()))
+            self._run(self.wall_action.isChecked(), lambda: clock.wall_time(instance, clock.wall_clock()))
             self.wall_action.setChecked(self._reading is not None)
 
     def _run(self, wanted: bool, reading: Callable[[], int]) -> None:

@@ -8,9 +8,9 @@ from dmdesk.analysis.comparison import differences, side_by_side
 from dmdesk.analysis.decisions import Advice
 from dmdesk.analysis.listing import Column, Listing
 from dmdesk.common.progress import Progress, TaskControl
-from dmdesk.desk.compared_plans import plans_to_compare, solve_with_every_method
+from dmdesk.desk.compared_plans import ComparedPlan, plans_to_compare, solve_with_every_method
 from dmdesk.desk.snapshot import Snapshot
-from dmdesk.engine.plan import Plan, on_one_network
+from dmdesk.engine.plan import on_one_network
 from dmdesk.model.arrays import ConnectionId
 from dmdesk.model.network import Network
 from dmdesk.store import Gone
@@ -32,15 +32,15 @@ def _figure_look(column: Column, at: int) -> Look:
     return Look("late", bar=min(column.values[at] / (min(worst, 3 * second) or worst), 1))
 
 
-def _differences(first: Plan, second: Plan, names: tuple[str, str]) -> tuple[Network, Listing]:
-    first, second = on_one_network(first, second)
-    return first.problem.network, differences(first, second, names)
+def _differences(one: ComparedPlan, other: ComparedPlan) -> tuple[Network, Listing]:
+    first, second = on_one_network(one.plan, other.plan)
+    return first.problem.network, differences(first, second, (one.name, other.name))
 
 
 class ComparePanel(Panel):
     def __init__(self, hub: Hub) -> None:
         super().__init__(hub)
-        self._plans: dict[str, Plan] = {}
+        self._plans: list[ComparedPlan] = []
         self._loader, self._differ, self._solver = (
             hub.worker(reads_plan=True),
             hub.worker(reads_plan=True),
@@ -81,9 +81,9 @@ class ComparePanel(Panel):
     def draw(self, snapshot: Snapshot | None) -> None:
         self.figures.empty_text = "" if snapshot else NOTHING_OPEN
 
-        def load(_: TaskControl) -> tuple[dict[str, Plan], Listing | None]:
-            plans = plans_to_compare(self.hub.store, snapshot) if snapshot else {}
-            return plans, side_by_side(plans) if plans else None
+        def load(_: TaskControl) -> tuple[list[ComparedPlan], Listing | None]:
+            plans = plans_to_compare(self.hub.store, snapshot) if snapshot else []
+            return plans, side_by_side([(each.name, each.plan) for each in plans]) if plans else None
 
         # A run that is deleted meanwhile is no fault: the library's change brings another turn.
         self._loader.replace(
@@ -96,21 +96,21 @@ class ComparePanel(Panel):
             snapshot and snapshot.scenario_id == asked.scenario_id and snapshot.inputs.same_situation(asked.inputs)
         ):
             self._solver.drop()
-        shown = next(iter(self._plans.values()), None)
+        shown = self._plans[0].plan if self._plans else None
         if shown and not (snapshot and snapshot.instance is shown.problem.instance):
-            self._show(({}, None))
+            self._show(([], None))
         if not self.isVisible():
             self._loader.drop()
 
-    def _show(self, response: tuple[dict[str, Plan], Listing | None]) -> None:
-        self._plans, listing = response
+    def _show(self, response: tuple[list[ComparedPlan], Listing | None]) -> None:
+        before, (self._plans, listing) = self._plans, response
         self.figures.show_listing(listing)
-        names = list(self._plans)
+        keys = [each.key for each in self._plans]
         for position, box in enumerate((self.first, self.second)):
-            before = box.currentText()
+            chosen = before[box.currentIndex()].key if box.currentIndex() >= 0 else None
             box.clear()
-            box.addItems(names)
-            box.setCurrentIndex(names.index(before) if before in names else position)
+            box.addItems([each.name for each in self._plans])
+            box.setCurrentIndex(keys.index(chosen) if chosen in keys else min(position, len(keys) - 1))
         self._find_differences()
 
     def _compare_with(self, plan: int) -> None:
@@ -119,11 +119,11 @@ class ComparePanel(Panel):
             self._find_differences()
 
     def _find_differences(self) -> None:
-        names, plans = (self.first.currentText(), self.second.currentText()), self._plans
+        rows, plans = (self.first.currentIndex(), self.second.currentIndex()), self._plans
         self.differences.empty_text = "These two plans make the same decisions." if plans else ""
-        if plans and names[0] != names[1]:
-            first, second = (plans[name] for name in names)
-            self._differ.replace(lambda _: _differences(first, second, names), self._show_differences)
+        if plans and rows[0] != rows[1]:
+            first, second = (plans[each] for each in rows)
+            self._differ.replace(lambda _: _differences(first, second), self._show_differences)
         else:
             self._differ.drop()
             self.differences.show_listing(None)

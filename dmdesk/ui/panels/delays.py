@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QAbstractItemView
+from PySide6.QtWidgets import QAbstractItemView, QMenu, QToolButton
 
 from dmdesk.analysis.delay_reports.finder import TrainFinder, TrainOffer
 from dmdesk.analysis.delay_reports.running import RunningTrains
@@ -27,9 +27,7 @@ from dmdesk.ui.widgets import action, tool_button
 
 class DelaysPanel(ListPanel):
     def __init__(self, hub: Hub) -> None:
-        empty = (
-            "Every train is on time. Report a delay (Ctrl+D), paste spreadsheet rows, or drop a delay file here."
-        )
+        empty = "Every train is on time. Report a delay (Ctrl+D), paste spreadsheet rows, or drop a delay file here."
         super().__init__(hub, "Delays", empty)
         self._entries: tuple[Entry, ...] = ()
         self.first_at: Callable[[], Collection[StationId]] = tuple
@@ -52,8 +50,12 @@ class DelaysPanel(ListPanel):
             self.delete_action,
             self.paste_action,
         ]
-        names = ("Report…", "Add…", "Change…", "Delete", "Paste", "Random…")
-        self.add_tools(*map(tool_button, [*self.menu_actions, self.random_action], names))
+        more = QToolButton()
+        more.setText("More")
+        more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        more.setMenu(QMenu(more))
+        more.menu().addActions([*self.menu_actions[1:], self.random_action])
+        self.add_tools(tool_button(self.report_action, "Report a delay…"), more)
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.table.activated_id.connect(self._change)
         self.table.selectionModel().selectionChanged.connect(self._enable)

@@ -73,7 +73,7 @@ class Canvas(pg.GraphicsView):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
         self.setCacheMode(self.CacheModeFlag.CacheNone)
-        self.setMinimumSize(240, 140)
+        self.setMinimumSize(240, 110)
         self.zoom_actions = [
             self.add_shortcut("Zoom in", ["+", "="], lambda: self.zoom(1 / ZOOM_STEP)),
             self.add_shortcut("Zoom out", ["-"], lambda: self.zoom(ZOOM_STEP)),

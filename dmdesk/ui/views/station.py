@@ -68,6 +68,7 @@ class StationView(PlanView):
         self.periods.setToolTip("The planned arrival of the feeders shown")
         self.periods.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.periods.setMinimumContentsLength(26)
+        self.periods.setMinimumWidth(140)
         self.periods.activated.connect(self._show_period)
         self.all_trains.setToolTip("Also the trains that no passenger changes between")
         self.all_trains.toggled.connect(self.refresh)

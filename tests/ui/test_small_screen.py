@@ -1,0 +1,40 @@
+"""1366x768 at 150%, and a keyboard that goes where it is expected."""
+
+import pytest
+from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QLineEdit, QPushButton
+
+SMALL = (911, 470)
+
+
+@pytest.fixture
+def small(start):
+    return start(size=SMALL, automatic=False)
+
+
+def test_the_window_fits_and_no_figure_is_clipped(small):
+    small.press("D")
+    headline = small.window.headline
+    assert small.shell.size().toTuple() == SMALL
+    shown = [tile for tile in (*headline.tiles.values(), headline.overrides) if tile.isVisible()]
+    assert len(shown) >= 3
+    assert all(tile.value.width() >= tile.value.sizeHint().width() for tile in shown)
+
+
+def test_every_dialog_fits_with_its_buttons_in_view_and_the_keyboard_in_a_field(small):
+    for keys in ("Ctrl+D", "Ctrl+B", "Ctrl+R", "Ctrl+,", "Ctrl+M", "Ctrl+T", "Ctrl+K", "Ctrl+Shift+Y", "F1"):
+        small.press(keys)
+        dialog = small.dialog
+        assert dialog.width() <= SMALL[0] and dialog.height() <= SMALL[1], keys
+        if keys != "F1":
+            assert isinstance(dialog.focusWidget(), QLineEdit | QComboBox | QAbstractSpinBox), keys
+            assert all(not each.visibleRegion().isEmpty() for each in dialog.buttons.findChildren(QPushButton)), keys
+        small.press("Esc")
+
+
+@pytest.mark.parametrize("keys", ["Ctrl+U", "Ctrl+D", "Ctrl+E"])
+def test_shortcuts_work_from_the_search_box(controller, keys):
+    search = controller.window.decisions.search
+    controller.type(search, "Gouda")
+    controller.press(keys)
+    assert controller.dialog and search.text() == "Gouda"
+    controller.dialog.reject()
