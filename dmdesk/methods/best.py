@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from itertools import islice
 
+import numpy as np
+
 from dmdesk.common.progress import TaskControl
+from dmdesk.engine.plan import evaluate
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.method import Decision, Method, Parameter, Status, time_limit
 from dmdesk.methods.search.incumbent import Incumbent
@@ -34,6 +37,8 @@ class Search(Method):
     ).default(None)
 
     def decide(self, problem: Problem, control: TaskControl, start: Flags | None) -> Decision:
+        if np.array_equal(problem.no_wait_time, problem.network.planned) and evaluate(problem).objective == 0:
+            return Decision(problem.forced, Status.OPTIMAL, 0.0)  # the day runs as planned
         if self.work_limit is None:
             best = Incumbent(problem, start, control.within(self.time_limit))
             overtime = _OVERTIME_SECONDS if is_papers_kind(problem) else 0

@@ -4,7 +4,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QWidget
 
-from dmdesk.ui.screen import room_for
 from dmdesk.ui.widgets import holder, label, row
 
 _AREA = Qt.DockWidgetArea
@@ -38,12 +37,11 @@ class Docks:
 
     def reset(self) -> None:
         window = self._window
+        is_narrow = window.width() < _NARROW
         for dock, area in self._areas.items():
             dock.setFloating(False)
             window.addDockWidget(area, dock)
-            dock.show()
-        is_narrow = min(window.width(), room_for(self.library).width()) < _NARROW
-        self.library.setHidden(is_narrow)
+            dock.setHidden(is_narrow and dock is self.library)
         widths = [max(window.width() // 8, 200), max(window.width() * 22 // 100, 310 if is_narrow else 350)]
         window.resizeDocks([self.library, self.inspector], widths, Qt.Orientation.Horizontal)
         window.resizeDocks([self.lists], [window.height() * 28 // 100], Qt.Orientation.Vertical)

@@ -78,6 +78,14 @@ def test_a_train_picked_with_the_arrow_keys_stays_picked_while_the_minutes_are_t
     assert delays(desk) == ["IC 171 reaches Delft 9 min late"]
 
 
+def test_minutes_alone_are_not_given_to_a_train_that_nobody_named(desk):
+    report(desk, "9")
+    assert "Type a train" in desk.dialog.error.text() and delays(desk) == []
+    desk.press("Down")
+    desk.press("Return")
+    assert delays(desk) == ["SPR 274 leaves Ede 9 min late"]
+
+
 def test_the_full_dialog_starts_from_a_running_train_and_the_current_time(desk):
     desk.press("Ctrl+D")
     say(desk, "173")

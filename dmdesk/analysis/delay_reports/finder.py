@@ -35,6 +35,8 @@ class Offers:
     seconds: int | None = None
     fault: str = ""
     """Why there is no train."""
+    is_named: bool = True
+    """False where nothing says which train is meant, so that the first must not be taken for it."""
 
 
 class TrainFinder:
@@ -65,7 +67,8 @@ class TrainFinder:
             return Offers((self._chosen,), alone.seconds)
         for reading, sense, trains in self._interpretations(phrase, meaning):
             if found := self._matching(reading, sense, trains):
-                return Offers(found, reading.seconds)
+                is_named = bool(reading.numbers or reading.time is not None or sense.places)
+                return Offers(found, reading.seconds, is_named=is_named)
             if reading.numbers and reading.seconds is not None and trains.sum() == 1 and not sense.places:
                 break  # the number is right, so another train must not take its delay
         return Offers(fault=self._why_none(phrase))

@@ -28,6 +28,7 @@ from dmdesk.ui.guard import guarded
 from dmdesk.ui.widgets import Line, button, label
 
 _LIST_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
+_NO_TRAIN = "Type a train or a station, or pick a train with the arrow keys"
 _NO_MINUTES = "Type the minutes too, such as +9"
 
 
@@ -73,12 +74,13 @@ class DelayReportDialog(FormDialog):
         trains = self.trains
         trains.setAccessibleName("Trains that fit")
         trains.setHeaderLabels(HEADINGS)
-        trains.setProperty("role", "field")
+        trains.setProperty("role", "offers")
         trains.setRootIsDecorated(False)
         trains.setUniformRowHeights(True)
         trains.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         trains.setFixedHeight(11 * self.fontMetrics().height())
         trains.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        trains.ensurePolished()
         trains.currentItemChanged.connect(self._pick_train)
         trains.itemDoubleClicked.connect(self.accept)
 
@@ -95,9 +97,9 @@ class DelayReportDialog(FormDialog):
         self.trains.clear()
         self.trains.addTopLevelItems(rows)
         self.trains.setColumnHidden(NAMED_COLUMN, all(offer.named is None for offer in offers))
-        if rows:
-            picked = (row for row, offer in zip(rows, offers, strict=True) if offer.train == self._picked_train)
-            self.trains.setCurrentItem(next(picked, rows[0]))
+        picked = [row for row, offer in zip(rows, offers, strict=True) if offer.train == self._picked_train]
+        if likeliest := picked or rows[: self._offers.is_named]:
+            self.trains.setCurrentItem(likeliest[0])
         self.trains.blockSignals(False)
         self._list_stops()
 
@@ -120,7 +122,7 @@ class DelayReportDialog(FormDialog):
 
     def _report(self) -> Delay:
         if self._offer is None:
-            raise InputError(self._offers.fault)
+            raise InputError(self._offers.fault or _NO_TRAIN)
         if self._offers.seconds is None:
             raise InputError(_NO_MINUTES)
         return delay_at(self._plan, self.stop.currentData(), self._offers.seconds)

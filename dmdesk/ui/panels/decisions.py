@@ -46,7 +46,7 @@ def _look(column: Column, row: int) -> Look:
 
 class DecisionsPanel(ListPanel):
     def __init__(self, hub: Hub) -> None:
-        empty = "No connection with passengers is in danger. Add a delay in the Delays list to see its effect."
+        empty = "No connection with passengers is in danger. Press Ctrl+D to report a delay."
         super().__init__(hub, "Decisions", empty, _look)
         self.decisions: Decisions | None = None
         """They may be a snapshot behind the hub. The rows and the costs have their numbers."""

@@ -45,7 +45,7 @@ class StudyDialog(FormDialog):
         self.replays.valueChanged.connect(self._enable)
         self._lay_out()
         self._enable()
-        self.scenarios.selectAll()
+        self.first_field = self.scenarios
 
     def _lay_out(self) -> None:
         grid = QGridLayout()
