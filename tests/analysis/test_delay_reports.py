@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from dmdesk.analysis import words
-from dmdesk.analysis.delay_reports.finder import TrainFinder
+from dmdesk.analysis.delay_reports.finder import ReportMatcher
 from dmdesk.analysis.delay_reports.revision import delay_at, revision
 from dmdesk.analysis.delay_reports.running import RunningTrains
 from dmdesk.analysis.entries import edited
@@ -40,7 +40,7 @@ def railway():
 
 
 def offers(railway, text, **options):
-    return TrainFinder(RunningTrains(evaluate(railway.problem)), **options).offers(text)
+    return ReportMatcher(RunningTrains(evaluate(railway.problem)), **options).offers(text)
 
 
 def report(railway, text):

@@ -39,7 +39,7 @@ class Offers:
     """False where nothing says which train is meant, so that the first must not be taken for it."""
 
 
-class TrainFinder:
+class ReportMatcher:
     def __init__(
         self, positions: RunningTrains, first_at: Collection[StationId] = (), chosen: TrainOffer | None = None
     ) -> None:

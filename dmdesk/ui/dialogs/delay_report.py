@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from dmdesk.analysis import words
-from dmdesk.analysis.delay_reports.finder import Offers, TrainFinder, TrainOffer
+from dmdesk.analysis.delay_reports.finder import Offers, ReportMatcher, TrainOffer
 from dmdesk.analysis.delay_reports.revision import delay_at, revision
 from dmdesk.analysis.delay_reports.wording import HEADINGS, NAMED_COLUMN, example, offer_cells, stop_text
 from dmdesk.common.errors import InputError
@@ -51,7 +51,7 @@ class DelayReportDialog(FormDialog):
     other_wanted = Signal(object)
     """The user wants to enter a disruption instead, at this event or None."""
 
-    def __init__(self, parent: QWidget, finder: TrainFinder, chosen: Callable[[Delay], object]) -> None:
+    def __init__(self, parent: QWidget, finder: ReportMatcher, chosen: Callable[[Delay], object]) -> None:
         super().__init__(parent, "Report a delay", verb="Report")
         self.setMinimumWidth(760)
         self._finder, self._plan, self._chosen, self._offers = finder, finder.positions.plan, chosen, Offers()

@@ -1,12 +1,13 @@
 """The Delays list: the source delays and disruptions of the scenario, and the ways to edit them."""
 
 from collections.abc import Callable, Collection
+from dataclasses import replace
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QAbstractItemView, QMenu, QToolButton
 
-from dmdesk.analysis.delay_reports.finder import TrainFinder, TrainOffer
+from dmdesk.analysis.delay_reports.finder import ReportMatcher, TrainOffer
 from dmdesk.analysis.delay_reports.running import RunningTrains
 from dmdesk.analysis.entries import Entry, call_of, entries_of, entry_listing, selected_event, sentence, suggested_delay
 from dmdesk.analysis.selection import Selection
@@ -64,9 +65,18 @@ class DelaysPanel(ListPanel):
         picked = set(self._selected)
         self.table.show_ids([])
         self._entries = entries_of(snapshot.problem.scenario) if snapshot else ()
+        shown_before = self.scenario_id
         self.show_listing(entry_listing(snapshot.instance, snapshot.problem.scenario) if snapshot else None)
+        if snapshot and self.scenario_id != shown_before:
+            self._scroll_to(snapshot.problem.scenario.now or 0)
         self.table.show_ids([at for at, each in enumerate(self._entries) if each in picked], scroll=False)
         self._enable()
+
+    def _scroll_to(self, time: int) -> None:
+        listing = self.table.listing
+        to_come = set(listing.ids[listing.columns[0].values >= time].tolist())
+        if row := next((row for row, each in enumerate(self.table.ids) if each in to_come), 0):
+            self.table.scrollTo(self.table.model().index(row, 0), QAbstractItemView.ScrollHint.PositionAtTop)
 
     def pick(self, row_id: int) -> None:
         entry, snapshot = self._entries[row_id], self.hub.snapshot
@@ -84,7 +94,7 @@ class DelaysPanel(ListPanel):
             positions = RunningTrains(snapshot.plan)
             event = selected_event(positions, self.hub.selection) if event is None else event
             chosen = None if event == NONE else TrainOffer(int(snapshot.problem.network.train[event]), event)
-            finder = TrainFinder(positions, self.first_at(), chosen)
+            finder = ReportMatcher(positions, self.first_at(), chosen)
             dialog = DelayReportDialog(self.window(), finder, self._take_report)
             dialog.other_wanted.connect(self.add)
             dialog.open()
@@ -119,10 +129,10 @@ class DelaysPanel(ListPanel):
     def _change(self) -> None:
         if (snapshot := self.hub.snapshot) and len(selected := self._selected) == 1:
 
-            def replace(entry: Entry) -> None:
+            def exchange(entry: Entry) -> None:
                 self.hub.edit(lambda desk: desk.change_entries([entry], selected, "change a delay"))
 
-            EntryDialog(self.window(), RunningTrains(snapshot.plan), selected[0], False, replace).open()
+            EntryDialog(self.window(), RunningTrains(snapshot.plan), selected[0], False, exchange).open()
 
     def _delete(self) -> None:
         if selected := self._selected:
@@ -133,7 +143,10 @@ class DelaysPanel(ListPanel):
         text = QGuiApplication.clipboard().text()
 
         def paste(desk: Desk) -> str:
-            return desk.change_entries(entries_of(parse_scenario(text, desk.current.instance)), label="paste delays")
+            rows = parse_scenario(text, desk.current.instance)
+            if rows.invented:
+                desk.set_scenario(replace(desk.current.problem.scenario, invented=True), "make it an exercise")
+            return desk.change_entries(entries_of(rows), label="paste delays")
 
         self.hub.edit(paste)
 
