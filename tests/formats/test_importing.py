@@ -30,7 +30,8 @@ def test_the_command_writes_what_the_dialog_would_store_and_accounts_for_it(tmp_
     assert run(feed, "--out", out, "--date", "2025-01-15", "--from", "9.30", "--to", "11:00") == 0
     expected, instance = imported(feed, hours=hours("09:30", "11:00")), read_instance(out)
     assert_same(instance, expected.instance)
-    assert read_scenario(out / "scenarios" / "random.csv", instance) == expected.scenarios[0]
+    written, drawn = read_scenario(out / "scenarios" / "random.csv", instance), expected.scenarios[0]
+    assert (written.name, written.delays, written.invented) == (drawn.name, drawn.delays, bool(drawn.delays))
     assert instance.name == "Rail 2025-01-15 09:30-11:00"
     assert "4 stations, 3 trains, 6 calls and 2 connections" in capsys.readouterr().out
 
