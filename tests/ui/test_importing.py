@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 
-from dmdesk.desk import clock, library
+from dmdesk.desk import clock, importing
 from dmdesk.formats.instance.folder import write_instance
 from dmdesk.formats.options import Mode
 from dmdesk.model.clock import clock_text
@@ -151,15 +151,15 @@ def test_a_bad_demand_file_is_named_in_the_dialog_and_nothing_is_stored(controll
 
 
 def test_an_import_that_is_cancelled_at_the_last_moment_leaves_nothing(controller, dialog, monkeypatch):
-    stored, go_on, add_instance = threading.Event(), threading.Event(), library.add_instance
+    stored, go_on, add_imported = threading.Event(), threading.Event(), importing.add_imported
 
     def slowly(*arguments):
-        added = add_instance(*arguments)
+        added = add_imported(*arguments)
         stored.set()
         go_on.wait(20)
         return added
 
-    monkeypatch.setattr(library, "add_instance", slowly)
+    monkeypatch.setattr(importing, "add_imported", slowly)
     controller.click(dialog.confirm, wait=False)
     until(stored.is_set, 60)
     assert dialog.activity.isVisible()
