@@ -3,8 +3,9 @@
 A group follows the route it intended for as long as that works. Where it fails, the group takes the fastest route
 from there. It is on the last train of those that has left, or still at its origin.
 
-Under actual routing a group also gives up a train that is late, if another from that platform gets it there sooner
-than it can now expect: its intended arrival, as late as that train is.
+Under actual routing a group also gives up a train that is late to leave, whether it waits on the platform or sits in
+the standing train. It does so if another train gets it there sooner than it can now expect: its intended arrival, as
+late as that train is.
 """
 
 from dataclasses import dataclass, replace
@@ -53,20 +54,26 @@ class Past:
         return self.follow(so_far.followed_by(onward))[0]
 
     def _given_up(self, intentions: Intentions, graph: PassengerGraph, now: int) -> Flags:
-        """Per leg: whether the group, once on that platform, takes another train."""
-        routes, planned, time = intentions.routes, self.network.planned, self.time
-        is_first = np.diff(routes.group, prepend=NONE) != 0
-        lateness = (time - planned)[routes.board]
-        waits = (is_first | (routes.connection != NONE)) & (lateness > 0) & (planned[routes.board] < now)
-        leg = np.flatnonzero(waits & ~intentions.departed[routes.board])
-        given_up = np.zeros(len(routes.group), np.bool_)
-        if len(leg):
-            group, last = routes.group[leg], routes.last_event[routes.group[leg]]
-            platform = ints(np.where(is_first[leg], self.groups.node[group], routes.alight[leg - 1]))
+        """Per run of `Routes.runs`: whether the group, once at that station, takes another train."""
+        routes, network, planned, time = intentions.routes, self.network, self.network.planned, self.time
+        leg, departure = routes.runs(network)
+        is_first = np.diff(routes.group[leg], prepend=NONE) != 0
+        arrival = np.roll(network.next_arrival[departure], 1)  # of the run before
+        lateness = (time - planned)[departure]
+        on_platform = is_first | ((departure == routes.board[leg]) & (routes.connection[leg] != NONE))
+        waits = np.where(on_platform, lateness > 0, lateness > (time - planned)[arrival]) & (planned[departure] < now)
+        run = np.flatnonzero(waits & ~intentions.departed[departure])
+        given_up = np.zeros(len(leg), np.bool_)
+        if len(run):
+            group = routes.group[leg[run]]
+            last, platform = (
+                routes.last_event[group],
+                ints(np.where(is_first[run], self.groups.node[group], arrival[run])),
+            )
             fastest = arrivals(graph, self.groups.part(group, platform), planned, time)
             rest = routes.where(np.isin(routes.group, group))
             fails = replace(self, departed=np.ones_like(self.departed)).follow(rest)[1][group]
-            given_up[leg] = (fastest < planned[last] + lateness[leg]) & (fails | (fastest < time[last]))
+            given_up[run] = (fastest < planned[last] + lateness[run]) & (fails | (fastest < time[last]))
         return given_up
 
     def placed(self, so_far: Routes) -> Groups:
@@ -85,7 +92,7 @@ class Past:
         needed = self.rules.needed(network.call[feeder], network.call[onward])
         possible[changes] &= self.serves[feeder] & (time[onward] - time[feeder] >= needed)
         if given_up is not None:
-            possible &= ~(begins & given_up[leg])
+            possible &= ~given_up
 
         step = np.arange(len(leg))
         halts = ~(possible & self.departed[departure])

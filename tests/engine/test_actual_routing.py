@@ -72,6 +72,13 @@ def test_a_group_on_the_platform_does_not_let_useful_trains_go_while_its_own_is_
     assert (late.trains_taken(plan, 0), plan.total_delay) == (["M 2"], 10)
 
 
+def test_passengers_leave_a_train_that_stands_for_an_hour():
+    trains = {"IC 1": "A 08:00, B 08:10-08:11, C 08:30", "IC 3": "B 08:21, C 08:40", "IC 5": "B 08:51, C 09:10"}
+    late = railway(trains, ("A", "C", "08:00", 1)).delayed("IC 1", at="B", minutes=60, event=EventKind.DEPARTURE)
+    plan = evaluate(late.at("08:25").problem)
+    assert (late.trains_taken(plan, 0), plan.total_delay) == (["IC 1", "IC 3"], 10)
+
+
 def test_a_group_boards_its_slightly_late_train_and_cannot_foresee_the_connection_that_will_break():
     trains = {"IC 1": "A 08:00, B 08:20", "RB 2": "B 08:24, C 08:40", "RB 7": "A 08:05, C 08:55"}
     late = railway(trains, ("A", "C", "08:00", 1)).delayed("IC 1", at="A", minutes=1, event=EventKind.DEPARTURE)
