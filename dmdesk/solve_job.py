@@ -16,6 +16,7 @@ from dmdesk.formats.overrides import read_overrides
 from dmdesk.formats.scenario import parse_scenario, read_scenario
 from dmdesk.formats.service_day import ServiceDay
 from dmdesk.methods import Method, Solution, solve
+from dmdesk.model.extension import with_extra_trains
 from dmdesk.model.instance import Instance
 from dmdesk.model.override import Override
 from dmdesk.model.scenario import Scenario
@@ -58,9 +59,11 @@ class SolveJob:
         self.outputs.check(self.input_files, self.instance if isinstance(self.instance, Path) else None)
         instance = read_instance(self.instance) if isinstance(self.instance, Path) else self.instance
         self.outputs.check_instance(instance)
+        scenario = self._scenario(instance)
+        instance = with_extra_trains(instance, scenario.extra_trains)
         routing = instance.settings_with(self.settings).routing
         overrides = read_overrides(self.overrides, instance, routing) if self.overrides else ()
-        return JobInputs(instance, self._scenario(instance), overrides)
+        return JobInputs(instance, scenario, overrides)
 
     def solve(self, inputs: JobInputs, control: TaskControl) -> Solved:
         began = time.perf_counter()

@@ -8,6 +8,8 @@ from dmdesk.engine.problem import Problem
 from dmdesk.model.arrays import NONE, flags, floats, ints
 from dmdesk.model.clock import clock, clock_text
 from dmdesk.model.demand import Demand
+from dmdesk.model.extension import with_extra_trains
+from dmdesk.model.extra_trains import ExtraCall, ExtraTrain
 from dmdesk.model.instance import Instance
 from dmdesk.model.override import Choice, Override
 from dmdesk.model.scenario import Delay, Scenario
@@ -55,8 +57,9 @@ class Railway:
         return Problem(self.instance, self.scenario, self.overrides, self.settings)
 
     def call(self, train, at):
-        calls = self.instance.calls_of(self.instance.trains.by_name[train])
-        return next(call for call in calls if self.instance.station_code(call) == at)
+        instance = with_extra_trains(self.instance, self.scenario.extra_trains)
+        calls = instance.calls_of(instance.trains.by_name[train])
+        return next(call for call in calls if instance.station_code(call) == at)
 
     def connection(self, feeder, train, at):
         return int(self.instance.planned_network.find_connections([self.call(feeder, at)], [self.call(train, at)])[0])
@@ -67,6 +70,14 @@ class Railway:
 
     def disrupted(self, *disruptions):
         return replace(self, scenario=replace(self.scenario, disruptions=self.scenario.disruptions + disruptions))
+
+    def with_extra(self, name, calls):
+        """The calls are written as for `instance_of`."""
+        stops = [
+            (self.instance.stations.by_code[code], times.split("-")) for code, times in map(str.split, calls.split(","))
+        ]
+        train = ExtraTrain(name, tuple(ExtraCall(station, clock(at[0]), clock(at[-1])) for station, at in stops))
+        return replace(self, scenario=replace(self.scenario, extra_trains=(*self.scenario.extra_trains, train)))
 
     def at(self, now):
         return replace(self, scenario=replace(self.scenario, now=clock(now)))
@@ -79,13 +90,13 @@ class Railway:
         return replace(self, settings=replace(self.settings, **settings))
 
     def departure(self, plan, train, at):
-        return clock_text(plan.time[self.instance.network.departure_of[self.call(train, at)]])
+        return clock_text(plan.time[plan.problem.network.departure_of[self.call(train, at)]])
 
     def arrival(self, plan, train, at):
-        return clock_text(plan.time[self.instance.network.arrival_of[self.call(train, at)]])
+        return clock_text(plan.time[plan.problem.network.arrival_of[self.call(train, at)]])
 
     def trains_taken(self, plan, group):
-        return [self.instance.trains.name[self.instance.network.train[leg.board]] for leg in plan.legs(group)]
+        return [plan.problem.instance.trains.name[plan.problem.network.train[leg.board]] for leg in plan.legs(group)]
 
 
 def junction(changing=30, on_board=10):

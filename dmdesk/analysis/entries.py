@@ -13,7 +13,16 @@ from dmdesk.analysis.selection import Selection
 from dmdesk.model.arrays import NONE, CallId, EventId, TrainId, ints
 from dmdesk.model.clock import MINUTE, clock_text
 from dmdesk.model.instance import Instance
-from dmdesk.model.scenario import Cancellation, Delay, Disruption, ExtraTime, Scenario, SkippedStop, SlowSection
+from dmdesk.model.scenario import (
+    Cancellation,
+    ClosedDoors,
+    Delay,
+    Disruption,
+    ExtraTime,
+    Scenario,
+    SkippedStop,
+    SlowSection,
+)
 from dmdesk.model.timetable import EventKind
 
 Entry: TypeAlias = Delay | Disruption
@@ -24,6 +33,8 @@ class EntryKind(Enum):
     LATE_DEPARTURE = auto()
     CANCELLATION = auto()
     SKIPPED_STOP = auto()
+    NO_BOARDING = auto()
+    NO_ALIGHTING = auto()
     LONGER_RUN = auto()
     LONGER_STOP = auto()
     SLOW_SECTION = auto()
@@ -34,6 +45,8 @@ KIND_LABELS = {
     EntryKind.LATE_DEPARTURE: "Late departure",
     EntryKind.CANCELLATION: "Cancellation",
     EntryKind.SKIPPED_STOP: "Skipped stop",
+    EntryKind.NO_BOARDING: "No boarding",
+    EntryKind.NO_ALIGHTING: "No alighting",
     EntryKind.LONGER_RUN: "Longer run",
     EntryKind.LONGER_STOP: "Longer stop",
     EntryKind.SLOW_SECTION: "Slow section",
@@ -45,11 +58,14 @@ TIMED: dict[EntryKind, tuple[type[Delay | ExtraTime], EventKind]] = {
     EntryKind.LONGER_STOP: (ExtraTime, EventKind.DEPARTURE),
 }
 """The kinds that give one event of a train a number of minutes."""
+DOORS = {EntryKind.NO_ALIGHTING: EventKind.ARRIVAL, EntryKind.NO_BOARDING: EventKind.DEPARTURE}
 
 
 def kind_of(entry: Entry) -> EntryKind:
     if isinstance(entry, Delay | ExtraTime):
         return next(kind for kind, form in TIMED.items() if form == (type(entry), entry.event))
+    if isinstance(entry, ClosedDoors):
+        return next(kind for kind, event in DOORS.items() if event == entry.event)
     return {Cancellation: EntryKind.CANCELLATION, SkippedStop: EntryKind.SKIPPED_STOP}.get(
         type(entry), EntryKind.SLOW_SECTION
     )
@@ -102,8 +118,8 @@ def calls_for(instance: Instance, train: TrainId, kind: EntryKind) -> list[CallI
     if kind in (EntryKind.LONGER_RUN, EntryKind.CANCELLATION):
         return list(calls[1:] if kind == EntryKind.LONGER_RUN else calls[:-1])
     arrives, leaves = (
-        kind in (EntryKind.LATE_ARRIVAL, EntryKind.LONGER_STOP),
-        kind in (EntryKind.LATE_DEPARTURE, EntryKind.LONGER_STOP),
+        kind in (EntryKind.LATE_ARRIVAL, EntryKind.LONGER_STOP, EntryKind.NO_ALIGHTING),
+        kind in (EntryKind.LATE_DEPARTURE, EntryKind.LONGER_STOP, EntryKind.NO_BOARDING),
     )
     return [
         call
@@ -114,7 +130,8 @@ def calls_for(instance: Instance, train: TrainId, kind: EntryKind) -> list[CallI
 
 def planned_time(instance: Instance, call: CallId, kind: EntryKind) -> int:
     times = instance.calls.arrival[call], instance.calls.departure[call]
-    first, second = times if kind in (EntryKind.LATE_ARRIVAL, EntryKind.LONGER_RUN) else reversed(times)
+    at_arrival = kind in (EntryKind.LATE_ARRIVAL, EntryKind.LONGER_RUN, EntryKind.NO_ALIGHTING)
+    first, second = times if at_arrival else reversed(times)
     return int(second if first == NONE else first)
 
 

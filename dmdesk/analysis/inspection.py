@@ -74,7 +74,7 @@ def inspect(plan: Plan, connection: ConnectionId) -> Inspection:
         title=_title(plan, connection),
         subtitle=_subtitle(plan, connection),
         verdict=refusal or _verdict(connection, wait, depart),
-        notes=_counts(plan, connection) + _notes(connection, wait, depart, by_departing),
+        notes=_platforms(plan, connection) + _counts(plan, connection) + _notes(connection, wait, depart, by_departing),
         rows=[] if refusal else _rows(connection, wait, depart, int(by_waiting.sum()), int(by_departing.sum())),
         destinations=_destinations(wait, depart),
         broken_by_waiting=_connections(wait, by_waiting, passengers),
@@ -122,6 +122,16 @@ def _verdict(connection: ConnectionId, wait: Plan, depart: Plan) -> str:
     if abs(saving) < words.NEGLIGIBLE:
         return "Waiting and departing give the same passenger delay."
     return f"{'Waiting' if saving > 0 else 'Departing'} saves {words.passenger_delay(abs(saving))} of passenger delay."
+
+
+def _platforms(plan: Plan, connection: ConnectionId) -> list[str]:
+    problem = plan.problem
+    parts = [
+        f"{problem.instance.train_name(call)} {verb} {platform}"
+        for call, verb in zip(problem.network.calls_joined(connection), ("arrives at", "leaves from"), strict=True)
+        if (platform := words.platform(problem, call))
+    ]
+    return [f"{', and '.join(parts)}."] if parts else []
 
 
 def _counts(plan: Plan, connection: ConnectionId) -> list[str]:

@@ -23,6 +23,8 @@ class Selection:
 
     def renumbered(self, source: Network, target: Network) -> "Selection":
         """The same two trains, or no connection if the target does not list them."""
+        if self.train is not None and self.train > target.train.max():  # an extra train that the target lacks
+            return NOTHING
         if self.connection is None or source is target:
             return self
         return replace(self, connection=target.connection_joining(source.calls_joined(self.connection)))

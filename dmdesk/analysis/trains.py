@@ -7,6 +7,7 @@ import numpy as np
 from dmdesk.analysis import words
 from dmdesk.analysis.listing import Column, Listing, Unit
 from dmdesk.engine.plan import Plan
+from dmdesk.engine.problem import Problem
 from dmdesk.model.arrays import NONE, EventId, Ints, StationId, TrainId, ints
 from dmdesk.model.clock import MINUTE
 
@@ -92,12 +93,24 @@ def _events(plan: Plan, events: Ints, name: Column) -> Listing:
     def delay(row: int) -> str:
         event = events[row]
         if dropped[row]:
-            return "cancelled" if problem.cancelled[event] else "no stop"
+            closed = "no boarding" if problem.network.is_departure[event] else "no alighting"
+            return (
+                "cancelled" if problem.cancelled[event] else "no stop" if words.is_skipped(problem, event) else closed
+            )
         late = words.lateness(plan.lateness[event]) if plan.lateness[event] else ""
         return f"held, {late}" if plan.hold[event] else late
 
     planned = Column.times("Planned", problem.network.planned[events])
-    return Listing(events, (planned, name, Column("Delay", Unit.MINUTES, plan.lateness[events], delay)))
+    delays = Column("Delay", Unit.MINUTES, plan.lateness[events], delay)
+    return Listing(events, (planned, name, *_platform_column(problem, events), delays))
+
+
+def _platform_column(problem: Problem, events: Ints) -> list[Column]:
+    """None where no platform is known."""
+    names = [words.platform_names(problem, call) for call in problem.network.call[events].tolist()]
+    cells = [f"{actual}, not {planned}" if planned not in ("", actual) else actual for actual, planned in names]
+    texts = sorted(set(cells))
+    return [Column.names("Platform", list(map(texts.index, cells)), texts)] if any(texts) else []
 
 
 def _unless_zero(values: np.ndarray) -> np.ndarray:

@@ -24,6 +24,7 @@ from dmdesk.methods import Method, NoWait, Solution, solve
 from dmdesk.methods.replay import Foresight, Replay, replay
 from dmdesk.model.arrays import EventId, ints
 from dmdesk.model.clock import MINUTE, clock_text
+from dmdesk.model.extension import with_extra_trains
 from dmdesk.reports.result import plain
 from dmdesk.study import sentences
 
@@ -48,10 +49,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     method, settings = options.chosen_method(args), options.given_settings(args)
     foresight, instance = study_options.chosen_foresight(args), read_instance(args.instance)
+    scenario = read_scenario(args.delays, instance)
+    instance = with_extra_trains(instance, scenario.extra_trains)
     overrides = (
         read_overrides(args.overrides, instance, instance.settings_with(settings).routing) if args.overrides else ()
     )
-    scenario = read_scenario(args.delays, instance)
     waiting.warm_up_with_notice(method, instance.settings_with(settings).routing)
     problem = Problem(instance, scenario, overrides, instance.settings_with(settings))
     notices = [*options.method_notices(args), *words.notices(problem)]

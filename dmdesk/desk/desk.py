@@ -7,7 +7,7 @@ from dataclasses import replace
 from dmdesk.analysis import words
 from dmdesk.analysis.comparison import PlanChanges
 from dmdesk.analysis.decisions import toggled
-from dmdesk.analysis.entries import Entry, edited, sentence
+from dmdesk.analysis.entries import Entry, edited, entries_of, sentence
 from dmdesk.common.errors import DeskError
 from dmdesk.common.phrases import counted
 from dmdesk.desk import loading
@@ -104,7 +104,7 @@ class Desk:
             instance_id,
             self.store.instance(instance_id).name,
         ):
-            return working.instance
+            return working.instance.base
         instance = self.store.load_instance(instance_id)
         prepare(instance)
         return instance
@@ -161,8 +161,19 @@ class Desk:
         self, add: Iterable[Entry] = (), remove: Iterable[Entry] = (), label: str = "edit delays", said: str = ""
     ) -> str:
         """`said` begins the answer, in place of a description of what was added."""
-        before, add = self.current, tuple(add)
-        self.set_scenario(edited(before.problem.scenario, add, remove), label)
+        add = tuple(add)
+        return self._change(edited(self.current.problem.scenario, add, remove), add, label, said)
+
+    def add_rows(self, rows: Scenario, label: str) -> str:
+        """Add the entries, extra trains and platforms of pasted rows."""
+        scenario, add = self.current.problem.scenario, entries_of(rows)
+        platforms = tuple({each.call: each for each in scenario.platforms + rows.platforms}.values())
+        scenario = replace(edited(scenario, add), extra_trains=rows.extra_trains, platforms=platforms)
+        return self._change(scenario, add, label)
+
+    def _change(self, scenario: Scenario, add: tuple[Entry, ...], label: str, said: str = "") -> str:
+        before = self.current
+        self.set_scenario(scenario, label)
         after = self.current
         summary = f"The scenario has {words.scenario_summary(after.problem.scenario)}"
         longer = [
@@ -189,7 +200,10 @@ class Desk:
         shown, working = self.snapshot, self._working
         if shown is None or working is None or not shown.stored:
             return ""
-        self._commit(loading.continued(shown), "continue from a stored run")
+        continued = loading.continued(shown)
+        if (inputs := continued.inputs.keeping_extra_trains(working.instance)) != continued.inputs:
+            continued = continued.under(inputs)
+        self._commit(continued, "continue from a stored run")
         return "This run is now the current plan."
 
     # Undo.
@@ -208,7 +222,7 @@ class Desk:
         if not steps:
             return ""
         before, step = self.current, steps[-1]
-        inputs = step.applied_to(before.inputs)
+        inputs = step.applied_to(before.inputs).keeping_extra_trains(before.instance)
         after = before.back_at(step.state) if inputs == step.state.inputs else before.under(inputs)
         after = self._saved(after, action)
         way_back.append(replace(steps.pop(), state=before.state))
@@ -285,6 +299,8 @@ class Desk:
         return replace(after, log=before.log + entries)
 
     def _show(self, snapshot: Snapshot) -> None:
+        if snapshot.instance.extra_trains:
+            prepare(snapshot.instance)
         undo_label, redo_label = self._histories[snapshot.scenario_id].labels
         self.snapshot = self._working = replace(
             snapshot.listing_its_changes(), undo_label=undo_label, redo_label=redo_label

@@ -2,11 +2,13 @@
 
 from collections import deque
 from dataclasses import dataclass, fields, replace
-from typing import Self
+from typing import Any, Self
 
 from dmdesk.engine.problem import Problem
+from dmdesk.model.extra_trains import ExtraTrain
+from dmdesk.model.instance import Instance
 from dmdesk.model.override import Override
-from dmdesk.model.scenario import Delay, Disruption, Scenario
+from dmdesk.model.scenario import Cancellation, Delay, Disruption, Platform, Scenario
 from dmdesk.model.settings import Settings
 from dmdesk.store import Held, Run, RunRecord
 
@@ -22,27 +24,27 @@ class Inputs:
     now: int | None
     past_holds: tuple[Delay, ...]
     invented: bool
+    extra_trains: tuple[ExtraTrain, ...]
+    platforms: tuple[Platform, ...]
     settings: Settings
     overrides: frozenset[Override]
 
     @classmethod
     def of(cls, source: Problem | Run) -> Self:
-        scenario, overrides = source.scenario, frozenset(source.overrides)
-        return cls(
-            scenario.delays,
-            scenario.disruptions,
-            scenario.now,
-            scenario.past_holds,
-            scenario.invented,
-            source.settings,
-            overrides,
-        )
+        return cls(**_parts(source.scenario), settings=source.settings, overrides=frozenset(source.overrides))
 
     def scenario(self, name: str) -> Scenario:
-        return Scenario(name, self.delays, self.disruptions, self.now, self.past_holds, self.invented)
+        return Scenario(name, **_parts(self))
 
     def with_scenario(self, scenario: Scenario) -> Self:
-        return replace(self, **{name: value for name, value in vars(scenario).items() if name != "name"})
+        return replace(self, **_parts(scenario))
+
+    def keeping_extra_trains(self, instance: Instance) -> Self:
+        """A scenario never loses an extra train, because the log may name it. One that these lack is cancelled."""
+        lacking = range(len(instance.base.trains) + len(self.extra_trains), len(instance.trains))
+        gone = tuple(Cancellation(calls[0], calls[-1]) for calls in map(instance.calls_of, lacking))
+        extra = self.extra_trains + instance.extra_trains[len(self.extra_trains) :]
+        return replace(self, extra_trains=extra, disruptions=self.disruptions + gone)
 
     def differences(self, other: Self) -> frozenset[str]:
         return frozenset(each.name for each in fields(self) if getattr(self, each.name) != getattr(other, each.name))
@@ -50,6 +52,11 @@ class Inputs:
     def same_situation(self, other: Self) -> bool:
         """Whether they differ in their overrides at most."""
         return self.differences(other) <= {"overrides"}
+
+
+def _parts(source: Scenario | Inputs) -> dict[str, Any]:
+    """The fields of a scenario, without its name."""
+    return {each.name: getattr(source, each.name) for each in fields(Scenario) if each.name != "name"}
 
 
 @dataclass(frozen=True, eq=False)

@@ -28,7 +28,7 @@ _LIVE_SCENARIOS = "live scenarios"
 
 def add_update_file(store: Store, shown: Snapshot, path: Path, control: TaskControl) -> tuple[int, LiveScenario]:
     """A file of live updates as a new scenario of the instance that is shown, and its id."""
-    live = live_scenario(read_update(path, shown.instance, control), shown.instance, str(path))
+    live = live_scenario(read_update(path, shown.instance.base, control), shown.instance.base, str(path))
     now = live.scenario.now
     scenario = replace(
         live.scenario, name=path.stem if now is None else f"{path.stem} at {clock_text(now - now % MINUTE)}"
@@ -63,7 +63,7 @@ class Follower:
     """Keeps one scenario up to date with a feed. It makes a new scenario, unless it starts on an earlier live one."""
 
     def __init__(self, source: FeedSource, start: Snapshot) -> None:
-        self.source, self.reader = source, FeedReader(source, start.instance)
+        self.source, self.reader = source, FeedReader(source, start.instance.base)
         self.last: Reading | None = None
         self.trouble = ""
         """Why the latest attempt gave nothing."""
@@ -137,7 +137,9 @@ class Follower:
         present, now = shown.problem.scenario, current_time(update, Identities(shown.instance))
         fed = before.scenario if before else _as_if_fed(present)
         carried_out = present if now is None else shown.plan.scenario_at(now)
-        earlier = replace(fed, now=carried_out.now, past_holds=carried_out.past_holds)
+        earlier = replace(
+            fed, now=carried_out.now, past_holds=carried_out.past_holds, extra_trains=present.extra_trains
+        )
         live = live_scenario(update, shown.instance, self.source.name, earlier, before.entities if before else None)
 
         known, new = {*fed.delays, *fed.disruptions}, live.scenario

@@ -82,7 +82,10 @@ def _snapshot(store: Store, scenario_id: int, plan: Plan, run: Run | None) -> Sn
         solved=run is not None
         and Inputs.of(run) == inputs
         and np.array_equal(run.held.flags(plan.problem.network), plan.held),
-        log=tuple(store.override_log(scenario_id)),
+        # A stored run may be older than an extra train that the log names.
+        log=tuple(
+            each for each in store.override_log(scenario_id) if max(each.calls) < len(plan.problem.instance.calls)
+        ),
     )
 
 

@@ -72,7 +72,7 @@ class Snapshot:
     def listing(self, changes: Iterable[CallPair]) -> Self:
         """The same snapshot, where these changes are connections if the routing allows them."""
         network, (feeder, train) = self.problem.network, ints(list(changes)).reshape(-1, 2).T
-        listed = self.problem.listing(network.arrival_of[feeder], network.departure_of[train]).network
+        listed = self.problem.listing(*network.events_joining(feeder, train)).network
         return self if listed is network else replace(self, plan=self.plan.listed_in(listed))
 
     def listing_its_changes(self) -> Self:

@@ -13,7 +13,7 @@ from dmdesk.diagrams.palette import LIGHT, Colours
 from dmdesk.diagrams.picture import Box, Fills, Frame, Label, Measure, Picture, Span, Symbol
 from dmdesk.diagrams.trains import TrainDrawing
 from dmdesk.engine.plan import Plan
-from dmdesk.model.scenario import Cancellation, SkippedStop, SlowSection
+from dmdesk.model.scenario import Cancellation, ClosedDoors, SkippedStop, SlowSection
 
 
 class DiagramSheet:
@@ -70,6 +70,7 @@ def diagram_keys(plan: Plan, colours: Colours, kinds: frozenset[int] = frozenset
     disruptions = {
         Cancellation: LegendEntry("Cancelled", colours.broken, 1.4, style.CANCELLED_DASH),
         SkippedStop: LegendEntry("Skipped stop", colours.broken, symbol=Symbol.RING),
+        ClosedDoors: LegendEntry("No boarding or alighting", colours.broken, symbol=Symbol.RING),
         SlowSection: LegendEntry("Slow section", colours.late),
     }
     present = {type(each) for each in plan.problem.scenario.disruptions}

@@ -100,14 +100,15 @@ def _build(instance: Instance, actual: bool) -> Baseline:
         first_at_origin=nothing,
         at_origin=nothing,
         start_at_origin=nothing,
-        least_delay=0 if actual else ALWAYS,
+        least_delay=0 if actual or instance.extra_trains else ALWAYS,
         give_up=Settings().give_up,
         overnight=Settings().give_up,
         board_late=False,
     )
     node = np.full(len(demand), AT_ORIGIN) if actual else _first_departures(instance)
     groups = place_groups(groups, ints(np.where(demand.origin == demand.destination, NONE, node)))
-    routes = trace(network, graph, groups, network.planned, groups.node != NONE)
+    extra = network.train >= len(instance.base.trains)  # nobody plans with a train that is not in the timetable
+    routes = trace(network, close_arcs(graph, serves & ~extra, extra), groups, network.planned, groups.node != NONE)
     routed = routes.last_event != NONE
     groups = groups._replace(
         planned_arrival=ints(np.append(network.planned, 0)[routes.last_event]), passengers=groups.passengers * routed

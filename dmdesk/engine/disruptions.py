@@ -8,7 +8,7 @@ import numpy as np
 from dmdesk.model.arrays import NONE, Flags, Ints, ints
 from dmdesk.model.instance import Instance
 from dmdesk.model.network import Activities, ActivityKind, EventNetwork, Network
-from dmdesk.model.scenario import Cancellation, Delay, ExtraTime, Scenario, SkippedStop, SlowSection
+from dmdesk.model.scenario import Cancellation, ClosedDoors, Delay, ExtraTime, Scenario, SkippedStop, SlowSection
 from dmdesk.model.tracks import tracks
 
 
@@ -29,9 +29,13 @@ def cancelled_events(network: Network, scenario: Scenario) -> Flags:
     return ~_passed_to_leaders(network, ~cancelled)  # a coupled train runs as long as any of its portions does
 
 
-def skipped_events(network: Network, scenario: Scenario) -> Flags:
-    calls = [each.call for each in scenario.disruptions if isinstance(each, SkippedStop)]
-    return _passed_to_leaders(network, np.isin(network.call, calls))
+def closed_events(network: Network, scenario: Scenario) -> Flags:
+    """Those at which the scenario lets nobody board or alight."""
+    closed = np.isin(network.call, [each.call for each in scenario.disruptions if isinstance(each, SkippedStop)])
+    for each in scenario.disruptions:
+        if isinstance(each, ClosedDoors) and (event := network.event(each.call, each.event)) != NONE:
+            closed[event] = True
+    return _passed_to_leaders(network, closed)
 
 
 def extra_per_event(instance: Instance, scenario: Scenario) -> Ints:

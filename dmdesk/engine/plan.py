@@ -52,7 +52,7 @@ def evaluate(problem: Problem, held: Flags | None = None) -> "Plan":
 def evaluate_like(problem: Problem, plan: "Plan") -> "Plan":
     """Hold what a plan of another problem on this instance holds. The result's problem lists those connections."""
     source, held = plan.problem.network, np.flatnonzero(plan.held)
-    problem = problem.listing(source.feeder[held], source.departure[held])
+    problem = problem.listing(*problem.network.events_like(held, source))
     return evaluate(problem, problem.network.carry_over(plan.held, source))
 
 

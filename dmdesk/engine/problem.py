@@ -14,6 +14,7 @@ from dmdesk.engine.propagation import Deadlock, propagate
 from dmdesk.engine.queues import build_actual_graph
 from dmdesk.engine.routes import Flows, Routes
 from dmdesk.model.arrays import NONE, ConnectionId, Flags, Ints, ints
+from dmdesk.model.extension import with_extra_trains
 from dmdesk.model.instance import Instance
 from dmdesk.model.network import Network
 from dmdesk.model.override import Choice, Override
@@ -24,6 +25,8 @@ from dmdesk.model.transfers import FORBIDDEN
 
 class Problem:
     """Read-only once built, so threads may share it.
+
+    Its `instance` has the scenario's extra trains too, so it need not be the one that was given.
 
     Per event:
         source_delay, extra_time: what the scenario adds.
@@ -50,8 +53,8 @@ class Problem:
         intentions: Intentions | None = None,
     ) -> None:
         """`intentions` are the routes passengers had chosen before the current time; by default the planned ones."""
-        self.instance = instance
         self.scenario = scenario = scenario or Scenario()
+        self.instance = instance = with_extra_trains(instance, scenario.extra_trains)
         self.settings = settings = settings or instance.settings_with()
         self.baseline = baseline(instance, settings.routing)
         self.network = network = self.baseline.network
@@ -60,7 +63,7 @@ class Problem:
         self.past_hold = disruptions.delay_per_event(network, scenario.past_holds)
         self.extra_time = disruptions.extra_per_event(instance, scenario)
         self.cancelled = disruptions.cancelled_events(network, scenario)
-        self.serves = self.baseline.serves & ~self.cancelled & ~disruptions.skipped_events(network, scenario)
+        self.serves = self.baseline.serves & ~self.cancelled & ~disruptions.closed_events(network, scenario)
         headway = instance.min_headway if settings.min_headway is None else settings.min_headway
         self.activities = disruptions.disrupted_activities(network, self.cancelled, self.extra_time, headway)
         earliest = network.planned + np.maximum(self.source_delay, self.past_hold) * ~self.cancelled

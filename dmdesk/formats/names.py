@@ -8,12 +8,11 @@ from functools import cached_property
 
 from dmdesk.common.errors import FAULTS_SHOWN
 from dmdesk.formats.tables.cells import quoted
-from dmdesk.model.timetable import Extras, Stations, Trains
+from dmdesk.model.timetable import TRIP_ID, Extras, Stations, Trains
 
 # Extra columns that hold what a feed calls a station or a train. Files may use these names too.
 STOP_IDS = "stop_ids"
 FEED_NAME = "stop_name"
-TRIP_ID = "trip_id"
 OTHER_TRIP_IDS = "other_trip_ids"
 OTHER_NAMES = "other_names"
 """Of a train that a feed has more than once, as are OTHER_TRIP_IDS."""

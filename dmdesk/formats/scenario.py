@@ -1,4 +1,4 @@
-"""Delay files. Each row's `event` says what it is: a source delay, a disruption, the time now, or a past hold."""
+"""Delay files. Each row's `event` says what it is: a source delay, a disruption, an extra train, and so on."""
 
 from collections.abc import Callable, Iterable, Iterator
 from enum import StrEnum
@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from dmdesk.formats.call_names import ANY_EVENT, SYNONYMS, CallNames
+from dmdesk.formats.extra_trains import DETAILS, extra_train_rows, read_extra_trains
 from dmdesk.formats.service_day import ServiceDay
 from dmdesk.formats.tables.cells import duration_text, one_of
 from dmdesk.formats.tables.csv_style import COMMAS, CsvStyle
@@ -16,13 +17,24 @@ from dmdesk.formats.tables.sources import Source, file_source, text_source
 from dmdesk.formats.tables.table import Table
 from dmdesk.formats.tables.writer import write_table
 from dmdesk.model.arrays import NONE, CallId, Ints, ints
+from dmdesk.model.extension import with_extra_trains
 from dmdesk.model.instance import Instance
-from dmdesk.model.scenario import Cancellation, Delay, Disruption, ExtraTime, Scenario, SkippedStop, SlowSection
+from dmdesk.model.scenario import (
+    Cancellation,
+    ClosedDoors,
+    Delay,
+    Disruption,
+    ExtraTime,
+    Platform,
+    Scenario,
+    SkippedStop,
+    SlowSection,
+)
 from dmdesk.model.timetable import EventKind
 
 LAYOUT = TableLayout(
     ("train", "station", "event", "delay"),
-    ("visit", "to_station", "to_visit", "start", "end", "invented"),
+    ("visit", "to_station", "to_visit", "start", "end", "platform", *DETAILS, "invented"),
     {
         **SYNONYMS,
         "to_station": ("to",),
@@ -39,6 +51,10 @@ class Entry(StrEnum):
     DEPARTURE = "departure"
     CANCELLED = "cancelled"
     SKIPPED = "skipped"
+    NO_BOARDING = "no boarding"
+    NO_ALIGHTING = "no alighting"
+    EXTRA_TRAIN = "extra train"
+    PLATFORM = "platform"
     EXTRA_RUN = "extra run"
     EXTRA_DWELL = "extra dwell"
     SLOW_SECTION = "slow section"
@@ -50,6 +66,7 @@ class Entry(StrEnum):
 # Each pair is in the order of EventKind.
 _DELAYS = (Entry.ARRIVAL, Entry.DEPARTURE)
 _EXTRA_TIMES = (Entry.EXTRA_RUN, Entry.EXTRA_DWELL)
+_DOORS = (Entry.NO_ALIGHTING, Entry.NO_BOARDING)
 _HOLDS = (Entry.HELD_ARRIVAL, Entry.HELD)
 
 _entry = one_of(
@@ -67,11 +84,14 @@ def read_scenario(path: Path | str, instance: Instance) -> Scenario:
 
 
 def scenario_from(source: Source, instance: Instance) -> Scenario:
-    return _scenario(read_table(source, LAYOUT), instance, Path(source.name).stem)
+    return _scenario(read_table(source, LAYOUT), instance.base, Path(source.name).stem)
 
 
 def parse_scenario(text: str, instance: Instance) -> Scenario:
-    """Rows pasted from a spreadsheet. Without a header, their columns are in the order of a delay file."""
+    """Rows pasted from a spreadsheet. Without a header, their columns are in the order of a delay file.
+
+    They may name the extra trains that the instance has, which then come first in the result.
+    """
     source = text_source(text, "pasted text")
     try:
         table = read_table(source, LAYOUT)
@@ -95,8 +115,11 @@ def _without_header(source: Source) -> Table:
 
 
 def _scenario(table: Table, instance: Instance, name: str) -> Scenario:
-    names = CallNames(instance.stations, instance.trains, instance.calls)
     entry = table.parse("event", _entry, dtype=object)
+    if len(extra_rows := np.flatnonzero(entry == Entry.EXTRA_TRAIN)):
+        extra = instance.extra_trains + read_extra_trains(table.take(extra_rows), instance)
+        instance = with_extra_trains(instance, extra)
+    names = CallNames(instance.stations, instance.trains, instance.calls)
 
     def read(reader: Callable[[Table], list], *entries: Entry) -> dict:
         """What the rows of these kinds say, by row."""
@@ -117,6 +140,8 @@ def _scenario(table: Table, instance: Instance, name: str) -> Scenario:
     disruptions = timed(ExtraTime, _EXTRA_TIMES)
     disruptions |= read(lambda part: _cancellations(part, names, instance), Entry.CANCELLED)
     disruptions |= read(lambda part: list(map(SkippedStop, _calls(part, names, ANY_EVENT).tolist())), Entry.SKIPPED)
+    disruptions |= read(lambda part: _closed_doors(part, names), *_DOORS)
+    platforms = read(lambda part: _platforms(part, names), Entry.PLATFORM)
     day = _day_of_delays(delays.values(), instance)
     now = read(lambda part: day.times(part, "start").tolist(), Entry.NOW)
     seen = ServiceDay.of(instance.calls).seen_at(next(iter(now.values()), None))
@@ -126,8 +151,16 @@ def _scenario(table: Table, instance: Instance, name: str) -> Scenario:
     invented = bool(table.parse("invented", _yes_or_no, False, np.bool_).any())
     table.check()
     in_order = tuple(disruptions[row] for row in sorted(disruptions))
-    time = next(iter(now.values()), None)
-    return Scenario(name, tuple(delays.values()), in_order, time, tuple(holds.values()), invented=invented)
+    return Scenario(
+        name,
+        tuple(delays.values()),
+        in_order,
+        now=next(iter(now.values()), None),
+        past_holds=tuple(holds.values()),
+        invented=invented,
+        extra_trains=instance.extra_trains,
+        platforms=tuple(platforms.values()),
+    )
 
 
 def _day_of_delays(delays: Iterable[Delay], instance: Instance) -> ServiceDay:
@@ -137,6 +170,16 @@ def _day_of_delays(delays: Iterable[Delay], instance: Instance) -> ServiceDay:
 def _calls(table: Table, names: CallNames, event: Ints | int) -> Ints:
     train, station = table.parse("train", names.train_named), table.parse("station", names.station_named)
     return names.find(table, train, station, event)
+
+
+def _closed_doors(table: Table, names: CallNames) -> list[ClosedDoors]:
+    events = table.parse("event", lambda text: _DOORS.index(_entry(text)))
+    return list(map(ClosedDoors, _calls(table, names, events).tolist(), map(EventKind, events.tolist())))
+
+
+def _platforms(table: Table, names: CallNames) -> list[Platform]:
+    table.reject(~table.filled("platform"), lambda row: "say which platform in a column 'platform'")
+    return list(map(Platform, _calls(table, names, ANY_EVENT).tolist(), table["platform"].tolist()))
 
 
 def _check_extra_times(table: Table, instance: Instance, calls: Ints, events: Ints) -> None:
@@ -179,6 +222,7 @@ def _slow_sections(table: Table, names: CallNames, day: ServiceDay) -> list[Slow
 
 
 def write_scenario(scenario: Scenario, instance: Instance, path: Path | str, style: CsvStyle = COMMAS) -> None:
+    instance = with_extra_trains(instance, scenario.extra_trains)
     rows = [row | {"invented": "yes" * scenario.invented} for row in _rows(scenario, instance)]
     columns = {name: [row.get(name, "") for row in rows] for name in LAYOUT.required + LAYOUT.optional}
     write_table(path, columns, LAYOUT.optional, style)
@@ -201,6 +245,8 @@ def _rows(scenario: Scenario, instance: Instance) -> Iterator[dict[str, str]]:
                 return at(start, Entry.CANCELLED) | {"to_station": instance.station_code(end), "to_visit": visit[end]}
             case SkippedStop(call):
                 return at(call, Entry.SKIPPED)
+            case ClosedDoors(call, event):
+                return at(call, _DOORS[event])
             case ExtraTime():
                 return timed(item, _EXTRA_TIMES)
             case SlowSection(here, there, start, end, seconds):
@@ -210,6 +256,9 @@ def _rows(scenario: Scenario, instance: Instance) -> Iterator[dict[str, str]]:
 
     if scenario.now is not None:
         yield {"event": Entry.NOW, "start": _day_of_delays(scenario.delays, instance).text(scenario.now)}
+    for train in scenario.extra_trains:
+        yield from (row | {"event": Entry.EXTRA_TRAIN} for row in extra_train_rows(train, instance))
     yield from (timed(delay, _DELAYS) for delay in scenario.delays)
     yield from map(disrupted, scenario.disruptions)
     yield from (timed(hold, _HOLDS) for hold in scenario.past_holds)
+    yield from (at(each.call, Entry.PLATFORM) | {"platform": each.name} for each in scenario.platforms)

@@ -37,7 +37,8 @@ class ServiceDay:
     @classmethod
     def during(cls, scenario: Scenario, instance: Instance) -> Self:
         """For a new current time. The old one tells which night is meant, or else the first late train does."""
-        calls, late = instance.calls, ints([delay.call for delay in scenario.delays])
+        calls = instance.base.calls
+        late = ints([delay.call for delay in scenario.delays if delay.call < len(calls)])
         earliest = int(np.maximum(calls.arrival[late], calls.departure[late]).min()) if len(late) else None
         return cls.of(calls).seen_at(earliest if scenario.now is None else scenario.now)
 
@@ -59,8 +60,8 @@ class ServiceDay:
         time = time_of_day(text)
         return time + DAY * bool(self.is_after_midnight(time) and not names_its_day(text))
 
-    def times(self, table: Table, name: str) -> Ints:
-        times = table.times(name)
+    def times(self, table: Table, name: str, *default: int) -> Ints:
+        times = table.times(name, *default)
         return ints(times + DAY * (self.is_after_midnight(times) & ~table[name].map(names_its_day, np.bool_)))
 
     def period(self, start: int, end: int, start_text: str = "") -> tuple[int, int]:

@@ -8,6 +8,7 @@ from typing import Any
 from dmdesk.model.arrays import CallId, Ints, TrainId, offsets
 from dmdesk.model.connections import DEFAULT_WINDOW, DENSE, connections_by_rule, count_by_rule
 from dmdesk.model.demand import Demand
+from dmdesk.model.extra_trains import ExtraTrain
 from dmdesk.model.network import EventNetwork, Network, build_network
 from dmdesk.model.portions import Portions
 from dmdesk.model.settings import Settings
@@ -35,6 +36,15 @@ class Instance:
     settings: Mapping[str, Any] = field(default_factory=dict)
     """The fields of `Settings` that the instance states."""
     transfers: Transfers | None = None
+    extra_trains: tuple[ExtraTrain, ...] = ()
+    """The last of `trains`, in an instance that `with_extra_trains` made for a scenario."""
+    extends: "Instance | None" = None
+    """The instance without them."""
+
+    @property
+    def base(self) -> "Instance":
+        """The instance as it is stored: without the extra trains of any scenario."""
+        return self.extends or self
 
     def settings_with(self, given: Mapping[str, Any] | None = None) -> Settings:
         """The settings in force: those given, or else those of the instance, or else the defaults."""
@@ -86,6 +96,9 @@ class Instance:
 
     def calls_of(self, train: TrainId) -> range:
         return range(self.first_call[train], self.first_call[train + 1])
+
+    def is_whole_train(self, from_call: CallId, to_call: CallId) -> bool:
+        return range(from_call, to_call + 1) == self.calls_of(self.calls.train[from_call])
 
     def train_name(self, call: CallId) -> str:
         return self.trains.name[self.calls.train[call]]

@@ -128,7 +128,14 @@ class Network(EventNetwork):
 
     def find_connections(self, feeder_call: ArrayLike, train_call: ArrayLike) -> Ints:
         """The connection between each pair of calls, or NONE."""
-        return self.connections_between(self.arrival_of[ints(feeder_call)], self.departure_of[ints(train_call)])
+        return self.connections_between(*self.events_joining(feeder_call, train_call))
+
+    def events_joining(self, feeder_call: ArrayLike, train_call: ArrayLike) -> tuple[Ints, Ints]:
+        """The arrival and the departure of each change. Both are NONE if it is with an extra train that is not here."""
+        feeder, train = ints(feeder_call), ints(train_call)
+        here = np.maximum(feeder, train) < len(self.arrival_of)
+        arrival, departure = self.arrival_of[feeder * here], self.departure_of[train * here]
+        return ints(np.where(here, arrival, NONE)), ints(np.where(here, departure, NONE))
 
     def connections_between(self, feeder: Ints, departure: Ints) -> Ints:
         """The connection between each pair of events, or NONE."""
@@ -137,11 +144,16 @@ class Network(EventNetwork):
         return ints(np.where((self._keys[found] == wanted) & (feeder != NONE), found, NONE))
 
     def renumber(self, connections: ArrayLike, source: "Network") -> Ints:
-        """The numbers here of connections of another network on the same events. NONE for those not listed here."""
+        """The numbers here of connections of another network of the instance. NONE for those not listed here."""
         numbers = ints(connections)
-        return (
-            numbers if source is self else self.connections_between(source.feeder[numbers], source.departure[numbers])
-        )
+        if source is self:
+            return numbers
+        return self.connections_between(*self.events_like(numbers, source))
+
+    def events_like(self, connections: ArrayLike, source: "Network") -> tuple[Ints, Ints]:
+        """The feeder and the departure here of connections of another network, which may have other extra trains."""
+        feeder, departure = source.feeder[ints(connections)], source.departure[ints(connections)]
+        return self.events_joining(source.call[feeder], source.call[departure])
 
     def carry_over(self, marked: Flags, source: "Network") -> Flags:
         """A flag per connection of another network, as a flag per connection here."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from dmdesk.model.arrays import CallId, StationId
+from dmdesk.model.extra_trains import ExtraTrain
 from dmdesk.model.timetable import EventKind
 
 
@@ -32,6 +33,14 @@ class SkippedStop:
 
 
 @dataclass(frozen=True)
+class ClosedDoors:
+    """The train stops, but nobody alights (at an arrival) or nobody boards (at a departure)."""
+
+    call: CallId
+    event: EventKind
+
+
+@dataclass(frozen=True)
 class ExtraTime:
     """Added to the minimum time of the run that ends in an arrival, or of the dwell that ends in a departure."""
 
@@ -51,7 +60,15 @@ class SlowSection:
     seconds: int
 
 
-Disruption: TypeAlias = Cancellation | SkippedStop | ExtraTime | SlowSection
+Disruption: TypeAlias = Cancellation | SkippedStop | ClosedDoors | ExtraTime | SlowSection
+
+
+@dataclass(frozen=True)
+class Platform:
+    """Where a train calls, if the timetable has another platform or none. It changes no figure."""
+
+    call: CallId
+    name: str
 
 
 @dataclass(frozen=True)
@@ -66,3 +83,6 @@ class Scenario:
     """How long trains had already been held by `now`. They bind like delays, but are not source delays."""
     invented: bool = False
     """Its delays were drawn or made up, and did not happen. It stays an exercise however it is edited."""
+    extra_trains: tuple[ExtraTrain, ...] = ()
+    """Their calls are numbered on from the instance's own, and the other entries may refer to them."""
+    platforms: tuple[Platform, ...] = ()

@@ -10,6 +10,10 @@ from dmdesk.model.arrays import Flags, Floats, Ints, StationId, TrainId, ints
 
 Extras: TypeAlias = Mapping[str, tuple[str, ...]]
 """Further text columns that travel with a table, such as the ids its rows have in a GTFS feed."""
+TRIP_ID = "trip_id"
+"""The extra column of the trains with the id that a feed uses."""
+PLATFORM = "platform"
+"""The extra column of the calls with the planned platform."""
 
 
 class EventKind(IntEnum):

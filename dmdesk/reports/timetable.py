@@ -11,8 +11,9 @@ from dmdesk.formats.tables.csv_style import COMMAS, CsvStyle
 from dmdesk.formats.tables.writer import spelled, write_table
 from dmdesk.model.arrays import NONE, ints
 from dmdesk.model.clock import clock_text
+from dmdesk.model.scenario import SkippedStop
 
-_REMARKS = ("", "cancelled", "starts here", "ends here", "does not stop")
+_REMARKS = ("", "cancelled", "starts here", "ends here", "no boarding", "no alighting", "does not stop")
 
 
 class _Calls:
@@ -27,8 +28,11 @@ class _Calls:
         self.departure_delay = np.where(leaves, self.departure - calls.departure, np.nan)
         hold = np.append(plan.hold, 0)[network.departure_of]
         self.hold = np.where(hold > 0, hold, np.nan)
-        skipped = np.isin(np.arange(len(calls)), network.call[problem.baseline.serves & ~problem.serves])
-        cases = [~arrives & ~leaves, ~arrives & (calls.arrival != NONE), ~leaves & (calls.departure != NONE), skipped]
+        closed = np.append(problem.baseline.serves & ~problem.serves, False)
+        stops = [each.call for each in problem.scenario.disruptions if isinstance(each, SkippedStop)]
+        skipped = np.isin(np.arange(len(calls)), stops)
+        cases = [~arrives & ~leaves, ~arrives & (calls.arrival != NONE), ~leaves & (calls.departure != NONE)]
+        cases += [closed[network.departure_of] & ~skipped, closed[network.arrival_of] & ~skipped, skipped]
         self.remark = np.select(cases, list(range(1, len(_REMARKS))))
 
 

@@ -65,7 +65,7 @@ class Scenarios(Instances, Overrides):
 def _columns(scenario: Scenario | None, settings: Settings | None) -> dict[str, Any]:
     columns: dict[str, Any] = {"changed": now()}
     if scenario:
-        counts = {"delays": len(scenario.delays), "disruptions": len(scenario.disruptions)}
+        counts = {"delays": len(scenario.delays), "disruptions": len(scenario.disruptions) + len(scenario.extra_trains)}
         columns |= {"name": scenario.name, "scenario": document(scenario), **counts}
     if settings:
         columns["settings"] = document(settings)

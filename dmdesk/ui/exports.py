@@ -154,7 +154,9 @@ class Exports(QObject):
                 name = _file_name(snapshot.instance.name)
                 folders = (parent / (f"{name} ({number})" if number > 1 else name) for number in count(1))
                 folder = next(each for each in folders if not each.exists())
-                self.write(folder, lambda snapshot, path, _: write_instance(snapshot.instance, path, self.csv_style))
+                self.write(
+                    folder, lambda snapshot, path, _: write_instance(snapshot.instance.base, path, self.csv_style)
+                )
 
         choose_folder(self._shell, "Export the instance to a new folder in", chosen, str(self._files.folder))
 

@@ -99,6 +99,13 @@ def test_a_live_update_for_any_portion_or_copy_delays_the_whole_train(tmp_path, 
     assert words.whole_train(both.instance, 0) == "IC 1 + IC 2 + IC 3"
 
 
+def test_a_train_runs_if_the_feed_cancels_one_copy_and_predicts_the_other(tmp_path):
+    instance = railway(tmp_path, {"ic 2": TO_E, "ic 3": TO_E}).instance
+    update = feed(trip("t2", schedule_relationship="CANCELED"), trip("t3", stop("B", 600)), at=None)
+    scenario = live(update, instance).scenario
+    assert (scenario.disruptions, scenario.delays[0].seconds) == ((), 600)
+
+
 def test_a_train_takes_over_the_block_and_the_transfers_of_its_copy(tmp_path):
     runs = {"ic 1": TO_D, "s 2 v": TO_D.replace("B1", "B2"), "s 3 v": "D 10:50, E 11:00", "s 4": "B3 13:00, F 13:10"}
     instance = railway(tmp_path, runs, transfers=TRANSFERS + "B2,B3,2,240,,,t2,t4").instance

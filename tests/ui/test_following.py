@@ -2,12 +2,16 @@ import time
 
 import pytest
 from google.transit.gtfs_realtime_pb2 import FeedMessage
+from PySide6.QtWidgets import QLabel
 
+from dmdesk.analysis import words
+from dmdesk.analysis.selection import Selection
 from dmdesk.desk import live
 from dmdesk.formats.instance.folder import write_instance
 from dmdesk.model.clock import clock
 from dmdesk.model.scenario import Delay
 from dmdesk.model.timetable import EventKind
+from dmdesk.ui.inspector.others import TrainPage
 from tests.railways import Railway
 from tests.siri import call, delivery, journey
 from tests.trip_updates import feed, serving, stop, tiny_instance, trip
@@ -192,3 +196,18 @@ def test_siri_deliveries_add_up_and_a_server_that_has_more_is_asked_again_at_onc
     refresh(desk, server, delivery(at="09:56"))
     assert status(desk) == "Live from 127.0.0.1, as of 09:56: no changes"
     assert (len(desk.snapshot.problem.scenario.disruptions), spr_leaves(desk)) == (1, "10:09")
+
+
+def test_an_extra_train_joins_a_followed_scenario_and_the_overrides_and_the_selection_stay(desk, server):
+    follow(desk, server.url)
+    desk.press("W")
+    selected = words.connection_name(desk.snapshot.plan, desk.hub.selection.connection)
+    relief = trip("r", stop("E", None, "09:57"), stop("B2", "10:02"), stop("D", "10:12"), schedule_relationship="NEW")
+    refresh(desk, server, feed(trip("ic1", stop("B3", "10:08")), relief, at="09:56"))
+    assert (desk.snapshot.instance.trains.name[-1], spr_leaves(desk)) == ("Extra 09:57 E", "10:10")
+    assert words.connection_name(desk.snapshot.plan, desk.hub.selection.connection) == selected
+    labels = [" ".join(each.text().split()) for each in desk.window.inspector.findChildren(QLabel) if each.isVisible()]
+    assert any("IC 1 arrives at platform 3 instead of 1, and SPR 2 leaves from platform 2." in each for each in labels)
+    desk.hub.select(Selection(train=desk.snapshot.instance.trains.by_name["IC 1"]))
+    desk.settle()
+    assert desk.cells(desk.window.inspector.findChild(TrainPage).calls.table, "Platform") == ["", "3, not 1", ""]

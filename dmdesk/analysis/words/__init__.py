@@ -15,6 +15,7 @@ from dmdesk.analysis.words.amounts import (
 )
 from dmdesk.analysis.words.journeys import group_name, itinerary, public_time, trains_taken
 from dmdesk.analysis.words.plans import Figure, against, assumptions, headline, method_summary, status
+from dmdesk.analysis.words.platforms import platform, platform_names
 from dmdesk.analysis.words.scenarios import (
     INVENTED_DELAYS,
     MODELLED_DEMAND,
@@ -29,6 +30,7 @@ from dmdesk.analysis.words.trains import (
     decision,
     event,
     hold_order,
+    is_skipped,
     not_served,
     station_of,
     train_of,
@@ -55,6 +57,7 @@ __all__ = [
     "headline",
     "hold_order",
     "how_late",
+    "is_skipped",
     "itinerary",
     "lateness",
     "method_summary",
@@ -64,6 +67,8 @@ __all__ = [
     "passenger_delay",
     "passengers",
     "percent",
+    "platform",
+    "platform_names",
     "public_time",
     "scenario_summary",
     "station_of",

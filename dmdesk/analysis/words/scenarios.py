@@ -8,7 +8,16 @@ from dmdesk.common.phrases import counted, listed
 from dmdesk.engine.problem import Problem
 from dmdesk.model.clock import clock_text
 from dmdesk.model.instance import Instance
-from dmdesk.model.scenario import Cancellation, Delay, Disruption, ExtraTime, Scenario, SkippedStop, SlowSection
+from dmdesk.model.scenario import (
+    Cancellation,
+    ClosedDoors,
+    Delay,
+    Disruption,
+    ExtraTime,
+    Scenario,
+    SkippedStop,
+    SlowSection,
+)
 from dmdesk.model.timetable import EventKind
 
 MODELLED_DEMAND = "Passenger numbers are modelled, not counted."
@@ -24,10 +33,12 @@ def disruption(instance: Instance, disruption: Disruption) -> str:
     train, station = instance.train_name, instance.station_name
     match disruption:
         case Cancellation(start, end):
-            whole = end - start + 1 == len(instance.calls_of(instance.calls.train[start]))
+            whole = instance.is_whole_train(start, end)
             return f"{train(start)} is cancelled{f' between {station(start)} and {station(end)}' * (not whole)}"
         case SkippedStop(call):
             return f"{train(call)} does not stop at {station(call)}"
+        case ClosedDoors(call, event):
+            return f"Nobody can {'board' if event == EventKind.DEPARTURE else 'leave'} {train(call)} at {station(call)}"
         case ExtraTime(call, EventKind.ARRIVAL, seconds):
             return f"{train(call)} needs {duration(seconds)} longer from {station(call - 1)} to {station(call)}"
         case ExtraTime(call, _, seconds):
@@ -42,11 +53,13 @@ def scenario_summary(scenario: Scenario) -> str:
     kinds = {
         Cancellation: "cancellation",
         SkippedStop: "skipped stop",
+        ClosedDoors: "restricted stop",
         ExtraTime: "extra time",
         SlowSection: "slow section",
     }
     counts = {"invented delay" if scenario.invented else "delay": len(scenario.delays)}
     counts |= {noun: sum(isinstance(each, kind) for each in scenario.disruptions) for kind, noun in kinds.items()}
+    counts["extra train"] = len(scenario.extra_trains)
     text = listed([counted(count, noun) for noun, count in counts.items() if count]) or "no delays"
     return text if scenario.now is None else f"{text}, as of {clock_text(scenario.now)}"
 

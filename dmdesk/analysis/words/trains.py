@@ -11,6 +11,7 @@ from dmdesk.model.arrays import ConnectionId, EventId, ints
 from dmdesk.model.clock import clock_text
 from dmdesk.model.instance import Instance
 from dmdesk.model.override import Choice
+from dmdesk.model.scenario import SkippedStop
 
 
 def train_of(instance: Instance, event: EventId) -> str:
@@ -40,9 +41,7 @@ def event(plan: Plan, event: EventId) -> str:
     leaves = problem.network.is_departure[event]
     if problem.cancelled[event]:
         return not_served(problem, event)
-    verb = (
-        "passes" if problem.baseline.serves[event] and not problem.serves[event] else "leaves" if leaves else "reaches"
-    )
+    verb = "passes" if is_skipped(problem, event) else "leaves" if leaves else "reaches"
     return f"{train} {verb} {station} at {clock_text(plan.time[event])}, {how_late(plan.lateness[event])}"
 
 
@@ -51,7 +50,15 @@ def not_served(problem: Problem, event: EventId) -> str:
     train, station = train_of(problem.instance, event), station_of(problem.instance, event)
     if problem.cancelled[event]:
         return f"{train} is cancelled {'from' if problem.network.is_departure[event] else 'before'} {station}"
-    return f"{train} does not stop at {station}"
+    if is_skipped(problem, event):
+        return f"{train} does not stop at {station}"
+    return f"{train} {'takes up' if problem.network.is_departure[event] else 'sets down'} no passengers at {station}"
+
+
+def is_skipped(problem: Problem, event: EventId) -> bool:
+    if problem.serves[event] or problem.cancelled[event]:
+        return False
+    return SkippedStop(int(problem.network.call[event])) in problem.scenario.disruptions
 
 
 def connection_parts(problem: Problem, connection: ConnectionId) -> tuple[str, str, str]:

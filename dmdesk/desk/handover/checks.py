@@ -18,11 +18,14 @@ from dmdesk.desk.handover.document import HandedRun, Handover
 from dmdesk.methods import METHODS
 from dmdesk.model.arrays import NONE, ints
 from dmdesk.model.clock import LATEST_TIME
+from dmdesk.model.extension import with_extra_trains
+from dmdesk.model.extra_trains import ExtraTrain
 from dmdesk.model.instance import Instance
 from dmdesk.model.override import Override
-from dmdesk.model.scenario import Cancellation, Delay, ExtraTime
+from dmdesk.model.scenario import Cancellation, ClosedDoors, Delay, ExtraTime
 from dmdesk.model.version import FIRST_MODEL
 from dmdesk.store import LogEntry
+from dmdesk.store.documents import document
 from dmdesk.store.event_times import COLUMNS
 from dmdesk.store.validation import reader
 
@@ -30,9 +33,15 @@ _LARGEST = 2**62
 _LATEST_EVENT = 2**27
 
 
-def checked_handover(document: Any, instance: Instance) -> Handover:
+def checked_handover(contents: Any, instance: Instance) -> Handover:
     """Raises ValueError with the place and the cause of the first fault."""
-    return reader(Handover, partial(_constraints, instance))(document)
+    scenario = contents.get("scenario")
+    stated = scenario.get("extra_trains", []) if isinstance(scenario, dict) else []
+    try:
+        instance = with_extra_trains(instance, reader(tuple[ExtraTrain, ...], partial(_constraints, instance))(stated))
+    except (ValueError, InputError) as error:
+        raise ValueError(f"scenario.extra_trains: {error}") from error
+    return reader(Handover, partial(_constraints, instance))(contents)
 
 
 def _constraints(instance: Instance, kind: Any, name: str) -> Iterator[Any]:
@@ -76,7 +85,7 @@ def _likely_moment(moment: datetime) -> datetime:
     return moment.astimezone(UTC)
 
 
-def _check_event(entry: Delay | ExtraTime, instance: Instance) -> None:
+def _check_event(entry: Delay | ExtraTime | ClosedDoors, instance: Instance) -> None:
     if instance.network.event(entry.call, entry.event) == NONE:
         train, station = instance.train_name(entry.call), instance.station_name(entry.call)
         raise ValueError(f"{train} has no {entry.event.name.lower()} at {station}")
@@ -94,6 +103,9 @@ def _check_terms(entry: LogEntry, instance: Instance) -> None:
 
 
 def _check_run(run: HandedRun, instance: Instance) -> None:
+    if run.scenario.extra_trains != instance.extra_trains:
+        reader(HandedRun, partial(_constraints, _as_it_was(instance, run.scenario.extra_trains)))(document(run))
+        return
     if run.method not in METHODS:
         raise ValueError(f"{run.method!r:.40} is not a method")
     try:
@@ -104,8 +116,18 @@ def _check_run(run: HandedRun, instance: Instance) -> None:
         raise ValueError("its parameters do not fit its method") from error
     if run.times is not None:
         _check_times(run, instance)
-    elif run.model_version != FIRST_MODEL:
+    elif run.model_version != FIRST_MODEL or run.scenario.extra_trains:
         raise ValueError("its times are missing")
+
+
+def _as_it_was(instance: Instance, extra: tuple[ExtraTrain, ...]) -> Instance:
+    """A run has the first of its scenario's extra trains, perhaps at other times."""
+    if [len(each.calls) for each in extra] != [len(each.calls) for each in instance.extra_trains[: len(extra)]]:
+        raise ValueError("its extra trains are not those of its scenario")
+    try:
+        return with_extra_trains(instance, extra)
+    except InputError as error:
+        raise ValueError(str(error)) from error
 
 
 def _check_times(run: HandedRun, instance: Instance) -> None:
@@ -137,6 +159,7 @@ def _check_working_plan(handover: Handover, instance: Instance) -> None:
 _CHECKS: dict[Any, Any] = {
     Delay: _check_event,
     ExtraTime: _check_event,
+    ClosedDoors: _check_event,
     Cancellation: _check_cancellation,
     LogEntry: _check_terms,
     HandedRun: _check_run,

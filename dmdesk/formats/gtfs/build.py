@@ -30,7 +30,7 @@ from dmdesk.model.clock import minutes_text
 from dmdesk.model.connections import DEFAULT_WINDOW
 from dmdesk.model.instance import Instance
 from dmdesk.model.settings import AS_IN_THE_PAPER, AS_ON_THE_RAILWAY, SETTINGS
-from dmdesk.model.timetable import Calls
+from dmdesk.model.timetable import PLATFORM, Calls
 
 LONGEST_NAME = 40
 
@@ -103,7 +103,7 @@ def _calls(feed: Feed, selection: TripSelection, station_of_stop: Ints, slack: S
     extras = {"stop_sequence": tuple(spelled(times.sequence[row], str))}
     platform = ["" if text in NO_VALUE else text for text in feed.stops.platform]
     if any(platforms := spelled(times.stop[row], platform.__getitem__)):
-        extras["platform"] = tuple(platforms)
+        extras[PLATFORM] = tuple(platforms)
     return Calls(
         train=train,
         station=station_of_stop[times.stop[row]],

@@ -9,10 +9,10 @@ from dmdesk.formats.gtfs.feed import Feed
 from dmdesk.formats.gtfs.files import feed_time_text
 from dmdesk.formats.gtfs.routes import Route
 from dmdesk.formats.gtfs.selection import TripSelection
-from dmdesk.formats.names import OTHER_NAMES, OTHER_TRIP_IDS, TRIP_ID, join_ids
+from dmdesk.formats.names import OTHER_NAMES, OTHER_TRIP_IDS, join_ids
 from dmdesk.formats.options import Mode
 from dmdesk.model.clock import MINUTE, clock_text
-from dmdesk.model.timetable import Trains
+from dmdesk.model.timetable import TRIP_ID, Trains
 
 LONGEST_LABEL = 12
 _CATEGORY = re.compile(r"[A-Z][A-Za-z]{0,2}[A-Z]?(?=$|[ -]?\d| [A-Z]*\d)")

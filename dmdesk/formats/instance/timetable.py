@@ -18,10 +18,10 @@ from dmdesk.formats.tables.table import NO_VALUE, Table, first_alike
 from dmdesk.formats.tables.writer import extra_columns, spelled
 from dmdesk.model.arrays import NONE, Flags, Ints, ints
 from dmdesk.model.clock import DAY, clock_text
-from dmdesk.model.timetable import Calls, Stations, Trains
+from dmdesk.model.timetable import PLATFORM, Calls, Stations, Trains
 from dmdesk.model.transfers import GROUP_COLUMN
 
-_PLAIN_EXTRAS = ("platform", GROUP_COLUMN)
+_PLAIN_EXTRAS = (PLATFORM, GROUP_COLUMN)
 """Extra columns of the calls that mean something to dmdesk, and so need no `extra:` in their heading."""
 LAYOUT = TableLayout(
     ("train", "station", "arrival", "departure"),

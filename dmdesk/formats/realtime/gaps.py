@@ -5,25 +5,29 @@ from itertools import groupby
 from typing import TypeAlias
 
 from dmdesk.formats.realtime.news import Event, TrainNews
-from dmdesk.model.scenario import Cancellation, SkippedStop
+from dmdesk.model.scenario import Cancellation, ClosedDoors, SkippedStop
 from dmdesk.model.timetable import EventKind
 
-Gap: TypeAlias = Cancellation | SkippedStop
+Gap: TypeAlias = Cancellation | SkippedStop | ClosedDoors
 
 
 def gaps_of(events: Sequence[Event], news: TrainNews, earlier: Sequence[Gap]) -> list[Gap]:
     """`events` are the train's, in running order. `earlier` stands in for the calls that the news leaves alone."""
     if news.cancelled:
-        called_off, skipped = set(events), set()
-    else:
-        called_off = news.called_off | {each for each in _called_off(events, earlier) if news.leaves_as_it_was(each[0])}
-        skipped = {each.call for each in earlier if isinstance(each, SkippedStop) and news.leaves_as_it_was(each.call)}
+        return list(_cancellations(events, set(events)))
+    called_off = news.called_off | {each for each in _called_off(events, earlier) if news.leaves_as_it_was(each[0])}
     cancellations = list(_cancellations(events, called_off))
     gone = cancelled_events(events, cancellations)
-    running = [event for event in events if event not in gone]
-    closed = called_off | news.closed
-    skipped |= news.skipped | {call for call, _ in closed if all((call, kind) in closed for kind in EventKind)}
-    return [*cancellations, *map(SkippedStop, sorted(skipped & {call for call, _ in running}))]
+    kept = [each for each in earlier if not isinstance(each, Cancellation) and news.leaves_as_it_was(each.call)]
+    closed = called_off | news.closed | {(each.call, each.event) for each in kept if isinstance(each, ClosedDoors)}
+    closed = closed.intersection(events) - gone
+    skipped = news.skipped | {each.call for each in kept if isinstance(each, SkippedStop)}
+    skipped |= {call for call, _ in closed if all((call, kind) in closed for kind in EventKind)}
+    return [
+        *cancellations,
+        *map(SkippedStop, sorted(skipped & {call for call, kind in events if (call, kind) not in gone})),
+        *(ClosedDoors(call, kind) for call, kind in sorted(closed) if call not in skipped),
+    ]
 
 
 def cancelled_events(events: Sequence[Event], gaps: Sequence[Gap]) -> set[Event]:

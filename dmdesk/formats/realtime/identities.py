@@ -15,7 +15,6 @@ from dmdesk.formats.names import (
     OTHER_TRIP_IDS,
     PLATFORMS,
     STOP_IDS,
-    TRIP_ID,
     fold,
     listed_under,
     split_ids,
@@ -23,6 +22,7 @@ from dmdesk.formats.names import (
 from dmdesk.model.arrays import StationId, TrainId
 from dmdesk.model.clock import HOUR
 from dmdesk.model.instance import Instance
+from dmdesk.model.timetable import TRIP_ID
 
 Key = TypeVar("Key", bound=Hashable)
 

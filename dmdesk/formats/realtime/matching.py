@@ -24,7 +24,8 @@ class Unmatched(StrEnum):
     """Why a trip is left out."""
 
     UNKNOWN = "not in the imported timetable"
-    ADDED = "added to the timetable"
+    NO_ROUTE = "extra, but without two timed calls at the instance's stations"
+    OTHER_HOURS = "extra, but outside the instance's hours"
     OTHER_DAY = "for another day"
     UNCLEAR = "more than one train fits"
     RUN_TAKEN = "another run is nearer to the planned one"

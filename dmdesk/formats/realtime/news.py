@@ -140,7 +140,9 @@ class NewsReader:
         if ids.station_of.get(key) != self._finder.station[call]:
             self.unused[Unused.OTHER_STATION] += bool(stop.assigned_stop and not stop.platform)
             key = ""
-        return "".join(filter(str.isprintable, stop.platform[:_LONGEST_PLATFORM])) or ids.platform_of.get(key, "")
+        return "".join(filter(str.isprintable, stop.platform[:_LONGEST_PLATFORM])).strip() or ids.platform_of.get(
+            key, ""
+        )
 
     def _call_off_the_rest(self, news: TrainNews, train: TrainId, journey: LiveJourney) -> None:
         """A replacement lists even its past calls. Other complete journeys may begin where the train is now."""

@@ -2,23 +2,24 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from dmdesk.common.errors import Fault, InputError
 from dmdesk.formats.realtime import telling
 from dmdesk.formats.realtime.delays import TrainTimes
 from dmdesk.formats.realtime.gaps import Gap, cancelled_events, gaps_of
-from dmdesk.formats.realtime.identities import Identities
 from dmdesk.formats.realtime.matches import Matches
-from dmdesk.formats.realtime.news import Event
+from dmdesk.formats.realtime.news import Event, TrainNews
 from dmdesk.formats.realtime.update import LiveUpdate
 from dmdesk.formats.summary import ImportSummary
 from dmdesk.model.arrays import TrainId
+from dmdesk.model.extension import with_extra_trains
 from dmdesk.model.instance import Instance
-from dmdesk.model.scenario import Cancellation, Delay, Disruption, Scenario
+from dmdesk.model.scenario import Cancellation, Delay, Disruption, Platform, Scenario
+from dmdesk.model.timetable import PLATFORM
 
-Entry = TypeVar("Entry", Delay, Gap)
+Entry = TypeVar("Entry", Delay, Gap, Platform)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,37 +44,71 @@ def live_scenario(
 
     Raises InputError, naming the feed as `name`, if nothing in it is about this instance.
     """
-    matches = Matches(update, Identities(instance), entities or {})
+    before = earlier or Scenario()
+    instance = with_extra_trains(instance, before.extra_trains)
+    stopped = {
+        int(instance.calls.train[each.from_call])
+        for each in before.disruptions
+        if isinstance(each, Cancellation) and instance.is_whole_train(each.from_call, each.to_call)
+    }
+    matches = Matches(update, instance, entities or {}, stopped)
     if cause := telling.why_useless(matches, follows_on=earlier is not None):
         raise InputError(Fault(cause, name))
-    scenario = _scenario(matches, instance, earlier or Scenario())
+    scenario = _scenario(matches, before)
     recorded = {event: news.times[event] for news in matches.news.values() for event in news.recorded}
     summary = telling.summary(matches, scenario, follows_on=earlier is not None)
     return LiveScenario(scenario, telling.headline(matches), summary, recorded, matches.entities)
 
 
-def _scenario(matches: Matches, instance: Instance, earlier: Scenario) -> Scenario:
-    now = earlier.now if matches.now is None else matches.now
+def _scenario(matches: Matches, earlier: Scenario) -> Scenario:
+    instance, now = matches.ids.instance, earlier.now if matches.now is None else matches.now
     old_delays, old_holds = _by_train(instance, earlier.delays), _by_train(instance, earlier.past_holds)
     old_gaps = _by_train(instance, [each for each in earlier.disruptions if isinstance(each, Gap)])
+    old_platforms = _by_train(instance, earlier.platforms)
+    extra = dict(enumerate(instance.extra_trains, len(instance.base.trains)))
     delays: list[Delay] = []
     holds: list[Delay] = []
     disruptions: list[Disruption] = []
-    for train in sorted({*matches.news, *old_delays, *old_holds, *old_gaps}):
+    platforms: list[Platform] = []
+    for train in sorted({*matches.news, *old_delays, *old_holds, *old_gaps, *old_platforms, *extra}):
         times, news = TrainTimes(instance, train), matches.news.get(train)
-        is_unchanged = matches.update.incremental and train not in matches.withdrawn
+        # No news of a train under way is not news that it is on time.
+        stays = (matches.update.incremental and train not in matches.withdrawn) or (
+            now is not None and times.start < now
+        )
+        if news is None and not stays and train in extra and extra[train].trip_id:
+            news = TrainNews(cancelled=True)
         if news is not None:
             gaps = gaps_of(times.events, news, old_gaps[train])
             disruptions += gaps
             if not news.cancelled:
                 delays += times.source_delays(news, old_delays[train], cancelled_events(times.events, gaps), now)
                 holds += times.confirmed(old_holds[train], news)
-        elif is_unchanged or (now is not None and times.start < now):
-            # No news of a train under way is not news that it is on time.
+                platforms += _platforms(instance, news, old_platforms[train])
+        elif stays or train in extra:
             delays += old_delays[train]
             holds += old_holds[train]
             disruptions += old_gaps[train]
-    return Scenario(earlier.name, tuple(delays), tuple(disruptions), now, tuple(holds), invented=earlier.invented)
+            platforms += old_platforms[train]
+    return replace(
+        earlier,
+        delays=tuple(delays),
+        disruptions=tuple(disruptions),
+        now=now,
+        past_holds=tuple(holds),
+        extra_trains=instance.extra_trains,
+        platforms=tuple(platforms),
+    )
+
+
+def _platforms(instance: Instance, news: TrainNews, earlier: Iterable[Platform]) -> list[Platform]:
+    names = {each.call: each.name for each in earlier if news.only_changes or news.leaves_as_it_was(each.call)}
+    planned = instance.calls.extras.get(PLATFORM)
+    return [
+        Platform(call, name)
+        for call, name in sorted((names | news.platforms).items())
+        if not planned or name.casefold() != planned[call].casefold()
+    ]
 
 
 def _by_train(instance: Instance, entries: Iterable[Entry]) -> defaultdict[TrainId, list[Entry]]:

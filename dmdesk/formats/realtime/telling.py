@@ -10,7 +10,8 @@ from dmdesk.formats.realtime.news import Unused
 from dmdesk.formats.summary import ImportSummary
 from dmdesk.model.clock import DAY, MINUTE, clock_text, minutes_text
 from dmdesk.model.instance import Instance
-from dmdesk.model.scenario import Cancellation, Disruption, Scenario, SkippedStop
+from dmdesk.model.scenario import Cancellation, ClosedDoors, Disruption, Scenario
+from dmdesk.model.timetable import PLATFORM, EventKind
 
 _LONGEST_ID = 60
 _EVIDENCE = {
@@ -126,17 +127,21 @@ def _result(instance: Instance, scenario: Scenario) -> list[str]:
         where = f"{instance.train_name(worst.call)} at {instance.station_name(worst.call)}"
         delays += f", the worst {minutes_text(worst.seconds)} min ({where})"
     nouns = [_noun(instance, each) for each in scenario.disruptions]
-    return [delays, *(counted(nouns.count(noun), noun) for noun in sorted(set(nouns)))]
+    planned = instance.calls.extras.get(PLATFORM)
+    nouns += ["platform change" if planned and planned[each.call] else "platform" for each in scenario.platforms]
+    lines = [delays, *(counted(nouns.count(noun), noun) for noun in sorted(set(nouns)))]
+    if extra := scenario.extra_trains:
+        lines.append(f"{counted(len(extra), 'extra train')}: {examples(each.name for each in extra)}")
+    return lines
 
 
 def _noun(instance: Instance, disruption: Disruption) -> str:
     match disruption:
         case Cancellation(start, end):
-            is_whole = range(start, end + 1) == instance.calls_of(instance.calls.train[start])
-            return "cancelled train" if is_whole else "partly cancelled train"
-        case SkippedStop():
-            return "skipped stop"
-    return "other disruption"
+            return "cancelled train" if instance.is_whole_train(start, end) else "partly cancelled train"
+        case ClosedDoors(_, event):
+            return "boarding ban" if event == EventKind.DEPARTURE else "alighting ban"
+    return "skipped stop"
 
 
 def _by_name(counts: Counter[str]) -> str:

@@ -9,7 +9,8 @@ from dmdesk.engine.plan import Plan
 from dmdesk.formats.files import replacing
 from dmdesk.formats.realtime.identities import Identities
 from dmdesk.model.arrays import NONE, CallId, TrainId
-from dmdesk.model.scenario import SkippedStop
+from dmdesk.model.scenario import ClosedDoors, SkippedStop
+from dmdesk.model.timetable import EventKind
 
 
 def write_trip_updates(plan: Plan, path: Path) -> None:
@@ -45,6 +46,8 @@ class _Writer:
         self.ids, self._instance = Identities(problem.instance), problem.instance
         self._time, self._lateness = plan.time.tolist(), plan.lateness.tolist()
         self._skipped = {each.call for each in problem.scenario.disruptions if isinstance(each, SkippedStop)}
+        self._closed = {each for each in problem.scenario.disruptions if isinstance(each, ClosedDoors)}
+        self._platforms = {each.call: each.name for each in problem.scenario.platforms}
         cancelled = problem.cancelled.tolist()
         self._events = [
             tuple(NONE if event == NONE or cancelled[event] else event for event in pair)
@@ -62,20 +65,39 @@ class _Writer:
         if all(self._events[call] == (NONE, NONE) for call in calls):
             update.trip.schedule_relationship = TripDescriptor.CANCELED
             return
+        if train >= len(self._instance.base.trains):
+            update.trip.schedule_relationship = TripDescriptor.NEW
+            lines = self._instance.trains.line
+            if route := ids.route_id[lines.index(lines[train])]:
+                update.trip.route_id = route
+            update.trip_properties.trip_short_name = self._instance.trains.name[train].removeprefix("Extra ")
         for call in calls:
             self._fill_stop(update.stop_time_update.add(), call)
 
     def _fill_stop(self, stop: TripUpdate.StopTimeUpdate, call: CallId) -> None:
-        """The instance knows a call's station but not its platform, so the sequence alone names a stop with several."""
-        sequence, stop_ids = self.ids.sequence[call], self.ids.stop_ids[self._instance.calls.station[call]]
-        if numbered := 0 <= sequence < 2**32:
-            stop.stop_sequence = sequence
-        if len(stop_ids) == 1 or not numbered:
-            stop.stop_id = stop_ids[0]
+        is_extra, start = call >= len(self._instance.base.calls), self.ids.day_start
+        self._name_stop(stop, call, is_extra)
         if call in self._skipped or self._events[call] == (NONE, NONE):
             stop.schedule_relationship = stop.SKIPPED
+        for kind, name in zip(EventKind, ("drop_off_type", "pickup_type"), strict=True):
+            if ClosedDoors(call, kind) in self._closed:
+                setattr(stop.stop_time_properties, name, stop.stop_time_properties.NONE)
         for event, prediction in zip(self._events[call], (stop.arrival, stop.departure), strict=True):
             if event != NONE:
                 prediction.delay = self._lateness[event]
-                if self.ids.day_start is not None:
-                    prediction.time = self.ids.day_start + self._time[event]
+                if start is not None:
+                    prediction.time = start + self._time[event]
+                if start is not None and is_extra:
+                    prediction.scheduled_time = prediction.time - prediction.delay
+
+    def _name_stop(self, stop: TripUpdate.StopTimeUpdate, call: CallId, is_extra: bool) -> None:
+        """The instance does not keep a call's stop id, so the sequence alone names it in a station with several."""
+        sequence, stop_ids = self.ids.sequence[call], self.ids.stop_ids[self._instance.calls.station[call]]
+        platform = self._platforms.get(call)
+        assigned = next((key for key in stop_ids if platform and self.ids.platform_of.get(key) == platform), "")
+        if numbered := 0 <= sequence < 2**32:
+            stop.stop_sequence = sequence
+        if is_extra or len(stop_ids) == 1 or not numbered:
+            stop.stop_id = assigned or stop_ids[0]
+        elif assigned:
+            stop.stop_time_properties.assigned_stop_id = assigned

@@ -79,7 +79,7 @@ def _add_group_costs(work: _Tightening, routes: CandidateRoutes, group: int) -> 
             others_earliest = min(others_earliest, max(earliest, first))
         if earliest < first:
             first, first_end = earliest, end
-        arrives = earliest if end == NONE else upper[end]
+        arrives = earliest if end == NONE else max(upper[end], earliest)
         for critical in range(routes.first_critical[route], routes.first_critical[route + 1]):
             connection = routes.connection[critical]
             if (

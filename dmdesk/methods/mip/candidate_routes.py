@@ -264,17 +264,24 @@ def _label_event(work: _Labelling, event: EventId, column: int, lane: int) -> bo
     return True
 
 
+@inner_kernel
+def _soonest(groups: Groups, group: int) -> int:
+    """Arriving before this earns a group nothing, as on an extra train that beats the timetable."""
+    return groups.planned_arrival[group] + groups.least_delay
+
+
 @kernel
 def _write_group(work: _Labelling, group: int, guaranteed: int, out: CandidateRoutes) -> bool:
     """Append to `out` a group's routes that can beat its guaranteed arrival (R7). Returns False if `out` is full."""
     labels, links, used, node = work.labels, work.links, work.used, work.groups.node[group]
     for label in range(work.first_label[node], work.first_label[node] + work.label_count[node]):
-        if labels[label, _EARLIEST] >= guaranteed:
+        earliest = max(labels[label, _EARLIEST], _soonest(work.groups, group))
+        if earliest >= guaranteed:
             continue
         route, link = used[_ROUTES_OUT], labels[label, _FIRST_LINK]
         if route == len(out.end):
             return False
-        out.end[route], out.earliest[route] = labels[label, _END], labels[label, _EARLIEST]
+        out.end[route], out.earliest[route] = labels[label, _END], earliest
         while link != NONE:
             if used[_CRITICAL_OUT] == len(out.connection):
                 return False
@@ -306,7 +313,8 @@ def _list_destination(work: _Labelling, block: int, lane: int, guaranteed: Ints,
         if groups.column[group] == column:
             node = groups.node[group]
             give_up = groups.planned_arrival[group] + groups.give_up
-            guaranteed[group] = min(work.worst_case[node * LANES + lane] >> CHANGE_BITS, give_up)
+            worst = min(work.worst_case[node * LANES + lane] >> CHANGE_BITS, give_up)
+            guaranteed[group] = max(worst, _soonest(groups, group))
             if work.best_case[node * LANES + lane] >> CHANGE_BITS < guaranteed[group] and groups.passengers[group] > 0:
                 cutoff[node], begin, last = max(cutoff[node], guaranteed[group]), min(begin, node), max(last, node)
 

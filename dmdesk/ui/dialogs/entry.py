@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from dmdesk.analysis.delay_reports.running import RunningTrains
-from dmdesk.analysis.entries import KIND_LABELS, TIMED, Entry, EntryKind, call_of, call_text, calls_for, kind_of
+from dmdesk.analysis.entries import DOORS, KIND_LABELS, TIMED, Entry, EntryKind, call_of, call_text, calls_for, kind_of
 from dmdesk.common.errors import InputError
 from dmdesk.formats.service_day import ServiceDay
 from dmdesk.formats.tables.cells import time_of_day
@@ -15,7 +15,7 @@ from dmdesk.model.arrays import CallId
 from dmdesk.model.clock import DAY, MINUTE, minutes
 from dmdesk.model.instance import Instance
 from dmdesk.model.random_delays import random_scenario
-from dmdesk.model.scenario import Cancellation, Scenario, SkippedStop, SlowSection
+from dmdesk.model.scenario import Cancellation, ClosedDoors, Scenario, SkippedStop, SlowSection
 from dmdesk.model.timetable import EventKind
 from dmdesk.model.tracks import tracks
 from dmdesk.ui.dialogs.form import FormDialog, number_box
@@ -151,6 +151,8 @@ class EntryDialog(FormDialog):
         if kind in TIMED:
             make, event = TIMED[kind]
             return make(call, event, seconds)
+        if kind in DOORS:
+            return ClosedDoors(call, DOORS[kind])
         return Cancellation(call, self.last_call.currentData()) if kind == EntryKind.CANCELLATION else SkippedStop(call)
 
     def _section(self, seconds: int) -> SlowSection:

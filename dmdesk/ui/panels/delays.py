@@ -146,7 +146,7 @@ class DelaysPanel(ListPanel):
             rows = parse_scenario(text, desk.current.instance)
             if rows.invented:
                 desk.set_scenario(replace(desk.current.problem.scenario, invented=True), "make it an exercise")
-            return desk.change_entries(entries_of(rows), label="paste delays")
+            return desk.add_rows(rows, "paste delays")
 
         self.hub.edit(paste)
 
@@ -157,4 +157,4 @@ class DelaysPanel(ListPanel):
                 instance_id, settings = snapshot.instance_id, snapshot.problem.settings
                 self.hub.change_library(lambda store: library.add_scenario(store, instance_id, scenario, settings))
 
-            RandomDialog(self.window(), snapshot.instance, keep).open()
+            RandomDialog(self.window(), snapshot.instance.base, keep).open()

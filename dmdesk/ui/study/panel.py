@@ -146,7 +146,7 @@ class StudyPanel(Panel):
     def _set_up(self) -> None:
         if not (snapshot := self.hub.snapshot):
             return
-        store, instance, instance_id = self.hub.store, snapshot.instance, snapshot.instance_id
+        store, instance, instance_id = self.hub.store, snapshot.instance.base, snapshot.instance_id
 
         def start(design: Design) -> None:
             self._wanted = None
@@ -157,7 +157,7 @@ class StudyPanel(Panel):
 
     def _resume(self) -> None:
         if (study := self.study) and self.hub.snapshot:
-            self._run(lambda: study.record.id, self.hub.snapshot.instance)
+            self._run(lambda: study.record.id, self.hub.snapshot.instance.base)
 
     def _run(self, study_id: Callable[[], int], instance: Instance) -> None:
         def task(control: TaskControl) -> None:

@@ -53,12 +53,12 @@ class PlanView(QWidget):
 
     def show_plan(self, plan: Plan | None) -> None:
         before, self._plan = self._plan, plan
-        if before and plan and plan.problem.instance is self._instance:
+        if before and plan and plan.problem.instance.base is self._instance:
             self._selection = self._selection.renumbered(before.problem.network, plan.problem.network)
         elif self._selection.connection is not None:
             self._selection = NOTHING
-        if plan and plan.problem.instance is not self._instance:
-            self._instance, self._selection, self._asked_for = plan.problem.instance, NOTHING, None
+        if plan and plan.problem.instance.base is not self._instance:
+            self._instance, self._selection, self._asked_for = plan.problem.instance.base, NOTHING, None
             self._forget_instance()
         self.refresh()
 

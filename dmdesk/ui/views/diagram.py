@@ -19,6 +19,7 @@ from dmdesk.diagrams.picture import Frame, Hit, Span, Thing
 from dmdesk.diagrams.sheet import DiagramSheet, diagram_keys
 from dmdesk.engine.plan import Plan
 from dmdesk.model.clock import HOUR, MINUTE
+from dmdesk.model.tracks import tracks
 from dmdesk.ui.colours import colours
 from dmdesk.ui.views.base import NO_PLAN, CanvasView
 from dmdesk.ui.views.canvas import ZOOM_STEP, Canvas
@@ -146,7 +147,7 @@ class DiagramView(CanvasView):
         instance = plan.problem.instance
         spacing = Spacing.RUNNING_TIME if self.spacing_action.isChecked() else Spacing.DISTANCE
         is_new = not self._layout or corridor != self._layout.corridor
-        if not self._layout or is_new or spacing != self._layout.spacing:
+        if not self._layout or is_new or spacing != self._layout.spacing or instance is not self._layout.instance:
             self._layout = CorridorLayout(instance, corridor, spacing)
         kinds = [state for state, box in self.kind_boxes.items() if box.isChecked()]
         self._geometry = geometry = Geometry(plan, self._layout, emphasis(plan, self._selection), kinds)
@@ -162,6 +163,8 @@ class DiagramView(CanvasView):
             self.corridor_changed.emit(corridor)
 
     def _next_corridor(self, plan: Plan) -> Corridor | None:
+        if self._layout and not tracks(plan.problem.instance).joins(self._layout.corridor.stations):
+            self._layout = None  # only an extra train of another scenario ran there
         shown = self._layout.corridor if self._layout else None
         if self._must_follow:
             return corridor_for(plan, self._selection, self._layout) or shown or corridors.default_corridor(plan)

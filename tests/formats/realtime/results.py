@@ -2,7 +2,7 @@
 
 from dmdesk.engine.plan import evaluate
 from dmdesk.model.clock import clock_text
-from dmdesk.model.scenario import Cancellation, SkippedStop
+from dmdesk.model.scenario import Cancellation, ClosedDoors, SkippedStop
 
 
 def delays(railway):
@@ -34,5 +34,17 @@ def gaps(railway):
                 return f"{train(start)} cancelled {station(start)} to {station(end)}"
             case SkippedStop(call):
                 return f"{train(call)} skips {station(call)}"
+            case ClosedDoors(call, event):
+                return f"{train(call)} closed on {event.name.lower()} at {station(call)}"
 
     return list(map(text, railway.scenario.disruptions))
+
+
+def extra_trains(railway):
+    """The calls of each, as `instance_of` takes them."""
+    codes = railway.instance.stations.code
+
+    def text(call):
+        return f"{codes[call.station]} " + "-".join(dict.fromkeys(map(clock_text, (call.arrival, call.departure))))
+
+    return {train.name: ", ".join(map(text, train.calls)) for train in railway.scenario.extra_trains}

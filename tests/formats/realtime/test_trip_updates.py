@@ -112,7 +112,7 @@ def test_unknown_added_and_other_days_trips_are_counted(instance):
     assert update.headline == "1 of 4 trips matched"
     assert update.summary.left_out == [
         "1 trip: not in the imported timetable: x",
-        "1 trip: added to the timetable: spr2",
+        "1 trip: extra, but without two timed calls at the instance's stations: spr2",
         "1 trip: for another day: spr4",
         "1 stop update: the train does not call there in the timetable",
     ]
