@@ -52,6 +52,4 @@ class Search(Method):
             best = Incumbent(problem, start, control)
             phases = islice(steps(best, _MOST_ENTRIES, self.seed), FIRST_STEPS + self.work_limit)
             run_steps(phases, control, lambda: best.proved, threads=1)
-        status = Status.OPTIMAL if best.proved else Status.HEURISTIC
-        details = {"note": fault} if (fault := best.fault) else {}
-        return Decision(best.tidied(), status, best.bound, details)
+        return best.decision(Status.OPTIMAL if best.proved else Status.HEURISTIC, best.fault)

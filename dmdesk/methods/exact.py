@@ -50,8 +50,7 @@ class Exact(Method):
         is_small = problem.network.event_count <= _FEW_EVENTS
         phases = steps(best, memory.allowed // _BYTES_PER_ENTRY, seed=0, proof_first=is_small)
         run_steps(phases, control, lambda: best.proved or best.due or memory.check(), THREADS)
-        status, note = _outcome(best, best.due or control.cancelled, memory.exceeded or best.model_too_large)
-        return Decision(best.tidied(), status, best.bound, {"note": note} if note else {})
+        return best.decision(*_outcome(best, best.due or control.cancelled, memory.exceeded or best.model_too_large))
 
 
 class _MemoryLimit:

@@ -31,6 +31,8 @@ class Decision:
     """What else the method has to tell, such as `iterations`, or a `note` for the user."""
     problem: Problem | None = None
     """The problem that `held` is numbered in, where the method has derived it from the one that it was given."""
+    objective_bound: float | None = None
+    """A lower bound on the total delay with the cost of the orders."""
 
 
 @dataclass(frozen=True)

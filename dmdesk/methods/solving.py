@@ -8,7 +8,7 @@ from dmdesk.common.progress import TaskControl
 from dmdesk.engine.plan import Plan, evaluate, evaluate_like
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.bounds import INVALID_BOUND_NOTE, check_bound, proves
-from dmdesk.methods.method import Method, Status
+from dmdesk.methods.method import Decision, Method, Status
 from dmdesk.methods.sample import sample_problem
 from dmdesk.model.arrays import Flags
 from dmdesk.model.settings import Routing
@@ -40,18 +40,14 @@ def solve(problem: Problem, method: Method, control: TaskControl | None = None, 
 
     `start` is the held connections of an earlier plan, in this problem's numbers. Some methods improve on it.
     The plan holds only connections that make a train wait, and those that an override forces.
-    It is called optimal only if the method's lower bound meets the evaluator's total delay.
+    It is called optimal only if the method's lower bound meets the evaluator's objective.
     """
     began = time.perf_counter()
     control = control or TaskControl()
     planning = problem.without_given_up_changes()
     decision = method.decide(planning, control, start)
     planned = evaluate(decision.problem or planning, decision.held)
-    status, bound, details = decision.status, decision.lower_bound, decision.details
-    if bound is not None and not check_bound(bound, planned.total_delay):
-        bound, details = None, {**details, "note": INVALID_BOUND_NOTE}
-    if status == Status.OPTIMAL and not proves(bound, planned.objective):
-        status = Status.HEURISTIC
+    status, bound, details = _believed(decision, planned)
     if _cannot_be_bettered(planned):
         status, bound = Status.OPTIMAL, 0.0
     if status != Status.OPTIMAL and control.cancelled:
@@ -59,13 +55,26 @@ def solve(problem: Problem, method: Method, control: TaskControl | None = None, 
     plan = planned if planning is problem else evaluate_like(problem, planned)
     plan = replace(plan, held=plan.problem.obey(plan.held & plan.usable & (plan.wait_needed > 0)))
     if bound is not None:  # passengers who make a change that was given up can bring the total below the bound
-        bound = plan.total_delay if status == Status.OPTIMAL else min(bound, plan.total_delay)
+        bound = plan.total_delay if proves(bound, planned.total_delay) else min(bound, plan.total_delay)
     return Solution(method, plan, status, bound, time.perf_counter() - began, details)
 
 
 def _cannot_be_bettered(plan: Plan) -> bool:
     """No passenger is delayed, and none could arrive early, which takes a late train to board."""
     return plan.objective == 0 and not (plan.problem.groups.board_late and plan.lateness.any())
+
+
+def _believed(decision: Decision, plan: Plan) -> tuple[Status, float | None, Mapping[str, float | bool | str]]:
+    """The status, the bound on the total delay and the details, as far as the evaluator bears them out."""
+    bound, details = decision.lower_bound, decision.details
+    objective_bound = bound if decision.objective_bound is None else decision.objective_bound
+    claims = [(bound, plan.total_delay), (objective_bound, plan.objective)]
+    if not all(claim is None or check_bound(claim, figure) for claim, figure in claims):
+        bound, objective_bound, details = None, None, {**details, "note": INVALID_BOUND_NOTE}
+    if objective_bound is not None and plan.problem.settings.hold_cost:
+        details = {**details, "objective": plan.objective, "objective_bound": min(objective_bound, plan.objective)}
+    unproved = decision.status == Status.OPTIMAL and not proves(objective_bound, plan.objective)
+    return Status.HEURISTIC if unproved else decision.status, bound, details
 
 
 def warm_up(method: Method, routing: Routing | None = None) -> None:

@@ -36,7 +36,7 @@ def brute_force(problem):
     for subset in range(2 ** len(choices)):
         held = np.zeros(problem.network.connection_count, bool)
         held[choices] = subset >> np.arange(len(choices)) & 1
-        totals.append(evaluate(problem, held).total_delay)
+        totals.append(evaluate(problem, held).objective)
     return min(totals)
 
 
@@ -66,6 +66,43 @@ def test_exact_equals_brute_force(features, data):
     best, solution = pytest.approx(brute_force(problem), abs=1e-4), solve(problem, Exact())
     assert solve_program_alone(problem, labels=1000) == (best, best)
     assert (solution.status, solution.plan.total_delay, solution.lower_bound) == (Status.OPTIMAL, best, best)
+
+
+def program_alone(problem, margin=None):
+    """As `solve_program_alone`, for the objective. Without a margin the program may be relaxed."""
+    limits, bounds = SizeLimits(1000, 100_000), []
+    reduction = reduce(problem, problem.forced, problem.holdable, None, limits, TaskControl(), margin)
+    program = build_program(problem.timing, reduction, limits.entries, TaskControl())
+    values, _ = solve_matrix(program.matrix, program.values_for(problem.forced), TaskControl(), bounds.append)
+    return max(bounds), evaluate(problem, program.held_in(values)).objective
+
+
+@each_feature
+@given(st.data())
+def test_exact_equals_brute_force_with_costs_and_limits_of_waiting(features, data):
+    problem = data.draw(problems(**features, limits=True, most_choices=8)).without_given_up_changes()
+    best, (relaxed, _) = brute_force(problem), program_alone(problem)
+    assert relaxed <= best + 1e-4
+    assert program_alone(problem, margin=60 * (best - relaxed) + 0.1) == pytest.approx((best, best), abs=1e-4)
+    solution = solve(problem, Exact())
+    assert (solution.status, solution.plan.objective) == (Status.OPTIMAL, pytest.approx(best, abs=1e-4))
+
+
+@each_feature
+@settings(max_examples=settings.default.max_examples // 5)
+@given(st.data())
+def test_bound_tightening_keeps_the_optimum_where_orders_have_a_cost(features, data):
+    problem = data.draw(problems(**features, limits=True, stations=8, trains=24))
+    (best, found), (relaxed, _) = program_alone(problem, margin=np.inf), program_alone(problem)
+    assert relaxed - 1e-4 <= best == pytest.approx(found, abs=1e-4)
+    assert program_alone(problem, margin=60 * (best - relaxed) + 0.1) == pytest.approx((best, best), abs=1e-4)
+
+
+def test_with_a_cost_per_order_the_proof_is_of_the_objective_and_no_bound_on_the_delay(junction):
+    """Waiting would bring the delay down from 900 to 120, which is not worth an order of 800."""
+    solution = solve(junction.delayed("IC 1", at="B", minutes=4).set(hold_cost=800).problem, Exact())
+    assert (solution.status, solution.plan.total_delay, solution.lower_bound) == (Status.OPTIMAL, 900, None)
+    assert solution.details == {"objective": 900, "objective_bound": pytest.approx(900)}
 
 
 @each_feature

@@ -3,6 +3,9 @@
 Cutting a timetable x down to min(x, upper) brings some groups in sooner, and can break connections into the departures
 that were cut. If on every train the certain gains outweigh the possible losses, cutting never makes a plan worse. The
 bounds start as low as they can be, and rise wherever a train fails that test.
+
+With a cost per order, the cut can also save an order or add one (R14). What a train's times cost then gives a second
+set of bounds, which no plan exceeds that is within a margin of the best timetable (R15).
 """
 
 from typing import NamedTuple
@@ -28,8 +31,13 @@ class _Tightening(NamedTuple):
     following: Ints
     """Per event: the next of its train, at least `min_duration` later."""
     min_duration: Ints
-    cost: Floats
+    order_cost: float
+    saved_order: Floats
+    """Per event: what the cut is certain to save if the event is later than the one before it in its train demands."""
+    own_cost: Floats
     """Per candidate time: the least that the event costs more at this time than at its upper bound."""
+    cost: Floats
+    """The same, with the cheapest way on along the train."""
     cheapest: Ints
     """Per candidate time: the index of the event's cheapest time that is no earlier."""
     # Per departure, the terms of (R10) for `last_group`. `at_risk` lists the departures where that group can lose.
@@ -41,9 +49,19 @@ class _Tightening(NamedTuple):
 
 
 def tighten_upper_bounds(
-    problem: Problem, times: CandidateTimes, routes: CandidateRoutes, least_upper: Ints, control: TaskControl
+    problem: Problem,
+    times: CandidateTimes,
+    routes: CandidateRoutes,
+    least_upper: Ints,
+    control: TaskControl,
+    order_cost: float = 0.0,
+    margin: float | None = None,
 ) -> Ints:
-    """A timetable, at least `least_upper`, that some optimal plan does not exceed. Raises Cancelled."""
+    """A timetable, at least `least_upper`, that some optimal timetable does not exceed. Raises Cancelled.
+
+    With a `margin`, every timetable that exceeds it is worse than the optimum by more than that. The cost and the
+    margin are in passenger-seconds.
+    """
     activities, events = problem.activities, len(least_upper)
     own = (activities.kind == ActivityKind.RUN) | (activities.kind == ActivityKind.DWELL)
     following, min_duration = np.full(events, NONE, np.int32), np.zeros(events, np.int32)
@@ -54,6 +72,9 @@ def tighten_upper_bounds(
         ints(np.maximum(least_upper, times.low)),
         following,
         min_duration,
+        float(order_cost),
+        np.zeros(events),
+        np.empty(len(times.value)),
         np.empty(len(times.value)),
         np.empty(len(times.value), np.int32),
         *(np.empty(events, np.int32) for _ in range(5)),
@@ -61,12 +82,14 @@ def tighten_upper_bounds(
     while _raise_upper_bounds(work, routes):
         if control.stopped:
             raise Cancelled
+    if margin is not None:
+        _raise_to_margin(work, np.full(len(times.value), np.inf), float(margin))
     return work.upper
 
 
 @inner_kernel
 def _add_group_costs(work: _Tightening, routes: CandidateRoutes, group: int) -> None:
-    """Add to `cost` what a group is certain to gain from the cut (R9), less the most that it can lose (R10)."""
+    """Add to `own_cost` what a group is certain to gain from the cut (R9), less the most that it can lose (R10)."""
     timing, times, upper = work.timing, work.times, work.upper
     own = range(routes.first_route[group], routes.first_route[group + 1])
     passengers = routes.passengers[group]
@@ -90,7 +113,7 @@ def _add_group_costs(work: _Tightening, routes: CandidateRoutes, group: int) -> 
         assured = min(assured, arrives)
     if first_end != NONE and assured < others_earliest:
         for index in range(times.first[first_end], times.first[first_end + 1]):
-            work.cost[index] += passengers * max(min(times.value[index], others_earliest) - assured, 0)
+            work.own_cost[index] += passengers * max(min(times.value[index], others_earliest) - assured, 0)
 
     count = 0
     for route in own:
@@ -118,7 +141,7 @@ def _add_group_costs(work: _Tightening, routes: CandidateRoutes, group: int) -> 
             time = times.value[index]
             if time > upper[departure] and time >= work.ready[departure]:
                 arrives = max(work.earliest[departure], time + work.remaining[departure])
-                work.cost[index] -= passengers * max(assured - arrives, 0)
+                work.own_cost[index] -= passengers * max(assured - arrives, 0)
 
 
 @inner_kernel
@@ -130,17 +153,51 @@ def _first_index(times: CandidateTimes, event: int, time: int) -> int:
     return index
 
 
+@inner_kernel
+def _add_order_costs(work: _Tightening, event: int) -> None:
+    """Note whether the cut is certain to save an order at an event, or else may add one (R14)."""
+    timing, times, upper = work.timing, work.times, work.upper
+    never_waits = upper[event] == unheld_time(timing, times.low, event)
+    work.saved_order[event] = work.order_cost if never_waits else 0.0
+    for activity in range(timing.first_activity[event], timing.first_activity[event + 1]):
+        tail, duration = timing.tail[activity], timing.duration[activity]
+        is_own = work.following[tail] == event and work.min_duration[tail] == duration
+        if not is_own and times.high[tail] + duration > times.low[event]:
+            work.saved_order[event] = 0.0
+        if not never_waits and upper[tail] + duration < upper[event]:
+            for index in range(times.first[tail], times.first[tail + 1]):
+                work.own_cost[index] -= work.order_cost * (times.value[index] > upper[tail])
+
+
+@inner_kernel
+def _cheapest_from(work: _Tightening, event: int, index: int) -> int:
+    """The index of an event's cheapest time, if it need not wait for the one at `index` and can be no earlier."""
+    if index + 1 < work.times.first[event + 1]:
+        later = work.cheapest[index + 1]
+        if work.cost[later] + work.saved_order[event] < work.cost[index]:
+            return later
+    return index
+
+
+@inner_kernel
+def _make_timetable(work: _Tightening) -> None:
+    timing, upper = work.timing, work.upper
+    for event in range(len(upper)):
+        at_least = max(upper[event], unheld_time(timing, upper, event))
+        upper[event] = held_time(timing, work.times.fixed, upper, event, at_least)
+
+
 @kernel
 def _raise_upper_bounds(work: _Tightening, routes: CandidateRoutes) -> bool:
     """Raise the upper bounds to each train's cheapest sequence of times (R11). Returns whether any bound rose."""
-    timing, times, upper, cost, cheapest = work.timing, work.times, work.upper, work.cost, work.cheapest
-    for event in range(len(upper)):
-        upper[event] = held_time(
-            timing, times.fixed, upper, event, max(upper[event], unheld_time(timing, upper, event))
-        )
-        work.last_group[event] = NONE
+    times, upper, cost, cheapest = work.times, work.upper, work.cost, work.cheapest
+    _make_timetable(work)
     for index in range(len(cost)):
-        cost[index] = 0
+        work.own_cost[index] = 0
+    for event in range(len(upper)):
+        work.last_group[event] = NONE
+        if work.order_cost:
+            _add_order_costs(work, event)
     for group in range(len(routes.guaranteed)):
         _add_group_costs(work, routes, group)
 
@@ -149,13 +206,15 @@ def _raise_upper_bounds(work: _Tightening, routes: CandidateRoutes) -> bool:
         following, best = work.following[event], NONE
         onward = NONE if following == NONE else times.first[following + 1] - 1
         for index in range(times.first[event + 1] - 1, times.first[event] - 1, -1):
+            cost[index] = work.own_cost[index]
             if following != NONE:
                 while (
                     onward > times.first[following]
                     and times.value[onward - 1] >= times.value[index] + work.min_duration[event]
                 ):
                     onward -= 1
-                cost[index] += cost[cheapest[onward]]
+                chosen = _cheapest_from(work, following, onward)
+                cost[index] += cost[chosen] + work.saved_order[following] * (chosen != onward)
             if best == NONE or cost[index] <= cost[best]:
                 best = index
             cheapest[index] = best
@@ -164,9 +223,34 @@ def _raise_upper_bounds(work: _Tightening, routes: CandidateRoutes) -> bool:
     # Forward along each train, with `ready` as the earliest time that the event before allows.
     raised = False
     for event in range(len(upper)):
-        time = times.value[cheapest[_first_index(times, event, work.ready[event])]]
+        time = times.value[_cheapest_from(work, event, _first_index(times, event, work.ready[event]))]
         if time > upper[event]:
             upper[event], raised = time, True
         if work.following[event] != NONE:
             work.ready[work.following[event]] = time + work.min_duration[event]
     return raised
+
+
+@kernel
+def _raise_to_margin(work: _Tightening, before: Floats, margin: float) -> None:
+    """Raise the upper bounds to every time on a sequence that costs at most the margin (R15).
+
+    `before` is infinite, and becomes the cost of the cheapest way to each candidate time.
+    """
+    times = work.times
+    for event in range(len(work.upper)):
+        work.ready[event] = 0  # becomes 1 for an event that follows another of its train
+    for event in range(len(work.upper)):
+        following, earlier = work.following[event], np.inf
+        if not work.ready[event]:
+            before[times.first[event]] = 0.0
+        if following != NONE:
+            work.ready[following] = 1
+        for index in range(times.first[event], times.first[event + 1]):
+            so_far, earlier = min(before[index], earlier + work.saved_order[event]), min(earlier, before[index])
+            if so_far + work.cost[index] <= margin:
+                work.upper[event] = max(work.upper[event], times.value[index])
+            if following != NONE:
+                onward = _first_index(times, following, times.value[index] + work.min_duration[event])
+                before[onward] = min(before[onward], so_far + work.own_cost[index])
+    _make_timetable(work)

@@ -14,14 +14,17 @@ from dmdesk.common.progress import TaskControl
 from dmdesk.engine.graph import ALWAYS, Groups, PassengerGraph, Timing
 from dmdesk.engine.jit import inner_kernel, kernel
 from dmdesk.engine.problem import Problem
-from dmdesk.engine.routing import CHANGE_BITS, CLOSED, new_rows, sweep
+from dmdesk.engine.routing import CHANGE_BITS, CLOSED, NO_ROUTE, delay_of, new_rows, sweep
 from dmdesk.engine.simd import LANES
 from dmdesk.methods.mip.candidate_times import CandidateTimes, TooLarge
 from dmdesk.model.arrays import NONE, EventId, Floats, Ints, floats, ints
 
 
 class CandidateRoutes(NamedTuple):
-    """The groups whose arrival depends on the plan, each with its candidate routes (R7)."""
+    """The groups whose arrival depends on the plan, each with its candidate routes (R7).
+
+    A group that may be left overnight is listed once more, with placeholders that arrive a second sooner (R13).
+    """
 
     passengers: Floats
     guaranteed: Ints
@@ -39,17 +42,14 @@ class CandidateRoutes(NamedTuple):
     """The least time from the connection's departure to the route's end. ALWAYS for a placeholder."""
     worst_total: float
     """In passenger-seconds: the total delay if every group had its guaranteed arrival."""
-
-    @property
-    def complete(self) -> bool:
-        """Whether there is no placeholder. With one, the model can underestimate the delay (B4)."""
-        return bool((self.end != NONE).all())
+    complete: bool = True
+    """Whether no route was beyond the cap. Otherwise the model can underestimate the delay (B4)."""
 
 
 # The columns of a label, and of a link in a label's list of critical connections.
 _END, _EARLIEST, _REMAINING, _LATEST, _FIRST_LINK, _SIGNATURE = range(6)
 _CONNECTION, _LINK_REMAINING, _NEXT = range(3)
-_LABELS_USED, _LINKS_USED, _GROUPS_OUT, _ROUTES_OUT, _CRITICAL_OUT = range(5)
+_LABELS_USED, _LINKS_USED, _GROUPS_OUT, _ROUTES_OUT, _CRITICAL_OUT, _CAPPED_OUT = range(6)
 
 
 class _Labelling(NamedTuple):
@@ -100,11 +100,11 @@ def candidate_routes(
         label_count=np.zeros(events, np.int32),
         labels=np.empty((most_routes, 6), np.int32),
         links=np.empty((most_routes, 3), np.int32),
-        used=np.zeros(5, np.int64),
+        used=np.zeros(6, np.int64),
         most_labels=most_labels,
     )
     _classify_arcs(work)
-    count = len(groups.node)
+    count = 2 * len(groups.node)
     out = CandidateRoutes(
         np.empty(count),
         np.empty(count, np.int32),
@@ -125,7 +125,7 @@ def candidate_routes(
                 raise Cancelled
             if not _list_destination(work, block, lane, guaranteed, out):
                 raise TooLarge
-    listed, routes, critical = work.used[_GROUPS_OUT:]
+    listed, routes, critical, capped = work.used[_GROUPS_OUT:]
     return CandidateRoutes(
         floats(out.passengers[:listed]),
         ints(out.guaranteed[:listed]),
@@ -136,6 +136,7 @@ def candidate_routes(
         out.connection[:critical].copy(),
         out.remaining[:critical].copy(),
         float((groups.passengers * (guaranteed - groups.planned_arrival)).sum()),
+        not capped,
     )
 
 
@@ -152,14 +153,15 @@ def _min_duration(timing: Timing, tail: EventId, head: EventId) -> int:
 @kernel
 def _classify_arcs(work: _Labelling) -> None:
     """Mark the possible and the safe arcs (R3), and note the minimum durations that (R5) adds up."""
-    graph, times = work.graph, work.times
+    graph, times, leave_by = work.graph, work.times, work.timing.leave_by
     for event in range(len(work.min_run)):
         if graph.ride[event] != NONE:
             work.min_run[event] = _min_duration(work.timing, event, graph.ride[event])
     for arc in range(len(graph.need)):
         tail, via, need, connection = graph.tail[arc], graph.via[arc], graph.need[arc], graph.connection[arc]
         possible = times.high[via] - times.low[tail] >= need
-        safe = times.low[via] - times.high[tail] >= need or (connection != NONE and times.fixed[connection])
+        kept = connection != NONE and times.fixed[connection] and times.high[tail] + need <= leave_by[connection]
+        safe = kept or times.low[via] - times.high[tail] >= need
         work.possible_cost[arc] = 0 if possible else CLOSED
         work.safe_cost[arc] = 0 if possible and safe else CLOSED
         work.min_duration[arc] = need if connection != NONE else _min_duration(work.timing, tail, via)
@@ -272,28 +274,35 @@ def _soonest(groups: Groups, group: int) -> int:
 
 @kernel
 def _write_group(work: _Labelling, group: int, guaranteed: int, out: CandidateRoutes) -> bool:
-    """Append to `out` a group's routes that can beat its guaranteed arrival (R7). Returns False if `out` is full."""
+    """Append to `out` a group's routes that can beat its guaranteed arrival (R7). Returns False if `out` is full.
+
+    With NO_ROUTE guaranteed, what counts is only whether a route works (R13).
+    """
+    groups, overnight = work.groups, guaranteed == NO_ROUTE
     labels, links, used, node = work.labels, work.links, work.used, work.groups.node[group]
     for label in range(work.first_label[node], work.first_label[node] + work.label_count[node]):
-        earliest = max(labels[label, _EARLIEST], _soonest(work.groups, group))
+        earliest = max(labels[label, _EARLIEST], _soonest(groups, group))
         if earliest >= guaranteed:
             continue
         route, link = used[_ROUTES_OUT], labels[label, _FIRST_LINK]
         if route == len(out.end):
             return False
-        out.end[route], out.earliest[route] = labels[label, _END], earliest
+        out.end[route] = NONE if overnight else labels[label, _END]
+        out.earliest[route] = 0 if overnight else earliest
+        used[_CAPPED_OUT] += labels[label, _END] == NONE
         while link != NONE:
             if used[_CRITICAL_OUT] == len(out.connection):
                 return False
             out.connection[used[_CRITICAL_OUT]] = links[link, _CONNECTION]
-            out.remaining[used[_CRITICAL_OUT]] = links[link, _LINK_REMAINING]
+            out.remaining[used[_CRITICAL_OUT]] = ALWAYS if overnight else links[link, _LINK_REMAINING]
             used[_CRITICAL_OUT] += 1
             link = links[link, _NEXT]
         used[_ROUTES_OUT] += 1
         out.first_critical[route + 1] = used[_CRITICAL_OUT]
     listed = used[_GROUPS_OUT]
     if used[_ROUTES_OUT] > out.first_route[listed]:
-        out.passengers[listed], out.guaranteed[listed] = work.groups.passengers[group], guaranteed
+        out.passengers[listed] = groups.passengers[group] * (groups.overnight - groups.give_up if overnight else 1)
+        out.guaranteed[listed] = 1 if overnight else guaranteed
         out.first_route[listed + 1] = used[_ROUTES_OUT]
         used[_GROUPS_OUT] += 1
     return True
@@ -312,11 +321,11 @@ def _list_destination(work: _Labelling, block: int, lane: int, guaranteed: Ints,
         group = groups.in_block[position]
         if groups.column[group] == column:
             node = groups.node[group]
-            give_up = groups.planned_arrival[group] + groups.give_up
-            worst = min(work.worst_case[node * LANES + lane] >> CHANGE_BITS, give_up)
-            guaranteed[group] = max(worst, _soonest(groups, group))
-            if work.best_case[node * LANES + lane] >> CHANGE_BITS < guaranteed[group] and groups.passengers[group] > 0:
-                cutoff[node], begin, last = max(cutoff[node], guaranteed[group]), min(begin, node), max(last, node)
+            planned, worst = groups.planned_arrival[group], work.worst_case[node * LANES + lane] >> CHANGE_BITS
+            guaranteed[group] = planned + delay_of(groups, group, worst)
+            of_use = NO_ROUTE if guaranteed[group] > planned + groups.give_up else guaranteed[group]
+            if work.best_case[node * LANES + lane] >> CHANGE_BITS < of_use and groups.passengers[group] > 0:
+                cutoff[node], begin, last = max(cutoff[node], of_use), min(begin, node), max(last, node)
 
     for event in range(begin, len(cutoff)):
         if event > last:
@@ -337,12 +346,12 @@ def _list_destination(work: _Labelling, block: int, lane: int, guaranteed: Ints,
             return False
     for position in members:
         group = groups.in_block[position]
-        if (
-            groups.column[group] == column
-            and cutoff[groups.node[group]]
-            and not _write_group(work, group, guaranteed[group], out)
-        ):
-            return False
+        if groups.column[group] == column and cutoff[groups.node[group]]:
+            give_up = groups.planned_arrival[group] + groups.give_up
+            if not _write_group(work, group, min(guaranteed[group], give_up), out):
+                return False
+            if guaranteed[group] > give_up and not _write_group(work, group, NO_ROUTE, out):
+                return False
     for event in range(begin, last + 1):
         cutoff[event] = 0
     return True

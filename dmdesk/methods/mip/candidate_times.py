@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dmdesk.engine.graph import Timing
+from dmdesk.engine.graph import NEVER, Timing
 from dmdesk.engine.jit import kernel
-from dmdesk.model.arrays import Flags, Ints
+from dmdesk.model.arrays import Flags, Ints, offsets
 
 
 class CandidateTimes(NamedTuple):
@@ -50,15 +50,23 @@ def candidate_times(timing: Timing, fixed: Flags, free: Flags, upper: Ints, most
         capacity = min(4 * capacity, most)
 
 
+def times_up_to(times: CandidateTimes, upper: Ints) -> CandidateTimes:
+    """Those of the times that are no later than a timetable, even if what causes them is later."""
+    event = np.repeat(np.arange(len(upper)), np.diff(times.first))
+    kept = times.value <= upper[event]
+    first, value = offsets(event[kept], len(upper)), times.value[kept]
+    return times._replace(first=first, value=value, high=value[first[1:] - 1])
+
+
 @kernel
-def _merge_times(times: CandidateTimes, begin: int, end: int, tail: int, duration: int, upper: int) -> int:
-    """Merge a predecessor's times plus `duration` into `value[begin:end]`: one term of the union in (R2).
+def _merge_times(times: CandidateTimes, begin: int, end: int, tail: int, duration: int, limit: int, upper: int) -> int:
+    """Merge a predecessor's times plus `duration`, at most `limit`, into `value[begin:end]`: one term of (R2).
 
     Returns the new end, or -1 if `value` is full.
     """
     value, at = times.value, begin
     for position in range(times.first[tail], times.first[tail + 1]):
-        time = value[position] + duration
+        time = min(value[position] + duration, limit)
         if value[begin] < time <= upper:
             while at < end and value[at] < time:
                 at += 1
@@ -87,20 +95,23 @@ def _list_times(timing: Timing, upper: Ints, times: CandidateTimes) -> bool:
             low[event] = max(low[event], low[timing.tail[activity]] + timing.duration[activity])
         for connection in connections:
             if times.fixed[connection]:
-                low[event] = max(low[event], low[timing.feeder[connection]] + timing.min_transfer[connection])
+                ready = low[timing.feeder[connection]] + timing.min_transfer[connection]
+                low[event] = max(low[event], min(ready, timing.leave_by[connection]))
         begin = times.first[event]
         if begin == len(times.value):
             return False
         times.value[begin], end = low[event], begin + 1
         for activity in activities:
             if end > 0:
-                end = _merge_times(times, begin, end, timing.tail[activity], timing.duration[activity], upper[event])
+                tail, duration = timing.tail[activity], timing.duration[activity]
+                end = _merge_times(times, begin, end, tail, duration, NEVER, upper[event])
         for connection in connections:
             feeder, transfer = timing.feeder[connection], timing.min_transfer[connection]
-            moves = high[feeder] + transfer > low[event] and low[feeder] + transfer <= upper[event]
+            limit = timing.leave_by[connection]
+            moves = high[feeder] + transfer > low[event] and min(low[feeder] + transfer, limit) <= upper[event]
             times.free[connection] &= moves
             if end > 0 and moves and (times.free[connection] or times.fixed[connection]):
-                end = _merge_times(times, begin, end, feeder, transfer, upper[event])
+                end = _merge_times(times, begin, end, feeder, transfer, limit, upper[event])
         if end < 0:
             return False
         times.first[event + 1], high[event] = end, times.value[end - 1]

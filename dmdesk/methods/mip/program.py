@@ -1,23 +1,24 @@
-"""The time-indexed program (M1)-(M9) as a matrix."""
+"""The time-indexed program (M1)-(M11) as a matrix."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from dmdesk.common.progress import TaskControl
-from dmdesk.engine.graph import NEVER, Timing
+from dmdesk.engine.graph import Timing
 from dmdesk.engine.propagation import propagate
+from dmdesk.methods.mip.causes import add_cause_constraints, add_longest_holds, add_order_costs, waiting_arcs
 from dmdesk.methods.mip.matrix import Matrix, MatrixBuilder
 from dmdesk.methods.mip.objective import Objective, build_objective
 from dmdesk.methods.mip.reduction import Reduction
 from dmdesk.methods.mip.variables import ONE, ZERO, Variables, number_variables
-from dmdesk.model.arrays import NONE, Flags, Floats, Ints, floats, ints, spread
+from dmdesk.model.arrays import NONE, Flags, Floats, floats, ints, spread
 from dmdesk.model.clock import MINUTE
 
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Minimising the matrix gives the total delay in passenger-minutes."""
+    """Minimising the matrix gives the objective in passenger-minutes."""
 
     timing: Timing
     variables: Variables
@@ -34,7 +35,8 @@ class Program:
         times, timing = self.variables.times, self.timing
         event = self.variables.chain[: self.variables.time_count]
         time = times.value[times.first[:-1] + np.bincount(event[values < 0.5], minlength=len(times.low))]
-        return times.fixed | (times.free & (time[timing.feeder] + timing.min_transfer <= time[timing.departure]))
+        until = np.minimum(time[timing.feeder] + timing.min_transfer, timing.leave_by)
+        return times.fixed | (times.free & (until <= time[timing.departure]))
 
 
 def build_program(timing: Timing, reduction: Reduction, most_entries: int, control: TaskControl) -> Program:
@@ -45,19 +47,13 @@ def build_program(timing: Timing, reduction: Reduction, most_entries: int, contr
     builder = MatrixBuilder(len(variables.chain), variables.time_count, routes.worst_total / MINUTE, most_entries)
     _add_precedence_constraints(builder, timing, variables)
     _add_connection_constraints(builder, timing, variables)
-    _add_override_constraints(builder, timing, variables, reduction.constrained_from)
+    add_cause_constraints(builder, timing, variables, reduction.constrained_from)
+    if reduction.order_cost:
+        add_order_costs(builder, timing, variables, reduction.order_cost / MINUTE)
+    if reduction.limits_holds:
+        add_longest_holds(builder, timing, variables)
     _add_objective(builder, variables, objective)
     return Program(timing, variables, builder.finish())
-
-
-def _arcs(timing: Timing, connections: Flags) -> tuple[Ints, Ints, Ints]:
-    """The tails, heads and durations of the fixed activities and these connections."""
-    head = np.repeat(np.arange(len(timing.planned), dtype=np.int32), np.diff(timing.first_activity))
-    return (
-        np.concatenate([timing.tail, timing.feeder[connections]]),
-        np.concatenate([head, timing.departure[connections]]),
-        np.concatenate([timing.duration, timing.min_transfer[connections]]),
-    )
 
 
 def _add_precedence_constraints(builder: MatrixBuilder, timing: Timing, variables: Variables) -> None:
@@ -66,11 +62,11 @@ def _add_precedence_constraints(builder: MatrixBuilder, timing: Timing, variable
     column = ints(np.flatnonzero(event[1:] == event[:-1]))
     builder.at_most([column], [column + 1])
 
-    tail, head, duration = _arcs(timing, times.fixed)
+    tail, head, duration, limit = waiting_arcs(timing, times.fixed)
     binds = times.high[tail] + duration > times.low[head]
     arc, time = variables.times_of(tail[binds])
-    tail, head, duration = tail[binds][arc], head[binds][arc], duration[binds][arc]
-    builder.at_most([variables.by(head, time + duration - 1)], [variables.by(tail, time - 1)])
+    tail, head, until = tail[binds][arc], head[binds][arc], np.minimum(time + duration[binds][arc], limit[binds][arc])
+    builder.at_most([variables.by(head, until - 1)], [variables.by(tail, time - 1)])
 
 
 def _add_connection_constraints(builder: MatrixBuilder, timing: Timing, variables: Variables) -> None:
@@ -83,30 +79,6 @@ def _add_connection_constraints(builder: MatrixBuilder, timing: Timing, variable
     made_before = ints(np.where(position > 0, made - 1, ZERO))
     builder.at_most([made, variables.by(departure, time - 1)], [made_before, variables.by(departure, time)])
     builder.at_most([made], [variables.by(timing.feeder[connection], time - timing.min_transfer[connection])])
-
-
-def _add_override_constraints(
-    builder: MatrixBuilder, timing: Timing, variables: Variables, constrained_from: Ints
-) -> None:
-    """(M5): an event takes a constrained time only if an activity or a possible hold ends at exactly that time."""
-    times, events = variables.times, ints(np.flatnonzero(constrained_from < NEVER))
-    if not len(events):
-        return
-    position, time = variables.times_of(events)
-    late = time >= constrained_from[events[position]]
-    event, time = events[position][late], time[late]
-    tail, head, duration = _arcs(timing, times.fixed | times.free)
-    order = np.argsort(head, kind="stable")
-    row, arc = spread(np.searchsorted(head[order], event), np.searchsorted(head[order], event, side="right"))
-    cause, ends = tail[order[arc]], time[row] - duration[order[arc]]
-    own = ints(np.arange(len(event)))
-    builder.add_rows(
-        len(event),
-        (own, variables.by(event, time), 1),
-        (own, variables.by(event, time - 1), -1),
-        (row, variables.by(cause, ends), -1),
-        (row, variables.by(cause, ends - 1), 1),
-    )
 
 
 def _add_objective(builder: MatrixBuilder, variables: Variables, objective: Objective) -> None:

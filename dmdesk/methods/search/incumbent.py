@@ -11,6 +11,7 @@ from dmdesk.engine.plan import Plan, evaluate
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.bounds import INVALID_BOUND_NOTE, SMALLEST_GAIN, check_bound, proves
 from dmdesk.methods.highs import SolverError
+from dmdesk.methods.method import Decision, Status
 from dmdesk.methods.search.needless_holds import drop_needless_holds
 from dmdesk.model.arrays import Flags
 
@@ -37,6 +38,7 @@ class Incumbent:
         )
         self.matches_iterative = False
         self.bound: float | None = None
+        """On the objective."""
         self.bound_refuted = False
         """A plan was better than a bound. No bound is believed after that."""
         self.model_too_large = False
@@ -65,7 +67,16 @@ class Incumbent:
         """Whether it is time to stop in order to be back within the limit."""
         return self._control.seconds_left <= self._seconds_to_finish
 
-    def tidied(self) -> Flags:
+    @property
+    def _delay_bound(self) -> float | None:
+        """Where orders have a cost, a plan with more of them may have less delay than the bound on the objective."""
+        return None if self.problem.settings.hold_cost else self.bound
+
+    def decision(self, status: Status, note: str | None) -> Decision:
+        held, details = self._tidied(), {"note": note} if note else {}
+        return Decision(held, status, self._delay_bound, details, objective_bound=self.bound)
+
+    def _tidied(self) -> Flags:
         """The best plan without its needless holds, as far as there is time to look for them."""
         allowed = max(self._control.seconds_left + self._seconds_to_finish / 2, _LEAST_SECONDS_TO_TIDY)
         if allowed < _EVALUATIONS_TO_TRACE * self._evaluation_seconds:
@@ -105,11 +116,11 @@ class Incumbent:
             self._solver_error = error
 
     def _check_bound(self) -> None:
-        if self.bound is not None and not check_bound(self.bound, self.plan.total_delay):
+        if self.bound is not None and not check_bound(self.bound, self.plan.objective):
             self.bound, self.bound_refuted = None, True
 
     def _report(self, plan: Plan | None) -> None:
         if not self._control.stopped:
             self._reported_at = time.perf_counter()
-            bound = None if self.bound is None else min(self.bound, self.plan.total_delay)
+            bound = None if self._delay_bound is None else min(self._delay_bound, self.plan.total_delay)
             self._control.report(Progress("Improving the plan", self._control.share_used, plan, bound))

@@ -70,11 +70,11 @@ class Neighbourhoods:
         return abs(network.planned - network.planned[centre]) + np.where(near, 0, LATEST_TIME)
 
     def _solve(self, plan: Plan, free: Flags, size: int, control: TaskControl) -> None:
-        problem = plan.problem.in_planned_order()
-        fixed = problem.obey(plan.held & ~free & (plan.wait_needed > 0))
+        problem = plan.problem
+        fixed = problem.obey(plan.held & ~free & plan.usable & (plan.wait_needed > 0))
         try:
             reduction = reduce(problem, fixed, free, ints(plan.time + _HEADROOM), _LIMITS, control)
-            program = build_program(problem.timing, reduction, _LIMITS.entries, control)
+            program = build_program(problem.timing, reduction.of_plans_only(), _LIMITS.entries, control)
         except TooLarge:
             self._too_large, self._size = size, size // 2
             return

@@ -1,5 +1,6 @@
 """Solve the whole problem exactly, for a lower bound and if possible a proof."""
 
+import math
 from collections.abc import Iterator
 
 from dmdesk.common.progress import TaskControl
@@ -8,12 +9,14 @@ from dmdesk.engine.plan import Plan
 from dmdesk.engine.problem import Problem
 from dmdesk.engine.propagation import propagate
 from dmdesk.engine.routing import arrivals
+from dmdesk.methods.bounds import PROOF_TOLERANCE
 from dmdesk.methods.mip.candidate_times import TooLarge
 from dmdesk.methods.mip.program import build_program
-from dmdesk.methods.mip.reduction import Reduction, SizeLimits, reduce
+from dmdesk.methods.mip.reduction import Reduction, SizeLimits, reduce, runs_in_planned_order
 from dmdesk.methods.mip.solver import solve_matrix
 from dmdesk.methods.search.incumbent import Incumbent
 from dmdesk.model.arrays import ints
+from dmdesk.model.clock import MINUTE
 
 _ALL_LABELS = 256
 _ROUTES_PER_GROUP = 6
@@ -22,23 +25,48 @@ _FEWEST_LABELS = 8
 
 def prove(incumbent: Incumbent, most_entries: int, control: TaskControl) -> None:
     """Returns when the plan is proved, the control stops, or no better bound can be had in `most_entries`."""
-    problem = incumbent.problem.in_planned_order()
     try:
-        for reduction in _reductions(incumbent, most_entries, control):
-            program = build_program(problem.timing, reduction, most_entries, control)
-            start = program.values_for(incumbent.plan.held)
-            with incumbent.surviving_solver_errors():
-                values, _ = solve_matrix(program.matrix, start, control, incumbent.raise_bound)
-                incumbent.offer(program.held_in(values))
-            if incumbent.proved or incumbent.fault or reduction.routes.complete:
-                return
+        with incumbent.surviving_solver_errors():
+            for reduction in _reductions(incumbent.problem, most_entries, control):
+                bound = _solve(incumbent, reduction, most_entries, control)
+                if incumbent.proved or incumbent.fault or reduction.routes.complete:
+                    break
+            if reduction.relaxed and not (incumbent.proved or incumbent.fault):
+                _solve(incumbent, reduction.of_plans_only(), most_entries, control, gives_bound=False)
+                _prove_within_margin(incumbent, bound, most_entries, control)
     except TooLarge:
         incumbent.model_too_large = True
 
 
+def _prove_within_margin(incumbent: Incumbent, relaxed_bound: float, most_entries: int, control: TaskControl) -> None:
+    """Solve for the plans that the relaxed program's bound leaves a chance of being as good as the best one (R15)."""
+    margin = (incumbent.plan.objective - relaxed_bound + PROOF_TOLERANCE) * MINUTE
+    if not incumbent.proved:
+        for reduction in _reductions(incumbent.problem, most_entries, control, margin):
+            _solve(incumbent, reduction, most_entries, control)
+            if incumbent.proved or incumbent.fault or reduction.routes.complete:
+                return
+
+
+def _solve(
+    incumbent: Incumbent, reduction: Reduction, most_entries: int, control: TaskControl, gives_bound: bool = True
+) -> float:
+    """Offer the program's best plan, and return its lower bound."""
+    program, bounds = build_program(incumbent.problem.timing, reduction, most_entries, control), [-math.inf]
+
+    def note(bound: float) -> None:
+        bounds.append(bound)
+        if gives_bound:
+            incumbent.raise_bound(bound)
+
+    values, _ = solve_matrix(program.matrix, program.values_for(incumbent.plan.held), control, note)
+    incumbent.offer(program.held_in(values))
+    return max(bounds)
+
+
 def first_bound(problem: Problem) -> float:
     """The bound (B1): the total delay if trains ran as early as they can, yet kept every connection they could."""
-    if problem.graph.actual:
+    if problem.graph.actual or not runs_in_planned_order(problem):
         return 0.0
     problem = problem.in_planned_order()
     graph = problem.graph
@@ -48,12 +76,13 @@ def first_bound(problem: Problem) -> float:
     return Plan(problem, problem.forced, low, low, arrival).total_delay
 
 
-def _reductions(incumbent: Incumbent, most_entries: int, control: TaskControl) -> Iterator[Reduction]:
+def _reductions(
+    problem: Problem, most_entries: int, control: TaskControl, margin: float | None = None
+) -> Iterator[Reduction]:
     """All candidate routes at once if they are few. After long delays they are not, and the cap rises (B4)."""
-    problem = incumbent.problem.in_planned_order()
 
     def within(labels: int, entries: int) -> Reduction:
-        return reduce(problem, problem.forced, problem.holdable, None, SizeLimits(labels, entries), control)
+        return reduce(problem, problem.forced, problem.holdable, None, SizeLimits(labels, entries), control, margin)
 
     try:
         few = _ROUTES_PER_GROUP * (len(problem.groups.node) + problem.network.event_count) + 4 * _ALL_LABELS
