@@ -59,7 +59,7 @@ def run(model: highspy.Highs, control: TaskControl, on_bound: Callable[[float], 
             on_bound(event.data_out.mip_dual_bound)
         check(event)
 
-    model.setOptionValue("time_limit", control.seconds_left)
+    model.setOptionValue("time_limit", model.getRunTime() + control.seconds_left)  # its clock runs on
     model.cbSimplexInterrupt.subscribe(check)
     model.cbMipInterrupt.subscribe(check_branching)
     with _own_scheduler():

@@ -7,7 +7,6 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from dmdesk.common.errors import InputError
 from dmdesk.common.progress import TaskControl
 from dmdesk.engine.plan import evaluate
 from dmdesk.engine.problem import Problem
@@ -187,9 +186,10 @@ def test_exact_without_time_says_so_and_still_has_a_plan_and_a_bound(junction):
     assert (solution.status, solution.lower_bound, solution.plan.total_delay) == (Status.TIME_LIMIT, 0, 900)
 
 
-def test_exact_declines_to_let_passengers_board_late_trains(junction):
-    with pytest.raises(InputError, match="board late trains"):
-        solve(junction.set(board_late_trains=True).problem, Exact())
+def test_exact_claims_nothing_when_passengers_board_late_trains(junction):
+    solution = solve(junction.delayed("IC 1", at="B", minutes=4).set(board_late_trains=True).problem, Exact())
+    assert (solution.status, solution.plan.total_delay, solution.lower_bound) == (Status.HEURISTIC, 120, None)
+    assert "board late trains" in solution.details["note"]
 
 
 @pytest.mark.parametrize("routing", ["planned", "actual"])

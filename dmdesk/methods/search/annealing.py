@@ -12,7 +12,7 @@ from dmdesk.methods.bounds import SMALLEST_GAIN
 from dmdesk.methods.search.descent import in_batches, releasable
 from dmdesk.methods.search.incumbent import Incumbent
 from dmdesk.methods.search.parallel import Step
-from dmdesk.methods.search.promise import promising_holds
+from dmdesk.methods.search.promise import Promise, promising_holds
 from dmdesk.model.arrays import Flags, ints
 from dmdesk.model.clock import MINUTE
 
@@ -27,8 +27,9 @@ _MOST_CYCLES_IN_VAIN = 60
 class Annealing:
     """Each step is one cycle. They end when two for each hold have brought nothing."""
 
-    def __init__(self, incumbent: Incumbent, seed: int) -> None:
-        self._incumbent, problem = incumbent, incumbent.problem
+    def __init__(self, incumbent: Incumbent, seed: int, any_feeder: bool = False) -> None:
+        """See `promising_holds` for `any_feeder`."""
+        self._incumbent, self._any_feeder, problem = incumbent, any_feeder, incumbent.problem
         self._seeds = np.random.default_rng(seed)
         train = problem.network.train[problem.network.departure]
         self._partings = (np.unique(problem.instance.trains.line, return_inverse=True)[1][train], train)
@@ -44,7 +45,8 @@ class Annealing:
         saving = MINUTE * (incumbent.without_holds - plan.objective) / max(len(releasable(plan)), 1)
         temperature = saving * (_FIRST_TEMPERATURE + _WARMING * (self._in_vain % 10))
         for share in _COOLING:
-            _one_pass(plan, trial, share * temperature, random, control)
+            promise = promising_holds(plan, control, self._any_feeder)
+            _one_pass(plan, promise, trial, share * temperature, random, control)
             plan = evaluate(plan.problem, trial.held)
             improved |= self._hand_in(plan, trial, control)
             if control.stopped:
@@ -73,9 +75,11 @@ def _waits(plan: Plan) -> Flags:
     return plan.held & ((plan.wait_needed > 0) | plan.problem.forced)
 
 
-def _one_pass(plan: Plan, trial: WhatIf, temperature: float, random: np.random.Generator, control: TaskControl) -> None:
+def _one_pass(
+    plan: Plan, promise: Promise, trial: WhatIf, temperature: float, random: np.random.Generator, control: TaskControl
+) -> None:
     """Try releasing each hold, and then each promising hold. A move may cost about `temperature` passenger-seconds."""
-    promise, releases = promising_holds(plan, control), random.permutation(releasable(plan))
+    releases = random.permutation(releasable(plan))
     moves = ints(np.concatenate([releases, promise.connection]))
     allowance = temperature * random.exponential(size=len(moves))
     chosen = np.concatenate([np.ones(len(releases)), promise.hope]) + allowance > 0

@@ -46,6 +46,8 @@ class Incumbent:
         self._solver_error: SolverError | None = None
         self._control, self._lock = control, threading.Lock()
         self._reported_at = 0.0
+        if problem.graph.actual and self.plan.objective == 0:  # no delay is negative there
+            self.bound = 0.0
         if start is not None:
             self.offer(start)
 

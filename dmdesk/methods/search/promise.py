@@ -20,20 +20,24 @@ _HOPE_PLANNED, _HOPE_ACTUAL = 4, 1
 
 class Promise(NamedTuple):
     connection: Ints
-    """The broken connections on which someone would gain by changing, most promising first."""
+    """The broken connections that someone would gain from, most promising first."""
     hope: Floats
     """For each: the most that it is expected to save after the cost of the order, in passenger-seconds."""
     wanted: Flags
     """Per connection of the network: someone uses it, or would."""
 
 
-def promising_holds(plan: Plan, control: TaskControl) -> Promise:
-    """This finds the holds that help rerouted groups too, which no planned route shows. Raises Cancelled."""
+def promising_holds(plan: Plan, control: TaskControl, any_feeder: bool = False) -> Promise:
+    """This finds the holds that help rerouted groups too, which no planned route shows. Raises Cancelled.
+
+    With `any_feeder`, a train may also wait for one from which nobody changes, if it is of more use later.
+    """
     problem, actual = plan.problem, plan.problem.graph.actual
     connection, gain, net = hold_values(plan, control) if actual else _values_of_faster_changes(plan)
     wanted = plan.flows.on_connection + problem.planned_flows.on_connection > 0
     wanted[connection[gain > 0]] = True
-    order = np.flatnonzero((gain > 0) & (problem.holdable & ~plan.held & ~plan.usable)[connection])
+    helps = (gain > 0) | (any_feeder & (net > 0))
+    order = np.flatnonzero(helps & (problem.holdable & ~plan.held & ~plan.usable)[connection])
     order = order[np.argsort(-net[order], kind="stable")]
     hope = net + (_HOPE_ACTUAL if actual else _HOPE_PLANNED) * gain - problem.settings.hold_cost * MINUTE
     return Promise(connection[order], floats(hope[order]), wanted)
