@@ -7,7 +7,7 @@ from dmdesk.desk.demo.installing import install_demo, needs_demo
 from dmdesk.desk.demo.railway import demo_instance, paper_scenario, story_scenario
 from dmdesk.engine.plan import no_wait
 from dmdesk.engine.problem import Problem
-from dmdesk.methods import Exact, solve
+from dmdesk.methods import Search, solve
 from dmdesk.model.override import Choice
 from dmdesk.store import Store
 from tests.railways import Railway
@@ -43,7 +43,7 @@ def test_no_train_is_fuller_than_a_real_one_and_the_horizon_strands_nobody(demo)
 
 
 def test_in_the_story_one_train_should_clearly_wait_and_another_clearly_not(demo):
-    plan = solve(demo.problem, Exact()).plan
+    plan = solve(demo.problem, Search(work_limit=2)).plan
     worth_it = demo.connection("IC 1768", "SPR 6968", at="GD")
     not_worth_it = demo.connection("SPR 6969", "IC 1769", at="GD")
     assert plan.held[worth_it] and not plan.usable[not_worth_it]

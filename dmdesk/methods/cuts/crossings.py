@@ -51,8 +51,11 @@ class Crossings:
             time,
             ints(np.argsort(time, kind="stable")),
             np.empty(events, np.bool_),
-            *(np.empty(size, np.int32) for size in (events, events, queues, queues)),
-            np.empty((events, 3), np.int32),
+            ready=np.empty(events, np.int32),
+            latest=np.empty(events, np.int32),
+            ready_at=np.empty(queues, np.int32),
+            latest_at=np.empty(queues, np.int32),
+            periods=np.empty((events, 3), np.int32),
         )
 
     def of(self, group: GroupId) -> tuple[int, list[list[int]]]:
