@@ -4,7 +4,7 @@ import datetime as dt
 import io
 from collections.abc import Iterable, Mapping
 from csv import DictWriter
-from os import PathLike
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -81,8 +81,8 @@ def _paths(files: File | Iterable[File] | None) -> list[Path]:
 def _setting(name: str, value: Any) -> Any:
     setting = SETTINGS[name]
     try:
-        if isinstance(value, str):
-            value = parse_setting(setting, value)
+        if isinstance(value, str | PathLike):
+            value = parse_setting(setting, fspath(value))
         elif setting.kind is int:
             value = round(value * setting.scale)
         return setting.checked(value)

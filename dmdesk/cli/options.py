@@ -13,6 +13,7 @@ from dmdesk.formats.tables import cells
 from dmdesk.formats.wait_limits import read_wait_limits
 from dmdesk.methods import DEFAULT_METHOD, METHODS, Method
 from dmdesk.methods.method import Parameter
+from dmdesk.model.forecast import FORECAST_NAMES
 from dmdesk.model.settings import SETTINGS, Setting, Settings
 
 T = TypeVar("T")
@@ -85,6 +86,7 @@ def _setting_kind(setting: Setting) -> dict[str, Any]:
     if setting.kind is bool:
         return {"action": BooleanOptionalAction}
     choices = "|".join(each.value for each in setting.kind) if issubclass(setting.kind, Enum) else "MIN"
+    choices = "|".join([*FORECAST_NAMES, "FILE"]) if setting.kind is str else choices
     return {"type": typed(partial(parse_setting, setting)), "metavar": choices}
 
 

@@ -3,9 +3,10 @@
 import json
 
 from dmdesk.analysis import words
-from dmdesk.analysis.decisions import waiting_departures
 from dmdesk.engine.plan import Plan
 from dmdesk.methods import Solution
+from dmdesk.methods.method import Order
+from dmdesk.methods.orders.outlook import saving_range
 from dmdesk.model.clock import clock_text
 from dmdesk.reports.result import as_data
 
@@ -29,11 +30,18 @@ def as_text(solution: Solution, no_wait: Plan) -> str:
         *(f"{label:<20}{value:>12}{base:>13}{change:>15}".rstrip() for label, value, base, change in table),
         "",
     ]
-    departures = waiting_departures(plan).tolist()
-    lines.append("Hold orders, by the time to decide:" if departures else "No train waits.")
-    lines += [
-        f"  {clock_text(plan.unheld_time[each]):<9}{words.hold_order(plan, each)}" for each in departures[:HOLDS_SHOWN]
-    ]
-    if len(departures) > HOLDS_SHOWN:
-        lines.append(f"  ... and {len(departures) - HOLDS_SHOWN:,} more. --json and --report FILE.xlsx list them all.")
+    if saving := saving_range(plan, no_wait):
+        lines.insert(3, f"{words.saving_between(*saving)}.")
+    lines.append("Hold orders, by the time to decide:" if solution.orders else "No train waits.")
+    lines += [f"  {_order_text(plan, each)}" for each in solution.orders[:HOLDS_SHOWN]]
+    if (more := len(solution.orders) - HOLDS_SHOWN) > 0:
+        lines.append(f"  ... and {more:,} more. --json and --report FILE.xlsx list them all.")
     return "\n".join(lines)
+
+
+def _order_text(plan: Plan, order: Order) -> str:
+    departure, wait = plan.problem.network.departure[order.connection], plan.wait_needed[order.connection]
+    expected = f"Expected wait {words.duration(plan.hold[departure])}" if wait else "No wait expected"
+    effect = f"{'saves' if order.saves >= 0 else 'costs'} {words.passenger_delay(abs(order.saves))}"
+    told = words.order(plan, order.connection, order.leave_by)
+    return f"{clock_text(plan.unheld_time[departure]):<9}{told}. {expected}, {effect}."

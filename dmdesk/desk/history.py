@@ -8,7 +8,7 @@ from dmdesk.engine.problem import Problem
 from dmdesk.model.extra_trains import ExtraTrain
 from dmdesk.model.instance import Instance
 from dmdesk.model.override import Override
-from dmdesk.model.scenario import Cancellation, Delay, Disruption, Platform, Scenario
+from dmdesk.model.scenario import Cancellation, ChangeCount, Delay, Disruption, Platform, Scenario
 from dmdesk.model.settings import Settings
 from dmdesk.store import Held, Run, RunRecord
 
@@ -26,6 +26,7 @@ class Inputs:
     invented: bool
     extra_trains: tuple[ExtraTrain, ...]
     platforms: tuple[Platform, ...]
+    counts: tuple[ChangeCount, ...]
     settings: Settings
     overrides: frozenset[Override]
 

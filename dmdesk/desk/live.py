@@ -148,7 +148,7 @@ class Follower:
         known |= self._undoable
         delays = new.delays + tuple(each for each in present.delays if each not in known)
         disruptions = new.disruptions + tuple(each for each in present.disruptions if each not in known)
-        desk.set_scenario(replace(new, delays=delays, disruptions=disruptions))
+        desk.set_scenario(replace(new, delays=delays, disruptions=disruptions, counts=present.counts))
         return live
 
 

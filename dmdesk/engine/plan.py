@@ -8,6 +8,7 @@ import numpy as np
 
 from dmdesk.engine.baseline import with_changes
 from dmdesk.engine.figures import Figures
+from dmdesk.engine.limits import OrderLimits
 from dmdesk.engine.positions import Intentions
 from dmdesk.engine.problem import Problem
 from dmdesk.engine.propagation import Deadlock, propagate
@@ -50,9 +51,9 @@ def evaluate(problem: Problem, held: Flags | None = None) -> "Plan":
 
 
 def evaluate_like(problem: Problem, plan: "Plan") -> "Plan":
-    """Hold what a plan of another problem on this instance holds. The result's problem lists those connections."""
+    """Hold what a plan of another problem on this instance holds, with its limits. The result lists those."""
     source, held = plan.problem.network, np.flatnonzero(plan.held)
-    problem = problem.listing(*problem.network.events_like(held, source))
+    problem = problem.listing(*problem.network.events_like(held, source)).with_limits(plan.limits)
     return evaluate(problem, problem.network.carry_over(plan.held, source))
 
 
@@ -97,6 +98,12 @@ class Plan:
     def listing_its_changes(self) -> "Plan":
         """The same plan, where the changes that its holds have made possible or close are listed too."""
         return self.listed_in(self.problem.listing_near(self.time).network)
+
+    @cached_property
+    def limits(self) -> OrderLimits:
+        """Those that its method gave to the connections that it holds."""
+        limits, network = self.problem.limits, self.problem.network
+        return OrderLimits.of(network, limits.per_connection(network), self.held) if len(limits.leave_by) else limits
 
     # Trains.
 

@@ -2,18 +2,21 @@
 
 from collections.abc import Iterable
 from copy import copy
+from dataclasses import replace
 
 import numpy as np
 
 from dmdesk.common.phrases import listed
-from dmdesk.engine import disruptions
+from dmdesk.engine import counts, disruptions
 from dmdesk.engine.baseline import baseline, with_changes
-from dmdesk.engine.graph import NEVER, PassengerGraph, build_timing, close_arcs, with_connections
+from dmdesk.engine.forecast import forecast_extra
+from dmdesk.engine.graph import NEVER, PassengerGraph, build_timing, close_arcs, place_groups, with_connections
+from dmdesk.engine.limits import NO_LIMITS, OrderLimits
 from dmdesk.engine.positions import Intentions, Past
 from dmdesk.engine.propagation import Deadlock, propagate
 from dmdesk.engine.queues import build_actual_graph
 from dmdesk.engine.routes import Flows, Routes
-from dmdesk.model.arrays import NONE, ConnectionId, Flags, Ints, ints
+from dmdesk.model.arrays import NONE, ConnectionId, EventId, Flags, Ints, ints
 from dmdesk.model.extension import with_extra_trains
 from dmdesk.model.instance import Instance
 from dmdesk.model.network import Network
@@ -58,6 +61,8 @@ class Problem:
         self.settings = settings = settings or instance.settings_with()
         self.baseline = baseline(instance, settings.routing)
         self.network = network = self.baseline.network
+        self.limits = NO_LIMITS
+        """Those of a plan's orders. They bind only where a connection is held, and an override goes before them."""
 
         self.source_delay = disruptions.delay_per_event(network, scenario.delays)
         self.past_hold = disruptions.delay_per_event(network, scenario.past_holds)
@@ -65,7 +70,8 @@ class Problem:
         self.cancelled = disruptions.cancelled_events(network, scenario)
         self.serves = self.baseline.serves & ~self.cancelled & ~disruptions.closed_events(network, scenario)
         headway = instance.min_headway if settings.min_headway is None else settings.min_headway
-        self.activities = disruptions.disrupted_activities(network, self.cancelled, self.extra_time, headway)
+        extra = forecast_extra(network, scenario, settings.forecast, self.extra_time)
+        self.activities = disruptions.disrupted_activities(network, self.cancelled, extra, headway)
         earliest = network.planned + np.maximum(self.source_delay, self.past_hold) * ~self.cancelled
         self.timing = build_timing(network, ints(earliest), self.activities)
         self.no_wait_time, _ = propagate(self.timing, np.zeros(network.connection_count, np.bool_))
@@ -84,6 +90,10 @@ class Problem:
         """Per group: its planned route cannot be taken whatever is held."""
         if scenario.now is not None:
             self._set_clock(scenario.now, intentions or Intentions(self.baseline.routes, self.departed))
+        self.counted = np.zeros(len(self.off_plan), np.bool_)
+        """Per group: its passengers follow from a count in the scenario."""
+        if scenario.counts:
+            self._count_passengers()
         if self.baseline.near_changes:
             self._list(with_changes(instance, network, *self.baseline.near_changes.under(self.no_wait_time)))
         self._bind(tuple(overrides))
@@ -93,6 +103,38 @@ class Problem:
         problem = copy(self)
         problem._bind(tuple(overrides))
         return problem
+
+    def with_limits(self, limits: OrderLimits) -> "Problem":
+        """The same problem, where held trains wait until these times at the latest."""
+        if not len(limits.leave_by) and not len(self.limits.leave_by):
+            return self
+        problem = copy(self)
+        problem.limits = limits
+        problem._bind(self.overrides)
+        return problem
+
+    def without_clock(self) -> "Problem":
+        """The same trains and the same past, where all passengers are still at their origins."""
+        if self.scenario.now is None:
+            return self
+        problem = copy(self)
+        problem.departed, problem.travelled = np.zeros_like(self.departed), None
+        problem.graph = problem._served(self.baseline.graph)
+        problem.groups = place_groups(self.groups, self.baseline.groups.node)
+        problem.off_plan = self._planned_route_is_cut()
+        return problem
+
+    def changing_groups(self, feeder: EventId, departure: EventId) -> Ints:
+        """Those who planned a change and are still on their way to it, and those who would take it if it were kept."""
+        network, planned = self.network, counts.changing_between(self.baseline.routes, feeder, departure)
+        needed = int(self.instance.change_rules.needed(network.call[[feeder]], network.call[[departure]])[0])
+        if self.travelled is not None and self.departed[departure]:
+            others = counts.changing_between(self.travelled, feeder, departure)
+        elif needed != FORBIDDEN:
+            others = counts.rerouted_over(network, self.timing, self.graph, self.groups, (feeder, departure, needed))
+        else:
+            others = planned[:0]
+        return ints(np.union1d(planned[~self.off_plan[planned] | self.departed[departure]], others))
 
     def with_choice(self, connection: ConnectionId, choice: Choice | None, leave_by: int | None = None) -> "Problem":
         """The same problem with one override set, or with None withdrawn."""
@@ -240,13 +282,23 @@ class Problem:
                 self.holdable[self.banned_with(connection)] = False
         self.holdable |= self.forced
 
-        self.timing = timing = self._timing_without_overrides
+        self.timing = timing = self.limits.applied_to(self._timing_without_overrides, self.network)
         if self.forced.any():  # the controller's own limit takes the place of the longest hold
             leave_by, longest_hold = timing.leave_by.copy(), np.where(self.forced, NEVER, timing.longest_hold)
             for connection, each in zip(connections.tolist(), overrides, strict=True):
                 if connection != NONE and self.forced[connection]:
                     leave_by[connection] = NEVER if each.leave_by is None else each.leave_by
             self.timing = timing._replace(leave_by=leave_by, longest_hold=ints(longest_hold))
+
+    def _count_passengers(self) -> None:
+        arrival_of, departure_of = self.network.arrival_of, self.network.departure_of
+        counted = [
+            (self.changing_groups(arrival_of[each.feeder_call], departure_of[each.train_call]), each.passengers)
+            for each in self.scenario.counts
+        ]
+        self.counted[np.concatenate([groups for groups, _ in counted])] = True
+        self.groups = self.groups._replace(passengers=counts.scaled(self.groups.passengers, counted))
+        self.baseline = replace(self.baseline, groups=self.baseline.groups._replace(passengers=self.groups.passengers))
 
     def _planned_route_is_cut(self) -> Flags:
         routes = self.baseline.routes

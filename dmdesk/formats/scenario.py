@@ -9,18 +9,19 @@ import numpy as np
 from dmdesk.formats.call_names import ANY_EVENT, SYNONYMS, CallNames
 from dmdesk.formats.extra_trains import DETAILS, extra_train_rows, read_extra_trains
 from dmdesk.formats.service_day import ServiceDay
-from dmdesk.formats.tables.cells import duration_text, one_of
+from dmdesk.formats.tables.cells import duration_text, one_of, yes_or_no
 from dmdesk.formats.tables.csv_style import COMMAS, CsvStyle
 from dmdesk.formats.tables.reader import MissingColumns, TableLayout, collect, read_table
 from dmdesk.formats.tables.sheets import sheets
 from dmdesk.formats.tables.sources import Source, file_source, text_source
 from dmdesk.formats.tables.table import Table
-from dmdesk.formats.tables.writer import write_table
+from dmdesk.formats.tables.writer import number_text, write_table
 from dmdesk.model.arrays import NONE, CallId, Ints, ints
 from dmdesk.model.extension import with_extra_trains
 from dmdesk.model.instance import Instance
 from dmdesk.model.scenario import (
     Cancellation,
+    ChangeCount,
     ClosedDoors,
     Delay,
     Disruption,
@@ -32,9 +33,10 @@ from dmdesk.model.scenario import (
 )
 from dmdesk.model.timetable import EventKind
 
+_COUNT_COLUMNS = ("feeder", "feeder_visit", "passengers")
 LAYOUT = TableLayout(
     ("train", "station", "event", "delay"),
-    ("visit", "to_station", "to_visit", "start", "end", "platform", *DETAILS, "invented"),
+    ("visit", "to_station", "to_visit", "start", "end", "platform", *DETAILS, "invented", "reported", *_COUNT_COLUMNS),
     {
         **SYNONYMS,
         "to_station": ("to",),
@@ -61,6 +63,7 @@ class Entry(StrEnum):
     NOW = "now"
     HELD = "held"
     HELD_ARRIVAL = "held arrival"
+    COUNTED = "counted"
 
 
 # Each pair is in the order of EventKind.
@@ -132,7 +135,8 @@ def _scenario(table: Table, instance: Instance, name: str) -> Scenario:
             calls, seconds = _calls(part, names, events), part.durations("delay")
             if make is ExtraTime:
                 _check_extra_times(part, instance, calls, events)
-            return list(map(make, calls.tolist(), map(EventKind, events.tolist()), seconds.tolist()))
+            reported = [part.parse("reported", yes_or_no, False, bool).tolist()] if make is Delay else []
+            return list(map(make, calls.tolist(), map(EventKind, events.tolist()), seconds.tolist(), *reported))
 
         return read(reader, *entries)
 
@@ -146,6 +150,7 @@ def _scenario(table: Table, instance: Instance, name: str) -> Scenario:
     now = read(lambda part: day.times(part, "start").tolist(), Entry.NOW)
     seen = ServiceDay.of(instance.calls).seen_at(next(iter(now.values()), None))
     disruptions |= read(lambda part: _slow_sections(part, names, seen), Entry.SLOW_SECTION)
+    counts = tuple(read(lambda part: _counts(part, names), Entry.COUNTED).values())
     for row in list(now)[1:]:
         table.fault(row, "an earlier row already says what time it is now")
     invented = bool(table.parse("invented", _yes_or_no, False, np.bool_).any())
@@ -160,6 +165,7 @@ def _scenario(table: Table, instance: Instance, name: str) -> Scenario:
         invented=invented,
         extra_trains=instance.extra_trains,
         platforms=tuple(platforms.values()),
+        counts=counts,
     )
 
 
@@ -208,6 +214,14 @@ def _cancellations(table: Table, names: CallNames, instance: Instance) -> list[C
     return list(map(Cancellation, start.tolist(), end.tolist()))
 
 
+def _counts(table: Table, names: CallNames) -> list[ChangeCount]:
+    """The feeder arrives at `station`, and the train leaves from there or from `to_station`."""
+    station, to_station = names.station_pair(table)
+    feeder = names.find(table, table.parse("feeder", names.train_named), station, EventKind.ARRIVAL, "feeder_visit")
+    train = names.find(table, table.parse("train", names.train_named), to_station, EventKind.DEPARTURE)
+    return list(map(ChangeCount, feeder.tolist(), train.tolist(), table.passengers("passengers").tolist()))
+
+
 def _slow_sections(table: Table, names: CallNames, day: ServiceDay) -> list[SlowSection]:
     here, there = table.parse("station", names.station_named), table.parse("to_station", names.station_named)
     start, end, seconds = table.times("start"), table.times("end"), table.durations("delay")
@@ -237,7 +251,14 @@ def _rows(scenario: Scenario, instance: Instance) -> Iterator[dict[str, str]]:
         return {"train": train, "station": station, "event": entry, "visit": visit[call]}
 
     def timed(item: Delay | ExtraTime, entries: tuple[Entry, Entry]) -> dict[str, str]:
-        return at(item.call, entries[item.event]) | {"delay": duration_text(item.seconds)}
+        reported = "yes" * (isinstance(item, Delay) and item.reported)
+        return at(item.call, entries[item.event]) | {"delay": duration_text(item.seconds), "reported": reported}
+
+    def counted(count: ChangeCount) -> dict[str, str]:
+        here, there = instance.station_code(count.feeder_call), instance.station_code(count.train_call)
+        feeder = {"feeder": instance.train_name(count.feeder_call), "feeder_visit": visit[count.feeder_call]}
+        place = {"station": here, "to_station": there * (here != there)}
+        return at(count.train_call, Entry.COUNTED) | feeder | place | {"passengers": number_text(count.passengers)}
 
     def disrupted(item: Disruption) -> dict[str, str]:
         match item:
@@ -260,5 +281,6 @@ def _rows(scenario: Scenario, instance: Instance) -> Iterator[dict[str, str]]:
         yield from (row | {"event": Entry.EXTRA_TRAIN} for row in extra_train_rows(train, instance))
     yield from (timed(delay, _DELAYS) for delay in scenario.delays)
     yield from map(disrupted, scenario.disruptions)
+    yield from map(counted, scenario.counts)
     yield from (timed(hold, _HOLDS) for hold in scenario.past_holds)
     yield from (at(each.call, Entry.PLATFORM) | {"platform": each.name} for each in scenario.platforms)

@@ -4,12 +4,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
 from enum import StrEnum
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 from dmdesk.common.errors import InputError
 from dmdesk.common.progress import TaskControl
 from dmdesk.engine.problem import Problem
-from dmdesk.model.arrays import Flags
+from dmdesk.model.arrays import ConnectionId, Flags
 
 
 class Status(StrEnum):
@@ -19,6 +19,16 @@ class Status(StrEnum):
     TIME_LIMIT = "time_limit"
     """A limit on time or memory ended the method before it had finished."""
     CANCELLED = "cancelled"
+
+
+class Order(NamedTuple):
+    """A train leaves as soon as a feeder's passengers are aboard, and at `leave_by` without them."""
+
+    connection: ConnectionId
+    leave_by: int | None
+    """A whole minute. None only for a controller's Wait that has no limit."""
+    saves: float
+    """The expected passenger-minutes, with every other order as it is."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +43,10 @@ class Decision:
     """The problem that `held` is numbered in, where the method has derived it from the one that it was given."""
     objective_bound: float | None = None
     """A lower bound on the total delay with the cost of the orders."""
+    in_case: bool = False
+    """Whether the connections in `held` that need no wait in the central forecast are meant as orders too."""
+    saves: Mapping[tuple[int, int], float] | None = None
+    """What each order is expected to save, by its pair of calls, where the method has worked that out."""
 
 
 @dataclass(frozen=True)

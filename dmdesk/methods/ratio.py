@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from dmdesk.common.progress import TaskControl
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.method import Decision, Method, Parameter
+from dmdesk.methods.orders.rules import by_rule
 from dmdesk.model.arrays import Flags
 
 _ROUNDING = 1e-12
@@ -23,4 +24,4 @@ class Ratio(Method):
     def decide(self, problem: Problem, control: TaskControl, start: Flags | None) -> Decision:
         flows = problem.planned_flows
         changing, on_board = flows.on_connection, flows.on_departure[problem.network.departure]
-        return Decision((changing > 0) & (changing >= (self.ratio - _ROUNDING) * on_board))
+        return by_rule(problem, (changing > 0) & (changing >= (self.ratio - _ROUNDING) * on_board))

@@ -3,15 +3,21 @@
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from dmdesk.common.progress import TaskControl
+from dmdesk.engine.limits import NO_LIMITS
 from dmdesk.engine.plan import Plan, evaluate, evaluate_like
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.bounds import INVALID_BOUND_NOTE, check_bound, proves
-from dmdesk.methods.method import Decision, Method, Status
+from dmdesk.methods.method import Decision, Method, Order, Status
+from dmdesk.methods.orders.futures import is_uncertain
+from dmdesk.methods.orders.outlook import Outlook, ordered, stated_limit
 from dmdesk.methods.sample import sample_problem
 from dmdesk.model.arrays import Flags
 from dmdesk.model.settings import Routing
+
+CENTRAL_ONLY_NOTE = "The plan is optimal for the central forecast. Best also allows for surprises."
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +28,17 @@ class Solution:
     lower_bound: float | None
     seconds: float
     details: Mapping[str, float | bool | str]
+    saves: Mapping[tuple[int, int], float] | None = None
+    """As in `Decision`."""
+
+    @cached_property
+    def orders(self) -> tuple[Order, ...]:
+        """The orders of the plan, by the time at which each train could leave."""
+        plan, saves = self.plan, self.saves or {}
+        calls = {each: plan.problem.network.calls_joined(each) for each in ordered(plan).tolist()}
+        if all(pair in saves for pair in calls.values()):
+            return tuple(Order(each, stated_limit(plan, each), saves[pair]) for each, pair in calls.items())
+        return Outlook(plan).orders
 
     @property
     def gap(self) -> float | None:
@@ -39,24 +56,28 @@ def solve(problem: Problem, method: Method, control: TaskControl | None = None, 
     """Decide which connections to hold. A cancelled method still returns its best plan.
 
     `start` is the held connections of an earlier plan, in this problem's numbers. Some methods improve on it.
-    The plan holds only connections that make a train wait, and those that an override forces.
+    The plan holds only connections that make a train wait, those with an order in case they break, and those that an
+    override forces.
     It is called optimal only if the method's lower bound meets the evaluator's objective.
     """
     began = time.perf_counter()
     control = control or TaskControl()
+    problem = problem.with_limits(NO_LIMITS)
     planning = problem.without_given_up_changes()
     decision = method.decide(planning, control, start)
     planned = evaluate(decision.problem or planning, decision.held)
     status, bound, details = _believed(decision, planned)
-    if _cannot_be_bettered(planned):
+    if status == Status.OPTIMAL and is_uncertain(problem):
+        status, details = Status.HEURISTIC, {**details, "note": CENTRAL_ONLY_NOTE}
+    if _cannot_be_bettered(planned) and not is_uncertain(problem):
         status, bound = Status.OPTIMAL, 0.0
     if status != Status.OPTIMAL and control.cancelled:
         status = Status.CANCELLED
     plan = planned if planning is problem else evaluate_like(problem, planned)
-    plan = replace(plan, held=plan.problem.obey(plan.held & plan.usable & (plan.wait_needed > 0)))
+    plan = replace(plan, held=plan.problem.obey(plan.held & plan.usable & ((plan.wait_needed > 0) | decision.in_case)))
     if bound is not None:  # passengers who make a change that was given up can bring the total below the bound
         bound = plan.total_delay if proves(bound, planned.total_delay) else min(bound, plan.total_delay)
-    return Solution(method, plan, status, bound, time.perf_counter() - began, details)
+    return Solution(method, plan, status, bound, time.perf_counter() - began, details, decision.saves)
 
 
 def _cannot_be_bettered(plan: Plan) -> bool:

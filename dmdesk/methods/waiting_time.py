@@ -10,6 +10,7 @@ from dmdesk.engine.graph import ALWAYS, NEVER
 from dmdesk.engine.problem import Problem
 from dmdesk.engine.propagation import hold_within
 from dmdesk.methods.method import Decision, Method, Parameter
+from dmdesk.methods.orders.rules import by_rule
 from dmdesk.model.arrays import Flags, Ints, ints
 from dmdesk.model.clock import LATEST_TIME, MINUTE, minutes
 
@@ -44,8 +45,9 @@ class WaitingTime(Method):
     def decide(self, problem: Problem, control: TaskControl, start: Flags | None) -> Decision:
         applies = problem.holdable & (self.all_connections or problem.planned_flows.on_connection > 0)
         applies &= problem.network.feeder < problem.network.departure  # a rule book knows only planned connections
-        limit = np.where(problem.forced, NEVER, np.where(applies, self._limit_per_connection(problem), ALWAYS))
-        return Decision(hold_within(problem.timing, ints(limit)))
+        longest, network = self._limit_per_connection(problem), problem.network
+        held = hold_within(problem.timing, ints(np.where(problem.forced, NEVER, np.where(applies, longest, ALWAYS))))
+        return by_rule(problem, held, network.planned[network.departure] + longest)
 
     def _limit_per_connection(self, problem: Problem) -> Ints:
         network = problem.network

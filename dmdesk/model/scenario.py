@@ -1,6 +1,6 @@
 """What has gone wrong: source delays, disruptions, and the time it is now."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from dmdesk.model.arrays import CallId, StationId
@@ -15,6 +15,8 @@ class Delay:
     call: CallId
     event: EventKind
     seconds: int
+    reported: bool = field(default=False, compare=False)
+    """A time that was seen, or that the operator predicts: the train makes up what it must to meet it."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,15 @@ class Platform:
 
 
 @dataclass(frozen=True)
+class ChangeCount:
+    """How many passengers want to change from one train to another, as a conductor reports it."""
+
+    feeder_call: CallId
+    train_call: CallId
+    passengers: float
+
+
+@dataclass(frozen=True)
 class Scenario:
     name: str = ""
     delays: tuple[Delay, ...] = ()
@@ -86,3 +97,5 @@ class Scenario:
     extra_trains: tuple[ExtraTrain, ...] = ()
     """Their calls are numbered on from the instance's own, and the other entries may refer to them."""
     platforms: tuple[Platform, ...] = ()
+    counts: tuple[ChangeCount, ...] = ()
+    """They take the place of the demand's figures. Of two for one change, the later counts."""

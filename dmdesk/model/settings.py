@@ -9,6 +9,7 @@ from typing import Any
 
 from dmdesk.common.errors import InputError
 from dmdesk.model.clock import MINUTE
+from dmdesk.model.forecast import MINIMUM, TYPICAL, wander_of
 
 
 class SettingUnit(StrEnum):
@@ -25,7 +26,7 @@ class Setting:
     label: str
     help: str
     kind: type
-    """`int` for a duration, `float`, `bool`, or a StrEnum of the choices."""
+    """`int` for a duration, `float`, `bool`, a StrEnum of the choices, or `str` for a forecast."""
     unit: SettingUnit = SettingUnit.NONE
     high: float = 0
     """The largest number, in `unit`. No number is negative."""
@@ -48,7 +49,9 @@ class Setting:
         name = self.label.lower()
         if value is None and self.when_none:
             return None
-        if issubclass(self.kind, Enum):
+        if self.kind is str:
+            wander_of(str(value))
+        elif issubclass(self.kind, Enum):
             choices = [each.value for each in self.kind]
             if value not in choices:
                 raise InputError(f"the {name} must be {' or '.join(choices)}, not '{value}'")
@@ -109,6 +112,13 @@ class Settings:
         when_none="The give-up time",
         on_the_railway=300 * MINUTE,
     ).default(None)
+    forecast: str = Setting(
+        "Forecast",
+        "minimum: a late train runs at its minimum times; typical: it stays about as late, and orders allow for "
+        "surprises; or a file from dmdesk calibrate",
+        str,
+        on_the_railway=TYPICAL,
+    ).default(MINIMUM)
     hold_cost: float = Setting(
         "Cost of an order",
         "the passenger delay that each order to wait must save",

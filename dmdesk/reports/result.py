@@ -10,6 +10,8 @@ from dmdesk.analysis.decisions import waiting_departures
 from dmdesk.engine.plan import Plan
 from dmdesk.formats.call_names import CHANGE_DETAILS, CallNames
 from dmdesk.methods import Solution
+from dmdesk.methods.orders.outlook import saving_range
+from dmdesk.model.arrays import Ints, ints
 from dmdesk.model.clock import MINUTE, clock_text
 
 
@@ -33,15 +35,30 @@ def as_data(solution: Solution, no_wait: Plan, notices: list[str]) -> dict[str, 
         "notices": notices,
         "held": _held(plan),
         "holds": _holds(plan),
+        "orders": _orders(solution),
+        "saving_range": saving_range(plan, no_wait),
     }
     return plain(result)
 
 
 def _held(plan: Plan) -> list[dict[str, Any]]:
+    return _changes(plan, ints(np.flatnonzero(plan.held & ((plan.wait_needed > 0) | plan.problem.forced))))
+
+
+def _orders(solution: Solution) -> list[dict[str, Any]]:
+    changes = _changes(solution.plan, ints([each.connection for each in solution.orders]))
+    return [
+        change | {"leave_by": None if each.leave_by is None else clock_text(each.leave_by), "saves": each.saves}
+        for change, each in zip(changes, solution.orders, strict=True)
+    ]
+
+
+def _changes(plan: Plan, connections: Ints) -> list[dict[str, Any]]:
     """As rows of an override file, with its further columns only where they are needed to tell which call is meant."""
-    instance, network, held = plan.problem.instance, plan.problem.network, np.flatnonzero(plan.held)
+    instance, network = plan.problem.instance, plan.problem.network
+    feeder, departure = network.feeder[connections], network.departure[connections]
     names = CallNames(instance.stations, instance.trains, instance.calls)
-    columns = names.change_columns(network.call[network.feeder[held]], network.call[network.departure[held]])
+    columns = names.change_columns(network.call[feeder], network.call[departure])
     return [
         {
             name: int(cell) if name.endswith("_visit") else cell

@@ -1,20 +1,24 @@
 """Held connections, in a form that outlives the numbering of a network."""
 
-from dataclasses import dataclass
+import zlib
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from dmdesk.engine.limits import OrderLimits
 from dmdesk.engine.plan import Plan, evaluate
 from dmdesk.engine.problem import Problem
-from dmdesk.model.arrays import NONE, Flags, Ints
+from dmdesk.model.arrays import NONE, Flags, Ints, ints
 from dmdesk.model.network import Network
-from dmdesk.store.column_types import packed_rows, unpacked_rows
+from dmdesk.store.column_types import decoding, packed_rows, unpacked_rows
 
 
 @dataclass(frozen=True, eq=False)
 class Held:
     calls: Ints
     """One row per connection: the feeder's call and the connecting train's."""
+    limits: Ints = field(default_factory=lambda: np.empty((0, 3), np.int32), kw_only=True)
+    """One row per order that has a limit: the same two calls, and the time."""
 
     def __len__(self) -> int:
         return len(self.calls)
@@ -22,10 +26,17 @@ class Held:
     @classmethod
     def of(cls, plan: Plan) -> "Held":
         network, held = plan.problem.network, np.flatnonzero(plan.held)
-        return cls(network.call[np.column_stack([network.feeder[held], network.departure[held]])])
+        feeder, departure, leave_by = plan.limits
+        return cls(
+            network.call[np.column_stack([network.feeder[held], network.departure[held]])],
+            limits=np.column_stack([network.call[feeder], network.call[departure], leave_by]),
+        )
 
     def listed_in(self, problem: Problem) -> Problem:
         """The problem with these connections on its list, as far as its routing allows."""
+        network, (feeder_call, train_call, leave_by) = problem.network, self.limits.T
+        limits = OrderLimits(network.arrival_of[feeder_call], network.departure_of[train_call], ints(leave_by))
+        problem = problem.with_limits(limits)
         feeder_call, train_call = self.calls.T
         return problem.listing(problem.network.arrival_of[feeder_call], problem.network.departure_of[train_call])
 
@@ -44,8 +55,16 @@ class Held:
         return self.calls[network.find_connections(*self.calls.T) == NONE]
 
     def packed(self) -> bytes:
-        return packed_rows(self.calls)
+        """The limits, if there are any, follow as a compressed stream of their own."""
+        return packed_rows(self.calls) + packed_rows(self.limits) * bool(len(self.limits))
 
     @classmethod
     def unpacked(cls, data: bytes) -> "Held":
-        return cls(unpacked_rows(data, 2))
+        return cls(unpacked_rows(data, 2), limits=_limits_in(data))
+
+
+def _limits_in(data: bytes) -> Ints:
+    first = zlib.decompressobj()
+    with decoding():
+        first.decompress(data)
+    return unpacked_rows(first.unused_data or zlib.compress(b""), 3)

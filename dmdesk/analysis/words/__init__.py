@@ -14,11 +14,12 @@ from dmdesk.analysis.words.amounts import (
     whole_lateness,
 )
 from dmdesk.analysis.words.journeys import group_name, itinerary, public_time, trains_taken
-from dmdesk.analysis.words.plans import Figure, against, assumptions, headline, method_summary, status
+from dmdesk.analysis.words.plans import Figure, against, assumptions, headline, method_summary, saving_between, status
 from dmdesk.analysis.words.platforms import platform, platform_names
 from dmdesk.analysis.words.scenarios import (
     INVENTED_DELAYS,
     MODELLED_DEMAND,
+    change_count,
     delay,
     disruption,
     notices,
@@ -32,6 +33,7 @@ from dmdesk.analysis.words.trains import (
     hold_order,
     is_skipped,
     not_served,
+    order,
     station_of,
     train_of,
     whole_train,
@@ -46,6 +48,7 @@ __all__ = [
     "against",
     "as_shown",
     "assumptions",
+    "change_count",
     "connection_name",
     "connection_parts",
     "decision",
@@ -63,6 +66,7 @@ __all__ = [
     "method_summary",
     "not_served",
     "notices",
+    "order",
     "passenger_count",
     "passenger_delay",
     "passengers",
@@ -70,6 +74,7 @@ __all__ = [
     "platform",
     "platform_names",
     "public_time",
+    "saving_between",
     "scenario_summary",
     "station_of",
     "status",

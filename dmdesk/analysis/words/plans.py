@@ -11,6 +11,7 @@ from dmdesk.analysis.words.amounts import NEGLIGIBLE, duration, passenger_count,
 from dmdesk.engine.figures import Figures
 from dmdesk.methods.method import Method, Status
 from dmdesk.model.clock import MINUTE
+from dmdesk.model.forecast import MINIMUM
 from dmdesk.model.settings import Routing, Settings
 
 _AMOUNT = re.compile(r"(-?[\d,.]+)(.*)")
@@ -65,6 +66,8 @@ def assumptions(settings: Settings) -> list[str]:
         "Passengers may board a late train that was planned to leave before they set out."
         * (settings.board_late_trains and not actual),
         f"On time means less than {duration(settings.punctual_within)} late. {stranded}",
+        "A late train stays about as late as it is. Times and figures are those of this central forecast, and orders "
+        "allow for surprises." * (settings.forecast != MINIMUM),
         f"A method that optimises gives an order to wait only if it saves {passenger_delay(settings.hold_cost)} of "
         "passenger delay. This cost is not part of any figure." * bool(settings.hold_cost),
         ""
@@ -72,6 +75,11 @@ def assumptions(settings: Settings) -> list[str]:
         else f"No method holds a train over {duration(settings.max_hold)} at one station.",
     ]
     return [line for line in lines if line]
+
+
+def saving_between(low: float, high: float) -> str:
+    """`With the real passenger numbers the saving is likely to be 1.2% to 7.9%`. The shares are of `saving_range`."""
+    return f"With the real passenger numbers the saving is likely to be {round(low, 3) + 0:.1%} to {high:.1%}"
 
 
 class Figure(NamedTuple):

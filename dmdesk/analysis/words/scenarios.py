@@ -11,6 +11,7 @@ from dmdesk.model.instance import Instance
 from dmdesk.model.scenario import (
     Cancellation,
     ClosedDoors,
+    ChangeCount,
     Delay,
     Disruption,
     ExtraTime,
@@ -48,6 +49,13 @@ def disruption(instance: Instance, disruption: Disruption) -> str:
             return f"Trains need {duration(seconds)} longer {section} between {clock_text(start)} and {clock_text(end)}"
 
 
+def change_count(instance: Instance, count: ChangeCount) -> str:
+    feeder, train = instance.train_name(count.feeder_call), instance.train_name(count.train_call)
+    return (
+        f"Counted: {passengers(count.passengers)} from {feeder} to {train} at {instance.station_name(count.train_call)}"
+    )
+
+
 def scenario_summary(scenario: Scenario) -> str:
     """`12 delays and 1 cancellation, as of 19:30`."""
     kinds = {
@@ -60,6 +68,7 @@ def scenario_summary(scenario: Scenario) -> str:
     counts = {"invented delay" if scenario.invented else "delay": len(scenario.delays)}
     counts |= {noun: sum(isinstance(each, kind) for each in scenario.disruptions) for kind, noun in kinds.items()}
     counts["extra train"] = len(scenario.extra_trains)
+    counts["passenger count"] = len(scenario.counts)
     text = listed([counted(count, noun) for noun, count in counts.items() if count]) or "no delays"
     return text if scenario.now is None else f"{text}, as of {clock_text(scenario.now)}"
 
@@ -73,6 +82,12 @@ def notices(problem: Problem) -> list[str]:
         lines.append(
             f"{who} with no route in the planned timetable {'are' if count > 1 else 'is'} left out of every figure."
         )
+    for each in problem.scenario.counts:
+        events = problem.network.arrival_of[each.feeder_call], problem.network.departure_of[each.train_call]
+        if each.passengers and not len(problem.changing_groups(*events)):
+            lines.append(
+                f"{change_count(instance, each)}. This has no effect: the demand has nobody who makes that change."
+            )
     carried_out = problem.carried_out
     for connection in problem.choices:
         if not problem.can_decide(connection) and connection not in carried_out:

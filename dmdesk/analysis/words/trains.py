@@ -112,6 +112,15 @@ def _why_anyway(plan: Plan, connection: ConnectionId) -> str:
     return f"because it is {how_late(plan.lateness[departure])} itself"
 
 
+def order(plan: Plan, connection: ConnectionId, leave_by: int | None) -> str:
+    """`SPR 6968 to Rotterdam waits at Gouda for IC 1768, until 19:55 at the latest`."""
+    instance, network = plan.problem.instance, plan.problem.network
+    feeder, train, station = connection_parts(plan.problem, connection)
+    last_call = instance.calls_of(network.train[network.departure[connection]])[-1]
+    limit = "however long it takes" if leave_by is None else f"until {clock_text(leave_by)} at the latest"
+    return f"{train} to {instance.station_name(last_call)} waits at {station} for {feeder}, {limit}"
+
+
 def hold_order(plan: Plan, departure: EventId) -> str:
     """What to tell the driver of a train that waits, naming every feeder it waits for that has passengers for it."""
     instance, network = plan.problem.instance, plan.problem.network

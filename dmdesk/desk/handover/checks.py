@@ -15,6 +15,7 @@ from pydantic_core import CoreSchema, core_schema
 
 from dmdesk.common.errors import InputError
 from dmdesk.desk.handover.document import HandedRun, Handover
+from dmdesk.formats import limits
 from dmdesk.methods import METHODS
 from dmdesk.model.arrays import NONE, ints
 from dmdesk.model.clock import LATEST_TIME
@@ -22,7 +23,7 @@ from dmdesk.model.extension import with_extra_trains
 from dmdesk.model.extra_trains import ExtraTrain
 from dmdesk.model.instance import Instance
 from dmdesk.model.override import Override
-from dmdesk.model.scenario import Cancellation, ClosedDoors, Delay, ExtraTime
+from dmdesk.model.scenario import Cancellation, ChangeCount, ClosedDoors, Delay, ExtraTime
 from dmdesk.model.version import FIRST_MODEL
 from dmdesk.store import LogEntry
 from dmdesk.store.documents import document
@@ -96,6 +97,13 @@ def _check_cancellation(entry: Cancellation, instance: Instance) -> None:
         raise ValueError("a cancellation must follow the course of one train")
 
 
+def _check_count(count: ChangeCount, instance: Instance) -> None:
+    if NONE in (instance.calls.arrival[count.feeder_call], instance.calls.departure[count.train_call]):
+        raise ValueError("a count must be of passengers from an arrival to a departure")
+    if not 0 <= count.passengers <= limits.PASSENGERS:
+        raise ValueError(f"{count.passengers:g} is not a number of passengers")
+
+
 def _check_terms(entry: LogEntry, instance: Instance) -> None:
     if entry.terms:
         order = {"feeder_call": entry.feeder_call, "train_call": entry.train_call, "choice": entry.choice}
@@ -161,6 +169,7 @@ _CHECKS: dict[Any, Any] = {
     ExtraTime: _check_event,
     ClosedDoors: _check_event,
     Cancellation: _check_cancellation,
+    ChangeCount: _check_count,
     LogEntry: _check_terms,
     HandedRun: _check_run,
     Handover: _check_working_plan,

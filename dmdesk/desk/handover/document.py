@@ -1,7 +1,7 @@
 """`handover.json`. It names calls and stations by their position in the instance's tables."""
 
 import zlib
-from dataclasses import dataclass, fields
+from dataclasses import astuple, dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,13 @@ class Heading:
 
 
 @dataclass(frozen=True)
+class HandedLimit:
+    feeder_call: CallId
+    train_call: CallId
+    leave_by: int
+
+
+@dataclass(frozen=True)
 class HandedRun(RunRecord):
     scenario: Scenario
     settings: Settings
@@ -38,12 +45,14 @@ class HandedRun(RunRecord):
     model_version: int = FIRST_MODEL
     times: tuple[tuple[CallId, int, int, int, int], ...] | None = None
     """The rows of `EventTimes`."""
+    limits: tuple[HandedLimit, ...] = ()
 
 
 @dataclass(frozen=True)
 class HandedPlan:
     held: tuple[tuple[CallId, CallId], ...]
     run: int | None
+    limits: tuple[HandedLimit, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -68,9 +77,9 @@ def document_of(archive: ScenarioArchive, instance: Instance) -> dict[str, Any]:
         "timetable": fingerprint(instance),
         "scenario": document(archive.scenario),
         "settings": document(archive.settings),
-        "runs": [run_document(run) | {"held": run.held.calls, "times": run.times.rows} for run in archive.runs],
+        "runs": [run_document(run) | _decisions(run.held) | {"times": run.times.rows} for run in archive.runs],
         "log": document(archive.log),
-        "working": working and {"held": working.held.calls, "run": working.run_id},
+        "working": working and _decisions(working.held) | {"run": working.run_id},
     }
 
 
@@ -79,7 +88,7 @@ def archive_of(handover: Handover, instance: Instance) -> ScenarioArchive:
 
     first_model, runs = None, []
     for run in handover.runs:
-        held = _held(run.held)
+        held = _held(run)
         if run.times is None:
             first_model = first_model or FirstModel(instance)
             times = first_model.times(run.scenario, run.settings, held)
@@ -87,9 +96,14 @@ def archive_of(handover: Handover, instance: Instance) -> ScenarioArchive:
             times = EventTimes(ints(run.times).reshape(-1, COLUMNS))
         record = RunRecord(**{each.name: getattr(run, each.name) for each in fields(RunRecord)})
         runs.append(Run(record, run.scenario, run.settings, run.overrides, held, times, run.model_version))
-    working = WorkingPlan(_held(handover.working.held), handover.working.run) if handover.working else None
+    working = WorkingPlan(_held(handover.working), handover.working.run) if handover.working else None
     return ScenarioArchive(handover.scenario, handover.settings, tuple(runs), handover.log, working)
 
 
-def _held(pairs: tuple[tuple[CallId, CallId], ...]) -> Held:
-    return Held(ints(pairs).reshape(-1, 2))
+def _decisions(held: Held) -> dict[str, Any]:
+    return {"held": held.calls, "limits": document([HandedLimit(*row) for row in held.limits.tolist()])}
+
+
+def _held(plan: HandedRun | HandedPlan) -> Held:
+    limits = ints([astuple(each) for each in plan.limits]).reshape(-1, 3)
+    return Held(ints(plan.held).reshape(-1, 2), limits=limits)

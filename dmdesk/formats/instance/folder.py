@@ -52,7 +52,7 @@ def read_instance(path: Path | str, needs_demand: bool = True, as_written: bool 
     """
     folder = Folder(path, TABLE_FILES)
     tables = _Tables(folder, TABLES[:3] if needs_demand else TABLES[:2])
-    settings = tables.read("settings", read_settings) or InstanceSettings()
+    settings = tables.read("settings", read_settings, tables.files) or InstanceSettings()
     facts = tables.read("facts", read_facts) or {}
     stations = tables.read("stations", read_stations)
     if stations is None:
@@ -113,7 +113,7 @@ class _Tables:
         if place is None:
             cause = "it has no timetable.csv. An instance has stations.csv, timetable.csv and demand.csv"
             raise InputError(Fault(cause, str(folder.path)))
-        files = folder.files(place)
+        self.files = files = folder.files(place)
         self.sources: dict[str, Source] = {}
         self.faults: list[Fault] = []
         for table in TABLES:

@@ -7,7 +7,7 @@ from typing import Any
 from dmdesk.common.errors import InputError
 from dmdesk.formats.settings import parse_setting, setting_text
 from dmdesk.formats.slack import Slack
-from dmdesk.formats.tables.cells import between, duration, duration_text, one_of, yes_or_no
+from dmdesk.formats.tables.cells import between, duration, duration_text, one_of, quoted, yes_or_no
 from dmdesk.formats.tables.dates import possible_dates
 from dmdesk.formats.tables.reader import TableLayout, read_table
 from dmdesk.formats.tables.sources import Source
@@ -50,7 +50,14 @@ _PARSERS: Mapping[str, Callable[[str], Any]] = {
 _setting = one_of({name: name for name in (*_PARSERS, *SETTINGS)})
 
 
-def read_settings(source: Source) -> InstanceSettings:
+def read_settings(source: Source, files: Mapping[str, Source]) -> InstanceSettings:
+    """`files` are those beside it, by their names in lower case. A setting may name one."""
+
+    def beside(name: str) -> Source:
+        if name.lower() not in files:
+            raise ValueError(f"{quoted(name)} is not a file in the instance's own folder")
+        return files[name.lower()]
+
     table = read_table(source, TableLayout(("setting", "value")))
     values, stated = {}, {}
     for row, (key, text) in enumerate(zip(table["setting"].tolist(), table["value"].tolist(), strict=True)):
@@ -60,7 +67,7 @@ def read_settings(source: Source) -> InstanceSettings:
             if text and name in _PARSERS:
                 values[name] = _PARSERS[name](text)
             elif text:
-                stated[name] = SETTINGS[name].checked(parse_setting(SETTINGS[name], text))
+                stated[name] = SETTINGS[name].checked(parse_setting(SETTINGS[name], text, beside))
         except InputError as error:
             table.fault(row, str(error))
         except ValueError as error:

@@ -7,6 +7,7 @@ from typing import Any
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QWidget
 
 from dmdesk.model.settings import AS_IN_THE_PAPER, AS_ON_THE_RAILWAY, SETTINGS, Routing, Setting, Settings
+from dmdesk.ui.dialogs.forecast import ForecastField
 from dmdesk.ui.dialogs.form import FormDialog, number_box
 from dmdesk.ui.dialogs.messages import sentence
 from dmdesk.ui.dialogs.parameters import Field, Switch
@@ -30,7 +31,7 @@ class SettingsDialog(FormDialog):
         self.preset.addItems(["As in the paper", "As on the railway"])
         self.preset.setPlaceholderText("Your own")
         self.preset.activated.connect(lambda index: self._show(self._presets[index]))
-        self.fields = {name: _field_for(setting) for name, setting in SETTINGS.items()}
+        self.fields = {name: _field_for(self, setting) for name, setting in SETTINGS.items()}
         for name in (each for each in SETTINGS if each not in railway):
             self._add_setting(name)
         self.form.addRow(label("Assumptions", "section"))
@@ -71,7 +72,9 @@ class SettingsDialog(FormDialog):
         self._chosen(Settings(**{name: field.get() for name, field in self.fields.items()}))
 
 
-def _field_for(setting: Setting) -> Field:
+def _field_for(dialog: FormDialog, setting: Setting) -> Field:
+    if setting.kind is str:
+        return ForecastField(dialog)
     if issubclass(setting.kind, Enum):
         return _OneOf(setting.kind)
     return Switch() if setting.kind is bool else _Amount(setting)

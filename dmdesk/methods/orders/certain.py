@@ -1,0 +1,70 @@
+"""Limits under a forecast that is certain: how much later the feeder could be, before waiting no longer pays."""
+
+import math
+
+from dmdesk.engine.graph import NEVER
+from dmdesk.engine.incremental import decide, go_back, keep, mark, settle, touch
+from dmdesk.engine.jit import kernel
+from dmdesk.engine.journal import State
+from dmdesk.engine.whatif import WhatIf
+from dmdesk.model.arrays import ConnectionId
+from dmdesk.model.clock import MINUTE
+
+_MOST_MINUTES_MORE = 30
+_SMALLEST_GAIN = 1e-4
+
+
+def whole_minute_from(time: int) -> int:
+    return -(-int(time) // MINUTE) * MINUTE
+
+
+class LastMinutes:
+    """It belongs to the thread of its what-if."""
+
+    def __init__(self, trial: WhatIf) -> None:
+        timing = trial.state.timing
+        self._state = trial.state._replace(timing=timing._replace(earliest=timing.earliest.copy()))
+
+    def limit(self, connection: ConnectionId) -> int:
+        """The last whole minute at which waiting pays, within the longest hold. It is never too early to keep the
+        connection as forecast.
+        """
+        state, timing = self._state, self._state.timing
+        unheld = int(state.unheld[timing.departure[connection]])
+        first = whole_minute_from(max(state.time[timing.feeder[connection]] + timing.min_transfer[connection], unheld))
+        most = min((unheld + int(timing.longest_hold[connection]) - first) // MINUTE, _MOST_MINUTES_MORE)
+        return _last_paying(state, int(connection), first, most)
+
+
+@kernel
+def _pays(state: State, connection: ConnectionId, ready: int) -> bool:
+    """Whether the train should wait, if the feeder were so late that its passengers are ready at this time."""
+    timing, before = state.timing, mark(state)
+    feeder, departure = timing.feeder[connection], timing.departure[connection]
+    stated = timing.earliest[feeder], timing.leave_by[connection], timing.longest_hold[connection]
+    timing.earliest[feeder] = ready - timing.min_transfer[connection]
+    timing.leave_by[connection] = timing.longest_hold[connection] = NEVER
+    touch(state, feeder)
+    decide(state, connection, False)
+    pays = settle(state) < math.inf
+    if pays and state.time[departure] < ready:
+        departing = state.total[0]
+        decide(state, connection, True)
+        pays = settle(state) < math.inf and state.total[0] < departing - _SMALLEST_GAIN
+    timing.earliest[feeder], timing.leave_by[connection], timing.longest_hold[connection] = stated
+    go_back(state, before)
+    keep(state)
+    return pays
+
+
+@kernel
+def _last_paying(state: State, connection: ConnectionId, first: int, most: int) -> int:
+    """Take ever longer steps from `first`, and halve the last one."""
+    pays, fails, step = 0, most + 1, 1
+    while pays + 1 < fails:
+        minutes = min(pays + step, fails - 1) if fails > most else (pays + fails) // 2
+        if _pays(state, connection, first + minutes * MINUTE):
+            pays, step = minutes, 2 * step
+        else:
+            fails = minutes
+    return first + pays * MINUTE

@@ -1,0 +1,44 @@
+"""How wrong modelled demand may be.
+
+A model misjudges how busy a station is, how much two stations have to do with each other, and how many people put up
+with a change of trains. Each is a random factor with mean 1, and a group's passengers are multiplied by all of its own.
+"""
+
+import numpy as np
+
+from dmdesk.engine.problem import Problem
+from dmdesk.model.arrays import Floats, Ints, floats
+
+SAMPLES = 200
+_STATION_SPREAD, _PAIR_SPREAD, _CHANGE_SPREAD = 0.3, 0.6, 0.5
+"""Standard deviations of the factors' logarithms."""
+_PAIR_DRAWS = 4093
+_GROUPS_AT_ONCE = 20_000
+
+
+class DemandError:
+    def __init__(self, problem: Problem, seed: int = 0) -> None:
+        random, self._demand = np.random.default_rng([seed, 2]), problem.instance.demand
+        self._stations = len(problem.instance.stations)
+
+        def factors(rows: int, spread: float) -> np.ndarray:
+            return np.exp(spread * random.standard_normal((rows, SAMPLES), np.float32) - spread**2 / 2)
+
+        self._station, self._pair = factors(self._stations, _STATION_SPREAD), factors(_PAIR_DRAWS, _PAIR_SPREAD)
+        self._change = np.vstack([np.ones(SAMPLES, np.float32), factors(1, _CHANGE_SPREAD)])
+        self._changes = np.zeros(len(self._demand), np.int32)
+        self._changes[problem.baseline.routes.changes[0]] = 1
+        self._counted = problem.counted
+
+    def totals(self, groups: Ints, amounts: Floats) -> Floats:
+        """Per sample of the demand: the sum of amounts that are in proportion to their groups' passengers."""
+        counted = self._counted[groups]
+        totals, groups, amounts = np.full(SAMPLES, amounts[counted].sum()), groups[~counted], amounts[~counted]
+        for first in range(0, len(groups), _GROUPS_AT_ONCE):
+            part = groups[first : first + _GROUPS_AT_ONCE]
+            origin, destination = self._demand.origin[part], self._demand.destination[part]
+            pair = np.minimum(origin, destination) * np.int64(self._stations) + np.maximum(origin, destination)
+            factor = self._station[origin] * self._station[destination] * self._pair[pair % _PAIR_DRAWS]
+            factor *= self._change[self._changes[part]]
+            totals += amounts[first : first + _GROUPS_AT_ONCE].astype(np.float32) @ factor
+        return floats(totals)

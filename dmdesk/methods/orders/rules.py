@@ -1,0 +1,53 @@
+"""The decision of a rule, as orders with the rule's own limits."""
+
+import numpy as np
+
+from dmdesk.engine.graph import NEVER
+from dmdesk.engine.limits import OrderLimits
+from dmdesk.engine.problem import Problem
+from dmdesk.methods.method import Decision
+from dmdesk.methods.orders.futures import is_uncertain, sample_futures
+from dmdesk.methods.orders.simulation import Simulation, horizon, orders_in, timetable_with
+from dmdesk.model.arrays import Flags, Ints, ints
+from dmdesk.model.clock import MINUTE
+
+_WORTH_AN_ORDER = 0.1
+"""The chance of breaking from which a rule gives an order for a connection that is safe in the forecast."""
+
+
+def by_rule(problem: Problem, held: Flags, leave_by: Ints | None = None) -> Decision:
+    """`held` are all the connections that the rule protects, and `leave_by` is its limit for each, if it has one.
+
+    The longest hold is a limit too.
+    """
+    network, timing = problem.network, problem.timing
+    if leave_by is None and problem.settings.max_hold is None and not is_uncertain(problem):
+        return Decision(held)
+    held = problem.obey(held)
+    chosen, time = np.flatnonzero(held & ~problem.forced), timetable_with(problem, held)
+    departure, ready = network.departure[chosen], time[network.feeder[chosen]] + network.min_transfer[chosen]
+    unheld, activities = timing.earliest.copy(), problem.activities
+    np.maximum.at(unheld, activities.head, time[activities.tail] + activities.duration)
+    limit = (unheld[departure] + timing.longest_hold[chosen]) // MINUTE * MINUTE
+    limit = np.minimum(limit, NEVER if leave_by is None else leave_by[chosen] // MINUTE * MINUTE)
+    limits = np.full(network.connection_count, NEVER, np.int32)
+    limits[chosen] = np.minimum(np.maximum(limit, -(-ready // MINUTE) * MINUTE), NEVER)
+    limits[limits > NEVER // 2] = NEVER
+    kept, waits = ready <= time[departure], ready > unheld[departure]
+    held[chosen] = kept & waits
+    if is_uncertain(problem):
+        safe = ints(
+            chosen[kept & ~waits & (limits[chosen] > unheld[departure]) & may_be_ordered(problem, time)[chosen]]
+        )
+        given = ints(np.where(held & ~problem.forced, limits, orders_in(problem, problem.forced)))
+        trains = Simulation(problem, sample_futures(problem, 0), None, given)
+        held[safe[trains.chance_made(safe) <= 1 - _WORTH_AN_ORDER]] = True
+    return Decision(held, problem=problem.with_limits(OrderLimits.of(network, limits, held)), in_case=True)
+
+
+def may_be_ordered(problem: Problem, time: Ints) -> Flags:
+    """With a clock, the connections within the horizon. Without one, those whose feeder is late in a timetable."""
+    network, free = problem.network, problem.holdable & ~problem.forced
+    if problem.scenario.now is None:
+        return free & (time > network.planned)[network.feeder]
+    return free & (problem.no_wait_time <= horizon(problem))[network.departure]

@@ -1,0 +1,148 @@
+"""A set of orders, played out in sampled futures for loyal and for informed passengers."""
+
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+
+import numpy as np
+
+from dmdesk.engine.graph import ALWAYS, NEVER
+from dmdesk.engine.problem import Problem
+from dmdesk.engine.propagation import Deadlock, propagate
+from dmdesk.methods.orders import expectation
+from dmdesk.methods.orders.choices import LOYAL_SHARE, Choices, RoutePool
+from dmdesk.methods.orders.expectation import Expectation
+from dmdesk.methods.orders.futures import FUTURES, Futures
+from dmdesk.model.arrays import NONE, ConnectionId, Flags, Floats, Ints, bucket, floats, ints, offsets
+from dmdesk.model.clock import HOUR, MINUTE
+
+Timetable = tuple[Ints, int]
+"""Times to route passengers under, and how much longer than usual each change is to take."""
+
+_FAR_HORIZON, _NEAR_HORIZON = 2 * HOUR, 30 * MINUTE
+_MOST_GROUPS = 12_000
+"""The horizon is drawn in until no more groups than this start within it."""
+_BOARD_LATER = 15 * MINUTE
+
+
+def horizon(problem: Problem) -> int:
+    """With a clock, orders are worked out for the trains that leave up to this time. Later ones can wait their turn."""
+    if (now := problem.scenario.now) is None:
+        return NEVER
+    starts = problem.groups.start[problem.groups.start >= now]
+    full = int(np.partition(starts, _MOST_GROUPS)[_MOST_GROUPS]) if len(starts) > _MOST_GROUPS else NEVER
+    return min(max(full, now + _NEAR_HORIZON), now + _FAR_HORIZON)
+
+
+def empty_pool(problem: Problem, until: int) -> RoutePool:
+    return RoutePool.of(problem, until + _BOARD_LATER)
+
+
+def first_timetables(problem: Problem, held: Flags) -> list[Timetable]:
+    """They show passengers the routes that holds open, and then those that are left when a change fails."""
+    wanted = problem.holdable & (problem.planned_flows.on_connection > 0)
+    unheld, given = problem.no_wait_time, timetable_with(problem, held)
+    holding = [timetable_with(problem, wanted, longest * MINUTE) for longest in (8, 30)]
+    margins = [(unheld, margin * MINUTE) for margin in (2, 20, 7)]
+    return [(unheld, 0), (holding[0], 0), (holding[1], 0), margins[0], (given, 0), *margins[1:], (holding[0], MINUTE)]
+
+
+def timetable_with(problem: Problem, held: Flags, longest: int = NEVER) -> Ints:
+    """The central forecast where these connections are held, except those that need more than the longest wait."""
+    timing = problem.timing._replace(longest_hold=np.minimum(problem.timing.longest_hold, np.int32(longest)))
+    with suppress(Deadlock):
+        return propagate(timing, held)[0]
+    return problem.no_wait_time
+
+
+def with_routes_under(pool: RoutePool, timetables: Iterable[Timetable]) -> RoutePool:
+    """Route under these timetables, on two threads."""
+    with ThreadPoolExecutor(2, "dmdesk-solver") as threads:
+        return pool.with_routes(*threads.map(lambda each: pool.routes_under(*each), timetables))
+
+
+class Simulation:
+    """It belongs to one thread. `leave_by` is a time, NEVER or NONE per connection, where NONE is no order.
+
+    Without a pool there are only trains.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        futures: Futures,
+        pool: RoutePool | None,
+        leave_by: Ints,
+        loyal_share: float = LOYAL_SHARE,
+    ) -> None:
+        events, groups = problem.network.event_count, problem.groups
+        self.problem, choices = problem, pool.choices(loyal_share) if pool else _nobody(events)
+        points = events + 1 + np.arange(len(choices.stand))
+        owner = np.repeat(points, np.diff(choices.first_option))
+        rows, source = events + 1 + len(points), [choices.stand, choices.otherwise, choices.board, choices.target]
+        first_dependent, order = bucket(np.concatenate(source), rows)
+        pending = np.arange(-(-rows // 64) * 64) < rows
+        pending[events] = False
+        self.state = Expectation(
+            timing=problem.timing._replace(leave_by=leave_by.copy()),
+            held=leave_by != NONE,
+            futures=futures,
+            choices=choices,
+            first_dependent=first_dependent,
+            dependent=ints(np.concatenate([points, points, owner, owner])[order]),
+            least_delay=max(groups.least_delay, ALWAYS // FUTURES),
+            give_up=groups.give_up,
+            overnight=groups.overnight,
+            value=np.zeros((rows, FUTURES), np.int32),
+            cost=np.zeros(len(choices.group)),
+            total=np.zeros(1),
+            moved=np.zeros(events, np.bool_),
+            pending=np.packbits(pending, bitorder="little").view(np.int64),
+            scratch=np.zeros((2, FUTURES), np.int32),
+        )
+        expectation.settle(self.state)
+
+    @property
+    def expected_delay(self) -> float:
+        """Of the groups that are still travelling. Only differences in it mean something."""
+        return float(self.state.total[0])
+
+    @property
+    def leave_by(self) -> Ints:
+        return ints(np.where(self.state.held, self.state.timing.leave_by, NONE))
+
+    def timetable(self, future: int) -> Ints:
+        return ints(self.state.value[: len(self.state.moved), future])
+
+    def order(self, connection: ConnectionId, leave_by: int) -> float:
+        """Give an order, or with NONE withdraw it. Returns the expected delay."""
+        return expectation.give_order(self.state, int(connection), int(leave_by))
+
+    def chance_made(self, connections: Ints) -> Floats:
+        network, time = self.problem.network, self.state.value
+        spare = time[network.departure[connections]] - time[network.feeder[connections]]
+        return floats(
+            (spare >= network.min_transfer[connections, None]).mean(axis=1) * self.problem.exists[connections]
+        )
+
+    def savings(self, connection: ConnectionId, leave_by: int) -> tuple[Ints, Floats]:
+        """The groups that an order affects, and what it saves each of them. A group may be listed twice."""
+        state = self.state
+        given = state.timing.leave_by[connection] if state.held[connection] else NONE
+        self.order(connection, NONE)
+        without = state.cost.copy()
+        self.order(connection, leave_by)
+        parties = np.flatnonzero(without != state.cost)
+        saved = without[parties] - state.cost[parties]
+        self.order(connection, given)
+        return state.choices.group[parties], saved
+
+
+def orders_in(problem: Problem, held: Flags) -> Ints:
+    """The held connections in the form of `Simulation.leave_by`."""
+    return ints(np.where(held, problem.timing.leave_by, NONE))
+
+
+def _nobody(events: int) -> Choices:
+    nothing = Choices._make([ints([])] * len(Choices._fields))
+    return nothing._replace(first_option=ints([0]), first_party=offsets([], events + 1), passengers=floats([]))
