@@ -12,21 +12,21 @@ from typing import TypeVar
 from dmdesk.common.progress import Progress, TaskControl
 from dmdesk.methods import Method, warm_up
 from dmdesk.model.clock import MINUTE
-from dmdesk.model.settings import Routing
+from dmdesk.model.settings import Settings
 
 T = TypeVar("T")
 
 _SLOW_START = 3.0
 
 
-def warm_up_with_notice(method: Method, routing: Routing) -> None:
+def warm_up_with_notice(method: Method, settings: Settings) -> None:
     excuse = threading.Timer(
         _SLOW_START, print, ["Compiling the solver, which is done only once."], {"file": sys.stderr}
     )
     if sys.stderr.isatty():
         excuse.start()
     try:
-        warm_up(method, routing)
+        warm_up(method, settings.routing, settings.forecast)
     finally:
         excuse.cancel()
 

@@ -3,6 +3,7 @@
 from dmdesk.analysis.decisions import Decisions, toggle_costs
 from dmdesk.engine.plan import no_wait
 from dmdesk.methods import DEFAULT_METHOD, WaitingTime, warm_up
+from dmdesk.methods.orders.outlook import Outlook
 from dmdesk.methods.sample import sample_problem
 from dmdesk.model.settings import Routing
 
@@ -13,4 +14,5 @@ def load_kernels() -> None:
         warm_up(method())
     for routing in Routing:
         plan = no_wait(sample_problem(routing))
+        Outlook(plan).advised_limit(0)
         dict(toggle_costs(plan, Decisions(plan).connection))

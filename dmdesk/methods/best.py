@@ -1,6 +1,8 @@
 """The default: an anytime search on the true total delay."""
 
+import math
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -9,6 +11,8 @@ from dmdesk.common.progress import TaskControl
 from dmdesk.engine.plan import evaluate
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.method import Decision, Method, Parameter, Status, time_limit
+from dmdesk.methods.orders.futures import is_uncertain
+from dmdesk.methods.orders.uncertainty import allowing_for_surprises
 from dmdesk.methods.search.incumbent import Incumbent
 from dmdesk.methods.search.parallel import THREADS, run_steps
 from dmdesk.methods.search.phases import FIRST_STEPS, is_papers_kind, steps
@@ -39,12 +43,19 @@ class Search(Method):
     def decide(self, problem: Problem, control: TaskControl, start: Flags | None) -> Decision:
         if np.array_equal(problem.no_wait_time, problem.network.planned) and evaluate(problem).objective == 0:
             return Decision(problem.forced, Status.OPTIMAL, 0.0)  # the day runs as planned
+        if not is_uncertain(problem):
+            return self._search(problem, control, start, self.time_limit)
+        timed = control.within(self.time_limit if self.work_limit is None else math.inf)
+        central = partial(self._search, problem, control, start)
+        return allowing_for_surprises(problem, central, start, timed, self.seed, self.work_limit)
+
+    def _search(self, problem: Problem, control: TaskControl, start: Flags | None, seconds: float) -> Decision:
         if self.work_limit is None:
-            best = Incumbent(problem, start, control.within(self.time_limit))
-            overtime = _OVERTIME_SECONDS if is_papers_kind(problem) else 0
+            best = Incumbent(problem, start, control.within(seconds))
+            overtime = _OVERTIME_SECONDS if is_papers_kind(problem) and not is_uncertain(problem) else 0
             run_steps(
                 steps(best, _MOST_ENTRIES, self.seed),
-                control.within(self.time_limit + overtime),
+                control.within(seconds + overtime),
                 lambda: best.proved or (best.due and (best.matches_iterative or not overtime)),
                 THREADS,
             )

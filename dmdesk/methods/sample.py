@@ -5,13 +5,14 @@ import numpy as np
 from dmdesk.engine.problem import Problem
 from dmdesk.model.arrays import NONE, floats, ints
 from dmdesk.model.demand import Demand
+from dmdesk.model.forecast import MINIMUM
 from dmdesk.model.instance import Instance
 from dmdesk.model.scenario import Delay, Scenario
 from dmdesk.model.settings import Routing, Settings
 from dmdesk.model.timetable import Calls, EventKind, Stations, Trains
 
 
-def sample_problem(routing: Routing = Routing.PLANNED) -> Problem:
+def sample_problem(routing: Routing = Routing.PLANNED, forecast: str = MINIMUM) -> Problem:
     """A late train from A feeds a train from B to C."""
     codes, names, unknown, everywhere = ("A", "B", "C"), ("1", "2"), np.full(3, np.nan), np.ones(4, np.bool_)
     calls = Calls(
@@ -31,4 +32,8 @@ def sample_problem(routing: Routing = Routing.PLANNED) -> Problem:
         calls,
         Demand(origin=ints([0, 1]), destination=ints([2, 2]), start=ints([0, 0]), passengers=floats([1, 1])),
     )
-    return Problem(instance, Scenario(delays=(Delay(1, EventKind.ARRIVAL, 300),)), settings=Settings(routing=routing))
+    return Problem(
+        instance,
+        Scenario(delays=(Delay(1, EventKind.ARRIVAL, 300),)),
+        settings=Settings(routing=routing, forecast=forecast),
+    )

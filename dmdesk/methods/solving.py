@@ -15,6 +15,7 @@ from dmdesk.methods.orders.futures import is_uncertain
 from dmdesk.methods.orders.outlook import Outlook, ordered, stated_limit
 from dmdesk.methods.sample import sample_problem
 from dmdesk.model.arrays import Flags
+from dmdesk.model.forecast import MINIMUM, TYPICAL
 from dmdesk.model.settings import Routing
 
 CENTRAL_ONLY_NOTE = "The plan is optimal for the central forecast. Best also allows for surprises."
@@ -98,10 +99,13 @@ def _believed(decision: Decision, plan: Plan) -> tuple[Status, float | None, Map
     return Status.HEURISTIC if unproved else decision.status, bound, details
 
 
-def warm_up(method: Method, routing: Routing | None = None) -> None:
+def warm_up(method: Method, routing: Routing | None = None, forecast: str = TYPICAL) -> None:
     """Load the kernels a method needs, or on a first start compile them, so that this falls under no time limit.
 
-    Without a routing, it loads those of both.
+    Without a routing, it loads those of both. The forecast `minimum` needs fewer than the others.
     """
+    patient = type(method).from_values({"time_limit": 3_600})
     for each in [routing] if routing else Routing:
-        solve(sample_problem(each), type(method).from_values({"time_limit": 3_600})).plan.legs(0)
+        solve(sample_problem(each), patient).plan.legs(0)
+        if forecast != MINIMUM:
+            solve(sample_problem(each, TYPICAL), patient)

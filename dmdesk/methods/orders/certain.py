@@ -59,12 +59,8 @@ def _pays(state: State, connection: ConnectionId, ready: int) -> bool:
 
 @kernel
 def _last_paying(state: State, connection: ConnectionId, first: int, most: int) -> int:
-    """Take ever longer steps from `first`, and halve the last one."""
-    pays, fails, step = 0, most + 1, 1
-    while pays + 1 < fails:
-        minutes = min(pays + step, fails - 1) if fails > most else (pays + fails) // 2
-        if _pays(state, connection, first + minutes * MINUTE):
-            pays, step = minutes, 2 * step
-        else:
-            fails = minutes
-    return first + pays * MINUTE
+    """Minute by minute: far later, when the passengers would miss the next train too, waiting can pay again."""
+    minutes = 0
+    while minutes < most and _pays(state, connection, first + (minutes + 1) * MINUTE):
+        minutes += 1
+    return first + minutes * MINUTE

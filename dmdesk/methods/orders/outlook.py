@@ -91,18 +91,21 @@ class Outlook:
         """Where the method has given no limit, an order has the advised one. A controller's Wait may have none."""
         plan, orders = self.plan, []
         for number, connection in enumerate(ordered(plan).tolist()):
-            leave_by = stated_limit(plan, connection)
-            if leave_by is None and not plan.problem.forced[connection]:
-                if self._uncertain or number < _MOST_LIMITS:
-                    leave_by = self._advised_limit(connection, self._simulation if self._uncertain else None)
-                else:
-                    leave_by = whole_minute_from(plan.ready[connection])
+            if self._uncertain or number < _MOST_LIMITS or plan.problem.forced[connection]:
+                leave_by = self.limit_of(connection)
+            else:
+                leave_by = stated_limit(plan, connection) or whole_minute_from(plan.ready[connection])
             if self._uncertain:
                 saves = float(self._simulation.savings(connection, leave_by or NEVER)[1].sum())
             else:
                 saves = self._trial.cost_of(connection, Choice.DEPART)
             orders.append(Order(connection, leave_by, saves))
         return tuple(orders)
+
+    def limit_of(self, connection: ConnectionId) -> int | None:
+        """The limit of one order."""
+        stated = stated_limit(self.plan, connection)
+        return stated if stated is not None or self.plan.problem.forced[connection] else self.advised_limit(connection)
 
     def advised_limit(self, connection: ConnectionId) -> int:
         """The whole minute until which the train should wait at the latest, if it is to wait for this connection.
