@@ -30,7 +30,8 @@ class Command(NamedTuple):
 DESK = Command("desk", "Wait-or-depart advice for railway traffic controllers. Without a command, opens the desk.")
 COMMANDS: dict[str, Command] = {
     "solve": Command("solve", "decide which trains wait in a scenario, and write reports"),
-    "replay": Command("replay", "live through a scenario, learning of delays as they occur"),
+    "replay": Command("replay", "live through a scenario or a recorded day, learning of delays as they occur"),
+    "calibrate": Command("calibrate", "fit a forecast file to days as they really ran"),
     "study": Command("study", "tune and compare the methods on many random scenarios"),
     "demo": Command("demo", "write the demo as an instance folder with delay files"),
     "recover": Command("recover", "replace a damaged database by its latest backup"),

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dmdesk.analysis import words
-from dmdesk.cli import options, study_options, waiting
+from dmdesk.cli import options, recorded, study_options, waiting
 from dmdesk.cli.results import HOLDS_SHOWN
 from dmdesk.cli.text import paragraph
 from dmdesk.common.errors import Cancelled
@@ -38,7 +38,10 @@ class _Outcome(NamedTuple):
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("instance", type=Path, metavar="INSTANCE", help="a folder, or a zip, of tables")
-    parser.add_argument("--delays", type=Path, required=True, metavar="FILE", help="the delays and disruptions")
+    day = parser.add_mutually_exclusive_group(required=True)
+    day.add_argument("--delays", type=Path, metavar="FILE", help="the delays and disruptions")
+    day.add_argument("--recorded", type=Path, metavar="FILE", help="when trains really ran; methods see only the past")
+    parser.add_argument("--alone", action="store_true", help="with --recorded: do not compare the method with rules")
     parser.add_argument("--overrides", type=Path, metavar="FILE", help="your own wait and depart decisions")
     parser.add_argument("--json", action="store_true", help="print one JSON object in place of text")
     study_options.add_foresight_options(parser)
@@ -47,6 +50,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
+    if args.recorded:
+        return recorded.run(args)
     method, settings = options.chosen_method(args), options.given_settings(args)
     foresight, instance = study_options.chosen_foresight(args), read_instance(args.instance)
     scenario = read_scenario(args.delays, instance)

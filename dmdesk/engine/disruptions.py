@@ -12,7 +12,7 @@ from dmdesk.model.scenario import Cancellation, ClosedDoors, Delay, ExtraTime, S
 from dmdesk.model.tracks import tracks
 
 
-def delay_per_event(network: Network, delays: Iterable[Delay]) -> Ints:
+def delay_per_event(network: EventNetwork, delays: Iterable[Delay]) -> Ints:
     seconds = np.zeros(network.event_count, np.int32)
     call, is_departure, length = ints([(each.call, each.event, each.seconds) for each in delays]).reshape(-1, 3).T
     event = np.where(is_departure, network.departure_of[call], network.arrival_of[call])

@@ -5,13 +5,13 @@ import numpy as np
 from dmdesk.engine.disruptions import delay_per_event
 from dmdesk.model.arrays import NONE, Ints, ints
 from dmdesk.model.forecast import MINIMUM, made_up_per_run
-from dmdesk.model.network import ActivityKind, EventNetwork, Network
+from dmdesk.model.network import ActivityKind, EventNetwork
 from dmdesk.model.scenario import Scenario
 
 _FAR = np.int64(1) << 32
 
 
-def forecast_extra(network: Network, scenario: Scenario, forecast: str, extra: Ints) -> Ints:
+def forecast_extra(network: EventNetwork, scenario: Scenario, forecast: str, extra: Ints) -> Ints:
     """Per event: what is added to the minimum time of the run or dwell that ends in it, with the scenario's `extra`.
 
     A run takes its planned time unless the forecast is `minimum`. It is cut short to meet a reported time.

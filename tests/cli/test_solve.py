@@ -42,7 +42,7 @@ def test_the_text_says_who_waits_and_what_that_saves(solve):
     status, out, err = solve()
     assert (status, err) == (0, "")
     assert "Passenger delay 120.00 min, -86.7% against no waiting" in out
-    assert "10:06    SPR 2 waits 3 min at B for IC 1, and leaves at 10:09." in out
+    assert "10:06    SPR 2 to C waits at B for IC 1, until 10:28 at the latest. Expected wait 3 min" in out
 
 
 def test_json_has_the_plan_and_all_figures(solve):

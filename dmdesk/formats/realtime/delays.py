@@ -1,7 +1,8 @@
 """From predictions to source delays.
 
 A prediction says that an event is no earlier than some time, which is just what a source delay says. Many predictions
-merely follow from the one before, so only those are kept that the train's minimum times do not explain.
+merely follow from the one before, so only those are kept that the train's minimum times do not explain. Where the
+instance's forecast lets delays persist, those are kept too that say that a train makes up time.
 """
 
 from collections import defaultdict
@@ -12,6 +13,7 @@ import numpy as np
 from dmdesk.formats.realtime.news import Event, TrainNews
 from dmdesk.model.arrays import NONE, TrainId
 from dmdesk.model.clock import LATEST_TIME
+from dmdesk.model.forecast import MINIMUM
 from dmdesk.model.instance import Instance
 from dmdesk.model.scenario import Delay
 from dmdesk.model.timetable import EventKind
@@ -38,6 +40,7 @@ class TrainTimes:
 
     def __init__(self, instance: Instance, train: TrainId) -> None:
         table = instance.calls
+        self._delays_persist = instance.settings.get("forecast", MINIMUM) != MINIMUM
         self._planned: dict[Event, int] = {}
         self._least: dict[Event, int] = {}
         """The least time from the train's first event."""
@@ -58,9 +61,13 @@ class TrainTimes:
     ) -> Iterator[Delay]:
         stated = self.reconciled(news, now)
         times = self._carried_on(stated, news) | self._remembered(earlier, news, now) | stated
+        late_before = 0
         for event, time, earliest in self._run(times, cancelled):
-            if time > earliest:
-                yield Delay(*event, time - self._planned[event])
+            late = max(time, earliest) - self._planned[event]
+            makes_up_time = self._delays_persist and event in times and late < late_before
+            if time > earliest or makes_up_time:
+                yield Delay(*event, late, reported=self._delays_persist)
+            late_before = late if event in times else max(late, late_before)
 
     def confirmed(self, holds: Iterable[Delay], news: TrainNews) -> Iterator[Delay]:
         """A hold that was advised counts as carried out only as far as the feed leaves room for it."""

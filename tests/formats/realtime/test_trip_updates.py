@@ -57,8 +57,13 @@ def test_an_early_prediction_is_no_delay(read):
 
 
 def test_predictions_that_follow_from_the_one_before_are_no_further_source_delays(read):
-    railway = read(feed(trip("ic1", stop("A", None, 600), stop("B1", 540, 540), stop("D", 900))))
-    assert delays(railway) == {"09:50": 10, "10:20": 15}
+    ahead = stop("B1", 600, 600), stop("D", 900)
+    assert delays(read(feed(trip("ic1", stop("A", None, 600), *ahead)))) == {"09:50": 10, "10:03": 10, "10:20": 15}
+
+
+def test_a_train_that_is_predicted_to_make_up_time_does_so_although_delays_persist(read):
+    railway = read(feed(trip("ic1", stop("A", None, 120), stop("B1", 90, 90), stop("D", 30)))).set(forecast="typical")
+    assert lateness(railway, "IC 1") == [2, 1.5, 1.5, 0.5]
 
 
 def test_of_two_past_times_that_contradict_the_later_tells_where_the_train_is(read):
@@ -184,7 +189,7 @@ def test_the_commands_go_from_a_snapshot_to_advice_and_back_to_trip_updates(inst
     assert [each["train"] for each in json.loads(capsys.readouterr().out)["held"]] == ["SPR 2"]
     assert main(["delays", folder, "--realtime", result, "--out", out, "--no-clock"]) == 0
     railway = Railway(instance, read_scenario(out, instance))
-    assert (delays(railway), railway.scenario.now) == ({"10:03": 4, "10:20": 4, "10:06": 3}, None)
+    assert (delays(railway), railway.scenario.now) == ({"10:03": 4, "10:20": 4, "10:06": 3, "10:16": 3}, None)
     assert main(["delays", folder, "--realtime", snapshot, "--out", snapshot]) == 2
 
 
