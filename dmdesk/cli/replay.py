@@ -59,7 +59,7 @@ def run(args: Namespace) -> int:
     overrides = (
         read_overrides(args.overrides, instance, instance.settings_with(settings).routing) if args.overrides else ()
     )
-    waiting.warm_up_with_notice(method, instance.settings_with(settings).routing)
+    waiting.warm_up_with_notice(method, instance.settings_with(settings))
     problem = Problem(instance, scenario, overrides, instance.settings_with(settings))
     notices = [*options.method_notices(args), *words.notices(problem)]
     for notice in notices:

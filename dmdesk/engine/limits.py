@@ -10,21 +10,25 @@ from dmdesk.model.network import Network
 
 
 class OrderLimits(NamedTuple):
-    """One row per order. It names events and no connection, so it holds in every problem on the instance."""
+    """One row per order. It names calls and no connection, so it holds in every problem on the instance."""
 
-    feeder: Ints = ints([])
-    departure: Ints = ints([])
+    feeder_call: Ints = ints([])
+    train_call: Ints = ints([])
     leave_by: Ints = ints([])
 
     @classmethod
     def of(cls, network: Network, leave_by: Ints, held: Flags) -> "OrderLimits":
         """From a time or NEVER per connection."""
         limited = np.flatnonzero(held & (leave_by < NEVER))
-        return cls(network.feeder[limited], network.departure[limited], ints(leave_by[limited]))
+        return cls.on(network, ints(limited), ints(leave_by[limited]))
+
+    @classmethod
+    def on(cls, network: Network, connections: Ints, leave_by: Ints) -> "OrderLimits":
+        return cls(network.call[network.feeder[connections]], network.call[network.departure[connections]], leave_by)
 
     def per_connection(self, network: Network) -> Ints:
         leave_by = np.full(network.connection_count, NEVER, np.int32)
-        connections = network.connections_between(self.feeder, self.departure)
+        connections = network.find_connections(self.feeder_call, self.train_call)
         leave_by[connections[connections != NONE]] = self.leave_by[connections != NONE]
         return leave_by
 

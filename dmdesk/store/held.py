@@ -26,17 +26,14 @@ class Held:
     @classmethod
     def of(cls, plan: Plan) -> "Held":
         network, held = plan.problem.network, np.flatnonzero(plan.held)
-        feeder, departure, leave_by = plan.limits
         return cls(
             network.call[np.column_stack([network.feeder[held], network.departure[held]])],
-            limits=np.column_stack([network.call[feeder], network.call[departure], leave_by]),
+            limits=np.column_stack(plan.limits),
         )
 
     def listed_in(self, problem: Problem) -> Problem:
         """The problem with these connections on its list, as far as its routing allows."""
-        network, (feeder_call, train_call, leave_by) = problem.network, self.limits.T
-        limits = OrderLimits(network.arrival_of[feeder_call], network.departure_of[train_call], ints(leave_by))
-        problem = problem.with_limits(limits)
+        problem = problem.with_limits(OrderLimits(*map(ints, self.limits.T)))
         feeder_call, train_call = self.calls.T
         return problem.listing(problem.network.arrival_of[feeder_call], problem.network.departure_of[train_call])
 

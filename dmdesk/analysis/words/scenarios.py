@@ -10,8 +10,8 @@ from dmdesk.model.clock import clock_text
 from dmdesk.model.instance import Instance
 from dmdesk.model.scenario import (
     Cancellation,
-    ClosedDoors,
     ChangeCount,
+    ClosedDoors,
     Delay,
     Disruption,
     ExtraTime,

@@ -105,8 +105,10 @@ class RecordedDay:
     def under(self, orders: OrderLimits, now: int, running: DayRun) -> DayRun:
         """How the day goes on from a time, if these orders replace the earlier ones."""
         truth, happened = self.truth, running.time < now
-        feeder, departure, leave_by = (column[~happened[orders.departure]] for column in orders)
-        needed = self.instance.change_rules.needed(truth.network.call[feeder], truth.network.call[departure])
+        still_there = ~happened[truth.network.departure_of[orders.train_call]]
+        feeder_call, train_call, leave_by = (column[still_there] for column in orders)
+        feeder, departure = truth.network.events_joining(feeder_call, train_call)
+        needed = self.instance.change_rules.needed(feeder_call, train_call)
         network = truth.network.with_connections(feeder, departure, ints(needed))
         earliest = ints(np.where(happened, running.time, np.maximum(truth.timing.earliest, now)))
         timing = orders.applied_to(with_connections(truth.timing._replace(earliest=earliest), network), network)

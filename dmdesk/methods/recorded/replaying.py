@@ -19,7 +19,7 @@ from dmdesk.methods.best import Search
 from dmdesk.methods.method import Method
 from dmdesk.methods.orders.outlook import Outlook, ordered
 from dmdesk.methods.ratio import Ratio
-from dmdesk.methods.recorded.day import RecordedDay, DayRun
+from dmdesk.methods.recorded.day import DayRun, RecordedDay
 from dmdesk.methods.solving import Solution, solve
 from dmdesk.methods.waiting_time import WaitingTime
 from dmdesk.model.arrays import ints
@@ -95,14 +95,15 @@ def _orders_due(plan: Plan, before: int) -> OrderLimits:
     network, outlook, connections = plan.problem.network, Outlook(plan), ordered(plan)
     connections = connections[network.planned[network.departure[connections]] < before]
     leave_by = ints([outlook.limit_of(each) or NEVER for each in connections.tolist()])
-    return OrderLimits(network.feeder[connections], network.departure[connections], leave_by)
+    return OrderLimits.on(network, connections, leave_by)
 
 
 def live_through(day: RecordedDay, method: Method, times: range, control: TaskControl | None = None) -> DayOutcome:
     control, running, longest = control or TaskControl(), day.without_orders, 0.0
     given: set[tuple[int, int]] = set()
     for number, look in enumerate(looks(day, method, times, control), 1):
-        running, (feeder, departure, _) = look.running, look.orders
+        running, feeder = look.running, look.orders.feeder_call
+        departure = day.instance.network.departure_of[look.orders.train_call]
         until = look.time + times.step if number < len(times) else NEVER
         due = (running.unheld_time[departure] < until) & (running.time[departure] >= look.time)
         given.update(zip(feeder[due].tolist(), departure[due].tolist(), strict=True))
