@@ -42,11 +42,15 @@ def side_by_side(plans: Sequence[tuple[str, Plan]]) -> Listing:
 def differing(first: Plan, second: Plan) -> Ints:
     """The connections on either list of decisions on which the advice differs, in planned order.
 
-    Whether a wait is shared with another feeder makes no difference. The plans must be `on_one_network`.
+    Whether a wait is shared with another feeder makes no difference. Waiting until a limit, in vain, is not the same
+    as departing. The plans must be `on_one_network`.
     """
     listed = ints(np.union1d(Decisions(first).connection, Decisions(second).connection))
     one, other = (advice(plan, listed) for plan in (first, second))
-    return listed[(one != other) & (np.maximum(one, other) > Advice.COVERED)]
+    in_vain = [
+        (plan.held & ~plan.usable & (plan.hold[plan.problem.network.departure] > 0))[listed] for plan in (first, second)
+    ]
+    return listed[((one != other) & (np.maximum(one, other) > Advice.COVERED)) | (in_vain[0] != in_vain[1])]
 
 
 def differences(first: Plan, second: Plan, names: tuple[str, str]) -> Listing:
