@@ -14,6 +14,7 @@ from dmdesk.model.arrays import NONE, CallId, EventId, TrainId, ints
 from dmdesk.model.clock import MINUTE, clock_text
 from dmdesk.model.instance import Instance
 from dmdesk.model.scenario import (
+    Blockage,
     Cancellation,
     ClosedDoors,
     Delay,
@@ -38,6 +39,7 @@ class EntryKind(Enum):
     LONGER_RUN = auto()
     LONGER_STOP = auto()
     SLOW_SECTION = auto()
+    BLOCKAGE = auto()
 
 
 KIND_LABELS = {
@@ -50,6 +52,7 @@ KIND_LABELS = {
     EntryKind.LONGER_RUN: "Longer run",
     EntryKind.LONGER_STOP: "Longer stop",
     EntryKind.SLOW_SECTION: "Slow section",
+    EntryKind.BLOCKAGE: "Blocked line",
 }
 TIMED: dict[EntryKind, tuple[type[Delay | ExtraTime], EventKind]] = {
     EntryKind.LATE_ARRIVAL: (Delay, EventKind.ARRIVAL),
@@ -66,6 +69,8 @@ def kind_of(entry: Entry) -> EntryKind:
         return next(kind for kind, form in TIMED.items() if form == (type(entry), entry.event))
     if isinstance(entry, ClosedDoors):
         return next(kind for kind, event in DOORS.items() if event == entry.event)
+    if isinstance(entry, Blockage):
+        return EntryKind.BLOCKAGE
     return {Cancellation: EntryKind.CANCELLATION, SkippedStop: EntryKind.SKIPPED_STOP}.get(
         type(entry), EntryKind.SLOW_SECTION
     )
@@ -76,8 +81,8 @@ def entries_of(scenario: Scenario) -> tuple[Entry, ...]:
 
 
 def call_of(entry: Entry) -> CallId:
-    """The call at which an entry begins. NONE for a slow section, which belongs to no train."""
-    if isinstance(entry, SlowSection):
+    """The call at which an entry begins. NONE for a slow section or a blockage, which belong to no train."""
+    if isinstance(entry, SlowSection | Blockage):
         return NONE
     return entry.from_call if isinstance(entry, Cancellation) else entry.call
 
@@ -149,7 +154,7 @@ def entry_listing(instance: Instance, scenario: Scenario) -> Listing:
 
     def row(position: int, entry: Entry) -> tuple[int, int, int, int, int, float]:
         kind, call, seconds = kind_of(entry), call_of(entry), getattr(entry, "seconds", float("nan"))
-        if isinstance(entry, SlowSection):
+        if isinstance(entry, SlowSection | Blockage):
             return entry.start, position, len(instance.trains), entry.from_station, kinds.index(kind), seconds
         time = planned_time(instance, call, kind)
         return time, position, calls.train[call], calls.station[call], kinds.index(kind), seconds

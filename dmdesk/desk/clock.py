@@ -20,7 +20,7 @@ def set_time(desk: Desk, now: int | None) -> str:
     """
     plan = desk.current.plan
     if now is None:
-        desk.set_scenario(replace(plan.problem.scenario, now=None, past_holds=()), "clear the time")
+        desk.set_scenario(replace(plan.problem.scenario, now=None, past_holds=(), past_waits=()), "clear the time")
         return "There is no current time: the whole period is planned ahead."
     now = min(max(now, 0), LATEST_TIME)
     desk.set_scenario(plan.scenario_at(now), f"set the time to {clock_text(now)}")

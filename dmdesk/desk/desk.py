@@ -127,7 +127,7 @@ class Desk:
             return "Nothing to decide: under planned routing, passengers cannot make this change."
         if choice and not before.problem.can_decide(connection):
             return f"Nothing to decide: {words.why_closed(before.problem, connection)}."
-        others = {each for each in before.problem.overrides if each.calls != calls}
+        others = {each for each in before.problem.overrides if each.subject != calls}
         overrides = frozenset(others | {Override(*calls, choice)} if choice else others)
         label = f"{choice or 'leave to solver'}, {words.connection_name(before.plan, connection)}"
         if not self._edit(replace(before.inputs, overrides=overrides), label):
@@ -139,7 +139,7 @@ class Desk:
     def add_overrides(self, overrides: Iterable[Override], reason: str = "") -> str:
         """Add overrides, replacing any on the same connections."""
         before, added = self.current, tuple(overrides)
-        merged = {each.calls: each for each in (*before.problem.overrides, *added)}
+        merged = {each.subject: each for each in (*before.problem.overrides, *added)}
         count = counted(len(added), "override")
         self._edit(replace(before.inputs, overrides=frozenset(merged.values())), f"add {count}", reason)
         return f"Added {count}. {self._effect(before)}"

@@ -8,7 +8,7 @@ from dmdesk.engine.problem import Problem
 from dmdesk.model.extra_trains import ExtraTrain
 from dmdesk.model.instance import Instance
 from dmdesk.model.override import Override
-from dmdesk.model.scenario import Cancellation, ChangeCount, Delay, Disruption, Platform, Scenario
+from dmdesk.model.scenario import Cancellation, ChangeCount, Delay, Disruption, PastWait, Platform, Scenario
 from dmdesk.model.settings import Settings
 from dmdesk.store import Held, Run, RunRecord
 
@@ -27,6 +27,7 @@ class Inputs:
     extra_trains: tuple[ExtraTrain, ...]
     platforms: tuple[Platform, ...]
     counts: tuple[ChangeCount, ...]
+    past_waits: tuple[PastWait, ...]
     settings: Settings
     overrides: frozenset[Override]
 

@@ -9,7 +9,7 @@ from dmdesk.model.network import Network
 from dmdesk.model.override import Choice
 from dmdesk.store import Action, LogEntry
 
-CHOICE_LABELS = {Choice.WAIT: "Wait", Choice.DEPART: "Depart", None: "Leave to solver"}
+CHOICE_LABELS = {Choice.WAIT: "Wait", Choice.DEPART: "Depart", Choice.FIRST: "Go first", None: "Leave to solver"}
 _ACTION_LABELS = {Action.EDIT: "Override", Action.UNDO: "Undo", Action.REDO: "Redo", Action.REASON: "Reason given"}
 
 

@@ -15,6 +15,7 @@ from dmdesk.engine.propagation import Deadlock, propagate
 from dmdesk.engine.routes import Flows, Leg, Routes
 from dmdesk.engine.routing import NO_ROUTE, arrivals
 from dmdesk.engine.tracing import trace
+from dmdesk.engine.track import ordering
 from dmdesk.model.arrays import NONE, ConnectionId, EventId, Flags, GroupId, Ints, flags, ints
 from dmdesk.model.clock import MINUTE
 from dmdesk.model.network import Network
@@ -47,6 +48,7 @@ def evaluate(problem: Problem, held: Flags | None = None) -> "Plan":
             if not len(free):
                 raise problem.refusal(circle) from None
             held[free[np.argmax(problem.network.feeder[free] - problem.network.departure[free])]] = False
+    time, unheld = ordering.clear_of_blockages(problem, held, time, unheld)
     return Plan(problem, held, time, unheld, arrivals(problem.graph, problem.groups, problem.network.planned, time))
 
 
@@ -54,7 +56,8 @@ def evaluate_like(problem: Problem, plan: "Plan") -> "Plan":
     """Hold what a plan of another problem on this instance holds, with its limits. The result lists those."""
     source, held = plan.problem.network, np.flatnonzero(plan.held)
     problem = problem.listing(*problem.network.events_like(held, source)).with_limits(plan.limits)
-    return evaluate(problem, problem.network.carry_over(plan.held, source))
+    carried = problem.network.carry_over(plan.held, source)
+    return evaluate(ordering.in_order_of(problem, carried, plan.problem, plan.held), carried)
 
 
 def on_one_network(*plans: "Plan") -> list["Plan"]:
@@ -67,8 +70,9 @@ def on_one_network(*plans: "Plan") -> list["Plan"]:
 
 
 def no_wait(problem: Problem) -> "Plan":
-    """The plan that all others are compared with: nothing is held, not even by override."""
-    return evaluate(problem.with_overrides(()) if problem.overrides else problem)
+    """The plan that all others are compared with: nothing is held, not even by override, and no train gives way."""
+    problem = problem.with_train_order(None) if problem.order_is_chosen and not problem.overrides else problem
+    return evaluate(problem.with_overrides(()).with_train_order(None) if problem.overrides else problem)
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +128,7 @@ class Plan:
         if not problem.scenario.past_holds:
             return np.zeros_like(self.time)
         free = problem.network.planned + problem.source_delay
+        free = np.where(problem.past_hold > 0, free, self.unheld_time) if problem.traffic else free
         np.maximum.at(free, activities.head, self.time[activities.tail] + activities.duration)
         return np.maximum(self.unheld_time - free, 0)
 
@@ -284,4 +289,6 @@ class Plan:
             Delay(int(network.call[event]), EventKind.DEPARTURE, int(until[event] - network.planned[event]))
             for event in np.flatnonzero(until > network.planned)
         )
-        return replace(problem.scenario, now=now, past_holds=past_holds)
+        return replace(
+            problem.scenario, now=now, past_holds=past_holds, past_waits=ordering.past_waits(problem, self.time, now)
+        )

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from copy import copy
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from dmdesk.engine.positions import Intentions, Past
 from dmdesk.engine.propagation import Deadlock, propagate
 from dmdesk.engine.queues import build_actual_graph
 from dmdesk.engine.routes import Flows, Routes
+from dmdesk.engine.track import ordering
+from dmdesk.engine.track.order import TrainOrder
+from dmdesk.engine.track.traffic import Traffic
 from dmdesk.model.arrays import NONE, ConnectionId, EventId, Flags, Ints, ints
 from dmdesk.model.extension import with_extra_trains
 from dmdesk.model.instance import Instance
@@ -69,12 +73,19 @@ class Problem:
         self.extra_time = disruptions.extra_per_event(instance, scenario)
         self.cancelled = disruptions.cancelled_events(network, scenario)
         self.serves = self.baseline.serves & ~self.cancelled & ~disruptions.closed_events(network, scenario)
-        headway = instance.min_headway if settings.min_headway is None else settings.min_headway
+        headway = ordering.fixed_headway(instance, settings)
         extra = forecast_extra(network, scenario, settings.forecast, self.extra_time)
         self.activities = disruptions.disrupted_activities(network, self.cancelled, extra, headway)
         earliest = network.planned + np.maximum(self.source_delay, self.past_hold) * ~self.cancelled
         self.timing = build_timing(network, ints(earliest), self.activities)
         self.no_wait_time, _ = propagate(self.timing, np.zeros(network.connection_count, np.bool_))
+        self.traffic: Traffic | None = ordering.traffic_of(self)
+        """None where the order of trains is no question."""
+        self.train_order: TrainOrder | None = None
+        self.order_is_chosen = False
+        """If not, trains go first come, first served."""
+        if self.traffic:
+            self._put_in_order(self.traffic.first_come)
 
         self.graph = close_arcs(self.baseline.graph, self.serves, self.cancelled)
         self.groups = self.baseline.groups._replace(
@@ -97,11 +108,24 @@ class Problem:
         if self.baseline.near_changes:
             self._list(with_changes(instance, network, *self.baseline.near_changes.under(self.no_wait_time)))
         self._bind(tuple(overrides))
+        if self.traffic:
+            self._reorder(ordering.order_under_overrides(self))
+
+    def with_train_order(self, order: TrainOrder | None) -> Self:
+        """The same problem with an order from `engine.track.ordering`, or with None first come, first served."""
+        if not self.traffic:
+            return self
+        problem = copy(self)
+        problem.order_is_chosen = order is not None
+        problem._reorder(order or ordering.order_under_overrides(problem))
+        return problem
 
     def with_overrides(self, overrides: Iterable[Override]) -> "Problem":
         """The same problem under other overrides. Much quicker than building it again."""
         problem = copy(self)
         problem._bind(tuple(overrides))
+        if self.traffic:
+            problem._reorder(ordering.order_under_overrides(problem))
         return problem
 
     def with_limits(self, limits: OrderLimits) -> "Problem":
@@ -139,7 +163,7 @@ class Problem:
     def with_choice(self, connection: ConnectionId, choice: Choice | None, leave_by: int | None = None) -> "Problem":
         """The same problem with one override set, or with None withdrawn."""
         calls = self.network.calls_joined(connection)
-        others = [each for each in self.overrides if (each.feeder_call, each.train_call) != calls]
+        others = [each for each in self.overrides if each.subject != calls]
         return self.with_overrides([*others, Override(*calls, choice, leave_by)] if choice else others)
 
     def listing(self, feeder: Ints, departure: Ints) -> "Problem":
@@ -183,13 +207,18 @@ class Problem:
         """A relaxation for the integer programs, in which every hold is for an earlier event and has no limit.
 
         An override that is not of that kind keeps its train for as long as it does when nothing else is held.
+        So does a train that goes ahead of one that was planned before it.
         """
         network, timing = self.network, self.timing
         backward = network.feeder > network.departure
         awkward = np.flatnonzero(self.forced & (backward | (timing.leave_by < NEVER)))
         problem, earliest = copy(self), timing.earliest.copy()
+        if self.traffic and (swapped := self.activities.tail > self.activities.head).any():
+            earliest[self.activities.head[swapped]] = self.no_wait_time[self.activities.head[swapped]]
+            problem.activities = ordering.only(self.activities, ~swapped)
+            timing = ordering.in_force(timing, problem.activities, earliest)
         if len(awkward):
-            ready = propagate(timing, self.forced)[0][network.feeder[awkward]] + network.min_transfer[awkward]
+            ready = propagate(self.timing, self.forced)[0][network.feeder[awkward]] + network.min_transfer[awkward]
             np.maximum.at(earliest, network.departure[awkward], np.minimum(ready, timing.leave_by[awkward]))
         problem.timing = with_connections(timing._replace(earliest=earliest), network)
         problem.forced, problem.holdable = self.forced.copy(), self.holdable & ~backward
@@ -204,6 +233,8 @@ class Problem:
     def refusal(self, circle: Deadlock) -> Deadlock:
         """The same error, naming the overrides that cause it."""
         instance = self.instance
+        if not len(circle.connections):
+            return circle
         waits = [
             f"{instance.train_name(train)} for {instance.train_name(feeder)} at {instance.station_name(train)}"
             for feeder, train in map(self.network.calls_joined, circle.connections)
@@ -242,6 +273,19 @@ class Problem:
     def _served(self, graph: PassengerGraph) -> PassengerGraph:
         return close_arcs(graph, self.serves, self.cancelled | self.departed)
 
+    def _put_in_order(self, order: TrainOrder) -> None:
+        assert self.traffic
+        self.train_order, self.activities = order, ordering.joined(self.traffic.activities, order.activities)
+        self.timing = ordering.in_force(self.timing, self.activities, order.earliest)
+        self.no_wait_time = order.node_times(order.earliest)[: self.network.event_count].copy()
+
+    def _reorder(self, order: TrainOrder) -> None:
+        if order is not self.train_order:
+            self.timing = self._timing_without_overrides
+            self._put_in_order(order)
+            self._list(self.network)
+            self._bind(self.overrides)
+
     def _list(self, network: Network) -> None:
         """Set all that depends on the list of connections but not on the overrides."""
         if network is not self.network:
@@ -262,6 +306,7 @@ class Problem:
 
     def _bind(self, overrides: tuple[Override, ...]) -> None:
         self.overrides = overrides
+        overrides = tuple(each for each in overrides if not each.is_of_order)
         feeder = self.network.arrival_of[[each.feeder_call for each in overrides]]
         departure = self.network.departure_of[[each.train_call for each in overrides]]
         if self.graph.actual and (more := with_changes(self.instance, self.network, feeder, departure)) != self.network:

@@ -12,6 +12,7 @@ from dmdesk.engine.jit import inner_kernel, kernel
 from dmdesk.model.arrays import ConnectionId, EventId, Flags, Ints, ints
 
 _MOST_PASSES = 200
+"""Beyond one for each activity and hold that leads to an earlier event."""
 
 
 class Deadlock(InputError):
@@ -83,14 +84,14 @@ def held_time(timing: Timing, held: Flags, time: Ints, event: EventId, unheld: i
 @kernel
 def settle_times(timing: Timing, held: Flags, time: Ints, unheld: Ints) -> bool:
     """Solve (E1) and (E2) for every event. Returns whether the times came to rest."""
-    looks_ahead = False
+    looks_ahead = 0
     for event in range(len(time)):
         time[event] = timing.earliest[event]
         for activity in range(timing.first_activity[event], timing.first_activity[event + 1]):
-            looks_ahead |= timing.tail[activity] > event
+            looks_ahead += timing.tail[activity] > event
     for connection in range(len(held)):
-        looks_ahead |= held[connection] & (timing.feeder[connection] > timing.departure[connection])
-    for _ in range(_MOST_PASSES):
+        looks_ahead += held[connection] & (timing.feeder[connection] > timing.departure[connection])
+    for _ in range(_MOST_PASSES + looks_ahead):
         changed = False
         for event in range(len(time)):
             unheld[event] = unheld_time(timing, time, event)

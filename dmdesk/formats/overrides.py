@@ -1,4 +1,4 @@
-"""Override files: the controller's wait and depart decisions."""
+"""Override files: the controller's decisions on who waits, who departs and who goes first."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from dmdesk.formats.call_names import CHANGE_COLUMNS, CHANGE_DETAILS, SYNONYMS, CallNames
-from dmdesk.formats.tables.cells import one_of, time_of_day
+from dmdesk.formats.order_overrides import order_override_columns, read_order_overrides
+from dmdesk.formats.tables.cells import one_of, time_of_day, word
 from dmdesk.formats.tables.csv_style import COMMAS, CsvStyle
 from dmdesk.formats.tables.reader import TableLayout, read_table
 from dmdesk.formats.tables.sources import file_source
@@ -20,14 +21,23 @@ from dmdesk.model.settings import Routing
 from dmdesk.model.transfers import FORBIDDEN
 
 _DETAILS = (*CHANGE_DETAILS, "leave_by")
-LAYOUT = TableLayout((*CHANGE_COLUMNS, "decision"), _DETAILS, {**SYNONYMS, "decision": ("override", "choice")})
+LAYOUT = TableLayout(
+    (*CHANGE_COLUMNS, "decision"),
+    _DETAILS,
+    {**SYNONYMS, "decision": ("override", "choice"), "feeder": (*SYNONYMS["feeder"], "before")},
+)
+_WORDS_FOR_FIRST = ("before", "gofirst", "goesfirst")
 
 _choice = one_of({choice.value: choice for choice in Choice}, hold="wait", held="wait", go="depart", nowait="depart")
 
 
 def read_overrides(path: Path | str, instance: Instance, routing: Routing | None = None) -> tuple[Override, ...]:
     """A row may name any change that the routing allows. By default that is the instance's own."""
-    table, calls = read_table(file_source(path), LAYOUT), instance.calls
+    whole, calls = read_table(file_source(path), LAYOUT), instance.calls
+    names = CallNames(instance.stations, instance.trains, calls)
+    of_order = whole["decision"].map(lambda text: word(text) in (Choice.FIRST, *_WORDS_FOR_FIRST), np.bool_)
+    going_first = read_order_overrides(whole.take(np.flatnonzero(of_order)), instance, names)
+    table = whole.take(np.flatnonzero(~of_order))
     actual = (routing or instance.settings_with().routing) == Routing.ACTUAL
 
     def allowed(feeder: Ints, train: Ints) -> Flags:
@@ -75,7 +85,7 @@ def read_overrides(path: Path | str, instance: Instance, routing: Routing | None
     )
     table.check()
     limits = [None if each == NONE else each for each in leave_by.tolist()]
-    return tuple(dict.fromkeys(map(Override, feeder.tolist(), train.tolist(), choice, limits)))
+    return tuple(dict.fromkeys(map(Override, feeder.tolist(), train.tolist(), choice, limits))) + tuple(going_first)
 
 
 def _limits(table: Table, departure: Ints) -> Ints:
@@ -88,10 +98,13 @@ def write_overrides(
     overrides: Sequence[Override], instance: Instance, path: Path | str, style: CsvStyle = COMMAS
 ) -> None:
     names = CallNames(instance.stations, instance.trains, instance.calls)
+    going_first = order_override_columns([each for each in overrides if each.is_of_order], names)
+    overrides = [each for each in overrides if not each.is_of_order]
     feeder, train = ints([each.feeder_call for each in overrides]), ints([each.train_call for each in overrides])
     columns = {
         **names.change_columns(feeder, train),
         "decision": [each.choice.value for each in overrides],
         "leave_by": ["" if each.leave_by is None else clock_text(each.leave_by) for each in overrides],
     }
-    write_table(path, columns, _DETAILS, style)
+    blank = [""] * len(going_first["train"])
+    write_table(path, {name: cells + going_first.get(name, blank) for name, cells in columns.items()}, _DETAILS, style)

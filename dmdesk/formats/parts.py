@@ -11,7 +11,7 @@ from dmdesk.model.arrays import NONE, Flags, Ints, flags, ints
 from dmdesk.model.components import components
 from dmdesk.model.demand import Demand
 from dmdesk.model.instance import Instance
-from dmdesk.model.scenario import ChangeCount, Delay, Disruption, Scenario
+from dmdesk.model.scenario import ChangeCount, Delay, Disruption, PastWait, Scenario
 from dmdesk.model.timetable import Calls, Connections, Links, Stations, Trains
 from dmdesk.model.transfers import ANY_GROUP, GROUP_COLUMN, Transfers
 
@@ -67,10 +67,11 @@ class Cut:
             delays=self._moved(scenario.delays),
             disruptions=self._moved(scenario.disruptions),
             past_holds=self._moved(scenario.past_holds),
+            past_waits=self._moved(scenario.past_waits),
             counts=self._moved(scenario.counts),
         )
 
-    def _moved(self, items: Sequence[Delay | Disruption | ChangeCount]) -> tuple:
+    def _moved(self, items: Sequence[Delay | PastWait | Disruption | ChangeCount]) -> tuple:
         moved = []
         for item in items:
             calls: dict[str, Any] = {

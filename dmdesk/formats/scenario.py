@@ -20,18 +20,21 @@ from dmdesk.model.arrays import NONE, CallId, Ints, ints
 from dmdesk.model.extension import with_extra_trains
 from dmdesk.model.instance import Instance
 from dmdesk.model.scenario import (
+    Blockage,
     Cancellation,
     ChangeCount,
     ClosedDoors,
     Delay,
     Disruption,
     ExtraTime,
+    PastWait,
     Platform,
     Scenario,
     SkippedStop,
     SlowSection,
 )
 from dmdesk.model.timetable import EventKind
+from dmdesk.model.tracks import tracks
 
 _COUNT_COLUMNS = ("feeder", "feeder_visit", "passengers")
 LAYOUT = TableLayout(
@@ -60,9 +63,11 @@ class Entry(StrEnum):
     EXTRA_RUN = "extra run"
     EXTRA_DWELL = "extra dwell"
     SLOW_SECTION = "slow section"
+    BLOCKED = "blocked"
     NOW = "now"
     HELD = "held"
     HELD_ARRIVAL = "held arrival"
+    WAITED = "waited"
     COUNTED = "counted"
 
 
@@ -77,6 +82,7 @@ _entry = one_of(
     **dict.fromkeys(("a", "arr", "arrive", "arrives"), "arrival"),
     **dict.fromkeys(("d", "dep", "depart", "departs"), "departure"),
     canceled="cancelled",
+    **dict.fromkeys(("blockage", "closed"), "blocked"),
 )
 _yes_or_no = one_of({"yes": True, "no": False}, true="yes", false="no")
 
@@ -151,6 +157,8 @@ def _scenario(table: Table, instance: Instance, name: str) -> Scenario:
     seen = ServiceDay.of(instance.calls).seen_at(next(iter(now.values()), None))
     disruptions |= read(lambda part: _slow_sections(part, names, seen), Entry.SLOW_SECTION)
     counts = tuple(read(lambda part: _counts(part, names), Entry.COUNTED).values())
+    disruptions |= read(lambda part: _blockages(part, names, seen, instance), Entry.BLOCKED)
+    waits = read(lambda part: _past_waits(part, names), Entry.WAITED)
     for row in list(now)[1:]:
         table.fault(row, "an earlier row already says what time it is now")
     invented = bool(table.parse("invented", _yes_or_no, False, np.bool_).any())
@@ -165,6 +173,7 @@ def _scenario(table: Table, instance: Instance, name: str) -> Scenario:
         invented=invented,
         extra_trains=instance.extra_trains,
         platforms=tuple(platforms.values()),
+        past_waits=tuple(waits.values()),
         counts=counts,
     )
 
@@ -223,16 +232,35 @@ def _counts(table: Table, names: CallNames) -> list[ChangeCount]:
 
 
 def _slow_sections(table: Table, names: CallNames, day: ServiceDay) -> list[SlowSection]:
-    here, there = table.parse("station", names.station_named), table.parse("to_station", names.station_named)
-    start, end, seconds = table.times("start"), table.times("end"), table.durations("delay")
     table.reject(table.filled("train"), lambda row: "a slow section is for all trains. For one train, use 'extra run'")
+    return list(map(SlowSection, *_sections_and_periods(table, names, day), table.durations("delay").tolist()))
+
+
+def _blockages(table: Table, names: CallNames, day: ServiceDay, instance: Instance) -> list[Blockage]:
+    table.reject(table.filled("train"), lambda row: "a line is blocked for all trains, so leave the train blank")
+    found = list(map(Blockage, *_sections_and_periods(table, names, day)))
+    for row, each in enumerate(found):
+        ends = each.from_station, each.to_station
+        if NONE not in ends and not tracks(instance).path(*ends):
+            table.fault(row, "no line joins {} and {}".format(*(instance.stations.name[end] for end in ends)))
+    return found
+
+
+def _sections_and_periods(table: Table, names: CallNames, day: ServiceDay) -> list[list[int]]:
+    here, there = table.parse("station", names.station_named), table.parse("to_station", names.station_named)
+    start, end = table.times("start"), table.times("end")
     for row in np.flatnonzero((start != NONE) & (end != NONE)).tolist():
         try:
             start[row], end[row] = day.period(start[row], end[row], table["start"][row])
         except ValueError as error:
             table.fault(row, str(error))
     table.reject((here != NONE) & (here == there), lambda row: "a section needs two different stations")
-    return list(map(SlowSection, *(column.tolist() for column in (here, there, start, end, seconds))))
+    return [column.tolist() for column in (here, there, start, end)]
+
+
+def _past_waits(table: Table, names: CallNames) -> list[PastWait]:
+    columns = _calls(table, names, EventKind.DEPARTURE), names.station_pair(table)[1], table.durations("delay")
+    return list(map(PastWait, *(column.tolist() for column in columns)))
 
 
 def write_scenario(scenario: Scenario, instance: Instance, path: Path | str, style: CsvStyle = COMMAS) -> None:
@@ -260,6 +288,11 @@ def _rows(scenario: Scenario, instance: Instance) -> Iterator[dict[str, str]]:
         place = {"station": here, "to_station": there * (here != there)}
         return at(count.train_call, Entry.COUNTED) | feeder | place | {"passengers": number_text(count.passengers)}
 
+    def on_section(item: SlowSection | Blockage, entry: Entry) -> dict[str, str]:
+        since, until = ServiceDay.of(instance.calls).seen_at(scenario.now).period_text(item.start, item.end)
+        ends = {"station": codes[item.from_station], "to_station": codes[item.to_station]}
+        return ends | {"event": entry, "start": since, "end": until}
+
     def disrupted(item: Disruption) -> dict[str, str]:
         match item:
             case Cancellation(start, end):
@@ -270,10 +303,10 @@ def _rows(scenario: Scenario, instance: Instance) -> Iterator[dict[str, str]]:
                 return at(call, _DOORS[event])
             case ExtraTime():
                 return timed(item, _EXTRA_TIMES)
-            case SlowSection(here, there, start, end, seconds):
-                section = {"station": codes[here], "to_station": codes[there], "event": Entry.SLOW_SECTION}
-                since, until = ServiceDay.of(instance.calls).seen_at(scenario.now).period_text(start, end)
-                return section | {"start": since, "end": until, "delay": duration_text(seconds)}
+            case SlowSection():
+                return on_section(item, Entry.SLOW_SECTION) | {"delay": duration_text(item.seconds)}
+            case Blockage():
+                return on_section(item, Entry.BLOCKED)
 
     if scenario.now is not None:
         yield {"event": Entry.NOW, "start": _day_of_delays(scenario.delays, instance).text(scenario.now)}
@@ -284,3 +317,6 @@ def _rows(scenario: Scenario, instance: Instance) -> Iterator[dict[str, str]]:
     yield from map(counted, scenario.counts)
     yield from (timed(hold, _HOLDS) for hold in scenario.past_holds)
     yield from (at(each.call, Entry.PLATFORM) | {"platform": each.name} for each in scenario.platforms)
+    for wait in scenario.past_waits:
+        passed = {"to_station": codes[wait.station]} if wait.station != instance.calls.station[wait.call] else {}
+        yield at(wait.call, Entry.WAITED) | {"delay": duration_text(wait.seconds)} | passed

@@ -44,12 +44,13 @@ class Search(Method):
         if np.array_equal(problem.no_wait_time, problem.network.planned) and evaluate(problem).objective == 0:
             return Decision(problem.forced, Status.OPTIMAL, 0.0)  # the day runs as planned
         if not is_uncertain(problem):
-            return self._search(problem, control, start, self.time_limit)
+            return self.search_holds(problem, control, start, self.time_limit)
         timed = control.within(self.time_limit if self.work_limit is None else math.inf)
-        central = partial(self._search, problem, control, start)
+        central = partial(self.search_holds, problem, control, start)
         return allowing_for_surprises(problem, central, start, timed, self.seed, self.work_limit)
 
-    def _search(self, problem: Problem, control: TaskControl, start: Flags | None, seconds: float) -> Decision:
+    def search_holds(self, problem: Problem, control: TaskControl, start: Flags | None, seconds: float) -> Decision:
+        """For the central forecast, and the order of trains that the problem has."""
         if self.work_limit is None:
             best = Incumbent(problem, start, control.within(seconds))
             overtime = _OVERTIME_SECONDS if is_papers_kind(problem) and not is_uncertain(problem) else 0

@@ -22,7 +22,7 @@ from dmdesk.methods.solving import Solution, solve
 from dmdesk.model.arrays import NONE, Flags, Ints
 from dmdesk.model.clock import DAY, MINUTE, clock_text
 from dmdesk.model.network import Network
-from dmdesk.model.scenario import Cancellation, Delay, Disruption, SkippedStop, SlowSection
+from dmdesk.model.scenario import Blockage, Cancellation, Delay, Disruption, SkippedStop, SlowSection
 
 
 @dataclass(frozen=True)
@@ -140,9 +140,9 @@ def _timeline(problem: Problem, foresight: Foresight) -> list[tuple[int, tuple[D
 
 
 def _due(network: Network, news: Delay | Disruption) -> int:
-    """The planned time of the first event that it changes, or the start of a slow section."""
+    """The planned time of the first event that it changes, or the start of a slow section or a blockage."""
     match news:
-        case SlowSection():
+        case SlowSection() | Blockage():
             return news.start
         case Cancellation():
             event = int(network.departure_of[news.from_call])

@@ -11,6 +11,7 @@ from dmdesk.engine.plan import Plan, evaluate, evaluate_like
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.bounds import INVALID_BOUND_NOTE, check_bound, proves
 from dmdesk.methods.method import Decision, Method, Order, Status
+from dmdesk.methods.ordering.deciding import decide_on_the_track
 from dmdesk.methods.orders.futures import is_uncertain
 from dmdesk.methods.orders.outlook import Outlook, ordered, stated_limit
 from dmdesk.methods.sample import sample_problem
@@ -65,7 +66,7 @@ def solve(problem: Problem, method: Method, control: TaskControl | None = None, 
     control = control or TaskControl()
     problem = problem.with_limits(NO_LIMITS)
     planning = problem.without_given_up_changes()
-    decision = method.decide(planning, control, start)
+    decision = decide_on_the_track(method, planning, control, start)
     planned = evaluate(decision.problem or planning, decision.held)
     status, bound, details = _believed(decision, planned)
     if status == Status.OPTIMAL and is_uncertain(problem):

@@ -66,6 +66,13 @@ def matching(keys: np.ndarray, others: np.ndarray) -> tuple[Ints, Ints]:
     return row, ints(order[position])
 
 
+def inversions(values: np.ndarray) -> tuple[Ints, Ints]:
+    """Every pair (i, j) with `i < j` and `values[i] > values[j]`, as two columns. Quick if they are nearly sorted."""
+    later, earlier = spread(np.searchsorted(np.maximum.accumulate(values), values, "right"), np.arange(len(values)))
+    inverted = values[earlier] > values[later]
+    return earlier[inverted], later[inverted]
+
+
 def pair_key(high: ArrayLike, low: ArrayLike) -> np.ndarray:
     """One number for each pair of indices, which sorts as the pairs do."""
     return (np.asarray(high, np.int64) << 32) + np.asarray(low)

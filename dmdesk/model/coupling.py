@@ -24,7 +24,10 @@ def coupled(instance: Instance, one: Ints, other: Ints) -> Instance:
     follower = ints(np.flatnonzero(leads != np.arange(len(calls))))
     kind, departure, at_once = (np.full_like(follower, each) for each in (LinkKind.COUPLED, EventKind.DEPARTURE, 0))
     added = (kind, leads[follower], departure, follower, departure, at_once)
-    links = Links(*(np.append(old, new) for old, new in zip(vars(instance.links).values(), added, strict=True)))
+    *columns, swapped = vars(instance.links).values()
+    links = Links(*(np.append(old, new) for old, new in zip(columns, added, strict=True)))
+    if swapped is not None:
+        links = replace(links, swapped=ints(np.append(swapped, [NONE] * (len(links) - len(swapped)))))
     portions, listed, transfers = Portions(calls, links), instance.connections, instance.transfers
     boarding, alighting = (
         _at_leaders(calls.boarding, portions.leaves_as),

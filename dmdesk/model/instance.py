@@ -11,6 +11,7 @@ from dmdesk.model.demand import Demand
 from dmdesk.model.extra_trains import ExtraTrain
 from dmdesk.model.network import EventNetwork, Network, build_network
 from dmdesk.model.portions import Portions
+from dmdesk.model.sections import Sections
 from dmdesk.model.settings import Settings
 from dmdesk.model.timetable import Calls, Connections, Links, Stations, Trains
 from dmdesk.model.transfers import ChangeRules, Transfers
@@ -36,6 +37,7 @@ class Instance:
     settings: Mapping[str, Any] = field(default_factory=dict)
     """The fields of `Settings` that the instance states."""
     transfers: Transfers | None = None
+    sections: Sections | None = None
     extra_trains: tuple[ExtraTrain, ...] = ()
     """The last of `trains`, in an instance that `with_extra_trains` made for a scenario."""
     extends: "Instance | None" = None

@@ -62,7 +62,27 @@ class SlowSection:
     seconds: int
 
 
-Disruption: TypeAlias = Cancellation | SkippedStop | ClosedDoors | ExtraTime | SlowSection
+@dataclass(frozen=True)
+class Blockage:
+    """The sections between two stations are closed in both directions. Trains already on them run on."""
+
+    from_station: StationId
+    to_station: StationId
+    start: int
+    end: int
+
+
+Disruption: TypeAlias = Cancellation | SkippedStop | ClosedDoors | ExtraTime | SlowSection | Blockage
+
+
+@dataclass(frozen=True)
+class PastWait:
+    """The track has kept a train at a station until this long after its planned time. It need not call there."""
+
+    call: CallId
+    """Its call at that station, or else the last one before it."""
+    station: StationId
+    seconds: int
 
 
 @dataclass(frozen=True)
@@ -99,3 +119,5 @@ class Scenario:
     platforms: tuple[Platform, ...] = ()
     counts: tuple[ChangeCount, ...] = ()
     """They take the place of the demand's figures. Of two for one change, the later counts."""
+    past_waits: tuple[PastWait, ...] = ()
+    """They keep the order in which trains have entered sections. Without `now` they have no effect."""

@@ -68,6 +68,13 @@ class Routing(StrEnum):
     """Passengers take any train that really leaves once they are ready."""
 
 
+class Ordering(StrEnum):
+    PLANNED = "planned"
+    """Trains keep their planned order everywhere."""
+    FREE = "free"
+    """The method decides who goes first."""
+
+
 @dataclass(frozen=True)
 class Settings:
     give_up: int = Setting(
@@ -136,6 +143,12 @@ class Settings:
         when_none="No limit",
         on_the_railway=30 * MINUTE,
     ).default(None)
+    train_order: Ordering = Setting(
+        "Order of trains",
+        "planned: trains that share a track keep their planned order; free: the method decides who goes first",
+        Ordering,
+        on_the_railway=Ordering.FREE,
+    ).default(Ordering.PLANNED)
 
     def __post_init__(self) -> None:
         for name, setting in SETTINGS.items():

@@ -6,7 +6,7 @@ from enum import IntEnum
 from functools import cached_property
 from typing import TypeAlias
 
-from dmdesk.model.arrays import Flags, Floats, Ints, StationId, TrainId, ints
+from dmdesk.model.arrays import NONE, Flags, Floats, Ints, StationId, TrainId, flags, ints
 
 Extras: TypeAlias = Mapping[str, tuple[str, ...]]
 """Further text columns that travel with a table, such as the ids its rows have in a GTFS feed."""
@@ -30,6 +30,8 @@ class Stations:
     lon: Floats
     min_transfer: Ints
     extras: Extras = field(default_factory=dict)
+    passing: Flags | None = None
+    """Whether trains can overtake or cross there. None where they can at every station."""
 
     def __len__(self) -> int:
         return len(self.code)
@@ -117,6 +119,12 @@ class Links:
     to_call: Ints = field(default_factory=_empty)
     to_event: Ints = field(default_factory=_empty)
     duration: Ints = field(default_factory=_empty)
+    swapped: Ints | None = None
+    """For a headway whose trains may change places, its duration the other way round. Otherwise NONE."""
 
     def __len__(self) -> int:
         return len(self.kind)
+
+    @property
+    def swappable(self) -> Flags:
+        return flags([False] * len(self)) if self.swapped is None else self.swapped != NONE

@@ -2,17 +2,18 @@
 
 Timetables list calls, not tracks, so both are inferred. Runs are taken shortest first. One that can be made over the
 tracks found so far, without a long detour or an unlikely speed, passes the stations on the way. Any other is a track.
+The sections that an instance lists then correct the result.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import count, pairwise
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from dmdesk.model.arrays import Floats, Ints, StationId, TrainId, floats, ints, offsets, spread
+from dmdesk.model.arrays import NONE, Floats, Ints, StationId, TrainId, floats, ints, offsets, spread
 from dmdesk.model.distance import metres_apart
 from dmdesk.model.instance import Instance
 
@@ -22,6 +23,8 @@ SEEN_DETOUR = 2.0
 """The same, where a stopping train is seen to take that way."""
 EXPRESS_GAIN = 2.0
 """A run more than this many times faster than the stopping trains has a line of its own."""
+_LISTED_DETOUR = 3.0
+"""The same as DETOUR for a way over listed sections, whose lengths may be guessed from slower trains."""
 USUAL_SPEED = 20.0
 """In metres a second. Turns running times into lengths where no station has coordinates."""
 _SHORTEST_METRES, _SHORTEST_SECONDS = 50, 30
@@ -51,6 +54,7 @@ class Tracks:
         ends: its two stations.
         metres: the straight line, or an estimate from the running time where coordinates are missing.
         seconds: the usual planned running time.
+        section: the row of the instance's sections that it belongs to, or NONE.
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -61,15 +65,20 @@ class Tracks:
         """Stations as nodes. Each edge has its `track`, `metres` and `seconds`."""
         self.graph.add_nodes_from(range(len(instance.stations)))
         self._ways: dict[tuple[StationId, StationId], tuple[StationId, ...]] = {}
-        found: list[tuple[StationId, StationId, float, float]] = []
+        number = count()
         for here, there, metres, seconds in _sections(instance):
             way = self._way_over_tracks(here, there, metres, seconds)
             if way is None:
-                self.graph.add_edge(here, there, track=len(found), metres=metres, seconds=seconds)
-                found.append((here, there, metres, seconds))
+                self.graph.add_edge(here, there, track=next(number), metres=metres, seconds=seconds)
                 way = (here, there)
             self._ways[here, there], self._ways[there, here] = way, way[::-1]
-        table = floats(found).reshape(-1, 4)
+        if instance.sections:
+            self._adopt(instance)
+        edges = sorted(self.graph.edges(data=True), key=lambda edge: edge[2]["track"])
+        for track, (*_, edge) in enumerate(edges):
+            edge["track"] = track
+        self.section = ints([edge.get("section", NONE) for *_, edge in edges])
+        table = floats([(*sorted(ends), edge["metres"], edge["seconds"]) for *ends, edge in edges]).reshape(-1, 4)
         self.ends, self.metres, self.seconds = ints(table[:, :2]), table[:, 2], table[:, 3]
 
     def __len__(self) -> int:
@@ -120,6 +129,50 @@ class Tracks:
         first_of_train = offsets(calls.train[call], len(self._first_call) - 1)
         return Steps(call, ints(track), ints(start), ints(end), floats(before), floats(after), first_of_train)
 
+    def _adopt(self, instance: Instance) -> None:
+        """A listed section is a track, or stands for all the tracks that trains take between its stations."""
+        assert instance.sections
+        graph, lat, lon = self.graph, instance.stations.lat, instance.stations.lon
+        ends = list(zip(instance.sections.from_station.tolist(), instance.sections.to_station.tolist(), strict=True))
+        listed, number = {frozenset(pair) for pair in ends}, graph.number_of_edges()
+        ways = [self.run_through(*pair) or self._way_taken(*pair) for pair in ends]
+        for row, (here, there) in sorted(enumerate(ends), key=lambda each: len(ways[each[0]])):
+            hops = list(pairwise(ways[row]))
+            if not hops or (len(hops) > 1 and listed.issuperset(map(frozenset, hops))):
+                metres = float(np.nan_to_num(metres_apart(lat[here], lon[here], lat[there], lon[there])))
+                metres = metres or sum(graph.edges[hop]["metres"] for hop in hops)
+                graph.add_edge(here, there, track=number + row, metres=metres, seconds=metres / USUAL_SPEED)
+                self._ways[here, there], self._ways[there, here], hops = (here, there), (there, here), [(here, there)]
+            for hop in hops:
+                graph.edges[hop].setdefault("section", row)
+        self._follow_listed_tracks()
+        for *_, edge in graph.edges(data=True):
+            edge["metres"], edge["seconds"] = max(edge["metres"], _SHORTEST_METRES), max(edge["seconds"], 1)
+
+    def _follow_listed_tracks(self) -> None:
+        """A track that is not listed gives way to listed ones that join its ends, such as those of a crossing loop."""
+        import networkx as nx
+
+        graph, detours = self.graph, {}
+        listed = nx.Graph([edge for edge in graph.edges(data=True) if "section" in edge[2]])
+        for here, there, edge in list(graph.edges(data=True)):
+            if "section" in edge or here not in listed or there not in listed or not nx.has_path(listed, here, there):
+                continue
+            metres, way = nx.single_source_dijkstra(listed, here, there, weight="metres")
+            if metres <= _LISTED_DETOUR * edge["metres"]:
+                for hop in pairwise(way):
+                    for unit in ("metres", "seconds"):
+                        graph.edges[hop][unit] = graph.edges[hop][unit] or edge[unit] / (len(way) - 1)
+                graph.remove_edge(here, there)
+                detours[here, there], detours[there, here] = way, way[::-1]
+        for ends, way in self._ways.items():
+            whole = (way[0], *(each for hop in pairwise(way) for each in detours.get(hop, hop)[1:]))
+            self._ways[ends] = whole if len(set(whole)) == len(whole) else self._shortest(*ends, None)
+
+    def _way_taken(self, start: StationId, end: StationId) -> tuple[StationId, ...]:
+        way = self._shortest(start, end, None)
+        return way if len(way) > 2 and self._is_taken(way) else ()
+
     def _way_over_tracks(
         self, start: StationId, end: StationId, metres: float, seconds: float
     ) -> tuple[StationId, ...] | None:
@@ -168,8 +221,8 @@ def _sections(instance: Instance) -> list[tuple[StationId, StationId, float, flo
     running = calls.arrival[leaves + 1] - calls.departure[leaves]
     key = low * np.int64(len(stations)) + high
     order = np.lexsort((running, key))
-    _, first, count = np.unique(key[order], return_index=True, return_counts=True)
-    median = order[first + count // 2]
+    _, first, runs = np.unique(key[order], return_index=True, return_counts=True)
+    median = order[first + runs // 2]
     low, high, seconds = low[median], high[median], np.maximum(running[median], _SHORTEST_SECONDS)
     metres = metres_apart(stations.lat[low], stations.lon[low], stations.lat[high], stations.lon[high])
     known = metres > 0

@@ -7,6 +7,7 @@ import numpy as np
 
 from dmdesk.analysis import words
 from dmdesk.analysis.decisions import waiting_departures
+from dmdesk.analysis.precedence import swaps
 from dmdesk.engine.plan import Plan
 from dmdesk.formats.call_names import CHANGE_DETAILS, CallNames
 from dmdesk.methods import Solution
@@ -35,6 +36,7 @@ def as_data(solution: Solution, no_wait: Plan, notices: list[str]) -> dict[str, 
         "notices": notices,
         "held": _held(plan),
         "holds": _holds(plan),
+        "swaps": _swaps(plan),
         "orders": _orders(solution),
         "saving_range": saving_range(plan, no_wait),
     }
@@ -81,6 +83,20 @@ def _holds(plan: Plan) -> list[dict[str, Any]]:
             "wait": plan.hold[departure] / MINUTE,
         }
         for departure in waiting_departures(plan)
+    ]
+
+
+def _swaps(plan: Plan) -> list[dict[str, Any]]:
+    code, name = plan.problem.instance.stations.code, plan.problem.instance.trains.name
+    return [
+        {
+            "station": code[each.station],
+            "train": name[each.train],
+            "before": name[each.before],
+            **({} if each.crossing is None else {"crossing": code[each.crossing]}),
+            "deadline": clock_text(each.deadline),
+        }
+        for each in swaps(plan)
     ]
 
 

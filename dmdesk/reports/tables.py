@@ -16,7 +16,7 @@ from dmdesk.common.progress import TaskControl
 from dmdesk.engine.routing import NO_ROUTE
 from dmdesk.model.arrays import NONE, ConnectionId, Floats, Ints, floats, ints
 from dmdesk.model.override import Choice
-from dmdesk.model.scenario import Cancellation, Delay, Disruption, SkippedStop, SlowSection
+from dmdesk.model.scenario import Blockage, Cancellation, Delay, Disruption, SkippedStop, SlowSection
 from dmdesk.model.timetable import EventKind
 from dmdesk.reports.report import OverrideNote, Report
 from dmdesk.reports.timetable import timetable_listing
@@ -140,7 +140,7 @@ class Tables:
     def _planned_time(self, entry: Delay | Disruption) -> int:
         calls = self.instance.calls
         match entry:
-            case SlowSection():
+            case SlowSection() | Blockage():
                 return entry.start
             case Cancellation():
                 return calls.departure[entry.from_call]

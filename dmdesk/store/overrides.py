@@ -36,10 +36,14 @@ class Overrides(Repository):
         return self._entries(_ENTRIES.where(_log.scenario_id == scenario_id))
 
     def standing_orders(self, scenario_id: int) -> list[LogEntry]:
-        """The last entry on each connection that has an override now."""
+        """The last entry on each subject that has an override now."""
         last = select(func.max(_log.id)).where(_log.scenario_id == scenario_id)
-        last = last.group_by(_log.feeder_call, _log.train_call)
-        return self._entries(_ENTRIES.where(_log.id.in_(last), _log.choice.is_not(None)))
+        last = last.group_by(_log.feeder_call, _log.train_call, _log.terms)
+        standing: dict[tuple[int, ...], LogEntry] = {}
+        for entry in self._entries(_ENTRIES.where(_log.id.in_(last))):
+            standing.pop(entry.subject, None)
+            standing[entry.subject] = entry
+        return [entry for entry in standing.values() if entry.choice]
 
     def overrides(self, scenario_id: int) -> tuple[Override, ...]:
         return tuple(filter(None, (entry.override for entry in self.standing_orders(scenario_id))))
@@ -56,16 +60,18 @@ class Overrides(Repository):
 
         An override that undo or redo brings back gets its reason back too.
         """
-        after = {(int(each.feeder_call), int(each.train_call)): each for each in overrides}
+        after = {each.subject: each for each in overrides}
         with self._database.writing():
             self._require(scenarios, scenario_id)
-            before = {entry.calls: entry.override for entry in self.standing_orders(scenario_id)}
+            before = {entry.subject: entry.override for entry in self.standing_orders(scenario_id)}
             time, entries = now(), []
-            for calls in before | after:
-                if (new := after.get(calls)) != (old := before.get(calls)):
+            for subject in before | after:
+                if (new := after.get(subject)) != (old := before.get(subject)) and (named := new or old):
+                    calls = int(named.feeder_call), int(named.train_call)
+                    terms = _terms(named) if new or named.is_of_order else {}
                     choice, previous = (each.choice if each else None for each in (new, old))
                     why = reason or ("" if action == Action.EDIT else self._last_reason(scenario_id, calls, choice))
-                    entries.append(LogEntry(time, self.user, action, *calls, choice, previous, why, _terms(new)))
+                    entries.append(LogEntry(time, self.user, action, *calls, choice, previous, why, terms))
             self._append(scenario_id, entries)
             if working:
                 self.set_working_plan(scenario_id, working)
@@ -105,9 +111,7 @@ class Overrides(Repository):
             return [from_document(LogEntry, row._asdict()) for row in connection.execute(query)]
 
 
-def _terms(override: Override | None) -> dict[str, Any]:
+def _terms(override: Override) -> dict[str, Any]:
     """What an override says beyond the columns of the log."""
-    if override is None:
-        return {}
     plain = document(Override(override.feeder_call, override.train_call, override.choice))
     return {name: value for name, value in document(override).items() if value != plain[name]}

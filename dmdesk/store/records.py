@@ -136,6 +136,12 @@ class LogEntry:
         return self.feeder_call, self.train_call
 
     @property
+    def subject(self) -> tuple[int, ...]:
+        """As `Override.subject`, also for an entry that withdraws one."""
+        here, there = self.terms.get("from_station"), self.terms.get("to_station")
+        return Override(*self.calls, Choice.FIRST, from_station=here, to_station=there).subject
+
+    @property
     def override(self) -> Override | None:
         order = {"feeder_call": self.feeder_call, "train_call": self.train_call, "choice": self.choice}
         return from_document(Override, {**self.terms, **order}) if self.choice else None

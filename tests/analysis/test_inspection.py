@@ -77,6 +77,6 @@ def test_the_destinations_add_up_to_the_real_saving(problem):
             with pytest.raises(Deadlock):
                 plan.with_choice(connection, Choice.WAIT)
             continue
-        wait, depart = (plan.with_choice(connection, choice).total_delay for choice in Choice)
+        wait, depart = (plan.with_choice(connection, choice).total_delay for choice in (Choice.WAIT, Choice.DEPART))
         assert seen.saving == pytest.approx(depart - wait)
         assert under(seen.destinations, "Saves").values.sum() == pytest.approx(depart - wait, abs=1e-6)

@@ -32,7 +32,9 @@ def measure(instance, store):
     }.items():
         print(f"{name:<40}{milliseconds(work):8.1f} ms")
 
-    orders = cycle([Override(*instance.planned_network.calls_joined(0), choice)] for choice in Choice)
+    orders = cycle(
+        [Override(*instance.planned_network.calls_joined(0), choice)] for choice in (Choice.WAIT, Choice.DEPART)
+    )
 
     def override():
         store.set_overrides(1, next(orders), working=WorkingPlan.of(solution.plan))

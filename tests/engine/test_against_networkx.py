@@ -96,7 +96,7 @@ def test_what_if_equals_a_fresh_evaluation_however_little_memory_it_has(room, pr
     plan, random = random_plan(problem, seed), np.random.default_rng(seed)
     trial = WhatIf(plan, **room)
     for connection in random.permutation(np.tile(open_choices(problem), 2))[:20]:
-        for choice in Choice:
+        for choice in (Choice.WAIT, Choice.DEPART):
             try:
                 expected = plan.with_choice(connection, choice).total_delay - plan.total_delay
             except Deadlock:

@@ -17,6 +17,7 @@ EXAMPLES = (
     "demand",
     "connections",
     "transfers",
+    "sections",
     "links",
     "couplings",
     "settings",

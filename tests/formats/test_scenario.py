@@ -78,7 +78,7 @@ def test_an_override_needs_no_visit_where_only_one_call_makes_the_connection(loo
     ("rows", "message"),
     [
         ("B,IC 1,S 4,wait", "row 2: there is no connection at Baden from IC 1"),
-        ("B,IC 1,S 2,maybe", "row 2: decision 'maybe' is not wait or depart"),
+        ("B,IC 1,S 2,maybe", "row 2: decision 'maybe' is not wait, depart or first"),
         ("B,IC 1,S 2,wait\nB,IC 1,S 2,depart", "row 3: it says depart, but row 2 says wait"),
     ],
 )

@@ -25,6 +25,7 @@ from dmdesk.analysis.words.scenarios import (
     notices,
     scenario_summary,
 )
+from dmdesk.analysis.words.track import goes_first, why_order_is_closed
 from dmdesk.analysis.words.trains import (
     connection_name,
     connection_parts,
@@ -56,6 +57,7 @@ __all__ = [
     "disruption",
     "duration",
     "event",
+    "goes_first",
     "group_name",
     "headline",
     "hold_order",
@@ -84,4 +86,5 @@ __all__ = [
     "whole_lateness",
     "whole_train",
     "why_closed",
+    "why_order_is_closed",
 ]

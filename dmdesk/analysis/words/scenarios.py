@@ -3,12 +3,14 @@
 import numpy as np
 
 from dmdesk.analysis.words.amounts import duration, how_late, passengers
+from dmdesk.analysis.words.track import track_notices
 from dmdesk.analysis.words.trains import connection_parts, why_closed
 from dmdesk.common.phrases import counted, listed
 from dmdesk.engine.problem import Problem
 from dmdesk.model.clock import clock_text
 from dmdesk.model.instance import Instance
 from dmdesk.model.scenario import (
+    Blockage,
     Cancellation,
     ChangeCount,
     ClosedDoors,
@@ -47,6 +49,9 @@ def disruption(instance: Instance, disruption: Disruption) -> str:
         case SlowSection(here, there, start, end, seconds):
             section = f"from {instance.stations.name[here]} to {instance.stations.name[there]}"
             return f"Trains need {duration(seconds)} longer {section} between {clock_text(start)} and {clock_text(end)}"
+        case Blockage(here, there, start, end):
+            line = f"The line between {instance.stations.name[here]} and {instance.stations.name[there]}"
+            return f"{line} is blocked from {clock_text(start)} to {clock_text(end)}"
 
 
 def change_count(instance: Instance, count: ChangeCount) -> str:
@@ -64,6 +69,7 @@ def scenario_summary(scenario: Scenario) -> str:
         ClosedDoors: "restricted stop",
         ExtraTime: "extra time",
         SlowSection: "slow section",
+        Blockage: "blockage",
     }
     counts = {"invented delay" if scenario.invented else "delay": len(scenario.delays)}
     counts |= {noun: sum(isinstance(each, kind) for each in scenario.disruptions) for kind, noun in kinds.items()}
@@ -88,6 +94,7 @@ def notices(problem: Problem) -> list[str]:
             lines.append(
                 f"{change_count(instance, each)}. This has no effect: the demand has nobody who makes that change."
             )
+    lines += track_notices(problem)
     carried_out = problem.carried_out
     for connection in problem.choices:
         if not problem.can_decide(connection) and connection not in carried_out:

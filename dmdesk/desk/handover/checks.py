@@ -22,7 +22,7 @@ from dmdesk.model.clock import LATEST_TIME
 from dmdesk.model.extension import with_extra_trains
 from dmdesk.model.extra_trains import ExtraTrain
 from dmdesk.model.instance import Instance
-from dmdesk.model.override import Override
+from dmdesk.model.override import Choice, Override
 from dmdesk.model.scenario import Cancellation, ChangeCount, ClosedDoors, Delay, ExtraTime
 from dmdesk.model.version import FIRST_MODEL
 from dmdesk.store import LogEntry
@@ -70,6 +70,8 @@ def _range_of(name: str, instance: Instance) -> tuple[int, int, str]:
             return 0, len(instance.stations) - 1, "a station of this timetable"
         case "id" | "run" | "count" | "held" | "version" | "timetable":
             return 0, _LARGEST, "a whole number from 0 up"
+        case "order":  # a row that names no node is ignored
+            return 0, _LATEST_EVENT, "a whole number from 0 up"
         case "times":
             return NONE, _LATEST_EVENT, "a time in seconds"
     return 0, LATEST_TIME, "a time in seconds"
@@ -104,9 +106,18 @@ def _check_count(count: ChangeCount, instance: Instance) -> None:
         raise ValueError(f"{count.passengers:g} is not a number of passengers")
 
 
+def _check_override(override: Override, instance: Instance) -> None:
+    if {override.from_station is None, override.to_station is None} != {not override.is_of_order}:
+        raise ValueError("an override names a section if it lets a train go first, and otherwise none")
+
+
 def _check_terms(entry: LogEntry, instance: Instance) -> None:
-    if entry.terms:
-        order = {"feeder_call": entry.feeder_call, "train_call": entry.train_call, "choice": entry.choice}
+    if entry.terms or Choice.FIRST in (entry.choice, entry.previous):
+        order = {
+            "feeder_call": entry.feeder_call,
+            "train_call": entry.train_call,
+            "choice": entry.choice or entry.previous,
+        }
         reader(Override, partial(_constraints, instance))({**entry.terms, **order})
 
 
@@ -170,6 +181,7 @@ _CHECKS: dict[Any, Any] = {
     ClosedDoors: _check_event,
     Cancellation: _check_cancellation,
     ChangeCount: _check_count,
+    Override: _check_override,
     LogEntry: _check_terms,
     HandedRun: _check_run,
     Handover: _check_working_plan,

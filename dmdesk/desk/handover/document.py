@@ -2,7 +2,7 @@
 
 import zlib
 from dataclasses import astuple, dataclass, fields
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -19,6 +19,8 @@ from dmdesk.store.runs import run_document
 
 VERSION = 2
 """Version 1 has no times in its runs, and writes delays and overrides as lists."""
+OrderRow: TypeAlias = tuple[int, int, int, int, int, int]
+"""A row of `Held.order`."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,7 @@ class HandedRun(RunRecord):
     times: tuple[tuple[CallId, int, int, int, int], ...] | None = None
     """The rows of `EventTimes`."""
     limits: tuple[HandedLimit, ...] = ()
+    order: tuple[OrderRow, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,7 @@ class HandedPlan:
     held: tuple[tuple[CallId, CallId], ...]
     run: int | None
     limits: tuple[HandedLimit, ...] = ()
+    order: tuple[OrderRow, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -101,9 +105,13 @@ def archive_of(handover: Handover, instance: Instance) -> ScenarioArchive:
 
 
 def _decisions(held: Held) -> dict[str, Any]:
-    return {"held": held.calls, "limits": document([HandedLimit(*row) for row in held.limits.tolist()])}
+    return {
+        "held": held.calls,
+        "order": held.order,
+        "limits": document([HandedLimit(*row) for row in held.limits.tolist()]),
+    }
 
 
 def _held(plan: HandedRun | HandedPlan) -> Held:
     limits = ints([astuple(each) for each in plan.limits]).reshape(-1, 3)
-    return Held(ints(plan.held).reshape(-1, 2), limits=limits)
+    return Held(ints(plan.held).reshape(-1, 2), ints(plan.order).reshape(-1, 6), limits=limits)

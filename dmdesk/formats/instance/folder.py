@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from dmdesk.common.errors import Fault, InputError
 from dmdesk.formats.call_names import CallNames
 from dmdesk.formats.files import filling
-from dmdesk.formats.instance import connections, couplings, links, timetable, transfers
+from dmdesk.formats.instance import connections, couplings, links, sections, timetable, transfers
 from dmdesk.formats.instance.groups import NO_DEMAND, group_columns, read_groups
 from dmdesk.formats.instance.settings import InstanceSettings, fact_columns, read_facts, read_settings, setting_columns
 from dmdesk.formats.instance.stations import read_stations, station_columns
@@ -34,6 +34,7 @@ TABLES = (
     "transfers",
     "links",
     "couplings",
+    "sections",
     "trains",
     "settings",
     "facts",
@@ -87,6 +88,7 @@ def read_instance(path: Path | str, needs_demand: bool = True, as_written: bool 
         facts=facts,
         settings=settings.stated,
         transfers=rules,
+        sections=tables.read("sections", sections.read_sections, stations),
     )
     shared_runs = tables.read("couplings", couplings.read_couplings, names)
     if tables.faults:
@@ -169,6 +171,8 @@ def write_tables(instance: Instance, folder: Path, style: CsvStyle = COMMAS) -> 
         write("couplings", couplings.coupling_columns(instance.portions, names))
     if len(instance.links) > len(instance.portions.follower):
         write("links", links.link_columns(instance.links, names))
+    if instance.sections:
+        write("sections", sections.section_columns(instance.sections, stations))
     if trains.extras:
         write("trains", {"train": trains.name, **extra_columns(trains.extras)})
     if instance.facts:

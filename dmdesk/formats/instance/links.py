@@ -16,7 +16,7 @@ from dmdesk.model.timetable import EventKind, LinkKind, Links
 
 LAYOUT = TableLayout(
     ("kind", "station", "from_train", "to_train"),
-    ("min_time", "from_event", "to_event", "to_station", "from_visit", "to_visit"),
+    ("min_time", "from_event", "to_event", "to_station", "from_visit", "to_visit", "swapped_time"),
 )
 
 _kind = one_of({kind.name.lower(): kind for kind in LinkKind if kind != LinkKind.COUPLED})
@@ -33,6 +33,11 @@ def read_links(source: Source, names: CallNames) -> Links:
     from_call = names.find(table, table.parse("from_train", names.train_named), station, from_event, "from_visit")
     to_call = names.find(table, table.parse("to_train", names.train_named), to_station, to_event, "to_visit")
     duration = table.durations("min_time", 0)
+    swapped = table.durations("swapped_time", NONE)
+    table.reject(
+        (swapped != NONE) & (kind != LinkKind.HEADWAY) & (kind != NONE),
+        lambda row: "only a headway can have a swapped_time",
+    )
     table.check()
 
     times = np.column_stack([calls.arrival, calls.departure])
@@ -49,12 +54,13 @@ def read_links(source: Source, names: CallNames) -> Links:
         lambda row: "a through link must lead from an arrival to a departure",
     )
     table.check()
-    return Links(kind, from_call, from_event, to_call, to_event, duration)
+    return Links(kind, from_call, from_event, to_call, to_event, duration, swapped if (swapped != NONE).any() else None)
 
 
 def link_columns(links: Links, names: CallNames) -> dict[str, Sequence[str]]:
     """Couplings have a table of their own."""
     links = some_rows(links, np.flatnonzero(links.kind != LinkKind.COUPLED))
+    swapped = np.full(len(links), NONE) if links.swapped is None else links.swapped
     return {
         "kind": spelled(links.kind, lambda kind: LinkKind(kind).name.lower()),
         "station": names.station_column(links.from_call),
@@ -66,4 +72,5 @@ def link_columns(links: Links, names: CallNames) -> dict[str, Sequence[str]]:
         "to_station": names.to_station_column(links.from_call, links.to_call),
         "from_visit": names.visit_column(links.from_call),
         "to_visit": names.visit_column(links.to_call),
+        "swapped_time": spelled(swapped, lambda seconds: "" if seconds == NONE else duration_text(seconds)),
     }

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -107,7 +107,9 @@ def build_links(network: RolledOut, call_of: Mapping[int, CallId], summary: Impo
         network.events,
     )
     if headways:
-        summary.assumed.append(f"Trains keep their planned order at {counted(len(headways), 'headway')}")
+        summary.assumed.append(
+            f"Trains keep their planned order at {counted(len(headways), 'headway')}, unless train_order is free"
+        )
     if turnarounds:
         summary.assumed.append(f"A vehicle carries its delay through {counted(len(turnarounds), 'turnaround')}")
     summary.leave_out(
@@ -118,7 +120,10 @@ def build_links(network: RolledOut, call_of: Mapping[int, CallId], summary: Impo
         for kind, activities in ((LinkKind.HEADWAY, headways), (LinkKind.TURNAROUND, turnarounds))
         for each in activities
     ]
-    return Links(*(ints(column) for column in np.array(rows).reshape(-1, 6).T))
+    lower = {(each.tail, each.head): each.lower for each in sorted(network.of_kind(LintimActivityKind.HEADWAY))}
+    swapped = ints([lower.get((each.head, each.tail), NONE) for each in headways] + [NONE] * len(turnarounds))
+    links = Links(*(ints(column) for column in np.array(rows).reshape(-1, 6).T))
+    return replace(links, swapped=swapped) if (swapped != NONE).any() else links
 
 
 def _planned_headways(network: RolledOut) -> list[LintimActivity]:

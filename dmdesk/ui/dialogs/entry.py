@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable, Sequence
+from dataclasses import astuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
@@ -15,7 +16,7 @@ from dmdesk.model.arrays import CallId
 from dmdesk.model.clock import DAY, MINUTE, minutes
 from dmdesk.model.instance import Instance
 from dmdesk.model.random_delays import random_scenario
-from dmdesk.model.scenario import Cancellation, ClosedDoors, Scenario, SkippedStop, SlowSection
+from dmdesk.model.scenario import Blockage, Cancellation, ClosedDoors, Scenario, SkippedStop, SlowSection
 from dmdesk.model.timetable import EventKind
 from dmdesk.model.tracks import tracks
 from dmdesk.ui.dialogs.form import FormDialog, number_box
@@ -96,6 +97,7 @@ class EntryDialog(FormDialog):
         since = planned[0] if now is None else now - now % MINUTE
         section = SlowSection(calls.station[run], calls.station[run + 1], since, max(since, planned[-1]), 0)
         section = entry if isinstance(entry, SlowSection) else section
+        section = SlowSection(**vars(entry), seconds=0) if isinstance(entry, Blockage) else section
         self.here.setCurrentIndex(section.from_station)
         self.there.setCurrentIndex(section.to_station)
         start, end = self._day.period_text(section.start, section.end)
@@ -109,8 +111,9 @@ class EntryDialog(FormDialog):
 
     def _arrange(self, call: CallId | None) -> None:
         kind, train = self.kind.currentData(), self.train.found
-        if kind == EntryKind.SLOW_SECTION:
-            shown: list[QWidget] = [self.here, self.there, self.start, self.end, self.minutes]
+        if kind in (EntryKind.SLOW_SECTION, EntryKind.BLOCKAGE):
+            shown: list[QWidget] = [self.here, self.there, self.start, self.end]
+            shown += [self.minutes] * (kind == EntryKind.SLOW_SECTION)
         else:
             shown = [self.train, self.call, *[self.minutes] * (kind in TIMED)]
             shown += [self.last_call] * (kind == EntryKind.CANCELLATION)
@@ -142,7 +145,10 @@ class EntryDialog(FormDialog):
 
     def submit(self) -> None:
         kind, seconds = self.kind.currentData(), minutes(self.minutes.value())
-        self._chosen(self._section(seconds) if kind == EntryKind.SLOW_SECTION else self._of_train(kind, seconds))
+        if kind == EntryKind.BLOCKAGE:
+            self._chosen(Blockage(*astuple(self._section(0))[:4]))
+        else:
+            self._chosen(self._section(seconds) if kind == EntryKind.SLOW_SECTION else self._of_train(kind, seconds))
 
     def _of_train(self, kind: EntryKind, seconds: int) -> Entry:
         train, call = self.train.chosen(), self.call.currentData()

@@ -18,7 +18,7 @@ from dmdesk.desk.reporting import report_delay
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.formats.scenario import parse_scenario
 from dmdesk.model.arrays import NONE, EventId, StationId
-from dmdesk.model.scenario import Delay, Scenario, SlowSection
+from dmdesk.model.scenario import Blockage, Delay, Scenario, SlowSection
 from dmdesk.ui.dialogs.delay_report import DelayReportDialog
 from dmdesk.ui.dialogs.entry import EntryDialog, RandomDialog
 from dmdesk.ui.hub import Hub
@@ -80,7 +80,7 @@ class DelaysPanel(ListPanel):
 
     def pick(self, row_id: int) -> None:
         entry, snapshot = self._entries[row_id], self.hub.snapshot
-        if isinstance(entry, SlowSection):
+        if isinstance(entry, SlowSection | Blockage):
             self.hub.select(Selection(station=entry.from_station))
         elif snapshot:
             self.hub.select(Selection(train=int(snapshot.instance.calls.train[call_of(entry)])))

@@ -1,0 +1,1 @@
+"""Who goes first: the rules of the track, and the order of trains as fixed activities."""

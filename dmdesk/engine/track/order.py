@@ -1,0 +1,121 @@
+"""An order of trains, and the fixed activities that it stands for."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from dmdesk.engine.track.dispatcher import Holds, NodeTiming
+from dmdesk.engine.track.elimination import NodeArcs, required_times, shortcuts, standing_times
+from dmdesk.engine.track.layout import Layout
+from dmdesk.model.arrays import NONE, Ints, ints
+from dmdesk.model.network import Activities, ActivityKind
+
+NO_ROWS = ints([]).reshape(0, 2)
+
+
+class OrderPreferences(NamedTuple):
+    """How an order departs from first come, first served. The dispatcher drops a gate that would lead to a circle."""
+
+    gates: Ints = NO_ROWS
+    """Rows of two nodes: the first goes before the second."""
+    lanes: Ints = NO_ROWS
+    """Rows of a node and its lane."""
+
+
+class Separations(NamedTuple):
+    """Activities between nodes that keep one train clear of another."""
+
+    tail: Ints
+    head: Ints
+    duration: Ints
+    ahead: Ints
+    behind: Ints
+    """The node at which the train behind takes its place, as `ahead` is for the other."""
+
+
+@dataclass(frozen=True, eq=False)
+class TrainOrder:
+    """Who goes first, everywhere. Only the dispatcher makes one, so it never has a circle."""
+
+    layout: Layout
+    running: NodeTiming
+    holds: Holds
+    """Those that it was dispatched with. The order does not depend on their being kept."""
+    time: Ints
+    """Per node, under those holds."""
+    place: Ints
+    """Per node: of two nodes that share a resource, the one with the lower place goes first. Or NONE."""
+    lane: Ints
+    pairs: Ints
+    """As in the dispatcher's `Board`."""
+    sequence: Ints
+    """The nodes that take place, so that each waits only for earlier ones."""
+    preferences: OrderPreferences
+    """Those that made a difference."""
+
+    @cached_property
+    def separations(self) -> Separations:
+        ahead, behind, tail, duration, at_exit = self.pairs.T
+        exit, both = self.layout.rules.exit, at_exit != NONE
+        first = (tail, behind, duration, ahead, behind)
+        second = (exit[ahead], exit[behind], at_exit, ahead, behind)
+        return Separations(*(ints(np.append(one, two[both])) for one, two in zip(first, second, strict=True)))
+
+    @cached_property
+    def activities(self) -> Activities:
+        """The separations as activities between events."""
+        events, nodes = self.layout.instance.network.event_count, len(self.time)
+        rows = np.column_stack(self.separations[:3])
+        rows = rows[(rows[:, :2] < events).all(axis=1)]
+        if nodes > events:
+            rows = np.concatenate([rows, shortcuts(NodeArcs.by(*self._arcs, nodes), self.sequence, events)])
+        tail, head, duration = map(ints, rows.T)
+        return Activities(tail, head, duration, np.full(len(rows), ActivityKind.HEADWAY, np.int32))
+
+    @cached_property
+    def earliest(self) -> Ints:
+        """Per event: what passing points, blockages and the current time demand, whatever is held."""
+        running, events = self.running, self.layout.instance.network.event_count
+        earliest = running.earliest
+        if len(running.closed_until):
+            unheld = self.node_times(earliest[:events])
+            node = np.repeat(np.arange(len(earliest)), np.diff(running.first_closure))
+            late = unheld[node] >= running.closed_from
+            earliest = earliest.copy()
+            np.maximum.at(earliest, node[late], running.closed_until[late])
+        return standing_times(self._into, self.sequence, events, earliest) if len(earliest) > events else earliest
+
+    def node_times(self, time: Ints) -> Ints:
+        """The times of all nodes under a timetable. An event that breaks a rule there comes out later."""
+        return required_times(self.running, self._into, self.sequence, len(time), time)
+
+    def ready_times(self, time: Ints) -> Ints:
+        """Per node: when it could happen under these `node_times`, were it not held and its track clear."""
+        running, ready = self.running, self.running.came.copy()
+        head = np.repeat(np.arange(len(time)), np.diff(running.first_activity))
+        np.maximum.at(ready, head, time[running.tail] + running.duration)
+        return ready
+
+    def obeys(self, gates: Ints) -> bool:
+        return bool((self.place[gates[:, 0]] < self.place[gates[:, 1]]).all())
+
+    def same_as(self, other: "TrainOrder") -> bool:
+        return np.array_equal(self._key, other._key)
+
+    @cached_property
+    def _key(self) -> Ints:
+        return self.pairs[np.lexsort(self.pairs.T[:2]), :2]
+
+    @cached_property
+    def _arcs(self) -> tuple[Ints, Ints, Ints]:
+        running, separations = self.running, self.separations
+        head = np.repeat(np.arange(len(self.time), dtype=np.int32), np.diff(running.first_activity))
+        tail, duration = np.append(running.tail, separations.tail), np.append(running.duration, separations.duration)
+        return tail, np.append(head, separations.head), duration
+
+    @cached_property
+    def _into(self) -> NodeArcs:
+        tail, head, duration = self._arcs
+        return NodeArcs.by(head, tail, duration, len(self.time))

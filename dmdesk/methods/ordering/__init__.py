@@ -1,0 +1,1 @@
+"""The order of trains as a decision of the methods."""
