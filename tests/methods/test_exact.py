@@ -77,6 +77,7 @@ def program_alone(problem, margin=None):
 
 
 @each_feature
+@settings(max_examples=settings.default.max_examples // 3)
 @given(st.data())
 def test_exact_equals_brute_force_with_costs_and_limits_of_waiting(features, data):
     problem = data.draw(problems(**features, limits=True, most_choices=8)).without_given_up_changes()

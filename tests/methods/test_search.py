@@ -110,6 +110,15 @@ def test_the_value_of_a_hold_counts_those_who_board_further_on():
     assert railway.departure(solve(railway.problem, Search()).plan, "SPR 2", at="B") == "10:05"
 
 
+def test_a_sample_of_the_groups_gives_about_the_same_values():
+    trains = {"IC 1": "A 09:50, B 10:00", "SPR 2": "B 10:02, C 10:10"}
+    railway = Railway(instance_of(trains, [("A", "C", "09:45", 1), ("B", "C", "10:00", 2)] * 2000))
+    plan = evaluate(railway.set(routing="actual").delayed("IC 1", at="B", minutes=3).problem)
+    whole, sampled = (hold_values(plan, TaskControl(), one_in).net for one_in in (1, 4))
+    assert whole / 60 == [2000 * 117 - 4000 * 3]
+    assert sampled == pytest.approx(whole, rel=0.15) and sampled != whole
+
+
 def test_annealing_alone_finds_two_holds_that_only_pay_together_and_then_ends(chain):
     chain = chain.set(routing="actual")
     best = Incumbent(chain.problem, None, TaskControl())

@@ -18,6 +18,8 @@ _FOLLOW_UPS = (1, 8)
 _FAR_BEHIND = 0.005
 _SECONDS_BETWEEN_LOOKS = 0.004
 _SECONDS_TO_FIRST_OFFER, _SECONDS_BETWEEN_OFFERS = 0.1, 0.5
+_WORK_PER_OFFER = 5
+"""On a large network, exchanging plans takes long. The moves in between get this many times as long."""
 
 
 def descend(incumbent: Incumbent, share: slice, control: TaskControl) -> None:
@@ -29,9 +31,9 @@ def descend(incumbent: Incumbent, share: slice, control: TaskControl) -> None:
     for size in _FOLLOW_UPS:
         if control.stopped:
             return
-        plan, offered_at = incumbent.plan, time.perf_counter()
+        plan = incumbent.plan
         trial.move_to(plan.held)
-        promise = promising_holds(plan, control)
+        promise, offered_at = promising_holds(plan, control, rough=size == 1), time.perf_counter()
         moves = np.concatenate([promise.connection[promise.hope > 0], releasable(plan)])
         moves = ints(moves[mine[network.train[network.departure[moves]]]])
         for _ in in_batches(trial, moves, np.zeros(len(moves)), promise.wanted, size):
@@ -39,11 +41,12 @@ def descend(incumbent: Incumbent, share: slice, control: TaskControl) -> None:
             if control.stopped or (far_behind and mine.all()):
                 incumbent.offer(trial.held, plan)
                 return
-            if time.perf_counter() - offered_at > interval:
-                interval = min(2 * interval, _SECONDS_BETWEEN_OFFERS)
+            if (began := time.perf_counter()) - offered_at > interval:
                 incumbent.offer(trial.held, plan)
-                plan, offered_at = incumbent.plan, time.perf_counter()
+                plan = incumbent.plan
                 trial.move_to(plan.held)
+                offered_at = time.perf_counter()
+                interval = max(min(2 * interval, _SECONDS_BETWEEN_OFFERS), _WORK_PER_OFFER * (offered_at - began))
         incumbent.offer(trial.held, plan)
 
 

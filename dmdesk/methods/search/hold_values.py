@@ -12,12 +12,14 @@ from numpy.typing import NDArray
 
 from dmdesk.common.errors import Cancelled
 from dmdesk.common.progress import TaskControl
-from dmdesk.engine.graph import AT_ORIGIN, Groups, PassengerGraph
+from dmdesk.engine.graph import AT_ORIGIN, Groups, PassengerGraph, place_groups
 from dmdesk.engine.jit import inner_kernel, kernel
 from dmdesk.engine.plan import Plan
 from dmdesk.engine.queues import arrange, slot_from
+from dmdesk.engine.routes import Routes
 from dmdesk.engine.routing import CHANGE_BITS, NO_ROUTE, arc_costs, boarding_key, delay_of, new_rows, sweep
 from dmdesk.engine.simd import LANES
+from dmdesk.engine.tracing import trace
 from dmdesk.model.arrays import NONE, EventId, Flags, Floats, GroupId, Ints, ints, offsets
 from dmdesk.model.clock import MINUTE
 
@@ -77,19 +79,20 @@ class _Survey(NamedTuple):
     gain: Floats
 
 
-def hold_values(plan: Plan, control: TaskControl) -> HoldValues:
-    """For the broken connections that may be held. Raises Cancelled when the control stops."""
+def hold_values(plan: Plan, control: TaskControl, one_in: int = 1) -> HoldValues:
+    """For the broken connections that may be held, from one in so many groups. Raises Cancelled."""
     problem, network = plan.problem, plan.problem.network
     events = network.event_count
     time = plan.time[:events]
     graph = arrange(problem.graph, time)
-    real, planned = (_Legs(each.first_leg, each.board, each.alight) for each in (plan.routes, problem.baseline.routes))
+    groups, routes = (problem.groups, plan.routes) if one_in == 1 else _sample(plan, one_in)
+    real, planned = (_Legs(each.first_leg, each.board, each.alight) for each in (routes, problem.baseline.routes))
     wait, by_feeder = plan.ready - time[network.departure], network.by_feeder[1]
     allowed = problem.holdable & ~plan.held & (plan.wait_needed <= problem.timing.longest_hold)
     broken = by_feeder[(allowed & (wait > 0))[by_feeder]]
     survey = _Survey(
         graph,
-        problem.groups,
+        groups,
         time,
         ints(plan.delay),
         arc_costs(graph, time, 0),
@@ -111,6 +114,16 @@ def hold_values(plan: Plan, control: TaskControl) -> HoldValues:
     net = np.empty(len(broken))
     _sum_along_trains(survey, net)
     return HoldValues(broken, survey.gain, net)
+
+
+def _sample(plan: Plan, one_in: int) -> tuple[Groups, Routes]:
+    """Some groups that stand for all, and their routes. Only those who are still at their origin are traced."""
+    problem, groups = plan.problem, plan.problem.groups
+    chosen = np.random.default_rng(0).random(len(groups.node)) * one_in < 1
+    sample = groups._replace(passengers=groups.passengers * one_in)
+    sample = place_groups(sample, ints(np.where(chosen, groups.node, NONE)))
+    time = plan.time[: problem.network.event_count]
+    return sample, trace(problem.network, problem.graph, sample, time, sample.node == AT_ORIGIN)
 
 
 def _along_trains(plan: Plan) -> tuple[Ints, Ints]:

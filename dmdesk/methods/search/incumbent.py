@@ -21,7 +21,7 @@ _SECONDS_BETWEEN_BOUNDS = 0.1
 _EVALUATIONS_TO_FINISH = 12
 """About what stopping the steps and dropping needless holds take."""
 _MOST_SHARE_TO_FINISH = 0.1
-_EVALUATIONS_TO_TRACE = 6
+_EVALUATIONS_TO_TRACE = 16
 _LEAST_SECONDS_TO_TIDY = 0.08
 
 

@@ -16,6 +16,7 @@ from dmdesk.model.clock import MINUTE
 _TRANSFER_REDUCTIONS = (2 * MINUTE, 6 * MINUTE, LONGEST_WAIT)
 _HOPE_PLANNED, _HOPE_ACTUAL = 4, 1
 """How many times over those who change count again. The estimate under planned routing makes up no delay."""
+_MOST_GROUPS_IF_ROUGH = 25_000
 
 
 class Promise(NamedTuple):
@@ -27,14 +28,16 @@ class Promise(NamedTuple):
     """Per connection of the network: someone uses it, or would."""
 
 
-def promising_holds(plan: Plan, control: TaskControl, any_feeder: bool = False) -> Promise:
+def promising_holds(plan: Plan, control: TaskControl, any_feeder: bool = False, rough: bool = False) -> Promise:
     """This finds the holds that help rerouted groups too, which no planned route shows. Raises Cancelled.
 
     With `any_feeder`, a train may also wait for one from which nobody changes, if it is of more use later.
+    With `rough`, a large demand is sampled.
     """
     problem, actual = plan.problem, plan.problem.graph.actual
-    connection, gain, net = hold_values(plan, control) if actual else _values_of_faster_changes(plan)
-    wanted = plan.flows.on_connection + problem.planned_flows.on_connection > 0
+    one_in = 1 + len(problem.groups.node) // _MOST_GROUPS_IF_ROUGH if rough and actual else 1
+    connection, gain, net = hold_values(plan, control, one_in) if actual else _values_of_faster_changes(plan)
+    wanted = problem.planned_flows.on_connection + (plan.flows.on_connection if one_in == 1 else 0) > 0
     wanted[connection[gain > 0]] = True
     helps = (gain > 0) | (any_feeder & (net > 0))
     order = np.flatnonzero(helps & (problem.holdable & ~plan.held & ~plan.usable)[connection])
