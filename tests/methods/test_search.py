@@ -15,6 +15,7 @@ from dmdesk.methods.search.incumbent import Incumbent
 from dmdesk.methods.search.needless_holds import drop_needless_holds
 from dmdesk.methods.search.neighbourhoods import Neighbourhoods
 from dmdesk.methods.search.parallel import run_steps
+from dmdesk.methods.search.proof import thin_out_free_optimum
 from tests.railways import Railway, instance_of
 from tests.random_railways import problems, random_problem
 
@@ -92,6 +93,14 @@ def test_a_train_does_not_wait_where_that_saves_nothing():
     assert (waiting.total_delay, waiting.figures.trains_held) == (30, 1)
     tidy = evaluate(late.problem, drop_needless_holds(waiting))
     assert (tidy.total_delay, tidy.figures.trains_held) == (30, 0)
+
+
+@pytest.mark.parametrize(("hold_cost", "orders"), [(700, 1), (800, 0)])
+def test_of_the_optimum_for_free_orders_only_those_stay_that_pay(junction, hold_cost, orders):
+    """Waiting saves 780 passenger-minutes."""
+    best = Incumbent(junction.delayed("IC 1", at="B", minutes=4).set(hold_cost=hold_cost).problem, None, TaskControl())
+    thin_out_free_optimum(best, 10_000, TaskControl())
+    assert (best.plan.figures.trains_held, best.bound) == (orders, None)
 
 
 def relief_railway():

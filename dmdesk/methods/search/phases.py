@@ -12,7 +12,7 @@ from dmdesk.methods.search.descent import descend
 from dmdesk.methods.search.incumbent import Incumbent
 from dmdesk.methods.search.neighbourhoods import Neighbourhoods
 from dmdesk.methods.search.parallel import THREADS, Step
-from dmdesk.methods.search.proof import prove
+from dmdesk.methods.search.proof import prove, thin_out_free_optimum
 
 FIRST_STEPS = 2
 """A limit on work does not count these. Under planned routing the plan is then no worse than `iterative`'s."""
@@ -33,6 +33,8 @@ def steps(incumbent: Incumbent, most_entries: int, seed: int, proof_first: bool 
     if is_papers_kind(problem):
         plans: list[Step] = [partial(descend, incumbent, slice(None)), *iterative]
         proof: list[Step] = [] if problem.groups.board_late else [partial(prove, incumbent, most_entries)]
+        if proof and problem.settings.hold_cost and not proof_first:
+            plans.append(partial(thin_out_free_optimum, incumbent, most_entries))
         yield from proof + plans if proof_first else plans + proof
         yield from descents
         yield from Neighbourhoods(incumbent, seed)

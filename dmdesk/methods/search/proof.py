@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterator
+from copy import copy
+from dataclasses import replace
 
 from dmdesk.common.progress import TaskControl
 from dmdesk.engine.graph import ALWAYS, NEVER
-from dmdesk.engine.plan import Plan
+from dmdesk.engine.plan import Plan, evaluate
 from dmdesk.engine.problem import Problem
 from dmdesk.engine.propagation import propagate
 from dmdesk.engine.routing import arrivals
@@ -15,6 +17,7 @@ from dmdesk.methods.mip.program import build_program
 from dmdesk.methods.mip.reduction import Reduction, SizeLimits, reduce, runs_in_planned_order
 from dmdesk.methods.mip.solver import solve_matrix
 from dmdesk.methods.search.incumbent import Incumbent
+from dmdesk.methods.search.needless_holds import drop_needless_holds
 from dmdesk.model.arrays import ints
 from dmdesk.model.clock import MINUTE
 
@@ -36,6 +39,15 @@ def prove(incumbent: Incumbent, most_entries: int, control: TaskControl) -> None
                 _prove_within_margin(incumbent, bound, most_entries, control)
     except TooLarge:
         incumbent.model_too_large = True
+
+
+def thin_out_free_optimum(incumbent: Incumbent, most_entries: int, control: TaskControl) -> None:
+    """Offer the best plan for orders that cost nothing, less those that do not pay. That is quicker than `prove`."""
+    problem = copy(incumbent.problem)
+    problem.settings = replace(problem.settings, hold_cost=0.0)
+    free = Incumbent(problem, incumbent.plan.held, control.within(quiet=True))
+    prove(free, most_entries, control)
+    incumbent.offer(drop_needless_holds(evaluate(incumbent.problem, free.plan.held), control))
 
 
 def _prove_within_margin(incumbent: Incumbent, relaxed_bound: float, most_entries: int, control: TaskControl) -> None:
