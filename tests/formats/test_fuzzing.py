@@ -14,12 +14,18 @@ import xlsxwriter
 from dmdesk.common.errors import InputError
 from dmdesk.engine.plan import no_wait
 from dmdesk.engine.problem import Problem
+from dmdesk.formats.forecast import read_forecast
 from dmdesk.formats.importing import import_source, open_source
 from dmdesk.formats.instance.folder import read_instance, write_instance
 from dmdesk.formats.options import DemandOptions, Hours, ImportOptions
 from dmdesk.formats.overrides import read_overrides
+from dmdesk.formats.recorded import read_record
 from dmdesk.formats.scenario import parse_scenario, read_scenario
+from dmdesk.formats.tables.sources import file_source
 from dmdesk.formats.wait_limits import read_wait_limits
+from dmdesk.methods import WaitingTime
+from dmdesk.methods.recorded.day import RecordedDay
+from dmdesk.methods.recorded.replaying import live_through
 from tests.formats import test_workbooks
 from tests.formats.feeds import TRANSFERS, WEDNESDAY, feed_folder, hours, imported
 from tests.formats.folders import LOOP, assert_same, instance_folder, saved, table_text
@@ -209,3 +215,18 @@ def test_a_damaged_zip_or_workbook(small, tmp_path):
         book.set_properties({"created": dt.datetime(*FIXED_DATE)})
         book.add_worksheet().write_row(0, 0, ["train", "station", "event", "delay"])
     survives([tmp_path / "delays.xlsx"], lambda chance: read_scenario(tmp_path / "delays.xlsx", small))
+
+
+def test_a_damaged_record_and_forecast(tmp_path):
+    instance = read_instance(instance_folder(tmp_path / "in", timetable=LOOP))
+    record, forecast = tmp_path / "recorded.csv", tmp_path / "forecast.csv"
+    record.write_text(table_text(LOOP))
+    forecast.write_text("delay,drift,spread\n0,0,0.8\n3,-0.2,1.5\n15,0.1,2")
+
+    def read(chance):
+        settings = instance.settings_with({"forecast": read_forecast(file_source(forecast))})
+        day = RecordedDay(instance, read_record(record, instance), settings)
+        outcome = live_through(day, WaitingTime(5), range(8 * 3600, 9 * 3600, 1200))
+        assert 0 <= outcome.informed.total_delay <= outcome.loyal.total_delay
+
+    survives([record, forecast], read)

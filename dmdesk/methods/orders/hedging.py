@@ -31,6 +31,7 @@ from dmdesk.methods.orders.simulation import (
     first_timetables,
     horizon,
     orders_in,
+    sampled_timetables,
     timetable_with,
     with_routes_under,
 )
@@ -48,7 +49,12 @@ _PAYS_FOR_DEMAND = 2 / 3
 """With modelled demand, an order must reduce the delay in this share of the samples."""
 _CONNECTIONS_AT_ONCE = 64
 _PASSES = 3
+_USUAL_LOSS = 60
+"""In minutes: what a missed connection is taken to cost each passenger, to choose which to look at first."""
 _TIMETABLES_PER_ROUND = 4
+_EVALUATIONS_TO_FINISH = 4
+_AMPLE = 8
+"""With this many times as long left as the first routes took, more are found before any order is chosen."""
 _MOST_ROUNDS = 12
 _SETTLED = 0.002
 """The search ends once two rounds have each gained less than this share of what the orders save."""
@@ -93,11 +99,15 @@ class _Hedging:
         self, problem: Problem, central: Flags, earlier: Flags | None, control: TaskControl, seed: int
     ) -> None:
         self._problem, self._control, self._seed = problem, control, seed
+        began = time.perf_counter()
         network, plan = problem.network, evaluate(problem, central)
+        self._seconds_to_finish = _EVALUATIONS_TO_FINISH * (time.perf_counter() - began)
         self._prices = floats(np.full(network.connection_count, max(problem.settings.hold_cost, _LEAST_PRICE)))
         if earlier is not None:  # a train that is already waiting has had its order
             self._prices[earlier & (problem.past_hold > 0)[network.departure]] = _LEAST_PRICE
         self._allowed = may_be_ordered(problem, plan.time)
+        if problem.scenario.now is None:
+            self._allowed |= plan.held & ~problem.forced & (plan.wait_needed > 0)
         self._first = iter(first_timetables(problem, plan.held))
         self._pool = empty_pool(problem, horizon(problem))
         with ThreadPoolExecutor(1, "dmdesk-solver") as thread:
@@ -106,13 +116,16 @@ class _Hedging:
                 self._pool = with_routes_under(self._pool, islice(self._first, 2))
         self._futures = futures.result()
         waits = plan.held & (plan.wait_needed > 0) & self._allowed
-        self._build(ints(np.where(waits, _limits_with_margin(plan), orders_in(problem, problem.forced))))
-        self._seconds_to_finish = 0.0
+        leave_by = ints(np.where(waits, _limits_with_margin(plan), orders_in(problem, problem.forced)))
+        if control.seconds_left > _AMPLE * (time.perf_counter() - began):  # with few routes, good holds can look bad
+            self._pool = with_routes_under(self._pool, self._first)
+            self._pool = with_routes_under(self._pool, sampled_timetables(problem, self._futures, leave_by))
+        self._build(leave_by)
 
     def improve(self, rounds: int) -> None:
         began, quiet, future_timetables = time.perf_counter(), 0, self._future_timetables()
-        self._descend(always=True)
-        self._seconds_to_finish = time.perf_counter() - began
+        self._descend(likely_only=True)
+        self._seconds_to_finish += (time.perf_counter() - began) / 4
         with ThreadPoolExecutor(1, "dmdesk-solver") as thread:
             for number in range(1, rounds):
                 self._report()
@@ -133,7 +146,7 @@ class _Hedging:
                     break
                 self._build(self._simulation.leave_by)
                 before += self._objective
-                self._descend()
+                self._descend(likely_only=number == 1)
                 quiet = quiet + 1 if before - self._objective <= _SETTLED * self._scale else 0
                 if quiet == 2 or self._control.seconds_left < self._seconds_to_finish + time.perf_counter() - began:
                     break
@@ -189,16 +202,24 @@ class _Hedging:
         """Stands for what the orders save, which would take a simulation of its own."""
         return 0.05 * abs(self._simulation.expected_delay)
 
-    def _descend(self, always: bool = False) -> None:
-        for number in range(_PASSES):
-            changed = 0
-            for first in range(0, len(self._candidates), _CONNECTIONS_AT_ONCE):
-                if self._control.cancelled or (self._due and not (always and number == 0)):
+    def _descend(self, likely_only: bool = False) -> None:
+        """After one pass, only the connections whose trains have moved are looked at again."""
+        state, network = self._simulation.state, self._problem.network
+        waiting = candidates = self._candidates[self._is_likely() if likely_only else slice(None)]
+        events = np.stack([network.feeder[candidates], network.departure[candidates]])
+        for _ in range(_PASSES):
+            before = state.value[events]
+            for first in range(0, len(waiting), _CONNECTIONS_AT_ONCE):
+                if self._due:
                     return
-                part = self._candidates[first : first + _CONNECTIONS_AT_ONCE]
-                changed += expectation.choose_limits(self._simulation.state, part, self._prices)
-            if not changed:
-                return
+                expectation.choose_limits(state, waiting[first : first + _CONNECTIONS_AT_ONCE], self._prices)
+            waiting = candidates[(before != state.value[events]).any(axis=(0, 2))]
+
+    def _is_likely(self) -> Flags:
+        """Per candidate: whether it has an order, or enough planned passengers at risk to earn one."""
+        candidates = self._candidates
+        at_risk = self._problem.planned_flows.on_connection[candidates] * (1 - self._simulation.chance_made(candidates))
+        return self._simulation.state.held[candidates] | (at_risk * _USUAL_LOSS > self._prices[candidates])
 
     def _try_together(self) -> None:
         """A hold can break connections further on, which then need orders too. Withdrawing it can end their need."""

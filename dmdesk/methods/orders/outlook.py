@@ -32,6 +32,7 @@ from dmdesk.methods.orders.simulation import (
     first_timetables,
     horizon,
     orders_in,
+    sampled_timetables,
     timetable_with,
     with_routes_under,
 )
@@ -41,6 +42,8 @@ from dmdesk.model.override import Choice
 
 _MOST_LIMITS = 300
 """Under a certain forecast, orders after so many get the first whole minute at which the passengers are aboard."""
+_MOST_POINTS = 60_000
+"""Beyond this, routing passengers in sampled futures would keep the controller waiting."""
 _RANGE = (0.05, 0.95)
 
 
@@ -203,7 +206,9 @@ class Outlook:
         pool, timetables = empty_pool(problem, until), first_timetables(problem, self.plan.held)
         for first in range(0, len(timetables), 2):
             pool = with_routes_under(pool, timetables[first : first + 2])
-        return pool
+        if len(pool.known.point) > _MOST_POINTS:
+            return pool
+        return with_routes_under(pool, sampled_timetables(problem, self._futures, self._given))
 
     def _simulation_for(self, connection: ConnectionId) -> Simulation:
         """One in which passengers know the routes that this connection opens."""

@@ -22,6 +22,7 @@ Timetable = tuple[Ints, int]
 _FAR_HORIZON, _NEAR_HORIZON = 2 * HOUR, 30 * MINUTE
 _MOST_GROUPS = 12_000
 """The horizon is drawn in until no more groups than this start within it."""
+_SAMPLED_TIMETABLES = 12
 _BOARD_LATER = 15 * MINUTE
 
 
@@ -44,7 +45,8 @@ def first_timetables(problem: Problem, held: Flags) -> list[Timetable]:
     unheld, given = problem.no_wait_time, timetable_with(problem, held)
     holding = [timetable_with(problem, wanted, longest * MINUTE) for longest in (8, 30)]
     margins = [(unheld, margin * MINUTE) for margin in (2, 20, 7)]
-    return [(unheld, 0), (holding[0], 0), (holding[1], 0), margins[0], (given, 0), *margins[1:], (holding[0], MINUTE)]
+    first, later = (given, holding[1]) if (given != unheld).any() else (holding[1], holding[0])
+    return [(unheld, 0), (holding[0], 0), (first, 0), margins[0], (later, 0), *margins[1:], (first, MINUTE)]
 
 
 def timetable_with(problem: Problem, held: Flags, longest: int = NEVER) -> Ints:
@@ -59,6 +61,12 @@ def with_routes_under(pool: RoutePool, timetables: Iterable[Timetable]) -> Route
     """Route under these timetables, on two threads."""
     with ThreadPoolExecutor(2, "dmdesk-solver") as threads:
         return pool.with_routes(*threads.map(lambda each: pool.routes_under(*each), timetables))
+
+
+def sampled_timetables(problem: Problem, futures: Futures, leave_by: Ints) -> list[Timetable]:
+    """Some futures as they run under these orders, and as many as they run under none."""
+    both = [Simulation(problem, futures, None, each) for each in (leave_by, orders_in(problem, problem.forced))]
+    return [(both[number % 2].timetable(FUTURES - 1 - number), 0) for number in range(_SAMPLED_TIMETABLES)]
 
 
 class Simulation:
