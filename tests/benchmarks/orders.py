@@ -78,7 +78,7 @@ def wrong_delays(args):
                 for each, by in zip(scenario.delays, errors, strict=True)
             ]
             truth = Problem(instance, replace(scenario, delays=tuple(delays)), (), settings)
-            known = solve(as_certain(truth), best(args, 0.5)).plan
+            known = solve(as_certain(truth), best(args, 1.0)).plan
             sums += no_wait(truth).total_delay, evaluate_like(truth, plan).total_delay, known.total_delay
     print(f"The orders save {1 - sums[1] / sums[0]:.2%} and hindsight {1 - sums[2] / sums[0]:.2%}.", end=" ")
     print(f"They keep {(sums[0] - sums[1]) / (sums[0] - sums[2]):.1%}.")

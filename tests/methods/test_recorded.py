@@ -24,14 +24,14 @@ LOOKS = range(clock("09:45"), clock("10:40"), 300)
 BEST = Search(work_limit=1)
 
 
-def day_of(railway, **late):
+def day_of(railway, settings=SETTINGS, **late):
     """`IC_1=(2, 6, 6, 6)` gives the minutes by which each of that train's events was late."""
     calls = railway.instance.calls
     times = np.column_stack([calls.arrival, calls.departure])
     for name, minutes in late.items():
         own = (calls.train == railway.instance.trains.by_name[name.replace("_", " ")])[:, None] & (times != NONE)
         times[own] += ints(minutes) * 60
-    return RecordedDay(railway.instance, DayRecord(*times.T), SETTINGS)
+    return RecordedDay(railway.instance, DayRecord(*times.T), settings)
 
 
 def test_a_train_waits_for_a_feeder_that_comes_later_than_it_seemed_to():
@@ -123,3 +123,9 @@ def test_the_hungarian_days_without_waiting(reference_data, name, informed, loya
     day = RecordedDay(instance, read_record(folder / "recorded.csv", instance), replace(SETTINGS, give_up=3600))
     outcome = without_waiting(day)
     assert (outcome.informed.total_delay, outcome.loyal.total_delay) == (informed, pytest.approx(loyal, rel=0.01))
+
+
+def test_a_day_can_be_lived_through_where_trains_share_a_track():
+    railway = junction()
+    day = day_of(railway, IC_1=(3, 5, 5, 5), settings=replace(SETTINGS, min_headway=180, train_order="free"))
+    assert live_through(day, BEST, LOOKS).informed.total_delay == 160

@@ -20,7 +20,7 @@ from dmdesk.model.instance import Instance
 from dmdesk.model.network import EventNetwork
 from dmdesk.model.record import DayRecord
 from dmdesk.model.scenario import Delay, ExtraTime, Scenario
-from dmdesk.model.settings import Routing, Settings
+from dmdesk.model.settings import Ordering, Routing, Settings
 from dmdesk.model.timetable import EventKind
 
 _KINDS = (EventKind.ARRIVAL, EventKind.DEPARTURE)
@@ -86,7 +86,9 @@ class RecordedDay:
             tuple(Delay(*each) for each in self._entries(late, time - network.planned)),
             tuple(ExtraTime(*each) for each in self._entries(extra != 0, extra)),
         )
-        certain = replace(settings, routing=Routing.ACTUAL, forecast=MINIMUM, min_headway=0)
+        certain = replace(
+            settings, routing=Routing.ACTUAL, forecast=MINIMUM, min_headway=0, train_order=Ordering.PLANNED
+        )
         self.truth = Problem(_as_it_ran(instance, time), scenario, (), certain)
         self.without_orders = DayRun(time, time, np.zeros_like(time))
 
@@ -135,12 +137,16 @@ class RecordedDay:
 
 
 def _as_it_ran(instance: Instance, time: Ints) -> Instance:
-    """The instance without whatever the recorded times contradict."""
+    """The instance without its track, and without whatever else the recorded times contradict."""
     links, network = instance.links, instance.network
-    if not len(links.duration):
+    if not len(links.duration) and instance.sections is None:
         return instance
     tail, head = (
         np.where(event == EventKind.DEPARTURE, network.departure_of[call], network.arrival_of[call])
         for call, event in ((links.from_call, links.from_event), (links.to_call, links.to_event))
     )
-    return replace(instance, links=replace(links, duration=ints(np.minimum(links.duration, time[head] - time[tail]))))
+    return replace(
+        instance,
+        sections=None,
+        links=replace(links, duration=ints(np.minimum(links.duration, time[head] - time[tail]))),
+    )
