@@ -22,6 +22,7 @@ from dmdesk.engine.simd import LANES
 from dmdesk.engine.tracing import trace
 from dmdesk.model.arrays import NONE, EventId, Flags, Floats, GroupId, Ints, ints, offsets
 from dmdesk.model.clock import MINUTE
+from dmdesk.model.network import ActivityKind
 
 _MINUTES = 31
 """The last column of the table. It also stands for all longer delays."""
@@ -129,10 +130,14 @@ def _sample(plan: Plan, one_in: int) -> tuple[Groups, Routes]:
 def _along_trains(plan: Plan) -> tuple[Ints, Ints]:
     problem, network, calls = plan.problem, plan.problem.network, plan.problem.instance.calls
     event = np.column_stack([network.arrival_of, network.departure_of]).ravel()
-    least = np.column_stack([calls.min_run, calls.min_dwell]).ravel()[event != NONE]
+    least = np.zeros_like(plan.time)
+    least[event[event != NONE]] = np.column_stack([calls.min_run, calls.min_dwell]).ravel()[event != NONE]
+    own = np.isin(problem.activities.kind, [ActivityKind.RUN, ActivityKind.DWELL])
+    own &= problem.activities.head < len(least)
+    np.maximum.at(least, problem.activities.head[own], problem.activities.duration[own])  # as forecast, or slowed
     event = event[event != NONE]
     same_train = network.train[event[1:]] == network.train[event[:-1]]
-    spare = np.maximum(np.diff(plan.time[event]) - (least + problem.extra_time[event])[1:], 0) * same_train
+    spare = np.maximum(np.diff(plan.time[event]) - least[event[1:]], 0) * same_train
     following, slack = np.full(network.event_count, NONE, np.int32), np.zeros(network.event_count, np.int32)
     following[event[:-1][same_train]], slack[event[1:]] = event[1:][same_train], np.cumsum(spare)
     return following, slack
