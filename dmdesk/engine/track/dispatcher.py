@@ -179,8 +179,8 @@ def _note(board: Board, ahead: int, behind: int, tail: int, duration: int, at_ex
     board.counter[PAIRS] += 1
 
 
-@kernel
-def separation(rules: TrackRules, ahead: int, behind: int) -> tuple[int, int, int]:
+@inner_kernel
+def _separation(rules: TrackRules, ahead: int, behind: int) -> tuple[int, int, int]:
     """What one use owes another ahead of it: the tail and duration of an activity into its entry, and the headway
     between their exits or NONE. Where the plan is tighter than the rules, its distance counts."""
     planned, exit = rules.planned, rules.exit
@@ -195,6 +195,12 @@ def separation(rules: TrackRules, ahead: int, behind: int) -> tuple[int, int, in
 
 
 @kernel
+def separation(rules: TrackRules, ahead: int, behind: int) -> tuple[int, int, int]:
+    """`_separation` for callers that are not kernels. Within the dispatcher, a call would cost more than the work."""
+    return _separation(rules, ahead, behind)
+
+
+@inner_kernel
 def _follow(rules: TrackRules, board: Board, use: int, lane: int) -> None:
     """Note the pairs that keep a use clear of all before it in a lane.
 
@@ -205,7 +211,7 @@ def _follow(rules: TrackRules, board: Board, use: int, lane: int) -> None:
     while other != NONE and (same_open or opposed_open):
         same = rules.forward[other] == rules.forward[use]
         if (same_open if same else opposed_open) and not is_exempt(rules, use, other):
-            tail, duration, at_exit = separation(rules, other, use)
+            tail, duration, at_exit = _separation(rules, other, use)
             _note(board, other, use, tail, duration, at_exit)
             if same or duration == CROSSING_TIME:
                 same_open, opposed_open = same_open and not same, opposed_open and same
@@ -213,12 +219,12 @@ def _follow(rules: TrackRules, board: Board, use: int, lane: int) -> None:
                     third = rules.exempt[position]
                     earlier = NONE < board.place[third] < board.place[other] and board.lane[third] == lane
                     if earlier and rules.forward[third] == rules.forward[other] and not is_exempt(rules, use, third):
-                        tail, duration, at_exit = separation(rules, third, use)
+                        tail, duration, at_exit = _separation(rules, third, use)
                         _note(board, third, use, tail, duration, at_exit)
         other = board.ahead[other]
 
 
-@kernel
+@inner_kernel
 def _best_lane(rules: TrackRules, running: NodeTiming, board: Board, use: int) -> int:
     """The lane in which a train gets through soonest, or else its planned one."""
     exit, start, best, least = rules.exit[use], board.counter[PAIRS], 0, 1 << 62
@@ -241,7 +247,7 @@ def _best_lane(rules: TrackRules, running: NodeTiming, board: Board, use: int) -
     return best
 
 
-@kernel
+@inner_kernel
 def _must_follow(rules: TrackRules, running: NodeTiming, board: Board, use: int) -> int:
     """A use that must come first, because the two trains cannot pass at the station between them. Or NONE."""
     resource = rules.resource[use]
@@ -266,7 +272,7 @@ def _must_follow(rules: TrackRules, running: NodeTiming, board: Board, use: int)
     return NONE
 
 
-@kernel
+@inner_kernel
 def _take_place(
     rules: TrackRules, running: NodeTiming, guidance: Guidance, board: Board, node: int, place: int
 ) -> None:
@@ -353,7 +359,7 @@ def _after_trains_ahead(board: Board, node: int) -> int:
     return after
 
 
-@kernel
+@inner_kernel
 def _advance(rules: TrackRules, running: NodeTiming, holds: Holds, guidance: Guidance, board: Board, node: int) -> None:
     """Give a node its time, or put it on the heap, or note what it waits for."""
     after = _after_activities(running, board, node)
