@@ -51,7 +51,7 @@ ADVICE_LABELS = {
     Advice.CANCELLED: "No connection",
     Advice.WAITED: "Waited",
 }
-OVERRIDE_LABELS = {choice: f"Override: {choice}" for choice in Choice}
+OVERRIDE_LABELS = {choice: f"Override: {choice}" for choice in (Choice.WAIT, Choice.DEPART)}
 NOT_SOLVED = "not_solved"
 """Stands in the place of the advice while no method has seen the plan."""
 _NOTE_LABELS = {

@@ -9,7 +9,8 @@ from dmdesk.model.network import Network
 from dmdesk.model.override import Choice
 from dmdesk.store import Action, LogEntry
 
-CHOICE_LABELS = {Choice.WAIT: "Wait", Choice.DEPART: "Depart", Choice.FIRST: "Go first", None: "Leave to solver"}
+CHOICE_LABELS = {Choice.WAIT: "Wait", Choice.DEPART: "Depart", None: "Leave to solver"}
+_LOGGED_CHOICES = {**CHOICE_LABELS, Choice.FIRST: "Go first"}
 _ACTION_LABELS = {Action.EDIT: "Override", Action.UNDO: "Undo", Action.REDO: "Redo", Action.REASON: "Reason given"}
 
 
@@ -32,7 +33,7 @@ def log_listing(instance: Instance, log: Sequence[LogEntry]) -> Listing:
         Column.names("Station", calls.station[train], instance.stations.name),
         Column.names("Feeder", calls.train[feeder], instance.trains.name),
         Column.names("Train", calls.train[train], instance.trains.name),
-        Column.coded("Decision", [list(CHOICE_LABELS).index(each.choice) for each in entries], CHOICE_LABELS),
+        Column.coded("Decision", [list(_LOGGED_CHOICES).index(each.choice) for each in entries], _LOGGED_CHOICES),
         texts("Action", [_ACTION_LABELS[each.action] for each in entries]),
         texts("Reason", [each.reason for each in entries]),
     )

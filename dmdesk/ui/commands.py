@@ -42,7 +42,6 @@ class Commands(QObject):
         self.choices = {
             choice: action(self, text, KEYS[choice], partial(self._choose, choice))
             for choice, text in CHOICE_LABELS.items()
-            if choice in KEYS
         }
         self.reason = action(self, "Give a reason…", "R", self._ask_reason)
         self.withdraw = action(self, "Withdraw all overrides", "Ctrl+Shift+S", lambda: hub.edit(Desk.clear_overrides))
