@@ -18,7 +18,7 @@ def demo_database(tmp_path_factory):
     """With the paper's settings, under which a test can keep a connection's number. A first start has its own."""
     path = tmp_path_factory.mktemp("demo") / "desk.db"
     with Store.open(path) as store, pytest.MonkeyPatch.context() as patch:
-        patch.setattr(installing, "demo_instance", lambda: replace(demo_instance(), settings={}))
+        patch.setattr(installing, "demo_instance", lambda: replace(demo_instance(), settings={}, sections=None))
         install_demo(store)
     return path
 

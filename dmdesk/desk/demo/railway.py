@@ -11,16 +11,18 @@ from dmdesk.desk.demo.line_plan import LinePlan
 from dmdesk.formats.files import filling
 from dmdesk.formats.instance.folder import TABLE_FILES, write_tables
 from dmdesk.formats.instance.groups import NO_DEMAND
+from dmdesk.formats.instance.sections import read_sections
 from dmdesk.formats.instance.stations import read_stations
 from dmdesk.formats.scenario import read_scenario, write_scenario
 from dmdesk.formats.scenario_folder import SCENARIO_FOLDER
 from dmdesk.formats.tables.sources import file_source
-from dmdesk.model.arrays import floats
+from dmdesk.model.arrays import flags, floats
 from dmdesk.model.clock import clock, minutes
 from dmdesk.model.gravity import Gravity, gravity_demand
 from dmdesk.model.instance import Instance
 from dmdesk.model.random_delays import random_scenario
 from dmdesk.model.scenario import Scenario
+from dmdesk.model.section_proposal import with_sections
 from dmdesk.model.settings import AS_ON_THE_RAILWAY
 
 _SETTINGS = {name: value for name, value in AS_ON_THE_RAILWAY.items() if name != "overnight"}
@@ -39,6 +41,8 @@ def demo_instance() -> Instance:
         facts={"note": plan["note"]},
         settings=_SETTINGS,
     )
+    passing = flags([code not in plan["no_passing"] for code in stations.code])
+    instance = with_sections(instance, read_sections(file_source(resource("demo", "sections.csv")), stations), passing)
     wanted = plan["demand"]
     gravity = Gravity(
         groups=wanted["groups"], passengers=wanted["passengers"], period=(clock(wanted["start"]), clock(wanted["end"]))
