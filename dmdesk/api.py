@@ -25,8 +25,6 @@ from dmdesk.solve_job import SolveJob
 
 File: TypeAlias = str | PathLike[str]
 
-_warm: set[type[methods.Method]] = set()
-
 
 def read_instance(path: File) -> Instance:
     """Read an instance folder or zip once, to pass to `solve` many times. What is inside the result is private."""
@@ -66,9 +64,7 @@ def solve(
         [Path(each) for each in (delays, overrides, *parameters.values()) if isinstance(each, str | PathLike)],
     )
     inputs = job.read()
-    if type(job.method) not in _warm:
-        methods.warm_up(job.method)
-        _warm.add(type(job.method))
+    methods.warm_up(job.method, job.kernel_needs(inputs))
     solved = job.solve(inputs, TaskControl())
     job.outputs.write(solved.report)
     return as_data(solved.solution, solved.no_wait, solved.notices)

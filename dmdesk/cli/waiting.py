@@ -11,22 +11,22 @@ from typing import TypeVar
 
 from dmdesk.common.progress import Progress, TaskControl
 from dmdesk.methods import Method, warm_up
+from dmdesk.methods.solving import KernelNeeds
 from dmdesk.model.clock import MINUTE
-from dmdesk.model.settings import Settings
 
 T = TypeVar("T")
 
 _SLOW_START = 3.0
 
 
-def warm_up_with_notice(method: Method, settings: Settings) -> None:
+def warm_up_with_notice(method: Method, needs: KernelNeeds) -> None:
     excuse = threading.Timer(
         _SLOW_START, print, ["Compiling the solver, which is done only once."], {"file": sys.stderr}
     )
     if sys.stderr.isatty():
         excuse.start()
     try:
-        warm_up(method, settings.routing, settings.forecast)
+        warm_up(method, needs)
     finally:
         excuse.cancel()
 

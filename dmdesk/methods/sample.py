@@ -1,4 +1,6 @@
-"""The smallest railway on which every kernel has something to do."""
+"""The smallest railways on which every kernel has something to do."""
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,7 +10,8 @@ from dmdesk.model.demand import Demand
 from dmdesk.model.forecast import MINIMUM
 from dmdesk.model.instance import Instance
 from dmdesk.model.scenario import Delay, Scenario
-from dmdesk.model.settings import Routing, Settings
+from dmdesk.model.sections import SINGLE, Sections
+from dmdesk.model.settings import Ordering, Routing, Settings
 from dmdesk.model.timetable import Calls, EventKind, Stations, Trains
 
 
@@ -37,3 +40,16 @@ def sample_problem(routing: Routing = Routing.PLANNED, forecast: str = MINIMUM) 
         Scenario(delays=(Delay(1, EventKind.ARRIVAL, 300),)),
         settings=Settings(routing=routing, forecast=forecast),
     )
+
+
+def single_track_problem(routing: Routing) -> Problem:
+    """A late train from A to B, and one that is due to leave B for A on the same track."""
+    sample = sample_problem(routing).instance
+    instance = replace(
+        sample,
+        calls=replace(sample.calls, station=ints([0, 1, 1, 0])),
+        demand=replace(sample.demand, destination=ints([1, 0])),
+        sections=Sections(ints([0]), ints([1]), ints([SINGLE]), ints([NONE])),
+    )
+    scenario = Scenario(delays=(Delay(0, EventKind.DEPARTURE, 600),))
+    return Problem(instance, scenario, settings=Settings(routing=routing, train_order=Ordering.FREE))
