@@ -5,9 +5,9 @@ from enum import Enum, IntEnum, auto
 
 import numpy as np
 
-from dmdesk.analysis import words
 from dmdesk.analysis.changing import rerouted_onto
 from dmdesk.analysis.listing import Column, Listing, connection_columns
+from dmdesk.analysis.orders import in_case, instruction, limit_of, misses_limit, prospects
 from dmdesk.common.phrases import counted
 from dmdesk.engine.plan import Plan
 from dmdesk.engine.whatif import WhatIf
@@ -37,6 +37,7 @@ class Note(Enum):
     FEEDER_DOES_NOT_CALL = auto()
     CARRIED_OUT = auto()
     ALREADY_LEFT = auto()
+    MISSES_LIMIT = auto()
     WAIT_HAS_GROWN = auto()
     AGAINST_ADVICE = auto()
     AS_ADVISED = auto()
@@ -54,11 +55,14 @@ ADVICE_LABELS = {
 OVERRIDE_LABELS = {choice: f"Override: {choice}" for choice in (Choice.WAIT, Choice.DEPART)}
 NOT_SOLVED = "not_solved"
 """Stands in the place of the advice while no method has seen the plan."""
+IN_CASE = "in_case"
+"""Stands in the place of the advice where a connection needs no wait in the forecast, and has an order anyway."""
 _NOTE_LABELS = {
     Note.TRAIN_DOES_NOT_CALL: "Train does not call",
     Note.FEEDER_DOES_NOT_CALL: "Feeder does not call",
     Note.CARRIED_OUT: "Override carried out",
     Note.ALREADY_LEFT: "Already left",
+    Note.MISSES_LIMIT: "Misses the limit",
     Note.WAIT_HAS_GROWN: "Wait has grown",
     Note.AGAINST_ADVICE: "Against the advice",
     Note.AS_ADVISED: "As advised",
@@ -83,7 +87,8 @@ def toggled(plan: Plan, connection: ConnectionId) -> Choice | None:
     """The override that reverses what a connection has now, or None if there is nothing to decide.
 
     An override turns into its opposite. Otherwise a connection that works thanks to a wait gets *depart*, even if the
-    wait is for another feeder, and any other gets *wait*, which guarantees one that is safe so far.
+    wait is for another feeder, and any other gets *wait*, which guarantees one that is safe so far. One that
+    is safe and has an order already gets *depart*.
     """
     problem = plan.problem
     if not problem.can_decide(connection):
@@ -91,7 +96,7 @@ def toggled(plan: Plan, connection: ConnectionId) -> Choice | None:
     if connection in problem.choices:
         waits = problem.choices[connection] == Choice.WAIT
     else:
-        waits = bool(plan.usable[connection] and plan.wait_needed[connection])
+        waits = bool(plan.usable[connection] and (plan.wait_needed[connection] or in_case(plan, ints([connection]))[0]))
     return Choice.DEPART if waits else Choice.WAIT
 
 
@@ -123,12 +128,13 @@ class Decisions:
     """One row per connection, by deadline.
 
     It has every connection with passengers that needs a wait, has had one or is broken, every one that sets the time
-    of a departure, the overridden ones, and those in `keep`.
+    of a departure or has an order, the overridden ones, and those in `keep`.
 
     Per row:
         deadline: when the train leaves unless it is told to wait.
         passengers: those who planned on the connection, and the `rerouted` ones who now take it.
         open: it can still be decided.
+        ordered: it has an order, and `in_case` if that is for a feeder that is in time as forecast.
     """
 
     def __init__(self, plan: Plan, keep: Iterable[ConnectionId] = (), earlier: "Decisions | None" = None) -> None:
@@ -139,7 +145,8 @@ class Decisions:
         planned, rerouted = problem.planned_flows.on_connection, self._rerouted_onto
         wait = plan.wait_needed + plan.waited_for
         listed = ((wait > 0) | ~problem.exists) & ((planned > 0) | (rerouted > 0))
-        listed[ints([*problem.choices, *keep])] = True
+        ordered = list(prospects(plan).ordered)
+        listed[ints([*problem.choices, *keep, *ordered])] = True
         held = np.flatnonzero(plan.held)
         listed[held[advice(plan, ints(held)) == Advice.WAIT]] = True
 
@@ -155,6 +162,8 @@ class Decisions:
         self.passengers: Floats = planned[self.connection] + self.rerouted
         self.wait_needed: Ints = wait[self.connection]
         self.advice = advice(plan, self.connection)
+        self.ordered: Flags = np.isin(self.connection, ordered)
+        self.in_case = in_case(plan, self.connection)
         self.overridden: Flags = np.isin(self.connection, list(problem.choices))
         self.open: Flags = problem.exists[self.connection] & ~problem.departed[self.departure]
 
@@ -171,7 +180,7 @@ class Decisions:
     def most_urgent(self) -> ConnectionId | None:
         """The first connection without an override for which a train must be told to wait, or else simply the first."""
         undecided = self.open & ~self.overridden
-        for rows in (undecided & (self.advice == Advice.WAIT), undecided, self.open):
+        for rows in (undecided & self.ordered, undecided, self.open):
             if rows.any():
                 return int(self.connection[rows.argmax()])
         return None
@@ -182,8 +191,8 @@ class Decisions:
         if (connection := self.most_urgent) is None:
             return "There is nothing to decide."
         row = int(np.flatnonzero(self.connection == connection)[0])
-        what = f"{words.decision(self.plan, connection)}. Decide by {clock_text(self.deadline[row])}."
-        if self.overridden[row] or self.advice[row] != Advice.WAIT:
+        what = f"{instruction(self.plan, connection)}. Decide by {clock_text(self.deadline[row])}."
+        if self.overridden[row] or not self.ordered[row]:
             return f"No further train is advised to wait. {what}"
         earlier = counted(count := int(self.open[:row].sum()), "earlier connection")
         return f"The next train to hold: {what}" + f" No new order is needed for {earlier}." * bool(count)
@@ -202,14 +211,23 @@ class Decisions:
         """
         problem, costs = self.plan.problem, costs or {}
         cost = [costs.get(connection, np.nan) for connection in self.connection.tolist()]
+        leave_by, orders = np.full(len(self), NONE), prospects(self.plan).orders
+        for row in np.flatnonzero(self.ordered).tolist():
+            connection = int(self.connection[row])
+            leave_by[row] = limit_of(self.plan, connection) or NONE
+            if self.in_case[row]:
+                cost[row] = orders[connection].saves if connection in orders else np.nan
         cancelled, is_changed = self.advice == Advice.CANCELLED, np.isin(self.connection, list(changed))
         in_place = [
             *(np.isin(self.connection, self._overridden_with(choice)) for choice in OVERRIDE_LABELS),
             (self.advice == Advice.DEPART) & (not advised),
+            self.in_case,
         ]
-        labels = dict([*ADVICE_LABELS.items(), *OVERRIDE_LABELS.items(), (NOT_SOLVED, "Not solved yet")])
+        others = {NOT_SOLVED: "Not solved yet", IN_CASE: "Wait if late"}
+        labels = dict([*ADVICE_LABELS.items(), *OVERRIDE_LABELS.items(), *others.items()])
         cases = [self.open & rows for rows in in_place]
-        shown = np.select(cases, list(range(len(ADVICE_LABELS), len(labels))), self.advice)
+        advised_as = np.where((self.advice == Advice.WAIT) & ~self.ordered, Advice.COVERED, self.advice)
+        shown = np.select(cases, list(range(len(ADVICE_LABELS), len(labels))), advised_as)
         compared = self.overridden & (solver_plan is not None)
         own, feeder = solver_plan or self.plan, problem.network.feeder[self.connection]
         makes_it = own.time[feeder] + problem.network.min_transfer[self.connection] <= own.time[self.departure]
@@ -219,6 +237,7 @@ class Decisions:
             Note.FEEDER_DOES_NOT_CALL: cancelled,
             Note.CARRIED_OUT: np.isin(self.connection, problem.carried_out),
             Note.ALREADY_LEFT: problem.departed[self.departure],
+            Note.MISSES_LIMIT: misses_limit(self.plan, self.connection),
             Note.WAIT_HAS_GROWN: self.overridden & is_changed,
             Note.AGAINST_ADVICE: compared & differs,
             Note.AS_ADVISED: compared,
@@ -240,12 +259,16 @@ class Decisions:
                 "Advice",
                 shown,
                 labels,
-                "A shared wait is part of a longer one for another feeder",
+                "A shared wait comes with the order for another feeder. Wait if late: no wait is expected",
             ),
+            Column.times(
+                "Leave by", leave_by, "The train leaves when the passengers are aboard, and at this time without them"
+            ).keyed("leave_by"),
             Column.passenger_delays(
                 "Saves",
                 cost,
-                "The passenger delay that the opposite choice would add across the network, with everyone rerouted",
+                "The passenger delay that the opposite choice would add across the network, with everyone rerouted. "
+                "For Wait if late, it is the average over the ways in which the delays may develop",
             ).keyed("saves"),
             Column.coded("Note", note, {each: _NOTE_LABELS[each] for each in notes} | {None: ""}),
         ]

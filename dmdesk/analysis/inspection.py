@@ -10,6 +10,7 @@ from dmdesk.analysis import words
 from dmdesk.analysis.alternatives import Alternatives
 from dmdesk.analysis.causes import Cause, Causes
 from dmdesk.analysis.listing import Column, Listing, connection_columns
+from dmdesk.analysis.orders import in_case, misses_limit
 from dmdesk.common.phrases import listed
 from dmdesk.engine.plan import Plan, evaluate
 from dmdesk.engine.propagation import Deadlock
@@ -73,7 +74,7 @@ def inspect(plan: Plan, connection: ConnectionId) -> Inspection:
         depart,
         title=_title(plan, connection),
         subtitle=_subtitle(plan, connection),
-        verdict=refusal or _verdict(connection, wait, depart),
+        verdict=refusal or _about_the_order(plan, connection) or _verdict(connection, wait, depart),
         notes=_platforms(plan, connection) + _counts(plan, connection) + _notes(connection, wait, depart, by_departing),
         rows=[] if refusal else _rows(connection, wait, depart, int(by_waiting.sum()), int(by_departing.sum())),
         destinations=_destinations(wait, depart),
@@ -111,6 +112,15 @@ def _subtitle(plan: Plan, connection: ConnectionId) -> str:
     if not plan.problem.exists[connection] or plan.waited_for[connection]:
         return trains
     return f"{trains}, needs {words.duration(needed) if needed else 'no wait'}"
+
+
+def _about_the_order(plan: Plan, connection: ConnectionId) -> str:
+    """Where the order does not simply keep the connection."""
+    if in_case(plan, ints([connection]))[0]:
+        return "No wait is expected. The order is in case the feeder is later."
+    if misses_limit(plan, ints([connection]))[0]:
+        return f"They are ready at {clock_text(plan.ready[connection])}. Choose Wait for a later limit, or Depart."
+    return ""
 
 
 def _verdict(connection: ConnectionId, wait: Plan, depart: Plan) -> str:

@@ -1,13 +1,14 @@
 """What a controller has open, and everything they can do to it."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from dmdesk.analysis import words
 from dmdesk.analysis.comparison import PlanChanges
 from dmdesk.analysis.decisions import toggled
 from dmdesk.analysis.entries import Entry, edited, entries_of, sentence
+from dmdesk.analysis.orders import instruction, limit_for_wait
 from dmdesk.common.errors import DeskError
 from dmdesk.common.phrases import counted
 from dmdesk.desk import loading
@@ -17,6 +18,9 @@ from dmdesk.desk.solving import AUTOMATIC, Request, Response
 from dmdesk.diagrams.preparation import prepare
 from dmdesk.engine.plan import Plan, evaluate_like
 from dmdesk.methods import Solution, Status
+from dmdesk.methods.orders.outlook import stated_limit
+from dmdesk.model.arrays import ConnectionId
+from dmdesk.model.clock import clock_text
 from dmdesk.model.instance import Instance
 from dmdesk.model.network import CallPair
 from dmdesk.model.override import Choice, Override
@@ -119,8 +123,26 @@ class Desk:
     def choose(self, calls: CallPair, choice: Choice | None) -> str:
         """Override a connection with wait or depart, or with None leave it to the solver.
 
+        A wait gets the advised limit. One that is given again keeps its own, unless the feeder will miss that.
         Raises Deadlock, and changes nothing, if trains would then wait for each other.
         """
+
+        def leave_by(plan: Plan, connection: ConnectionId) -> int | None:
+            if choice != Choice.WAIT:
+                return None
+            if plan.problem.forced[connection] and plan.usable[connection]:
+                return stated_limit(plan, connection)
+            return limit_for_wait(plan, connection)
+
+        return self._override(calls, choice, leave_by)
+
+    def wait_until(self, calls: CallPair, leave_by: int | None) -> str:
+        """Override a connection with a wait that has the controller's own limit, or none."""
+        return self._override(calls, Choice.WAIT, lambda *_: leave_by)
+
+    def _override(
+        self, calls: CallPair, choice: Choice | None, limit: Callable[[Plan, ConnectionId], int | None]
+    ) -> str:
         before = self.current.listing([calls])
         connection = before.problem.network.connection_joining(calls)
         if connection is None:
@@ -128,13 +150,17 @@ class Desk:
         if choice and not before.problem.can_decide(connection):
             return f"Nothing to decide: {words.why_closed(before.problem, connection)}."
         others = {each for each in before.problem.overrides if each.subject != calls}
-        overrides = frozenset(others | {Override(*calls, choice)} if choice else others)
-        label = f"{choice or 'leave to solver'}, {words.connection_name(before.plan, connection)}"
-        if not self._edit(replace(before.inputs, overrides=overrides), label):
+        leave_by, standing = limit(before.plan, connection), before.log_entry_on(connection)
+        overrides = frozenset(others | {Override(*calls, choice, leave_by)} if choice else others)
+        what, reason = str(choice or "leave to solver"), ""
+        if standing and standing.choice == choice:
+            what, reason = "no limit" if leave_by is None else f"limit {clock_text(leave_by)}", standing.reason
+        label = f"{what}, {words.connection_name(before.plan, connection)}"
+        if not self._edit(replace(before.inputs, overrides=overrides), label, reason):
             return ""
         plan = self.current.plan
         after = int(plan.problem.network.renumber([connection], before.problem.network)[0])
-        return f"{words.decision(plan, after)}. {self._effect(before)}"
+        return f"{instruction(plan, after)}. {self._effect(before)}"
 
     def add_overrides(self, overrides: Iterable[Override], reason: str = "") -> str:
         """Add overrides, replacing any on the same connections."""
@@ -181,7 +207,12 @@ class Desk:
             for each in sorted(after.changed)
             if after.problem.network.calls_joined(each) in after.grown - before.grown
         ]
-        grown = [f"On your order, {words.decision(after.plan, each)}." for each in longer]
+        grown = [
+            f"On your order, {words.decision(after.plan, each)}."
+            if after.plan.usable[each]
+            else f"{instruction(after.plan, each)}."
+            for each in sorted(longer, key=lambda each: bool(after.plan.usable[each]))
+        ]
         said = said or (sentence(after.instance, add[0]) if len(add) == 1 else summary)
         return " ".join([f"{said}.", *grown[:1], self._effect(before)])
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from dmdesk.analysis.listing import Column, Listing
-from dmdesk.model.arrays import Ints, ints
+from dmdesk.model.arrays import NONE, Ints, ints
 from dmdesk.model.instance import Instance
 from dmdesk.model.network import Network
 from dmdesk.model.override import Choice
@@ -34,6 +34,7 @@ def log_listing(instance: Instance, log: Sequence[LogEntry]) -> Listing:
         Column.names("Feeder", calls.train[feeder], instance.trains.name),
         Column.names("Train", calls.train[train], instance.trains.name),
         Column.coded("Decision", [list(_LOGGED_CHOICES).index(each.choice) for each in entries], _LOGGED_CHOICES),
+        Column.times("Leave by", [(each.override and each.override.leave_by) or NONE for each in entries]),
         texts("Action", [_ACTION_LABELS[each.action] for each in entries]),
         texts("Reason", [each.reason for each in entries]),
     )

@@ -3,12 +3,13 @@
 import numpy as np
 
 from dmdesk.diagrams.geometry import Arcs
-from dmdesk.diagrams.labels import LabelSpace, square
+from dmdesk.diagrams.labels import LabelSpace, around, square
 from dmdesk.diagrams.palette import Colours
-from dmdesk.diagrams.picture import Frame, Marks, Picture, Strokes, Symbol, Targets, Thing, twice
+from dmdesk.diagrams.picture import Frame, Label, Marks, Measure, Picture, Strokes, Symbol, Targets, Thing, twice
 from dmdesk.diagrams.style import STATE_SYMBOLS
 from dmdesk.engine.plan import ConnectionState
-from dmdesk.model.arrays import Floats, Ints, floats, ints
+from dmdesk.model.arrays import NONE, Floats, Ints, floats, ints
+from dmdesk.model.clock import clock_text
 
 _RISES = (-11, 11, -25, 25)
 """How far from the station's line a symbol may stand, in order of preference."""
@@ -17,10 +18,12 @@ _PIXELS_EACH = 9000
 """The area that a picture must have for each arc. Lesser connections beyond that are small symbols on the line."""
 _BEND = np.linspace(0, np.pi, 9)
 _FADED = 0.6
+_MOST_LIMITS = 12
+_LIMIT_SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
 
 
 def draw_connections(
-    picture: Picture, arcs: Arcs, frame: Frame, colours: Colours, room: LabelSpace, fade: bool
+    picture: Picture, arcs: Arcs, frame: Frame, colours: Colours, measure: Measure, room: LabelSpace, fade: bool
 ) -> None:
     lines = frame.lines(arcs.lines)
     middle = (lines[:, :2] + lines[:, 2:]) / 2
@@ -48,6 +51,13 @@ def draw_connections(
             picture.inside.append(Marks(colours.of_state(state), symbol, 9 + 2 * strong, tops[these], opacity))
     for x, y in tops[chosen | overridden].tolist():
         room.block(square(x, y, 22))
+    for at in np.flatnonzero((arcs.leave_by[rows] != NONE) & (chosen | (not fade)))[:_MOST_LIMITS]:
+        text, strong = f"leave by {clock_text(arcs.leave_by[rows[at]])}", bool(chosen[at])
+        x, y = tops[at].tolist()
+        label = Label(text, x, y, measure(text, strong), colours.held, bold=strong, backed=True)
+        picture.inside += filter(
+            None, [room.place(around(label, 17 if strong or overridden[at] else 11, _LIMIT_SIDES))]
+        )
     picture.targets += [
         Targets(Thing.CONNECTION, arcs.connection[minor], twice(middle[minor]), 4),
         Targets(Thing.CONNECTION, arcs.connection[rows], twice(tops), 9),

@@ -2,6 +2,7 @@
 
 from dmdesk.analysis import words
 from dmdesk.analysis.changing import changing
+from dmdesk.analysis.orders import instruction
 from dmdesk.analysis.selection import Selection
 from dmdesk.diagrams.picture import Hit, Thing
 from dmdesk.engine.plan import Plan
@@ -32,7 +33,7 @@ def details(plan: Plan, hit: Hit | None) -> list[str]:
 
 def connection_details(plan: Plan, connection: ConnectionId) -> list[str]:
     problem, network = plan.problem, plan.problem.network
-    lines = [words.connection_name(plan, connection), words.decision(plan, connection)]
+    lines = [words.connection_name(plan, connection), instruction(plan, connection)]
     lines += [words.event(plan, int(events[connection])) for events in (network.feeder, network.departure)]
     count = problem.planned_flows.on_connection[connection]
     planned = f"{words.passengers(count) if count else 'Nobody'} planned on it"
@@ -70,5 +71,5 @@ def train_details(plan: Plan, event: EventId) -> list[str]:
         if problem.extra_time[each]:
             lines[-1] += f" (needs {words.duration(problem.extra_time[each])} longer)"
         if (awaited := plan.awaited(each)) != NONE:
-            lines.append(words.decision(plan, awaited))
+            lines.append(instruction(plan, awaited))
     return list(dict.fromkeys(lines))

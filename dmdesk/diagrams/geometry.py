@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from dmdesk.analysis.changing import changing
+from dmdesk.analysis.orders import in_case, limit_of
 from dmdesk.diagrams.focus import Emphasis
 from dmdesk.diagrams.layout import CorridorLayout, joined
 from dmdesk.diagrams.picture import Span
@@ -60,6 +61,8 @@ class Arcs:
     state: Ints
     overridden: Flags
     chosen: Flags
+    leave_by: Ints
+    """The limit of each one's order, or NONE."""
 
 
 class Geometry:
@@ -156,7 +159,9 @@ class Geometry:
         found = ints(found[order])
         arrives, leaves = plan.time[network.feeder[found]], plan.time[network.departure[found]]
         lines = np.column_stack([arrives, layout.place[feeder_row[order]], leaves, layout.place[row[order]]])
-        return Arcs(found, lines, shown_state(plan, found), np.isin(found, overridden), np.isin(found, chosen))
+        leave_by = ints([limit_of(plan, each) or NONE for each in found.tolist()])
+        marked = np.isin(found, overridden), np.isin(found, chosen)
+        return Arcs(found, lines, shown_state(plan, found), *marked, leave_by)
 
     def _slow_boxes(self) -> Floats:
         found, place, boxes = tracks(self.layout.instance), self.layout.place, []
@@ -173,11 +178,13 @@ def matters(plan: Plan, connections: Ints) -> Flags:
     """Whether each has passengers, or a train waits just for it."""
     sets_time = plan.ready[connections] == plan.time[plan.problem.network.departure[connections]]
     awaited = plan.held[connections] & sets_time & (plan.wait_needed[connections] > 0)
-    return (changing(plan)[connections] > 0) | awaited
+    return (changing(plan)[connections] > 0) | awaited | in_case(plan, connections)
 
 
 def shown_state(plan: Plan, connections: Ints) -> Ints:
-    """A `ConnectionState` for each. One that is kept by a wait for another feeder shows as held, as in the advice."""
+    """A `ConnectionState` for each. As in the advice, one shows as held if it is kept by a wait for another feeder, or
+    has an order in case its feeder is later.
+    """
     wait = plan.wait_needed[connections] + plan.waited_for[connections]
-    waits = np.where(wait > 0, ConnectionState.HELD, ConnectionState.SAFE)
+    waits = np.where((wait > 0) | in_case(plan, connections), ConnectionState.HELD, ConnectionState.SAFE)
     return ints(np.where(plan.usable[connections], waits, ConnectionState.BROKEN))

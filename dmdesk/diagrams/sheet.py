@@ -43,7 +43,7 @@ class DiagramSheet:
         trains = TrainDrawing(picture, geometry, frame, colours, self._measure)
         trains.draw_paths()
         trains.draw_marks(room)
-        draw_connections(picture, geometry.arcs, frame, colours, room, trains.fades)
+        draw_connections(picture, geometry.arcs, frame, colours, self._measure, room, trains.fades)
         if now is not None and period[0] <= now <= period[1]:
             text, (x, y) = f"Now {words.public_time(now)}", frame.points([now], places[0])[0]
             label = Label(text, x, y, self._measure(text, True), colours.text, bold=True, backed=True)

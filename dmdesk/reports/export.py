@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 
 from dmdesk.analysis.listing import Column, Listing, Unit
+from dmdesk.analysis.orders import work_out_orders
 from dmdesk.common.errors import Fault, InputError
 from dmdesk.common.progress import TaskControl
 from dmdesk.diagrams.corridors import Corridor
@@ -14,6 +15,7 @@ from dmdesk.engine.plan import Plan
 from dmdesk.formats.files import replacing
 from dmdesk.formats.tables.csv_style import COMMAS, CsvStyle
 from dmdesk.formats.tables.writer import number_text, write_table
+from dmdesk.methods.orders.outlook import Outlook
 from dmdesk.model.arrays import Ints
 from dmdesk.reports import cells
 from dmdesk.reports.report import Report
@@ -86,6 +88,7 @@ def write_diagram(
 
     control = control or TaskControl()
     control.begin("Drawing the diagram")
+    work_out_orders(Outlook(plan))
     with replacing(path) as draft:
         caption = "Invented delays. " * plan.problem.scenario.invented + Report(plan).title
         write(captioned_sheet(plan, corridor, caption, start, end), draft, control)

@@ -8,6 +8,7 @@ from typing import Self
 
 from dmdesk.analysis import words
 from dmdesk.analysis.decisions import Decisions, trains_held_earlier
+from dmdesk.analysis.orders import work_out_range
 from dmdesk.common.phrases import counted
 from dmdesk.desk.snapshot import Snapshot, method_of
 from dmdesk.diagrams.corridors import Corridor
@@ -118,7 +119,9 @@ class Report:
         change, unheld = (words.passenger_delay(each, beside=max(total, base)) for each in (abs(total - base), base))
         share = f", {abs(total - base) / base:.1%} of" if base > 0 else " to"
         verb = "saves" if total < base else "adds"
-        return f"{holding} {verb} {change} of passenger delay{share} the {unheld} with no waiting."
+        shares = work_out_range(self.plan, self.no_wait)
+        likely = f" {words.saving_between(*shares)}." if shares else ""
+        return f"{holding} {verb} {change} of passenger delay{share} the {unheld} with no waiting.{likely}"
 
     def facts(self, entries: Sequence[str] = ()) -> list[tuple[str, str]]:
         """How the plan came about, as labels and text. `entries` are sentences to add to the scenario's summary."""
@@ -144,6 +147,7 @@ class Report:
             "Passenger delay is passengers times their delay at the destination. "
             "Passengers are taken to know all delays, and to take the route that arrives first.",
             *words.assumptions(settings),
+            "A train with an order leaves when the feeder's passengers are aboard, and at its limit without them.",
             "A saving is the passenger delay that the opposite choice would add, with all other decisions unchanged "
             "and everyone rerouted. Savings of different decisions do not add up.",
             f"Trains on one section keep their planned order and a headway of {words.duration(headway)}, "

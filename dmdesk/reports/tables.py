@@ -6,18 +6,20 @@ from functools import cached_property
 
 import numpy as np
 
-from dmdesk.analysis import words
 from dmdesk.analysis.alternatives import Alternatives
 from dmdesk.analysis.decisions import Advice, toggle_costs, waiting_departures
 from dmdesk.analysis.entries import sentence
 from dmdesk.analysis.listing import Column, Listing, connection_columns
+from dmdesk.analysis.orders import instruction, work_out_orders
 from dmdesk.analysis.passengers import Passengers
 from dmdesk.common.progress import TaskControl
 from dmdesk.engine.routing import NO_ROUTE
+from dmdesk.methods.orders.outlook import Outlook
 from dmdesk.model.arrays import NONE, ConnectionId, Floats, Ints, floats, ints
 from dmdesk.model.override import Choice
 from dmdesk.model.scenario import Blockage, Cancellation, Delay, Disruption, SkippedStop, SlowSection
 from dmdesk.model.timetable import EventKind
+from dmdesk.reports.orders import order_listing, order_text
 from dmdesk.reports.report import OverrideNote, Report
 from dmdesk.reports.timetable import timetable_listing
 
@@ -27,6 +29,11 @@ class Tables:
         self.report, self.plan, self.instance = report, report.plan, report.plan.problem.instance
         self._control = control
         self._costs: dict[ConnectionId, float] = {}
+
+    def work_out_orders(self) -> None:
+        """Before any table that words an order, or any diagram."""
+        self._control.raise_if_cancelled()
+        work_out_orders(Outlook(self.plan))
 
     def savings(self, connections: Ints) -> Floats:
         """What toggling each connection would cost, or NaN where that is not possible."""
@@ -38,6 +45,7 @@ class Tables:
     def decisions(self) -> Listing:
         decisions = self.report.decisions
         connections = decisions.connection
+        self.work_out_orders()
         self.savings(connections)
         alternatives = Alternatives(self.plan, connections[decisions.advice >= Advice.DEPART])
 
@@ -50,10 +58,16 @@ class Tables:
 
         listing = decisions.listing(self._costs, solver_plan=self.report.solver_plan)
         extra = (
-            Column.sentences("In words", connections, lambda row: words.decision(self.plan, connections[row])),
+            Column.sentences("In words", connections, lambda row: instruction(self.plan, int(connections[row]))),
             Column.sentences("To announce", connections, announcement),
         )
-        return replace(listing, columns=listing.columns + extra)
+        limit = listing.column("leave_by")  # last, so that the other columns keep their places in a CSV file
+        return replace(listing, columns=(*(each for each in listing.columns if each is not limit), *extra, limit))
+
+    @cached_property
+    def orders(self) -> Listing:
+        self.work_out_orders()
+        return order_listing(self.report.decisions)
 
     @cached_property
     def holds(self) -> Listing:
@@ -63,10 +77,7 @@ class Tables:
         connections = ints([plan.awaited(departure) for departure in departures])
         waited_for = decisions.passengers * (decisions.advice <= Advice.COVERED)
         passengers = np.bincount(decisions.departure, waited_for, len(plan.time))[departures]
-
-        def order(row: int) -> str:
-            return words.hold_order(plan, departures[row]) + " (Override)" * bool(plan.problem.forced[connections[row]])
-
+        self.work_out_orders()
         columns = (
             Column.times("Decide by", plan.unheld_time[departures]).keyed("deadline"),
             *connection_columns(self.plan.problem, connections),
@@ -76,7 +87,7 @@ class Tables:
                 "passengers"
             ),
             Column.passenger_delays("Saves", self.savings(connections)).keyed("saves"),
-            Column.sentences("Order", departures, order).keyed("order"),
+            Column.sentences("Order", departures, lambda row: order_text(plan, int(connections[row]))).keyed("order"),
         )
         return Listing(connections, columns)
 
@@ -102,7 +113,10 @@ class Tables:
             texts("Given", lambda note: f"{note.time.astimezone():%Y-%m-%d %H:%M}" if note.time else "").keyed("given"),
             texts("By", lambda note: note.user).keyed("user"),
             texts("Reason", lambda note: note.reason).keyed("reason"),
-            Column.sentences("Result", connections, lambda row: words.decision(plan, connections[row])).keyed("result"),
+            Column.sentences("Result", connections, lambda row: instruction(plan, int(connections[row]))).keyed(
+                "result"
+            ),
+            Column.times("Leave by", [NONE if each.leave_by is None else each.leave_by for each in overrides]),
         )
         return Listing(connections, columns)
 
@@ -151,6 +165,7 @@ class Tables:
 
 TABLES: dict[str, Callable[[Tables], Listing]] = {
     "decisions": Tables.decisions,
+    "orders": lambda tables: tables.orders,
     "holds": lambda tables: tables.holds,
     "overrides": lambda tables: tables.overrides,
     "timetable": Tables.timetable,

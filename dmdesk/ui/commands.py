@@ -15,6 +15,7 @@ from dmdesk.ui.dialogs.parameters import ParametersDialog
 from dmdesk.ui.dialogs.settings import SettingsDialog
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.inspector.connection import KEYS
+from dmdesk.ui.order_commands import OrderCommands
 from dmdesk.ui.solver import Solver
 from dmdesk.ui.theme import icon
 from dmdesk.ui.widgets import action, menu_text, tip
@@ -45,7 +46,8 @@ class Commands(QObject):
         }
         self.reason = action(self, "Give a reason…", "R", self._ask_reason)
         self.withdraw = action(self, "Withdraw all overrides", "Ctrl+Shift+S", lambda: hub.edit(Desk.clear_overrides))
-        self.decide_actions = [*self.choices.values(), self.reason]
+        self.orders = OrderCommands(hub, window)
+        self.decide_actions = [*self.choices.values(), *self.orders.actions, self.reason]
         for command, name in ((self.parameters, "parameters"), (self.undo, "undo"), (self.redo, "redo")):
             command.setIcon(icon(name))
             command.setIconVisibleInMenu(False)

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from dmdesk.analysis import words
 from dmdesk.analysis.decisions import trains_held_earlier
+from dmdesk.analysis.orders import prospects
 from dmdesk.common.phrases import counted
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.ui.guard import guarded
@@ -37,7 +38,8 @@ class Tile(QWidget):
 
     @property
     def needed_width(self) -> int:
-        return max(self._name.sizeHint().width(), self.value.sizeHint().width() + 6 + self.remark.sizeHint().width())
+        remark = max(self.remark.sizeHint().width(), self.remark.minimumWidth())
+        return max(self._name.sizeHint().width(), self.value.sizeHint().width() + 6 + remark)
 
     def show_figure(self, value: str, remark: str = "", help: str = "") -> None:
         self.value.setText(value)
@@ -61,6 +63,7 @@ class Headline(Panel):
         layout.addLayout(column(None, self.invented, self.modelled, None, spacing=1))
         self.setLayout(layout)
         self.setMinimumWidth(1)
+        hub.worked_out.connect(self.refresh)
 
     def draw(self, snapshot: Snapshot | None) -> None:
         self.modelled.setVisible(snapshot is not None and snapshot.instance.demand.modelled)
@@ -72,15 +75,20 @@ class Headline(Panel):
                 tile.show_figure("\N{EN DASH}")
             return
         plan, idle = snapshot.plan, snapshot.no_wait
-        earlier = trains_held_earlier(plan)
+        earlier, shares = trains_held_earlier(plan), prospects(plan).saving_range
+        against, remark = words.against(plan.total_delay, idle.total_delay), self.tiles["total_delay"].remark
+        room = remark.fontMetrics().horizontalAdvance(words.against_between(0.2, 0.4))  # or all would jump to make it
+        remark.setMinimumWidth(room * snapshot.instance.demand.modelled)
         remarks = {
-            "total_delay": words.against(plan.total_delay, idle.total_delay),
+            "total_delay": words.against_between(*shares) if shares else against,
             "trains_held": f"and {earlier:,} earlier" * bool(earlier),
         }
         for figure in words.headline(plan.figures, idle.figures, snapshot.problem.settings):
             if figure.name in self.tiles:
                 value = words.passenger_delay(plan.total_delay) if figure.name == "total_delay" else figure.value
                 help = f"{figure.help}.\nWith no waiting: {figure.no_wait}"
+                if shares and figure.name == "total_delay":
+                    help += f"\nWith the modelled demand: {against}.\n{words.saving_between(*shares)}."
                 self.tiles[figure.name].show_figure(value, remarks.get(figure.name, ""), help)
         self._show_overrides(snapshot)
         self._fit()

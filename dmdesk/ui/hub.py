@@ -21,6 +21,8 @@ class Hub(QObject):
     changed = Signal()
     """`snapshot` has been replaced."""
     selection_changed = Signal()
+    worked_out = Signal()
+    """More of the `Prospects` of the plan are known."""
     library_changed = Signal()
     told = Signal(str)
     """A sentence for the status bar."""

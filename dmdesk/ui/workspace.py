@@ -10,6 +10,7 @@ from dmdesk.ui.commands import Commands
 from dmdesk.ui.docks import Docks
 from dmdesk.ui.exports import Exports
 from dmdesk.ui.files import Files
+from dmdesk.ui.forecaster import Forecaster
 from dmdesk.ui.headline import Headline
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.importing.importer import Importer
@@ -41,7 +42,7 @@ class Workspace(QObject):
         super().__init__(shell)
         self.shell, self._preferences = shell, shell.preferences
         self.hub = hub = Hub(store, self)
-        self.solver = Solver(hub)
+        self.solver, self.forecaster = Solver(hub), Forecaster(hub)
         method = self._preferences.get("method", "")
         self.solver.method_name = method if method in METHODS else DEFAULT_METHOD.name
         self.solver.automatic = self._preferences.get("automatic", True)
@@ -58,6 +59,7 @@ class Workspace(QObject):
         self.trains, self.log = TrainsPanel(hub), LogPanel(hub)
         self.lists = Lists([self.decisions, self.passengers, self.delays, self.trains, self.log])
         self.library, self.inspector, self.stored_run = Library(hub), Inspector(hub), StoredRunBanner(hub)
+        self.inspector.connection.offer(self.commands.orders)
         self.exports = Exports(hub, shell, self.files, self.pictures.diagram, self._table_in_use)
         self.importer = Importer(hub, self.solver, self.files, shell)
         self.live = Live(hub, self.solver, self.files, self.exports, shell)

@@ -24,7 +24,16 @@ def records(sheet):
 
 def test_every_table_has_a_frozen_header_and_a_filter(report, book):
     sheets = book(report)
-    assert sheets.sheetnames == ["Summary", "Decisions", "Holds", "Overrides", "Timetable", "Passengers", "Scenario"]
+    assert sheets.sheetnames == [
+        "Summary",
+        "Decisions",
+        "Orders",
+        "Holds",
+        "Overrides",
+        "Timetable",
+        "Passengers",
+        "Scenario",
+    ]
     assert all(
         sheet.freeze_panes == "A2" and sheet.auto_filter.ref == sheet.dimensions for sheet in sheets.worksheets[1:]
     )

@@ -14,7 +14,16 @@ from dmdesk.analysis.words.amounts import (
     whole_lateness,
 )
 from dmdesk.analysis.words.journeys import group_name, itinerary, public_time, trains_taken
-from dmdesk.analysis.words.plans import Figure, against, assumptions, headline, method_summary, saving_between, status
+from dmdesk.analysis.words.plans import (
+    Figure,
+    against,
+    against_between,
+    assumptions,
+    headline,
+    method_summary,
+    saving_between,
+    status,
+)
 from dmdesk.analysis.words.platforms import platform, platform_names
 from dmdesk.analysis.words.scenarios import (
     INVENTED_DELAYS,
@@ -47,6 +56,7 @@ __all__ = [
     "NEGLIGIBLE",
     "Figure",
     "against",
+    "against_between",
     "as_shown",
     "assumptions",
     "change_count",

@@ -50,6 +50,13 @@ def against(total: float, no_wait_total: float) -> str:
     return f"{change / no_wait_total:+.1%} against no waiting"
 
 
+def against_between(low: float, high: float) -> str:
+    """`-4% to -9% against no waiting`, from the shares of `saving_range`."""
+    digits = 0 if high - low >= 0.05 else 1
+    least, most = (f"{round(-100 * each, digits) + 0:+.{digits}f}%" for each in (low, high))
+    return f"{least if least == most else f'{least} to {most}'} against no waiting"
+
+
 def assumptions(settings: Settings) -> list[str]:
     """The settings in force that decide where passengers go, what they count for, and which trains may wait."""
     give_up, actual = duration(settings.give_up), settings.routing == Routing.ACTUAL

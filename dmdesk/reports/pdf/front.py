@@ -55,13 +55,13 @@ def _figures(report: Report) -> Flowable:
 
 def main_holds(tables: Tables) -> list[Flowable]:
     """Where there are too many holds to take in at a glance: the next ones, or without a clock those that save most."""
-    holds = tables.holds
+    holds = tables.orders
     if len(holds) <= FEW_HOLDS:
         return []
     if tables.plan.problem.scenario.now is None:
-        title, rows = "Holds that save most", np.argsort(-holds.column("saves").values, kind="stable")
+        title, rows = "Orders that save most", np.argsort(-holds.column("saves").values, kind="stable")
     else:
-        title, rows = "Next holds", np.arange(len(holds))
+        title, rows = "Next orders", np.arange(len(holds))
     columns = [holds.column(key) for key in HOLD_COLUMNS]
     lines = [[column.text(row) for column in columns] for row in rows[:_PICKED]]
     return [
@@ -73,7 +73,7 @@ def main_holds(tables: Tables) -> list[Flowable]:
 def main_stations(tables: Tables) -> list[Flowable]:
     """Where a large scenario hurts most."""
     plan, decisions, network = tables.plan, tables.report.decisions, tables.instance.network
-    if len(tables.holds) <= FEW_HOLDS:
+    if len(tables.orders) <= FEW_HOLDS:
         return []
     names, station = tables.instance.stations.name, network.station[decisions.departure]
     missed = decisions.passengers * ~plan.usable[decisions.connection]

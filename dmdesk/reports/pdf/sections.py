@@ -51,7 +51,7 @@ def overrides(tables: Tables) -> list[Flowable]:
 
 
 def hold_orders(tables: Tables) -> list[Flowable]:
-    holds = tables.holds
+    holds = tables.orders
     if not len(holds):
         return [
             *heading("Hold orders", room=50),
@@ -66,7 +66,7 @@ def hold_orders(tables: Tables) -> list[Flowable]:
     station = holds.column("station")
     rows = holds.sorted_rows(holds.columns.index(station))
     lines = _under(station.text, rows[rows < MOST_HOLDS], lambda row: _cells(holds, row, HOLD_COLUMNS))
-    explanation += " Passengers are those who make the train because it waits."
+    explanation += " Passengers are those for whom the train waits."
     room = 130 if len(holds) <= FEW_HOLDS else 320  # a long list stays off page one
     return [
         *heading("Hold orders", explanation, room),

@@ -134,9 +134,15 @@ class _TextDialog(FormDialog):
 
 
 def ask_text(
-    parent: QWidget, title: str, name: str, text: str, entered: Callable[[str], object], required: bool = True
+    parent: QWidget,
+    title: str,
+    name: str,
+    text: str,
+    entered: Callable[[str], object],
+    required: bool = True,
+    help: str = "",
 ) -> None:
     dialog = _TextDialog(parent, title, entered, required)
-    dialog.add_field(name, dialog.field)
+    dialog.add_field(name, dialog.field, help)
     dialog.field.setText(text)
     dialog.open()

@@ -8,14 +8,18 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QToolButton
 from dmdesk.analysis import words
 from dmdesk.analysis.inspection import Inspection, inspect
 from dmdesk.analysis.listing import Column
+from dmdesk.analysis.orders import instruction, prospects
 from dmdesk.analysis.selection import Selection
+from dmdesk.analysis.sureness import how_sure
 from dmdesk.desk.logbook import CHOICE_LABELS
 from dmdesk.desk.snapshot import Snapshot
+from dmdesk.methods.orders.futures import is_uncertain
 from dmdesk.model.arrays import ConnectionId
 from dmdesk.model.override import Choice
 from dmdesk.store import LogEntry
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.inspector.page import Card, InspectorPage, TableSection, TextSection
+from dmdesk.ui.order_commands import OrderCommands
 from dmdesk.ui.table_model import LOSS, PLAIN, Look
 from dmdesk.ui.widgets import button, label, row
 
@@ -33,6 +37,7 @@ class ConnectionPage(InspectorPage):
         self.inspection: Inspection | None = None
         self._log_entry: LogEntry | None = None
         self._scenario_id = 0
+        self._inspected: Snapshot | None = None
         self.card = Card()
         self.buttons = {choice: button(text, partial(self._choose, choice)) for choice, text in CHOICE_LABELS.items()}
         for choice, each in self.buttons.items():
@@ -46,6 +51,8 @@ class ConnectionPage(InspectorPage):
         self.who_pays = QToolButton()
         self.who_pays.setText("Who pays")
         self.who_pays.setToolTip("List the passengers who arrive later than in the solver's own plan (Shift+P)")
+        self.limit, self.count = QToolButton(), QToolButton()
+        self.sureness = TextSection("How sure", self.count)
         self._grid = QGridLayout()
         self._grid.setVerticalSpacing(4)
         self._grid.setHorizontalSpacing(12)
@@ -57,14 +64,21 @@ class ConnectionPage(InspectorPage):
         self.announcements = TextSection("If it departs, announce")
         self.add(self.card)
         self.body.addLayout(row(*self.buttons.values()))
-        self.body.addLayout(row(self.reason, self.who_pays))
+        self.body.addLayout(row(self.reason, self.limit, self.who_pays))
         self.body.addLayout(self._grid)
+        self.add(self.sureness)
         self.add(self.notes, self.destinations, self.announcements, self.by_waiting, self.by_departing, self.causes)
         self.destinations.table.activated_id.connect(lambda station: hub.select(Selection(station=station)))
         for section in (self.by_waiting, self.by_departing):
             section.table.activated_id.connect(self._select)
         hub.changed.connect(self._show_choice)
+        hub.worked_out.connect(self._show_prospects)
         hub.closing.connect(self._give_reason)
+
+    def offer(self, commands: OrderCommands) -> None:
+        for made, command, text in ((self.limit, commands.limit, "Limit…"), (self.count, commands.count, "Count…")):
+            command.setIconText(text)
+            made.setDefaultAction(command)
 
     @staticmethod
     def examine(snapshot: Snapshot, subject: ConnectionId) -> Inspection:
@@ -79,12 +93,12 @@ class ConnectionPage(InspectorPage):
         self.inspection, self._log_entry, self._scenario_id = findings, entry, snapshot.scenario_id
         self.title.setText(findings.title)
         self.subtitle.setText(findings.subtitle)
-        self.card.show_text(
-            words.decision(snapshot.plan, connection), findings.verdict, _source(snapshot, connection, entry)
-        )
+        self._inspected = snapshot
+        self._show_prospects()
         self._show_choice()
         self.reason.setVisible(entry is not None and not snapshot.stored)
         self.who_pays.setVisible(entry is not None)
+        self.limit.setVisible(bool(snapshot.problem.forced[connection]) and not snapshot.stored)
         is_open = snapshot.problem.can_decide(connection)
         self._fill([("", "Wait", "Depart"), *findings.rows] if is_open and findings.rows else [])
         self.notes.show_lines(findings.notes)
@@ -96,6 +110,19 @@ class ConnectionPage(InspectorPage):
         self.causes.show_causes(
             f"Why {words.connection_parts(snapshot.problem, connection)[0]} is late", findings.causes
         )
+
+    def _show_prospects(self) -> None:
+        """The parts that are completed when the slow figures come."""
+        if (snapshot := self._inspected) and (findings := self.inspection):
+            plan, connection = snapshot.plan, findings.connection
+            source = _source(snapshot, connection, self._log_entry)
+            self.card.show_text(instruction(plan, connection), findings.verdict, source)
+            if assessment := prospects(plan).assessments.get(connection):
+                self.sureness.show_lines(how_sure(plan, connection, assessment))
+            else:
+                coming = bool(findings.rows and plan.problem.can_decide(connection))
+                coming &= bool(plan.wait_needed[connection] or is_uncertain(plan.problem))
+                self.sureness.show_lines(["Working it out…"] * coming)
 
     def _show_choice(self) -> None:
         """Update the buttons at once. The rest of the page can take longer on a large network."""

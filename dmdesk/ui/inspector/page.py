@@ -14,7 +14,7 @@ from dmdesk.desk.snapshot import Snapshot
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.table import ListingTable
 from dmdesk.ui.table_model import Looks
-from dmdesk.ui.widgets import column, label
+from dmdesk.ui.widgets import column, label, row
 
 
 class InspectorPage(QWidget):
@@ -56,10 +56,10 @@ class Card(QFrame):
 class TextSection(QWidget):
     """Hidden while it has no lines."""
 
-    def __init__(self, heading: str = "") -> None:
+    def __init__(self, heading: str = "", tool: QWidget | None = None) -> None:
         super().__init__()
         self.heading, self.text = label(heading, "section", wrap=True), label(wrap=True)
-        self.setLayout(column(self.heading, self.text, spacing=3))
+        self.setLayout(column(row(self.heading, tool) if tool else self.heading, self.text, spacing=3))
         self.heading.setVisible(bool(heading))
         self.text.setTextFormat(Qt.TextFormat.RichText)
 

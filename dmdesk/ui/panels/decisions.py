@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QComboBox
 
-from dmdesk.analysis.decisions import NOT_SOLVED, Advice, Decisions, Note, toggle_costs
+from dmdesk.analysis.decisions import IN_CASE, NOT_SOLVED, Advice, Decisions, Note, toggle_costs
 from dmdesk.analysis.listing import Column
 from dmdesk.analysis.words import NEGLIGIBLE
 from dmdesk.common.progress import TaskControl
@@ -27,13 +27,14 @@ _BATCH_SECONDS = 0.4
 _LOOKS: dict[object, Look] = {
     Advice.WAIT: HELD,
     Advice.COVERED: HELD,
+    IN_CASE: Look("held", "○", pill=True),
     Advice.DEPART: BROKEN,
     Advice.SAFE: SAFE,
     Advice.CANCELLED: Look("muted", pill=True),
     Advice.WAITED: Look("muted", "●", pill=True),
     Choice.WAIT: Look("override", "●", pill=True),
     Choice.DEPART: Look("override", "✕", pill=True),
-    **dict.fromkeys((Note.CHANGED, Note.WAIT_HAS_GROWN), Look("very_late", "▲")),
+    **dict.fromkeys((Note.CHANGED, Note.WAIT_HAS_GROWN, Note.MISSES_LIMIT), Look("very_late", "▲")),
     **dict.fromkeys((Note.ALREADY_LEFT, Note.CARRIED_OUT, Note.AS_ADVISED, NOT_SOLVED), Look("muted")),
 }
 
@@ -62,6 +63,7 @@ class DecisionsPanel(ListPanel):
             ["All decisions", "Still to decide", "Trains that wait", "Broken", "Overridden", "Changed"]
         )
         self.filter.currentIndexChanged.connect(self._list)
+        hub.worked_out.connect(self._list_again)
         self.add_tools(self.filter)
         self.table.activated_id.connect(self._toggle)
 
@@ -140,6 +142,10 @@ class DecisionsPanel(ListPanel):
 
         self._pricer.submit(partial(_batch, pending), take)
 
+    def _list_again(self) -> None:
+        if self._listed and self.hub.snapshot and self._listed.plan is self.hub.snapshot.plan:
+            self._list()
+
     def _list(self) -> None:
         if self.decisions is not None and (snapshot := self._listed):
             listing = self.decisions.listing(self.costs, snapshot.changed, snapshot.solver_plan, snapshot.advised)
@@ -150,7 +156,7 @@ class DecisionsPanel(ListPanel):
         kinds = [
             np.ones(len(decisions), np.bool_),
             decisions.open,
-            decisions.advice <= Advice.COVERED,
+            (decisions.advice <= Advice.COVERED) | decisions.ordered,
             decisions.advice == Advice.DEPART,
             decisions.overridden,
             np.isin(decisions.connection, list(snapshot.changed)),

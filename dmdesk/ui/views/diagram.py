@@ -8,6 +8,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QMenu, QToolButton, QWidget
 
 from dmdesk.analysis import words
+from dmdesk.analysis.orders import known_limits
 from dmdesk.analysis.selection import Selection
 from dmdesk.diagrams import corridors, style, viewport
 from dmdesk.diagrams.axes import padded
@@ -53,6 +54,8 @@ class DiagramView(CanvasView):
         self.swap_action = self._option("Swap axes", "X", False)
         self.spacing_action = self._option("Space stations by running time", "T", False)
         self.legend_action = self._option("Legend", "L", True)
+        self._leave_by: dict[int, int | None] = {}
+        """The limits of the orders that are drawn."""
         self.view_actions: list[QAction] = [
             canvas.add_shortcut("Choose corridor by stations or train…", ["C"], self._ask_for_corridor),
             *canvas.zoom_actions,
@@ -78,6 +81,11 @@ class DiagramView(CanvasView):
         if frame and self._frame and self._layout and self._layout.corridor == self.corridor:
             return round(frame.x[0]), round(frame.x[1])
         return None
+
+    def show_limits(self) -> None:
+        """Draw again if more limits of orders have been worked out."""
+        if self._plan and known_limits(self._plan) != self._leave_by:
+            self.refresh()
 
     def show_corridor(self, corridor: Corridor) -> None:
         self._wanted, self._must_follow = corridor, False
@@ -134,6 +142,7 @@ class DiagramView(CanvasView):
         self._layout = self._geometry = self._frame = self._opening = self._wanted = None
 
     def _draw(self) -> None:
+        self._leave_by = known_limits(self._plan) if self._plan else {}
         plan, shades = self._plan, colours()
         for state, box in self.kind_boxes.items():
             box.setIcon(icon(style.STATE_SYMBOLS[state], shades.of_state(state), shades.background))

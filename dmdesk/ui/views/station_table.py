@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from PySide6.QtWidgets import QHeaderView, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from dmdesk.analysis import words
+from dmdesk.analysis.orders import instruction
 from dmdesk.diagrams import style
 from dmdesk.diagrams.details import connection_details, train_details
 from dmdesk.diagrams.geometry import running
@@ -77,7 +78,7 @@ class MatrixModel(QAbstractTableModel):
             if role == Qt.ItemDataRole.ToolTipRole:
                 return headed_tip(connection_details(self.board.plan, connection))
             if role == Qt.ItemDataRole.AccessibleTextRole:
-                return words.decision(self.board.plan, connection)
+                return instruction(self.board.plan, connection)
         return None
 
     def headerData(

@@ -29,6 +29,7 @@ class Views(QObject):
         self.diagram.corridor_changed.connect(self.map.show_corridor)
         self.map.corridor_chosen.connect(self.diagram.show_corridor)
         hub.changed.connect(self.show_plan)
+        hub.worked_out.connect(self.diagram.show_limits)
         hub.selection_changed.connect(self._show_selection)
 
     def show_plan(self) -> None:

@@ -1,0 +1,56 @@
+"""How sure the advice on one connection is, in sentences."""
+
+import math
+
+from dmdesk.analysis import words
+from dmdesk.engine.plan import Plan
+from dmdesk.methods.orders.futures import is_uncertain
+from dmdesk.methods.orders.outlook import Assessment
+from dmdesk.model.arrays import ConnectionId
+from dmdesk.model.clock import clock_text
+from dmdesk.model.network import CallPair
+from dmdesk.model.scenario import Scenario
+
+
+def count_for(scenario: Scenario, calls: CallPair) -> float | None:
+    """The changing passengers that the controller has entered."""
+    return {(each.feeder_call, each.train_call): each.passengers for each in scenario.counts}.get(calls)
+
+
+def how_sure(plan: Plan, connection: ConnectionId, assessment: Assessment) -> list[str]:
+    """Under a forecast that is certain, only the passengers are in doubt."""
+    if is_uncertain(plan.problem):
+        return [_chances(assessment), _saving(assessment), _flip(plan, connection, assessment)]
+    return [_flip(plan, connection, assessment)] if plan.wait_needed[connection] else []
+
+
+def _chances(assessment: Assessment) -> str:
+    limit = "no limit" if assessment.leave_by is None else f"the limit {clock_text(assessment.leave_by)}"
+    return (
+        f"Chance to make it: {_chance(assessment.chance_with)} with an order and {limit}, "
+        f"{_chance(assessment.chance_without)} without an order."
+    )
+
+
+def _chance(share: float) -> str:
+    """A sample of futures cannot show that anything is certain."""
+    return "over 95%" if share > 0.95 else "under 5%" if share < 0.05 else f"{share:.0%}"
+
+
+def _saving(assessment: Assessment) -> str:
+    if abs(assessment.saves) < words.NEGLIGIBLE:
+        return "On average the order changes nothing."
+    verb = "saves" if assessment.saves > 0 else "adds"
+    return f"On average the order {verb} {words.passenger_delay(abs(assessment.saves))}."
+
+
+def _flip(plan: Plan, connection: ConnectionId, assessment: Assessment) -> str:
+    problem, flips_at = plan.problem, assessment.flips_at
+    counted = count_for(problem.scenario, problem.network.calls_joined(connection)) is not None
+    source = " (your count)" if counted else " (modelled)" if problem.instance.demand.modelled else ""
+    changing = f"Changing here: {words.passengers(assessment.passengers)}{source}."
+    if flips_at is None:
+        return changing + " They gain nothing by an order." * bool(assessment.passengers)
+    if flips_at <= 0:
+        return f"{changing} An order pays even without them."
+    return f"{changing} An order pays with {math.floor(flips_at) + 1:,} or more."
