@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dmdesk.analysis import words
+from dmdesk.analysis.listing import Column, Listing, Unit
 from dmdesk.methods.recorded.replaying import DayOutcome, DayReview
+from dmdesk.model.arrays import ints
 from dmdesk.model.clock import MINUTE
 
 KINDS_OF_PASSENGER = (
@@ -51,6 +53,26 @@ def review_rows(review: DayReview) -> list[ReviewRow]:
         *(row(ReviewRole.METHOD, words.method_summary(each.method), each) for each in review.methods if each.method),
         row(ReviewRole.HINDSIGHT, "With hindsight", review.hindsight),
     ]
+
+
+def review_listing(review: DayReview) -> Listing:
+    rows = review_rows(review)
+    ids, columns = ints(range(len(rows))), []
+    kinds = {
+        "Informed": [(row.informed_delay, row.informed_share) for row in rows],
+        "Loyal": [(row.loyal_delay, row.loyal_share) for row in rows],
+    }
+    for kind, figures in kinds.items():
+        delays, shares = np.array(figures, np.float64).T
+        columns += [
+            Column.passenger_delays(f"{kind} delay", delays, in_minutes=True),
+            Column.numbers(f"{kind} share", Unit.SHARE, shares, "{:.1%}".format, "Of the delay with no waiting"),
+        ]
+    columns += [
+        Column.counts("Orders", [row.orders for row in rows], "Those in force when their train was ready to leave"),
+        Column.counts("Waits", [row.waits for row in rows], "The departures that really waited"),
+    ]
+    return Listing(ids, (Column.names("Method", ids, [row.label for row in rows]), *columns))
 
 
 def verdict(review: DayReview) -> str:

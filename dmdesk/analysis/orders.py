@@ -116,14 +116,3 @@ def instruction(plan: Plan, connection: ConnectionId) -> str:
     if plan.usable[connection] and (limit is not None or plan.problem.forced[connection]):
         return words.order(plan, connection, limit)
     return words.decision(plan, connection)
-
-
-def expected_wait(plan: Plan, connection: ConnectionId) -> str:
-    """A sentence on what an order comes to in the forecast."""
-    departure = plan.problem.network.departure[connection]
-    if not plan.usable[connection]:
-        return f"They are ready at {clock_text(plan.ready[connection])}."
-    if not plan.wait_needed[connection]:
-        return "No wait is expected."
-    wait, leaves = words.duration(plan.hold[departure]), clock_text(plan.time[departure])
-    return f"It is expected to wait {wait} and leave at {leaves}."

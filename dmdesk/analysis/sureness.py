@@ -25,10 +25,10 @@ def how_sure(plan: Plan, connection: ConnectionId, assessment: Assessment) -> li
 
 
 def _chances(assessment: Assessment) -> str:
-    limit = "no limit" if assessment.leave_by is None else f"the limit {clock_text(assessment.leave_by)}"
+    limit = "that has no limit" if assessment.leave_by is None else f"until {clock_text(assessment.leave_by)}"
     return (
-        f"Chance to make it: {_chance(assessment.chance_with)} with an order and {limit}, "
-        f"{_chance(assessment.chance_without)} without an order."
+        f"Chance to make it: {_chance(assessment.chance_with)} with an order {limit}, "
+        f"{_chance(assessment.chance_without)} without."
     )
 
 
@@ -39,9 +39,9 @@ def _chance(share: float) -> str:
 
 def _saving(assessment: Assessment) -> str:
     if abs(assessment.saves) < words.NEGLIGIBLE:
-        return "On average the order changes nothing."
+        return "On average it changes nothing."
     verb = "saves" if assessment.saves > 0 else "adds"
-    return f"On average the order {verb} {words.passenger_delay(abs(assessment.saves))}."
+    return f"Allowing for surprises, it {verb} {words.passenger_delay(abs(assessment.saves))} on average."
 
 
 def _flip(plan: Plan, connection: ConnectionId, assessment: Assessment) -> str:

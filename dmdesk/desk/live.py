@@ -10,6 +10,7 @@ from dmdesk.common.progress import TaskControl
 from dmdesk.desk import library
 from dmdesk.desk.desk import Desk
 from dmdesk.desk.feed_sources import FeedReader, FeedSource
+from dmdesk.desk.recording import Recorder
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.formats.realtime.gaps import Gap
 from dmdesk.formats.realtime.identities import Identities
@@ -62,7 +63,12 @@ class FeedState(NamedTuple):
 class Follower:
     """Keeps one scenario up to date with a feed. It makes a new scenario, unless it starts on an earlier live one."""
 
-    def __init__(self, source: FeedSource, start: Snapshot) -> None:
+    def __init__(self, source: FeedSource, start: Snapshot, earlier: "Follower | None" = None) -> None:
+        """If `earlier` followed a feed into the same scenario, its record of the day is carried on."""
+        is_same = (
+            earlier and earlier._scenario_id == start.scenario_id and earlier.recorder.instance is start.instance.base
+        )
+        self.recorder: Recorder = earlier.recorder if earlier and is_same else Recorder(start.instance.base)
         self.source, self.reader = source, FeedReader(source, start.instance.base)
         self.last: Reading | None = None
         self.trouble = ""
@@ -109,6 +115,7 @@ class Follower:
                 is_live = self.last is not None or self._mark(desk) in desk.store.state(_LIVE_SCENARIOS, [])
                 live = self._carry_on(desk, update) if is_live else self._begin(desk, update)
                 self.last, self._left = Reading(live, update, time.time()), _edits(desk.current)
+                self.recorder.take(live)
         except DeskError as error:
             self.trouble = str(error)
         else:

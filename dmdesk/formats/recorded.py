@@ -8,7 +8,7 @@ import numpy as np
 from dmdesk.formats.call_names import ANY_EVENT, SYNONYMS, CallNames
 from dmdesk.formats.tables.csv_style import COMMAS, CsvStyle
 from dmdesk.formats.tables.reader import TableLayout, read_table
-from dmdesk.formats.tables.sources import Source, file_source
+from dmdesk.formats.tables.sources import TABLE_SUFFIXES, Source, file_source
 from dmdesk.formats.tables.table import Table, TextColumn, first_alike
 from dmdesk.formats.tables.writer import spelled, write_table
 from dmdesk.model.arrays import NONE, Ints, ints, pair_key
@@ -27,10 +27,15 @@ LAYOUT = TableLayout(
     },
 )
 _EVENTS = ("arrival", "departure")
-_EARLIEST, _LATEST = -2 * HOUR, 20 * HOUR
+EARLIEST, LATEST = -2 * HOUR, 20 * HOUR
 """A time that is further from the plan is taken for a mistake."""
 _CLOCKS_DIFFER = 5 * MINUTE
 """A train's reports come from different clocks, so they may run backwards by this much."""
+
+
+def is_record_file(path: Path) -> bool:
+    """By its name, such as `recorded.csv` or `Monday recorded.xlsx`."""
+    return path.suffix.lower() in TABLE_SUFFIXES and path.stem.lower().endswith(Path(FILE_NAME).stem)
 
 
 def read_record(source: Path | Source, instance: Instance) -> DayRecord:
@@ -71,9 +76,9 @@ def _times(table: Table, name: str, planned: np.ndarray) -> Ints:
     """A time may be written as a clock shows it. One for an event that the timetable lacks is left out."""
     time = table.times(name, NONE)
     given = (time != NONE) & (planned != NONE)
-    moved = time + DAY * np.maximum(-((time - planned - _EARLIEST) // DAY), 0)
+    moved = time + DAY * np.maximum(-((time - planned - EARLIEST) // DAY), 0)
     table.reject(
-        given & (moved - planned > _LATEST),
+        given & (moved - planned > LATEST),
         lambda row: f"{name} {clock_text(time[row])} is too far from the planned {clock_text(planned[row])}",
     )
     return ints(np.where(given, moved, NONE))

@@ -2,18 +2,31 @@
 
 import numpy as np
 
+from dmdesk.analysis import words
 from dmdesk.analysis.decisions import Advice, Decisions
 from dmdesk.analysis.listing import Column, Listing, connection_columns
-from dmdesk.analysis.orders import expected_wait, instruction, prospects
+from dmdesk.analysis.orders import limit_of, prospects
 from dmdesk.engine.plan import Plan
 from dmdesk.methods.orders.futures import is_uncertain
 from dmdesk.methods.orders.outlook import ordered
 from dmdesk.model.arrays import NONE, ConnectionId
+from dmdesk.model.clock import clock_text
 
 
 def order_text(plan: Plan, connection: ConnectionId) -> str:
     by_hand = " (Override)" * bool(plan.problem.forced[connection])
-    return f"{instruction(plan, connection)}. {expected_wait(plan, connection)}{by_hand}"
+    return f"{words.order(plan, connection, limit_of(plan, connection))}. {_expected(plan, connection)}{by_hand}"
+
+
+def _expected(plan: Plan, connection: ConnectionId) -> str:
+    """What an order comes to in the central forecast."""
+    departure = plan.problem.network.departure[connection]
+    if not plan.usable[connection]:
+        return f"The passengers will miss it: they are ready at {clock_text(plan.ready[connection])}."
+    if not plan.wait_needed[connection]:
+        return "No wait is expected."
+    wait, leaves = words.duration(plan.hold[departure]), clock_text(plan.time[departure])
+    return f"It is expected to wait {wait} and leave at {leaves}."
 
 
 def order_listing(decisions: Decisions) -> Listing:

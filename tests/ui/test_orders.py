@@ -31,7 +31,7 @@ def enter(controller, text):
     controller.press("Return")
 
 
-@pytest.mark.parametrize("method", ["Best", "Waiting-time rule"])
+@pytest.mark.parametrize("method", ["Best", "Waiting time rule"])
 def test_the_list_and_the_inspector_give_the_advice_as_an_order_with_its_limit(controller, method):
     controller.pick(controller.window.toolbar.methods, method)
     controller.press("F5")
@@ -83,7 +83,7 @@ def test_a_connection_that_may_break_has_an_order_with_its_chances(controller):
     table = controller.window.decisions.table
     controller.click_row(table, table.ids[controller.cells(table, "Advice").index("Wait if late")])
     assert lead(controller).endswith(f"until {cell(controller, 'Leave by')} at the latest")
-    assert re.search(r"Chance to make it: .+ with an order .+ without an order.+the order saves", sureness(controller))
+    assert re.search(r"Chance to make it: .+ with an order .+ without.+it saves", sureness(controller))
     controller.press("Space")
     assert list(controller.snapshot.problem.choices.values()) == [Choice.DEPART]
 
@@ -105,3 +105,20 @@ def test_a_toggle_does_not_wait_for_the_slow_figures(controller, monkeypatch):
     released.set()
     controller.settle()
     assert "Changing here" in sureness(controller)
+
+
+def test_the_settings_take_a_forecast_from_a_file_and_refuse_a_bad_one(controller, tmp_path):
+    good, bad = tmp_path / "forecast.csv", tmp_path / "other.csv"
+    good.write_text("delay,drift,spread\n0,0,1\n5,0.5,2\n")
+    bad.write_text("delay,drift,spread\n0,0,much\n")
+    controller.press("Ctrl+,")
+    dialog = controller.dialog
+    box = dialog.fields["forecast"].widget
+    for path in (bad, good):
+        box.setFocus()
+        controller.press("End")
+        controller.choose_file(path)
+        assert ("other.csv" in dialog.error.text() and dialog.error.isVisible()) == (path is bad)
+    controller.click(dialog.confirm)
+    assert controller.snapshot.problem.settings.forecast == "0/0/1 5/0.5/2"
+    assert "Chance to make it" in sureness(controller)

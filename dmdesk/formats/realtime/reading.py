@@ -28,7 +28,9 @@ class LiveScenario:
     headline: str
     summary: ImportSummary
     recorded: Mapping[Event, int]
-    """The times that this update gives as observed, early ones too. All its other times are predictions."""
+    """The times that this update gives as observed, early ones too."""
+    predicted: Mapping[Event, int]
+    """All its other times."""
     entities: Mapping[str, TrainId]
     """The train behind each entity id, for the next update to withdraw."""
 
@@ -56,8 +58,10 @@ def live_scenario(
         raise InputError(Fault(cause, name))
     scenario = _scenario(matches, before)
     recorded = {event: news.times[event] for news in matches.news.values() for event in news.recorded}
+    times = (each for news in matches.news.values() for each in news.times.items())
+    predicted = {event: time for event, time in times if event not in recorded}
     summary = telling.summary(matches, scenario, follows_on=earlier is not None)
-    return LiveScenario(scenario, telling.headline(matches), summary, recorded, matches.entities)
+    return LiveScenario(scenario, telling.headline(matches), summary, recorded, predicted, matches.entities)
 
 
 def _scenario(matches: Matches, earlier: Scenario) -> Scenario:

@@ -69,7 +69,7 @@ class _Pages(Canvas):
         super().__init__(*args, **options)
         modelled = words.MODELLED_DEMAND * report.plan.problem.instance.demand.modelled
         invented = "Invented delays" * report.plan.problem.scenario.invented
-        title = fitted(report.title, _FOOTER_SIZE, 200 if invented else 260)
+        title = fitted(report.title, _FOOTER_SIZE, 170 if invented else 240)
         self._footer = "  ·  ".join(filter(None, [title, f"{report.made:%Y-%m-%d %H:%M}", invented, modelled]))
         self._control = control
         self._widths: list[float] = []

@@ -8,11 +8,16 @@ from PySide6.QtCore import QFileSystemWatcher, Signal
 from PySide6.QtWidgets import QToolButton
 
 from dmdesk.common.errors import DeskError
+from dmdesk.desk.desk import Desk
 from dmdesk.desk.feed_sources import FeedSource
 from dmdesk.desk.live import Follower, Reading
+from dmdesk.desk.recording import Recorder
 from dmdesk.formats.realtime.update import LiveUpdate
+from dmdesk.formats.recorded import FILE_NAME, write_record
 from dmdesk.ui.banners import Banner
+from dmdesk.ui.dialogs import choose_save
 from dmdesk.ui.dialogs.import_summary import ImportSummaryDialog
+from dmdesk.ui.exports import Exports
 from dmdesk.ui.files import Files
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.live.address import AddressDialog, Subscription
@@ -29,11 +34,14 @@ _BETWEEN_PARTS = 1.0
 class FeedBanner(Banner):
     started = Signal()
 
-    def __init__(self, hub: Hub, solver: Solver, files: Files) -> None:
+    def __init__(self, hub: Hub, solver: Solver, files: Files, exports: Exports) -> None:
         buttons = [QToolButton() for _ in range(3)]
         super().__init__("", *buttons)
         self._hub, self._solver, self._files, self._worker = hub, solver, files, hub.worker()
+        self._exports = exports
         self._follower: Follower | None = None
+        self._latest: Follower | None = None
+        """It outlasts following, so that its day can still be saved."""
         self._subscription, self._was_shown = Subscription(), False
         self._pulse, self._watcher = Pulse(hub, solver, self._refresh), QFileSystemWatcher(self)
         self._watcher.fileChanged.connect(self._file_changed)
@@ -47,6 +55,7 @@ class FeedBanner(Banner):
         for made, (text, command) in zip(buttons, shown.items(), strict=True):
             command.setIconText(text)
             made.setDefaultAction(command)
+        self.save_action = action(self, "Save the feed as a recorded day…", "Ctrl+Alt+S", self._choose_record)
         hub.changed.connect(self._follow_desk)
         hub.closing.connect(self.stop)
         self._show()
@@ -57,7 +66,12 @@ class FeedBanner(Banner):
     def _begin(self, source: FeedSource, subscription: Subscription) -> None:
         self.stop()
         if snapshot := self._hub.snapshot:
-            self._follower, self._subscription, self._was_shown = Follower(source, snapshot), subscription, True
+            self._follower, self._subscription, self._was_shown = (
+                Follower(source, snapshot, self._latest),
+                subscription,
+                True,
+            )
+            self._latest = self._follower
             self.started.emit()
             self._refresh()
 
@@ -124,6 +138,21 @@ class FeedBanner(Banner):
                 self.window(), f"{follower.source.name}: {last.live.headline}", last.live.summary
             ).open()
 
+    def _choose_record(self) -> None:
+        def save(recorder: Recorder, path: Path) -> None:
+            def write(_: Desk) -> str:
+                record, summary = recorder.recording()
+                write_record(record, recorder.instance, path, style)
+                return summary
+
+            style = self._exports.csv_style
+            self._files.remember_folder(path)
+            self._hub.run(write)
+
+        if self._latest:
+            chosen, suggestion = partial(save, self._latest.recorder), self._files.folder / FILE_NAME
+            choose_save(self.window(), "Save as a recorded day", "CSV (*.csv)", suggestion, chosen)
+
     def _show(self) -> None:
         follower, snapshot = self._follower, self._hub.snapshot
         self.setVisible(follower is not None)
@@ -131,6 +160,7 @@ class FeedBanner(Banner):
         for command in (self.refresh_action, self.stop_action):
             command.setEnabled(follower is not None)
         self.details_action.setEnabled(bool(follower and follower.last))
+        self.save_action.setEnabled(self._latest is not None)
         if follower:
             status = follower.status(snapshot, time.time())
             self.text.show_text("\N{BLACK UP-POINTING TRIANGLE} " * status.flagged + status.text)
