@@ -7,9 +7,10 @@ import numpy as np
 
 from dmdesk.analysis.changing import rerouted_onto
 from dmdesk.analysis.listing import Column, Listing, connection_columns
-from dmdesk.analysis.orders import in_case, instruction, limit_of, misses_limit, prospects
+from dmdesk.analysis.orders import in_case, instruction, limits_of, misses_limit, prospects, refuse_circle
 from dmdesk.common.phrases import counted
 from dmdesk.engine.plan import Plan
+from dmdesk.engine.propagation import Deadlock
 from dmdesk.engine.whatif import WhatIf
 from dmdesk.model.arrays import NONE, ConnectionId, Flags, Floats, Ints, ints
 from dmdesk.model.clock import clock_text
@@ -110,7 +111,13 @@ def toggle_costs(plan: Plan, connections: Iterable[ConnectionId]) -> Iterator[tu
     for connection in map(int, connections):
         if choice := toggled(plan, connection):
             trial = trial or WhatIf(plan)
-            yield connection, trial.cost_of(connection, choice)
+            try:
+                if choice == Choice.WAIT:
+                    refuse_circle(plan, connection)
+                cost = trial.cost_of(connection, choice)
+            except Deadlock:
+                cost = np.inf
+            yield connection, cost
 
 
 def waiting_departures(plan: Plan) -> Ints:
@@ -211,12 +218,10 @@ class Decisions:
         """
         problem, costs = self.plan.problem, costs or {}
         cost = [costs.get(connection, np.nan) for connection in self.connection.tolist()]
-        leave_by, orders = np.full(len(self), NONE), prospects(self.plan).orders
-        for row in np.flatnonzero(self.ordered).tolist():
-            connection = int(self.connection[row])
-            leave_by[row] = limit_of(self.plan, connection) or NONE
-            if self.in_case[row]:
-                cost[row] = orders[connection].saves if connection in orders else np.nan
+        leave_by, orders = limits_of(self.plan, self.connection), prospects(self.plan).orders
+        for row in np.flatnonzero(self.in_case).tolist():
+            order = orders.get(int(self.connection[row]))
+            cost[row] = order.saves if order else np.nan
         cancelled, is_changed = self.advice == Advice.CANCELLED, np.isin(self.connection, list(changed))
         in_place = [
             *(np.isin(self.connection, self._overridden_with(choice)) for choice in OVERRIDE_LABELS),

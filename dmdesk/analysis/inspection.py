@@ -10,7 +10,7 @@ from dmdesk.analysis import words
 from dmdesk.analysis.alternatives import Alternatives
 from dmdesk.analysis.causes import Cause, Causes
 from dmdesk.analysis.listing import Column, Listing, connection_columns
-from dmdesk.analysis.orders import in_case, misses_limit
+from dmdesk.analysis.orders import in_case, misses_limit, refuse_circle
 from dmdesk.common.phrases import listed
 from dmdesk.engine.plan import Plan, evaluate
 from dmdesk.engine.propagation import Deadlock
@@ -61,6 +61,7 @@ def inspect(plan: Plan, connection: ConnectionId) -> Inspection:
     problem, network = plan.problem, plan.problem.network
     depart, refusal = _decided(plan, connection, Choice.DEPART), ""
     try:
+        refuse_circle(plan, connection)
         wait = _decided(plan, connection, Choice.WAIT)
     except Deadlock as circle:
         wait, refusal = depart, f"It cannot wait, because {circle}."

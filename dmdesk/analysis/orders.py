@@ -5,19 +5,22 @@ into the plan's `Prospects`. Everything else here only reads those, and says les
 """
 
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from weakref import WeakKeyDictionary
 
+import numpy as np
+
 from dmdesk.analysis import words
-from dmdesk.engine.plan import Plan
+from dmdesk.engine.plan import Plan, evaluate
 from dmdesk.engine.propagation import Deadlock
 from dmdesk.engine.whatif import WhatIf
 from dmdesk.methods.method import Order
 from dmdesk.methods.orders.certain import LastMinutes
 from dmdesk.methods.orders.futures import is_uncertain
 from dmdesk.methods.orders.outlook import Assessment, Outlook, ordered, saving_range, stated_limit
-from dmdesk.model.arrays import ConnectionId, Flags, Ints, ints
+from dmdesk.model.arrays import NONE, ConnectionId, Flags, Ints, ints
 from dmdesk.model.clock import clock_text
+from dmdesk.model.override import Choice
 
 
 @dataclass(eq=False)
@@ -74,6 +77,13 @@ def limit_of(plan: Plan, connection: ConnectionId) -> int | None:
     return found.leave_by if found else stated_limit(plan, connection)
 
 
+def limits_of(plan: Plan, connections: Ints) -> Ints:
+    """With NONE for no limit."""
+    limits, held = np.full(len(connections), NONE, np.int32), plan.held[connections]
+    limits[held] = [limit_of(plan, each) or NONE for each in connections[held].tolist()]
+    return limits
+
+
 def known_limits(plan: Plan) -> dict[ConnectionId, int | None]:
     return {each: limit_of(plan, each) for each in prospects(plan).ordered}
 
@@ -88,6 +98,16 @@ def limit_for_wait(plan: Plan, connection: ConnectionId) -> int:
         if limit is not None and limit >= plan.ready[connection]:
             return limit
     return LastMinutes(WhatIf(plan)).limit(connection)
+
+
+def refuse_circle(plan: Plan, connection: ConnectionId) -> None:
+    """Raises Deadlock if a Wait here would make trains wait for each other, so that only a limit gets them moving."""
+    problem, network = plan.problem, plan.problem.network
+    if any(each.leave_by for each in problem.overrides):
+        waits = np.append(np.flatnonzero(problem.forced), connection)
+        if (network.feeder[waits] > network.departure[waits]).any():  # every circle has a feeder that is planned later
+            unlimited = problem.with_overrides(replace(each, leave_by=None) for each in problem.overrides)
+            evaluate(unlimited.with_choice(connection, Choice.WAIT))
 
 
 def in_case(plan: Plan, connections: Ints) -> Flags:

@@ -8,7 +8,7 @@ from dmdesk.analysis import words
 from dmdesk.analysis.comparison import PlanChanges
 from dmdesk.analysis.decisions import toggled
 from dmdesk.analysis.entries import Entry, edited, entries_of, sentence
-from dmdesk.analysis.orders import instruction, limit_for_wait
+from dmdesk.analysis.orders import instruction, limit_for_wait, refuse_circle
 from dmdesk.common.errors import DeskError
 from dmdesk.common.phrases import counted
 from dmdesk.desk import loading
@@ -132,6 +132,7 @@ class Desk:
                 return None
             if plan.problem.forced[connection] and plan.usable[connection]:
                 return stated_limit(plan, connection)
+            refuse_circle(plan, connection)
             return limit_for_wait(plan, connection)
 
         return self._override(calls, choice, leave_by)

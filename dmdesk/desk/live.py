@@ -73,7 +73,8 @@ class Follower:
         self.last: Reading | None = None
         self.trouble = ""
         """Why the latest attempt gave nothing."""
-        self._scenario_id, self._stopped = start.scenario_id, False
+        self._scenario_id: int = start.scenario_id
+        self._stopped = False
         self._left: tuple[object, ...] = ()
         """The state of the desk after the last update."""
         self._undoable: set[Delay | Disruption] = set()

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from dmdesk.analysis.changing import changing
-from dmdesk.analysis.orders import in_case, limit_of
+from dmdesk.analysis.orders import in_case, limits_of
 from dmdesk.diagrams.focus import Emphasis
 from dmdesk.diagrams.layout import CorridorLayout, joined
 from dmdesk.diagrams.picture import Span
@@ -159,9 +159,8 @@ class Geometry:
         found = ints(found[order])
         arrives, leaves = plan.time[network.feeder[found]], plan.time[network.departure[found]]
         lines = np.column_stack([arrives, layout.place[feeder_row[order]], leaves, layout.place[row[order]]])
-        leave_by = ints([limit_of(plan, each) or NONE for each in found.tolist()])
         marked = np.isin(found, overridden), np.isin(found, chosen)
-        return Arcs(found, lines, shown_state(plan, found), *marked, leave_by)
+        return Arcs(found, lines, shown_state(plan, found), *marked, limits_of(plan, found))
 
     def _slow_boxes(self) -> Floats:
         found, place, boxes = tracks(self.layout.instance), self.layout.place, []

@@ -6,6 +6,7 @@ import numpy as np
 
 from dmdesk.analysis import words
 from dmdesk.analysis.changing import changing
+from dmdesk.analysis.orders import limits_of
 from dmdesk.analysis.selection import Selection
 from dmdesk.diagrams import style
 from dmdesk.diagrams.axes import Axes, draw_now, padded
@@ -66,7 +67,8 @@ class JourneySheet:
         found = ints(sorted({leg.connection for leg in (*planned, *taken) if leg.connection >= 0}))
         lines = self._lines(np.column_stack([network.feeder[found], network.departure[found]]), plan.time)
         overridden = np.isin(found, list(plan.problem.choices))
-        self._arcs = Arcs(found, lines, shown_state(plan, found), overridden, found == selection.connection)
+        chosen = found == selection.connection
+        self._arcs = Arcs(found, lines, shown_state(plan, found), overridden, chosen, limits_of(plan, found))
 
         keys = [
             LegendEntry("Planned", colours.on_time, 1.2, _PLANNED_DASH),
@@ -114,7 +116,7 @@ class JourneySheet:
             room.block(square(x, y, 4))
         arrivals = np.concatenate([self._planned[:, 1], self._left[:, 1], self._taken[:, 1]])
         picture.targets.append(Targets(Thing.EVENT, arrivals, np.vstack([planned, left, taken]), 6))
-        draw_connections(picture, self._arcs, frame, colours, room, fade=False)
+        draw_connections(picture, self._arcs, frame, colours, self._measure, room, fade=False)
 
         self._label_trains(picture, room, self._taken, taken, bold=True)
         self._label_times(picture, room, plan.time[self._taken], taken, colours.text)

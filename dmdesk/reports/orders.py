@@ -6,10 +6,11 @@ from dmdesk.analysis import words
 from dmdesk.analysis.decisions import Advice, Decisions
 from dmdesk.analysis.listing import Column, Listing, connection_columns
 from dmdesk.analysis.orders import limit_of, prospects
+from dmdesk.common.phrases import listed
 from dmdesk.engine.plan import Plan
 from dmdesk.methods.orders.futures import is_uncertain
 from dmdesk.methods.orders.outlook import ordered
-from dmdesk.model.arrays import NONE, ConnectionId
+from dmdesk.model.arrays import NONE, ConnectionId, ints
 from dmdesk.model.clock import clock_text
 
 
@@ -26,7 +27,11 @@ def _expected(plan: Plan, connection: ConnectionId) -> str:
     if not plan.wait_needed[connection]:
         return "No wait is expected."
     wait, leaves = words.duration(plan.hold[departure]), clock_text(plan.time[departure])
-    return f"It is expected to wait {wait} and leave at {leaves}."
+    into = ints(plan.problem.network.connections_into(departure))
+    kept = into[plan.usable[into] & (plan.wait_needed[into] > 0) & (plan.flows.on_connection[into] > 0)]
+    others = [words.connection_parts(plan.problem, each)[0] for each in kept[kept != connection]]
+    also = f", which keeps the connection from {listed(others, most=4)} too" if others else ""
+    return f"It is expected to wait {wait} and leave at {leaves}{also}."
 
 
 def order_listing(decisions: Decisions) -> Listing:

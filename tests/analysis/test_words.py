@@ -56,8 +56,6 @@ def test_a_wait_for_two_feeders_names_both():
     first, last = railway.connection("IC 1", "SPR 2", "B"), railway.connection("IC 3", "SPR 2", "B")
     plan = holding(railway, last)
     assert words.decision(plan, first) == "SPR 2 waits 5 min at B for IC 3, which also keeps the connection from IC 1"
-    order = words.hold_order(plan, railway.instance.planned_network.departure[last])
-    assert order == "SPR 2 waits 5 min at B for IC 3 and IC 1, and leaves at 10:11."
 
 
 def test_an_itinerary_gives_the_times_to_expect(junction):

@@ -106,7 +106,7 @@ def test_an_override_may_name_either_portion_and_the_order_names_both(railway, t
     plan = evaluate(replace(railway.delayed("S 7", "B", 6), overrides=read_overrides(file, railway.instance)).problem)
     assert minutes_late(railway, plan) == [5, 5, 4, 1]
     departure = railway.instance.network.departure_of[railway.call("IC 1", "B")]
-    assert words.hold_order(plan, departure).startswith("IC 1 + IC 2 waits 5 min at B for S 7")
+    assert words.decision(plan, plan.awaited(departure)).startswith("IC 1 + IC 2 waits 5 min at B for S 7")
     _, feeders, trains = connection_columns(plan.problem, ints(np.flatnonzero(plan.held)))
     assert [(feeders.text(row), trains.text(row)) for row in (0, 1)] == [("S 7", "IC 1 + IC 2"), ("IC 1 + IC 2", "S 8")]
 

@@ -28,7 +28,8 @@ def test_page_one_has_the_result_the_overrides_and_the_orders(report, pages):
     assert "Holding 1 train saves 740 min of passenger delay" in first
     assert "1, costing 80 min of passenger delay against the solver's own plan" in first
     assert "School class on board desk 4 2026-03-02 10:04 +80 min" in first
-    assert "SPR 2 waits 5 min at B for IC 3 and IC 1, and leaves at 10:11." in first
+    assert "SPR 2 to C waits at B for IC 3, however long it takes. It is expected to wait 5 min" in first
+    assert "the connection from IC 1 too. (Override)" in first
 
 
 def test_a_report_at_the_end_of_a_shift_tells_of_the_holds_that_were_carried_out(junction, pages):
@@ -70,7 +71,7 @@ def test_a_long_list_repeats_its_header_and_says_where_it_stops(pages, monkeypat
     monkeypatch.setattr(sections, "MOST_HOLDS", 60)
     written = pages(Report(evaluate(railway.problem, railway.problem.holdable)))
     assert "The first 60 of 70 orders" in " ".join(written)
-    listing = [page for page in written if "and leaves at" in page]
+    listing = [page for page in written if "at the latest" in page]
     assert len(listing) > 2
     assert all("Decide by Order Passengers Saves" in page for page in listing)
     assert all(f"Page {number} of {len(written)}" in page for number, page in enumerate(written, 1))

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from dmdesk.analysis import words
 from dmdesk.analysis.orders import prospects
 from dmdesk.methods.orders.outlook import Outlook, saving_range
 from dmdesk.model.clock import MINUTE, clock_text
@@ -31,7 +32,7 @@ def enter(controller, text):
     controller.press("Return")
 
 
-@pytest.mark.parametrize("method", ["Best", "Waiting time rule"])
+@pytest.mark.parametrize("method", ["Best", "Always wait"])
 def test_the_list_and_the_inspector_give_the_advice_as_an_order_with_its_limit(controller, method):
     controller.pick(controller.window.toolbar.methods, method)
     controller.press("F5")
@@ -64,6 +65,8 @@ def test_a_wait_has_the_advised_limit_which_can_be_changed_removed_and_exported(
 
 
 def test_the_advice_flips_at_the_number_of_passengers_that_the_inspector_gives(controller):
+    for _ in range(2):  # on to Gouda, where those on board have much to lose
+        controller.press("N")
     connection = controller.hub.selection.connection
     enough = int(re.search(r"An order pays with (\d+) or more", sureness(controller))[1])
     for count, waiting_is_better in ((enough, True), (enough - 1, False)):
@@ -71,7 +74,7 @@ def test_the_advice_flips_at_the_number_of_passengers_that_the_inspector_gives(c
         enter(controller, "-3")
         assert "must be from 0" in controller.dialog.error.text()
         enter(controller, str(count))
-        assert f"{count} passengers (your count)" in sureness(controller)
+        assert f"{words.passengers(count)} (your count)" in sureness(controller)
         assert (controller.window.inspector.connection.inspection.saving > 0) == waiting_is_better
     assert controller.hub.selection.connection == connection
 

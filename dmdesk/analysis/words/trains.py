@@ -3,11 +3,10 @@
 import numpy as np
 
 from dmdesk.analysis.words.amounts import duration, how_late
-from dmdesk.common.phrases import listed
 from dmdesk.engine.plan import ConnectionState, Plan
 from dmdesk.engine.problem import Problem
 from dmdesk.formats.names import OTHER_NAMES, split_ids
-from dmdesk.model.arrays import ConnectionId, EventId, ints
+from dmdesk.model.arrays import ConnectionId, EventId
 from dmdesk.model.clock import clock_text
 from dmdesk.model.instance import Instance
 from dmdesk.model.override import Choice
@@ -119,16 +118,6 @@ def order(plan: Plan, connection: ConnectionId, leave_by: int | None) -> str:
     last_call = instance.calls_of(network.train[network.departure[connection]])[-1]
     limit = "however long it takes" if leave_by is None else f"until {clock_text(leave_by)} at the latest"
     return f"{train} to {instance.station_name(last_call)} waits at {station} for {feeder}, {limit}"
-
-
-def hold_order(plan: Plan, departure: EventId) -> str:
-    """What to tell the driver of a train that waits, naming every feeder it waits for that has passengers for it."""
-    instance, network = plan.problem.instance, plan.problem.network
-    last, into = plan.awaited(departure), ints(network.connections_into(departure))
-    kept = into[plan.usable[into] & (plan.wait_needed[into] > 0) & (plan.flows.on_connection[into] > 0)]
-    feeders = [whole_train(instance, network.feeder[each]) for each in [last, *kept[kept != last]]]
-    waits = f"{_waits(plan, departure)} for {listed(feeders, most=4)}"
-    return f"{whole_train(instance, departure)} {waits}, and leaves at {clock_text(plan.time[departure])}."
 
 
 def _waits(plan: Plan, departure: EventId) -> str:
