@@ -82,11 +82,12 @@ def test_the_advice_flips_at_the_number_of_passengers_that_the_inspector_gives(c
 def test_a_connection_that_may_break_has_an_order_with_its_chances(controller):
     settings = replace(controller.snapshot.problem.settings, **AS_ON_THE_RAILWAY)
     controller.hub.edit(lambda desk: desk.set_settings(settings))
+    controller.pick(controller.window.toolbar.methods, "Always wait")
     controller.press("F5")
     table = controller.window.decisions.table
     controller.click_row(table, table.ids[controller.cells(table, "Advice").index("Wait if late")])
     assert lead(controller).endswith(f"until {cell(controller, 'Leave by')} at the latest")
-    assert re.search(r"Chance to make it: .+ with an order .+ without.+it saves", sureness(controller))
+    assert re.search(r"Chance to make it: .+ with an order .+ without.+on average", sureness(controller))
     controller.press("Space")
     assert list(controller.snapshot.problem.choices.values()) == [Choice.DEPART]
 

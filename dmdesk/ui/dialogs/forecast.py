@@ -33,6 +33,7 @@ class ForecastField(Field):
     def load(self, path: Path) -> None:
         try:
             self.set(read_forecast(file_source(path)))
+            self._dialog.error.hide()
         except DeskError as error:
             self._dialog.show_fault(error)
 
