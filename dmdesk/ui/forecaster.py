@@ -8,36 +8,51 @@ from dmdesk.analysis.orders import work_out_assessment, work_out_orders, work_ou
 from dmdesk.methods.orders.outlook import Outlook
 from dmdesk.model.arrays import ConnectionId
 from dmdesk.ui.hub import Hub
+from dmdesk.ui.solver import Solver
 
 
 class Forecaster(QObject):
-    """It fills the plan's `Prospects`, and sends the hub's `worked_out` after each part."""
+    """It fills the plan's `Prospects`, and sends the hub's `worked_out` after each part.
 
-    def __init__(self, hub: Hub) -> None:
+    A solve has a time limit and needs the processor, so while one runs only the headline's range is worked out.
+    """
+
+    def __init__(self, hub: Hub, solver: Solver) -> None:
         super().__init__(hub)
         self._hub, self._worker = hub, hub.worker()
         self._outlook: Outlook | None = None
+        self._solving = False
         self._selected: ConnectionId | None = None
         """For the worker to read, so that it skips the rows that the user has only passed."""
         hub.changed.connect(self._follow)
         hub.selection_changed.connect(self._assess)
+        solver.busy_changed.connect(self._give_way)
 
     def _follow(self) -> None:
-        snapshot = self._hub.snapshot
-        if snapshot and self._outlook and snapshot.plan is self._outlook.plan:
-            return
+        plan = self._hub.snapshot.plan if self._hub.snapshot else None
+        if plan is not (self._outlook.plan if self._outlook else None):
+            self._outlook = Outlook(plan) if plan else None
+            self._start()
+
+    def _give_way(self, solving: bool) -> None:
+        self._solving = solving
+        if self._hub.editing:  # the solve's plan is on its way
+            self._hub.run(lambda _: None, self._start)
+        else:
+            self._start()
+
+    def _start(self) -> None:
         self._worker.drop()
-        self._outlook = None
-        if snapshot:
-            self._outlook = outlook = Outlook(snapshot.plan)
+        if (snapshot := self._hub.snapshot) and (outlook := self._outlook):
             self._submit(lambda: work_out_range(snapshot.plan, snapshot.no_wait))
             self._assess()
-            self._submit(lambda: work_out_orders(outlook))
+            if not self._solving:
+                self._submit(lambda: work_out_orders(outlook))
 
     def _assess(self) -> None:
         self._selected = connection = self._hub.selection.connection
         snapshot, outlook = self._hub.snapshot, self._outlook
-        if snapshot and outlook and snapshot.plan is outlook.plan and connection is not None:
+        if snapshot and outlook and snapshot.plan is outlook.plan and connection is not None and not self._solving:
             self._submit(lambda: work_out_assessment(outlook, connection) if connection == self._selected else None)
 
     def _submit(self, task: Callable[[], object]) -> None:

@@ -42,7 +42,8 @@ class Workspace(QObject):
         super().__init__(shell)
         self.shell, self._preferences = shell, shell.preferences
         self.hub = hub = Hub(store, self)
-        self.solver, self.forecaster = Solver(hub), Forecaster(hub)
+        self.solver = Solver(hub)
+        self.forecaster = Forecaster(hub, self.solver)
         method = self._preferences.get("method", "")
         self.solver.method_name = method if method in METHODS else DEFAULT_METHOD.name
         self.solver.automatic = self._preferences.get("automatic", True)
