@@ -113,7 +113,7 @@ def demand(args):
     measured = import_source(open_source(feed), replace(options, demand=DemandOptions(file=file))).instance
     same_size = DemandOptions(passengers=float(measured.demand.passengers.sum()))
     modelled, rows = import_source(open_source(feed), replace(options, demand=same_size)).instance, []
-    for seed in range(args.scenarios):
+    for seed in range(args.seed, args.seed + args.scenarios):
         problem, real = (Problem(each, random_scenario(modelled, seed)) for each in (modelled, measured))
         plan, base = solve(problem, best(args)).plan, no_wait(problem)
         delivered = 1 - evaluate_like(real, plan).total_delay / no_wait(real).total_delay
@@ -149,6 +149,7 @@ def main():
     parser.add_argument("paths", type=Path, nargs="+")
     parser.add_argument("--scenarios", type=int, default=20)
     parser.add_argument("--work-limit", type=int)
+    parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--date")
     parser.add_argument("--now", default="08:00")
     args = parser.parse_args()

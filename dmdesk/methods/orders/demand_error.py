@@ -4,14 +4,21 @@ A model misjudges how busy a station is, how much two stations have to do with e
 with a change of trains. Each is a random factor with mean 1, and a group's passengers are multiplied by all of its own.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from dmdesk.engine.graph import AT_ORIGIN
+from dmdesk.engine.plan import Plan
 from dmdesk.engine.problem import Problem
-from dmdesk.model.arrays import Floats, Ints, floats
+from dmdesk.engine.routing import NO_ROUTE, arrivals
+from dmdesk.model.arrays import Floats, Ints, floats, ints
+from dmdesk.model.clock import MINUTE
 
 SAMPLES = 200
-_STATION_SPREAD, _PAIR_SPREAD, _CHANGE_SPREAD = 0.3, 0.6, 0.5
-"""Standard deviations of the factors' logarithms."""
+_STATION_SPREAD, _PAIR_SPREAD, _CHANGE_SPREAD = 0.8, 0.9, 0.6
+"""Standard deviations of the factors' logarithms: about as far as modelled demand is from BART's measured trips."""
+_START_ERROR, _START_SAMPLES = 15 * MINUTE, 4
 _PAIR_DRAWS = 4093
 _GROUPS_AT_ONCE = 20_000
 
@@ -42,3 +49,24 @@ class DemandError:
             factor *= self._change[self._changes[part]]
             totals += amounts[first : first + _GROUPS_AT_ONCE].astype(np.float32) @ factor
         return floats(totals)
+
+
+def delays_at_other_starts(plan: Plan, no_wait: Plan, seed: int) -> Iterator[tuple[Ints, Ints]]:
+    """Each group's delay under both plans, for several draws of when the groups that have not set out do so.
+
+    Under actual routing, a plan gains by holding trains for groups whose start a model has made up.
+    """
+    problem, random = plan.problem, np.random.default_rng([seed, 4])
+    groups, planned, now = problem.groups, problem.network.planned, problem.scenario.now
+    free = (groups.node == AT_ORIGIN) & ~problem.counted & (now is None or groups.start >= now + _START_ERROR)
+    rows = ints(np.flatnonzero(free))
+    for _ in range(_START_SAMPLES if len(rows) else 0):
+        start = ints(groups.start[rows] + random.integers(-_START_ERROR, _START_ERROR + 1, len(rows)))
+        moved = groups.part(rows, groups.node[rows])._replace(start=start)
+        due = arrivals(problem.baseline.graph, moved, planned, planned)
+        delays = plan.delay.copy(), no_wait.delay.copy()
+        for delay, each in zip(delays, (plan, no_wait), strict=True):
+            arrival = arrivals(problem.graph, moved, planned, each.time)
+            late = np.where(arrival >= NO_ROUTE, groups.overnight, (arrival - due).clip(0, groups.give_up))
+            delay[rows] = late * (due < NO_ROUTE)
+        yield delays

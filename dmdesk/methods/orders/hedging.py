@@ -45,7 +45,7 @@ TOO_LARGE_NOTE = (
 _MARGIN = 2 * MINUTE
 _LEAST_PRICE = 0.05
 """Passenger-minutes. Even where orders are free, less than this is not worth one."""
-_PAYS_FOR_DEMAND = 0.6
+_PAYS_FOR_DEMAND = 0.5
 """With modelled demand, an order must reduce the delay in this share of the samples."""
 _CONNECTIONS_AT_ONCE = 64
 _PASSES = 3

@@ -24,7 +24,7 @@ from dmdesk.methods.method import Order
 from dmdesk.methods.orders import expectation
 from dmdesk.methods.orders.certain import LastMinutes, whole_minute_from
 from dmdesk.methods.orders.choices import RoutePool
-from dmdesk.methods.orders.demand_error import DemandError
+from dmdesk.methods.orders.demand_error import DemandError, delays_at_other_starts
 from dmdesk.methods.orders.futures import Futures, is_uncertain, sample_futures
 from dmdesk.methods.orders.simulation import (
     Simulation,
@@ -235,8 +235,11 @@ def saving_range(plan: Plan, no_wait: Plan, seed: int = 0) -> tuple[float, float
     problem = plan.problem
     if not problem.instance.demand.modelled or no_wait.total_delay <= 0:
         return None
-    error, passengers = DemandError(problem, seed), problem.groups.passengers
-    late, affected = (ints(np.flatnonzero(each)) for each in (no_wait.delay, no_wait.delay != plan.delay))
-    saved = error.totals(affected, (passengers * (no_wait.delay - plan.delay))[affected])
-    low, high = np.quantile(saved / error.totals(late, (passengers * no_wait.delay)[late]), _RANGE)
+    error, passengers, shares = DemandError(problem, seed), problem.groups.passengers, []
+    for delay, without in [(plan.delay, no_wait.delay), *delays_at_other_starts(plan, no_wait, seed)]:
+        late, affected = (ints(np.flatnonzero(each)) for each in (without, without != delay))
+        if len(late):
+            saved = error.totals(affected, (passengers * (without - delay))[affected])
+            shares.append(saved / np.maximum(error.totals(late, (passengers * without)[late]), 1e-9))
+    low, high = np.quantile(shares, _RANGE)
     return float(low), float(high)

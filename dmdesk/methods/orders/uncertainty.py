@@ -12,7 +12,7 @@ _CENTRAL_SHARE = 0.25
 """Of the time. Holds that pay only together are found sooner in one future than in many."""
 _MOST_SECONDS = 5
 _MOST_EVENTS = 30_000
-"""With a clock, a larger railway starts from the orders that it has. Searching its whole day would take too long."""
+"""With a clock, the whole day of a larger railway is not searched first. Nor is one that already has orders."""
 
 
 def allowing_for_surprises(
@@ -28,7 +28,8 @@ def allowing_for_surprises(
     if needed > control.seconds_left:
         central = search(control.seconds_left)
         return with_margins(central.problem or problem, central.held)
-    if problem.scenario.now is None or problem.network.event_count <= _MOST_EVENTS:
+    has_orders = start is not None and bool((start & ~problem.forced).any())
+    if problem.scenario.now is None or (problem.network.event_count <= _MOST_EVENTS and not has_orders):
         central = search(min(_CENTRAL_SHARE * control.seconds_left, control.seconds_left - needed, _MOST_SECONDS))
     else:
         central = Decision(problem.forced if start is None else start)

@@ -70,7 +70,7 @@ def test_best_keeps_to_the_longest_hold_and_to_an_order_to_depart():
 
 
 def test_a_hold_that_rests_on_modelled_demand_needs_a_count():
-    railway = typical(late(changing=10, on_board=72), hold_cost=0)
+    railway = typical(late(changing=10, on_board=82), hold_cost=0)
     assert len(solve(railway.problem, BEST).orders) == 1
     demand = replace(railway.instance.demand, modelled=True)
     modelled = replace(railway, instance=replace(railway.instance, demand=demand))
