@@ -61,6 +61,8 @@ def test_newcomer_opens_an_instance_solves_toggles_and_finds_it_all_again(start,
     write_demo(tmp_path / "railway")
     demand = tmp_path / "railway" / "demand.csv"
     demand.write_text("".join(demand.read_text().splitlines(keepends=True)[:-1]))
+    settings = tmp_path / "railway" / "settings.csv"  # what sampled futures give in 2 seconds depends on the computer
+    settings.write_text(settings.read_text().replace("forecast,typical", "forecast,minimum"))
     open_solve_toggle_and_restart(start, tmp_path / "railway")
 
 
