@@ -1,10 +1,8 @@
 """The trains that a blockage stops, and whether each should wait or end short."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from dmdesk.engine.plan import Plan, evaluate_like
-from dmdesk.engine.problem import Problem
+from dmdesk.engine.plan import Plan
 from dmdesk.engine.track.running import entering, waiting_place
 from dmdesk.model.arrays import StationId, TrainId
 from dmdesk.model.scenario import Blockage, Cancellation
@@ -46,11 +44,8 @@ class BlockageAdvice:
         return self.saves > self.waiting.problem.settings.hold_cost + 1e-6
 
 
-def trains_due(plan: Plan, blockage: Blockage, rest_runs: bool = True) -> list[TrainDue]:
-    """The trains that a blockage of the plan's scenario stops, as they come.
-
-    `rest_runs` chooses between the assumptions REST_OF_THE_TRAIN and NO_REST_OF_THE_TRAIN.
-    """
+def trains_due(plan: Plan, blockage: Blockage) -> list[TrainDue]:
+    """The trains that a blockage of the plan's scenario stops, as they come."""
     problem, order = plan.problem, plan.problem.train_order
     if order is None:
         return []
@@ -71,20 +66,8 @@ def trains_due(plan: Plan, blockage: Blockage, rest_runs: bool = True) -> list[T
         own = instance.calls_of(train)
         first = max((call for call in range(own[0], first + 1) if calls.alighting[call]), default=own[0])
         beyond = range(passages.call[stretch[-1]] + 1, own[-1])
-        last = next((call for call in beyond if calls.boarding[call] and rest_runs), own[-1])
+        last = next((call for call in beyond if calls.boarding[call]), own[-1])
         gone = problem.departed[instance.network.departure_of[first]]
         short = None if gone else Cancellation(first, last)
         found.append(TrainDue(train, int(lines.nodes.station[node]), int(ready[node]), int(at[node]), short))
     return sorted(found, key=lambda each: (each.due, each.train))
-
-
-def blockage_advice(plan: Plan, blockage: Blockage, rest_runs: bool = True) -> Iterator[BlockageAdvice]:
-    """Both outcomes for each train due. Each costs a new problem, so they come one at a time."""
-    for due in trains_due(plan, blockage, rest_runs):
-        yield BlockageAdvice(due, plan, _with_cancellation(plan, due.ending_short) if due.ending_short else None)
-
-
-def _with_cancellation(plan: Plan, cancellation: Cancellation) -> Plan:
-    problem = plan.problem
-    scenario = replace(problem.scenario, disruptions=(*problem.scenario.disruptions, cancellation))
-    return evaluate_like(Problem(problem.instance, scenario, problem.overrides, problem.settings), plan)

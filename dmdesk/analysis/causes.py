@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dmdesk.analysis import words
+from dmdesk.analysis.precedence import in_the_way
 from dmdesk.engine.disruptions import slowed_arrivals
 from dmdesk.engine.plan import Plan
 from dmdesk.model.arrays import NONE, ConnectionId, EventId
@@ -25,6 +26,8 @@ class CauseKind(IntEnum):
     EXTRA_TIME = 7
     SLOW_SECTION = 8
     CANCELLED = 9
+    TRACK = 10
+    """Another train is in the way, or the line is blocked."""
 
 
 class Cause(NamedTuple):
@@ -80,6 +83,9 @@ class Causes:
             return CauseKind.HOLD, problem.network.feeder[awaited] if plan.usable[awaited] else NONE
         if plan.lateness[event] == problem.source_delay[event]:
             return CauseKind.SOURCE, NONE
+        if obstruction := in_the_way(plan, event):
+            is_on_time = obstruction.precedence and not plan.lateness[obstruction.event]
+            return CauseKind.TRACK, self._own_event_before(event) if is_on_time else obstruction.event
         activity = self._activity[event]
         if activity == NONE:
             return CauseKind.PAST_HOLD, NONE
@@ -97,6 +103,12 @@ class Causes:
         slowed = any(isinstance(each, SlowSection) for each in self._extras(event))
         return CauseKind.SLOW_SECTION if slowed else CauseKind.EXTRA_TIME, before
 
+    def _own_event_before(self, event: EventId) -> EventId:
+        """A train that waits for a punctual one has missed its turn, so its own delay is the cause."""
+        network = self.plan.problem.network
+        call = network.call[event]
+        return int(network.arrival_of[call] if network.is_departure[event] else network.departure_of[call - 1])
+
     def _extras(self, event: EventId) -> list[ExtraTime | SlowSection]:
         instance = self.plan.problem.instance
         portions = np.flatnonzero(instance.network.leader == event)
@@ -107,12 +119,27 @@ class Causes:
             or (isinstance(each, SlowSection) and event in slowed_arrivals(instance, each))
         ]
 
+    def _obstruction(self, event: EventId) -> str:
+        instance, found = self.plan.problem.instance, in_the_way(self.plan, event)
+        assert found
+        waiting = f"after waiting {words.duration(found.seconds)} at {instance.stations.name[found.station]}"
+        if not found.precedence:
+            return f"{waiting} for the blocked line to open"
+        other = instance.trains.name[found.precedence.train]
+        if found.precedence.crossing is not None:
+            return f"{waiting} for {other} to clear the single track"
+        return f"losing {words.duration(found.seconds)} behind {other} at {instance.stations.name[found.station]}"
+
     def _text(self, kind: CauseKind, event: EventId, before: EventId) -> str:
         plan, instance = self.plan, self.plan.problem.instance
         effect = words.event(plan, event)
         match kind:
             case CauseKind.SOURCE:
                 return f"{effect} (source delay)"
+            case CauseKind.TRACK:
+                return f"{effect}, {self._obstruction(event)}"
+            case CauseKind.PAST_HOLD if plan.problem.traffic and not plan.problem.past_hold[event]:
+                return f"{effect}, because it has had to wait for the track"
             case CauseKind.PAST_HOLD:
                 return f"{effect}, because it has already been held"
             case CauseKind.HOLD:
@@ -126,5 +153,7 @@ class Causes:
                 return f"{effect}, as the continuation of {words.train_of(instance, before)}"
             case CauseKind.RUNNING:
                 gained = plan.lateness[before] - plan.lateness[event]
+                if gained < 0:
+                    return f"{effect}, having lost {words.duration(-gained)} on the way"
                 return f"{effect}, having made up {words.duration(gained)}" if gained else effect
         return ". ".join([*(words.disruption(instance, each) for each in self._extras(event)), effect])

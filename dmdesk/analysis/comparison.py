@@ -8,6 +8,8 @@ import numpy as np
 from dmdesk.analysis import words
 from dmdesk.analysis.decisions import ADVICE_LABELS, Advice, Decisions, advice
 from dmdesk.analysis.listing import Column, Listing, connection_columns
+from dmdesk.analysis.meetings import meetings
+from dmdesk.analysis.selection import TrainPair
 from dmdesk.common.phrases import counted
 from dmdesk.engine.plan import Plan, on_one_network
 from dmdesk.model.arrays import Ints, floats, ints
@@ -86,6 +88,10 @@ def differences(first: Plan, second: Plan, names: tuple[str, str]) -> Listing:
     return Listing(connections, columns)
 
 
+def _swaps(plan: Plan) -> set[tuple[TrainPair, int]]:
+    return {(trains, each.station) for trains, each in meetings(plan).items() if each.is_swap}
+
+
 class PlanChanges:
     """What a new solve, an override or new delays did. The two plans may belong to different scenarios."""
 
@@ -103,6 +109,11 @@ class PlanChanges:
         """`Advice changed on 2 connections; passenger delay +35 min; 46 passengers newly rerouted`."""
         count, passengers = len(self.connections), self.after.problem.groups.passengers
         parts = [f"Advice changed on {counted(count, 'connection')}" if count else "No advice changed"]
+        if reordered := len({pair for pair, _ in _swaps(self.before) ^ _swaps(self.after)}):
+            parts = [
+                *parts[: bool(count)],
+                f"{'the' if count else 'The'} order changed for {counted(reordered, 'pair')} of trains",
+            ]
         if abs(self.added_delay) >= words.NEGLIGIBLE:
             parts.append(f"passenger delay {words.passenger_delay(self.added_delay, signed=True)}")
         for groups, outcome in ((self.newly_rerouted, "rerouted"), (self.newly_stranded, "stranded")):

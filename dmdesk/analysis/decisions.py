@@ -250,7 +250,9 @@ class Decisions:
         }
         note = np.select(list(notes.values()), list(range(len(notes))), len(notes))
         columns = [
-            Column.times("Decide by", self.deadline, "When the train leaves unless it is told to wait"),
+            Column.times("Decide by", self.deadline, "When the train leaves unless it is told to wait").keyed(
+                "deadline"
+            ),
             *connection_columns(problem, self.connection),
             Column.passengers(
                 "Passengers",
@@ -259,13 +261,13 @@ class Decisions:
             ),
             Column.minutes(
                 "Wait needed", np.where(cancelled, np.nan, self.wait_needed), "How long the train must wait to keep it"
-            ),
+            ).keyed("wait"),
             Column.coded(
                 "Advice",
                 shown,
                 labels,
                 "A shared wait comes with the order for another feeder. Wait if late: no wait is expected",
-            ),
+            ).keyed("advice"),
             Column.times(
                 "Leave by", leave_by, "The train leaves when the passengers are aboard, and at this time without them"
             ).keyed("leave_by"),
@@ -275,10 +277,12 @@ class Decisions:
                 "The passenger delay that the opposite choice would add across the network, with everyone rerouted. "
                 "For Wait if late, it is the average over the ways in which the delays may develop",
             ).keyed("saves"),
-            Column.coded("Note", note, {each: _NOTE_LABELS[each] for each in notes} | {None: ""}),
+            Column.coded("Note", note, {each: _NOTE_LABELS[each] for each in notes} | {None: ""}).keyed("note"),
         ]
         if (now := problem.scenario.now) is not None:
-            columns.insert(1, Column.minutes("Time left", np.where(self.open, self.deadline - now, np.nan)))
+            columns.insert(
+                1, Column.minutes("Time left", np.where(self.open, self.deadline - now, np.nan)).keyed("time_left")
+            )
         return Listing(self.connection, tuple(columns))
 
     def _overridden_with(self, choice: Choice) -> list[ConnectionId]:

@@ -78,7 +78,7 @@ def inspect(plan: Plan, connection: ConnectionId) -> Inspection:
         verdict=refusal or _about_the_order(plan, connection) or _verdict(connection, wait, depart),
         notes=_platforms(plan, connection) + _counts(plan, connection) + _notes(connection, wait, depart, by_departing),
         rows=[] if refusal else _rows(connection, wait, depart, int(by_waiting.sum()), int(by_departing.sum())),
-        destinations=_destinations(wait, depart),
+        destinations=gains_by_destination(wait, depart, "if the train waits", "if it departs"),
         broken_by_waiting=_connections(wait, by_waiting, passengers),
         broken_by_departing=_connections(depart, by_departing, passengers),
         announcements=Alternatives(depart, ints([connection])).announcements(connection) if broken else [],
@@ -201,7 +201,8 @@ def _rows(connection: ConnectionId, wait: Plan, depart: Plan, by_waiting: int, b
     return rows
 
 
-def _destinations(wait: Plan, depart: Plan) -> Listing:
+def gains_by_destination(wait: Plan, depart: Plan, this_way: str, that_way: str) -> Listing:
+    """Who gains and who loses by the first plan. The last two say what happens in each."""
     instance = wait.problem.instance
     group = np.flatnonzero((wait.delay != depart.delay) & (wait.problem.groups.passengers > 0))
     passengers, gained = wait.problem.groups.passengers[group], (depart.delay - wait.delay)[group] / MINUTE
@@ -210,9 +211,9 @@ def _destinations(wait: Plan, depart: Plan) -> Listing:
     order = np.argsort(-np.abs(net), kind="stable")
     columns = (
         Column.names("Destination", station[order], instance.stations.name),
-        Column.passengers("Gain", gain[order], "Passengers who arrive earlier if the train waits"),
-        Column.passengers("Lose", lose[order], "Passengers who arrive later if the train waits"),
-        Column.passenger_delays("Saves", net[order], "Their delay if the train departs, less that if it waits"),
+        Column.passengers("Gain", gain[order], f"Passengers who arrive earlier {this_way}"),
+        Column.passengers("Lose", lose[order], f"Passengers who arrive later {this_way}"),
+        Column.passenger_delays("Saves", net[order], f"Their delay {that_way}, less that {this_way}"),
     )
     return Listing(ints(station[order]), columns)
 

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from dmdesk.engine.plan import Plan, evaluate_like
+from dmdesk.engine.problem import Problem
 from dmdesk.engine.propagation import Deadlock
 from dmdesk.engine.track.layout import Layout, breaking_pairs, probe
 from dmdesk.engine.track.order import TrainOrder
@@ -26,6 +28,8 @@ class Precedence:
     """For opposing trains on single track: where they cross. In a swap, they were planned to cross at `station`."""
     time: int
     """When `train` leaves `station`."""
+    follows: int
+    """When `before` enters the track behind it."""
     deadline: int
     """When the first of the two could enter the track that they share."""
     wait: int
@@ -71,7 +75,7 @@ def swaps(plan: Plan) -> list[Precedence]:
     order = plan.problem.train_order
     if order is None:
         return []
-    lines, times = order.layout, _NodeTimes(order, plan)
+    lines, times = order.layout, _node_times(order, plan)
     first, second = _reversed_pairs(order)
     train = lines.instance.calls.train[lines.nodes.call]
     stretches: dict[tuple[int, int, bool], list[tuple[int, int]]] = {}
@@ -85,27 +89,51 @@ def swaps(plan: Plan) -> list[Precedence]:
     return sorted(found, key=lambda each: (each.deadline, each.train, each.before))
 
 
-def giving_way(plan: Plan) -> list[Precedence]:
+def giving_way(plan: Plan, least_wait: int = 1) -> list[Precedence]:
     """Wherever a train stands and waits for another one to go first, be that a swap or not. By deadline."""
     order = plan.problem.train_order
     if order is None:
         return []
-    times, (tail, head, duration, ahead, behind) = _NodeTimes(order, plan), order.separations
-    binds = (head == behind) & (times.at[tail] + duration == times.at[head]) & (times.at[head] > times.ready[head])
+    times, (tail, head, duration, ahead, behind) = _node_times(order, plan), order.separations
+    binds = (
+        (head == behind) & (times.at[tail] + duration == times.at[head]) & (times.at - times.ready >= least_wait)[head]
+    )
     pairs = zip(ahead[binds].tolist(), behind[binds].tolist(), strict=True)
     return sorted((times.precedence(pair, pair) for pair in pairs), key=lambda each: (each.deadline, each.train))
 
 
+def closest_precedence(plan: Plan, one: TrainId, other: TrainId, named: Override | None = None) -> Precedence | None:
+    """Where two trains cross or follow each other most closely. In one direction, the section `named` comes first."""
+    order, traffic = plan.problem.train_order, plan.problem.traffic
+    if order is None or traffic is None:
+        return None
+    lines, times = order.layout, _node_times(order, plan)
+    pairs = [uses] if named and (uses := traffic.uses(named)) else []
+    if not pairs or lines.opposed(*pairs[0]):
+        resource, use = lines.rules.resource, lines.rules.use[order.place[lines.rules.use] != NONE]
+        mine, theirs = (use[lines.instance.calls.train[lines.nodes.call[use]] == train] for train in (one, other))
+        pairs = [(int(mine[i]), int(theirs[j])) for i, j in np.argwhere(resource[mine, None] == resource[theirs])]
+    if not pairs:
+        return None
+    pairs = [pair if order.place[pair[0]] < order.place[pair[1]] else (pair[1], pair[0]) for pair in pairs]
+    closest = min(pairs, key=lambda pair: times.at[pair[1]] - times.at[lines.rules.exit[pair[0]]])
+    return times.precedence(closest, closest)
+
+
 def with_override(plan: Plan, override: Override) -> Plan:
     """The direct effect of an override of the order. Holds stay, and other trains go as they come. Raises Deadlock."""
-    problem, trains = plan.problem, plan.problem.instance.calls.train
+    return evaluate_like(plan.problem.with_overrides(overrides_with(plan.problem, override)), plan)
+
+
+def overrides_with(problem: Problem, override: Override) -> list[Override]:
+    """The problem's overrides with one more, and without those that put the same two trains the other way round."""
+    trains = problem.instance.calls.train
 
     def contradicts(other: Override) -> bool:
         pair = trains[[other.train_call, other.feeder_call]] == trains[[override.feeder_call, override.train_call]]
         return other.is_of_order and (other.subject == override.subject or bool(pair.all()))
 
-    others = [each for each in problem.overrides if not contradicts(each)]
-    return evaluate_like(problem.with_overrides([*others, override]), plan)
+    return [*(each for each in problem.overrides if not contradicts(each)), override]
 
 
 def other_outcome(plan: Plan, precedence: Precedence) -> Plan | None:
@@ -121,7 +149,7 @@ def in_the_way(plan: Plan, event: EventId) -> Obstruction | None:
     order = plan.problem.train_order
     if order is None or plan.problem.cancelled[event] or plan.hold[event]:
         return None
-    times, nodes, running = _NodeTimes(order, plan), order.layout.nodes, order.running
+    times, nodes, running = _node_times(order, plan), order.layout.nodes, order.running
     tail, head, duration, ahead, behind = order.separations
     node = event
     while node != NONE:
@@ -156,6 +184,15 @@ def conflicts(plan: Plan) -> list[Conflict]:
     )
 
 
+_known_times: WeakKeyDictionary[Plan, "_NodeTimes"] = WeakKeyDictionary()
+
+
+def _node_times(order: TrainOrder, plan: Plan) -> "_NodeTimes":
+    if plan not in _known_times:
+        _known_times[plan] = _NodeTimes(order, plan)
+    return _known_times[plan]
+
+
 class _NodeTimes:
     """When each node happens in a plan, and when it could have if the track were clear."""
 
@@ -178,6 +215,7 @@ class _NodeTimes:
             before=int(train[nodes.call[second]]),
             crossing=None,
             time=int(self.at[first]),
+            follows=int(self.at[waiting]),
             deadline=int(min(self.at[first], self.ready[waiting])),
             wait=int(self.at[waiting] - self.ready[waiting]),
             is_open=bool(self.traffic.going_first(second, first)),

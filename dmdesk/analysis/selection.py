@@ -1,9 +1,14 @@
 """The one selection that all views share."""
 
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 from dmdesk.model.arrays import ConnectionId, GroupId, StationId, TrainId
 from dmdesk.model.network import Network
+from dmdesk.model.scenario import Blockage
+
+TrainPair: TypeAlias = tuple[TrainId, TrainId]
+"""The lower number comes first."""
 
 
 @dataclass(frozen=True)
@@ -17,6 +22,10 @@ class Selection:
     train: TrainId | None = None
     group: GroupId | None = None
     station: StationId | None = None
+    meeting: TrainPair | None = None
+    """Two trains that want the same track."""
+    blockage: Blockage | None = None
+    """With `train`, one of the trains that it stops."""
 
     def __bool__(self) -> bool:
         return self != NOTHING

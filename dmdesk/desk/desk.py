@@ -8,6 +8,7 @@ from dmdesk.analysis import words
 from dmdesk.analysis.comparison import PlanChanges
 from dmdesk.analysis.decisions import toggled
 from dmdesk.analysis.entries import Entry, edited, entries_of, sentence
+from dmdesk.analysis.meetings import meetings
 from dmdesk.analysis.orders import instruction, limit_for_wait, refuse_circle
 from dmdesk.common.errors import DeskError
 from dmdesk.common.phrases import counted
@@ -171,10 +172,16 @@ class Desk:
         self._edit(replace(before.inputs, overrides=frozenset(merged.values())), f"add {count}", reason)
         return f"Added {count}. {self._effect(before)}"
 
+    def set_overrides(self, overrides: Iterable[Override], label: str) -> str:
+        """Returns the effect on passengers, or nothing if these are the overrides already."""
+        before = self.current
+        changed = self._edit(replace(before.inputs, overrides=frozenset(overrides)), label)
+        return self._effect(before) if changed else ""
+
     def clear_overrides(self) -> str:
         before = self.current
         self._edit(replace(before.inputs, overrides=frozenset()), "withdraw all overrides")
-        return f"Every connection is left to the solver. {self._effect(before)}"
+        return f"Every decision is left to the solver. {self._effect(before)}"
 
     def give_reason(self, override: Override, reason: str) -> str:
         snapshot = self.current
@@ -287,6 +294,8 @@ class Desk:
         self._show(after)
         verb = "Stopped" if solution.status == Status.CANCELLED else "Re-solved" if before.run else "Solved"
         summary = changes.summary if before.run else f"{counted(run.figures.trains_held, 'train')} to hold"
+        if not before.run and (swaps := sum(each.is_swap for each in meetings(self.current.plan).values())):
+            summary += f", and {counted(swaps, 'change')} to the order of trains"
         outcome = f"{verb}: {summary[0].lower()}{summary[1:]}."
         if (cost := after.override_cost) and cost >= words.NEGLIGIBLE:
             outcome += f" Your overrides now cost {words.passenger_delay(cost)}."

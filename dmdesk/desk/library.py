@@ -50,7 +50,7 @@ def method_for(store: Store, instance_id: int, name: str) -> Method:
 def add_scenario(store: Store, instance_id: int, scenario: Scenario, settings: Settings | None = None) -> int:
     """Store a new scenario. Without `settings` it gets those that the instance states."""
     settings = settings or store.load_instance(instance_id).settings_with()
-    name = _unused_name(store, instance_id, scenario.name or FIRST_SCENARIO)
+    name = unused_name(scenario.name or FIRST_SCENARIO, {each.name for each in store.scenarios(instance_id)})
     return store.add_scenario(instance_id, replace(scenario, name=name), settings).id
 
 
@@ -60,11 +60,14 @@ def find_scenario(store: Store, instance_id: int, scenario: Scenario) -> int | N
     return next((each for each in named if store.load_scenario(each).scenario == scenario), None)
 
 
-def duplicate_scenario(store: Store, scenario_id: int) -> int:
-    """Copy a scenario with its settings, overrides and current plan, but without its runs and log."""
+def duplicate_scenario(store: Store, scenario_id: int, instance_id: int | None = None) -> int:
+    """Copy a scenario with its settings, overrides and current plan, but without its runs and log.
+
+    Another instance must have the same calls and stations.
+    """
     record, saved = store.scenario(scenario_id), store.load_scenario(scenario_id)
     with store.together():
-        copy = add_scenario(store, record.instance_id, saved.scenario, saved.settings)
+        copy = add_scenario(store, instance_id or record.instance_id, saved.scenario, saved.settings)
         standing: list[Override] = []
         for entry in store.standing_orders(scenario_id):
             standing += filter(None, [entry.override])
@@ -95,8 +98,7 @@ def add_instance(store: Store, instance: Instance, scenarios: Iterable[Scenario]
     return added[0] if added else first_scenario(store, record.id)
 
 
-def _unused_name(store: Store, instance_id: int, name: str) -> str:
-    taken = {each.name for each in store.scenarios(instance_id)}
+def unused_name(name: str, taken: set[str]) -> str:
     return next(each for number in count(1) if (each := f"{name} ({number})" if number > 1 else name) not in taken)
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 
 from dmdesk.analysis.listing import Column, Listing
+from dmdesk.analysis.meetings import trains_of
+from dmdesk.analysis.selection import TrainPair
 from dmdesk.model.arrays import NONE, Ints, ints
 from dmdesk.model.instance import Instance
 from dmdesk.model.network import Network
@@ -15,7 +17,12 @@ _ACTION_LABELS = {Action.EDIT: "Override", Action.UNDO: "Undo", Action.REDO: "Re
 
 
 def logged_connections(network: Network, log: Sequence[LogEntry]) -> Ints:
+    log = [each for each in log if not each.is_of_order]
     return network.find_connections([each.feeder_call for each in log], [each.train_call for each in log])
+
+
+def logged_meetings(instance: Instance, log: Sequence[LogEntry]) -> list[TrainPair]:
+    return [trains_of(instance, each.calls) for each in log if each.is_of_order]
 
 
 def log_listing(instance: Instance, log: Sequence[LogEntry]) -> Listing:
@@ -30,8 +37,14 @@ def log_listing(instance: Instance, log: Sequence[LogEntry]) -> Listing:
     columns = (
         Column.sentences("Time", positions, lambda row: f"{entries[row].time.astimezone():%Y-%m-%d %H:%M:%S}"),
         texts("User", [each.user for each in entries]),
-        Column.names("Station", calls.station[train], instance.stations.name),
-        Column.names("Feeder", calls.train[feeder], instance.trains.name),
+        Column.names(
+            "Station",
+            [each.terms.get("from_station", calls.station[each.train_call]) for each in entries],
+            instance.stations.name,
+        ),
+        Column.names(
+            "Feeder", calls.train[feeder], instance.trains.name, "Or the train that must let the other go first"
+        ),
         Column.names("Train", calls.train[train], instance.trains.name),
         Column.coded("Decision", [list(_LOGGED_CHOICES).index(each.choice) for each in entries], _LOGGED_CHOICES),
         Column.times("Leave by", [(each.override and each.override.leave_by) or NONE for each in entries]),

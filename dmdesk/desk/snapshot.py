@@ -9,6 +9,8 @@ import numpy as np
 
 from dmdesk.analysis import words
 from dmdesk.analysis.changing import changing
+from dmdesk.analysis.ending_short import stopped_trains
+from dmdesk.analysis.meetings import meetings, order_overrides, override_count
 from dmdesk.desk.history import DeskState, Inputs
 from dmdesk.engine.plan import Plan, evaluate_like, no_wait, on_one_network
 from dmdesk.engine.problem import Problem
@@ -78,7 +80,7 @@ class Snapshot:
     def listing_its_changes(self) -> Self:
         """With the changes that the plan's holds bring close, those in the log, and those marked as changed."""
         near = replace(self, plan=self.plan.listing_its_changes())
-        return near.listing([*self.changed_calls, *(each.calls for each in self.log)])
+        return near.listing([*self.changed_calls, *(each.calls for each in self.log if not each.is_of_order)])
 
     @cached_property
     def changed(self) -> frozenset[ConnectionId]:
@@ -101,7 +103,7 @@ class Snapshot:
     @property
     def override_cost(self) -> float | None:
         """The passenger-minutes that the overrides add to the solver's own plan."""
-        if self.solver_plan is None or not self.problem.choices:
+        if self.solver_plan is None or not override_count(self.problem):
             return None
         return self.plan.total_delay - self.solver_plan.total_delay
 
@@ -117,12 +119,12 @@ class Snapshot:
 
     @property
     def overridden(self) -> frozenset[CallPair]:
-        return frozenset(each.calls for each in self.problem.overrides)
+        return frozenset(each.calls for each in self.problem.overrides if not each.is_of_order)
 
     @property
     def delay_by_overrides(self) -> Ints:
         """Per group: the seconds it arrives later than in the solver's own plan."""
-        own = self.solver_plan if self.solver_plan and self.problem.choices else self.plan
+        own = self.solver_plan if self.solver_plan and override_count(self.problem) else self.plan
         return self.plan.delay - own.delay
 
     @property
@@ -133,7 +135,7 @@ class Snapshot:
         label = METHODS[self.run.method].label
         if not self.solved:
             return f"{label}, edited since", "Solve to optimise the rest"
-        bound = " around your overrides" * bool(self.problem.choices)
+        bound = " around your overrides" * bool(override_count(self.problem))
         return f"{label}{bound}, {max(self.run.seconds, 0.1):.1f} s", run_status(self.run)
 
     @property
@@ -143,7 +145,7 @@ class Snapshot:
 
     @property
     def who_pays(self) -> str:
-        if not self.problem.choices:
+        if not override_count(self.problem):
             return "There are no overrides."
         added, passengers = self.delay_by_overrides / MINUTE, self.problem.groups.passengers
 
@@ -157,6 +159,7 @@ class Snapshot:
     def complete(self) -> None:
         """Work out what every view asks for first, so that the interface thread need not."""
         _ = self.plan.figures, self.plan.state, self.no_wait.figures, changing(self.plan)
+        _ = meetings(self.plan), stopped_trains(self.plan)
 
     def log_entry_on(self, connection: ConnectionId) -> LogEntry | None:
         """The log entry behind a connection's override."""
@@ -165,11 +168,16 @@ class Snapshot:
             (each for each in reversed(self.log) if choice and each.calls == calls and each.choice == choice), None
         )
 
+    def log_entry_of(self, override: Override | None) -> LogEntry | None:
+        return next((each for each in reversed(self.log) if override and each.override == override), None)
+
     def under(self, inputs: Inputs) -> Self:
         """The direct effect of an edit: every decision stays, as far as the overrides allow."""
         overrides = sorted(inputs.overrides, key=lambda each: (each.train_call, each.feeder_call))
         edited = replace(self, solved=False, changed_calls=frozenset(), notices=(), revision=object())
         decided = replace(self.plan, held=self._held_under(overrides))
+        if self.solver_plan and order_overrides(self.problem) and not any(each.is_of_order for each in overrides):
+            decided = replace(self.solver_plan, held=decided.held)  # the solver's own order applies again
         if inputs.same_situation(self.inputs):
             return replace(edited, plan=evaluate_like(self.no_wait.problem.with_overrides(overrides), decided))
         free = Problem(self.instance, inputs.scenario(self.problem.scenario.name), (), inputs.settings)
@@ -185,7 +193,7 @@ class Snapshot:
 
     def _held_under(self, overrides: Iterable[Override]) -> Flags:
         """The holds after a change of overrides. Where one was withdrawn, the solver's own decision applies again."""
-        problem, kept = self.problem, {each.calls for each in overrides}
+        problem, kept = self.problem, {each.subject for each in overrides}
         held, own = self.plan.held.copy(), (self.solver_plan or self.no_wait).held
         for connection in problem.choices:
             if problem.network.calls_joined(connection) not in kept:

@@ -2,10 +2,13 @@
 
 from dmdesk.analysis import words
 from dmdesk.analysis.changing import changing
+from dmdesk.analysis.meetings import meetings
 from dmdesk.analysis.orders import instruction
 from dmdesk.analysis.selection import Selection
 from dmdesk.diagrams.picture import Hit, Thing
+from dmdesk.diagrams.track import marked_conflicts
 from dmdesk.engine.plan import Plan
+from dmdesk.engine.track.running import blockages
 from dmdesk.model.arrays import NONE, ConnectionId, EventId
 
 
@@ -17,6 +20,12 @@ def selection_of(plan: Plan, hit: Hit | None) -> Selection:
             return Selection(train=int(plan.problem.network.train[event]))
         case Hit(Thing.STATION, station):
             return Selection(station=station)
+        case Hit(Thing.MEETING, number):
+            return Selection(meeting=list(meetings(plan))[number])
+        case Hit(Thing.BLOCKAGE, number):
+            return Selection(blockage=blockages(plan.problem.scenario)[number])
+        case Hit(Thing.CONFLICT, number):
+            return Selection(train=marked_conflicts(plan)[number].train)
     return Selection()
 
 
@@ -28,7 +37,24 @@ def details(plan: Plan, hit: Hit | None) -> list[str]:
             return train_details(plan, event)
         case Hit(Thing.STATION, station):
             return [plan.problem.instance.stations.name[station]]
+        case Hit(Thing.MEETING, number):
+            meeting, instance = list(meetings(plan).values())[number], plan.problem.instance
+            lines = [meeting.sentence(instance), meeting.wait(instance), "Your override" * bool(meeting.override)]
+            return list(filter(None, lines))
+        case Hit(Thing.BLOCKAGE, number):
+            blockage = blockages(plan.problem.scenario)[number]
+            return [words.disruption(plan.problem.instance, blockage), "Double-click to change it"]
+        case Hit(Thing.CONFLICT, number):
+            return conflict_details(plan, number)
     return []
+
+
+def conflict_details(plan: Plan, number: int) -> list[str]:
+    conflict, instance = marked_conflicts(plan)[number], plan.problem.instance
+    trains = " and ".join(instance.trains.name[each] for each in (conflict.train, conflict.other))
+    places = " and ".join(instance.stations.name[each] for each in (conflict.from_station, conflict.to_station))
+    heading = f"{trains} {'meet' if conflict.head_on else 'overtake'} on one track between {places}"
+    return [heading, *["The timetable plans this, so no rule keeps them apart. Check the tracks"] * conflict.planned]
 
 
 def connection_details(plan: Plan, connection: ConnectionId) -> list[str]:

@@ -4,13 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dmdesk.analysis.selection import Selection
+from dmdesk.analysis.meetings import meeting_of
+from dmdesk.analysis.selection import Selection, TrainPair
 from dmdesk.diagrams import corridors
 from dmdesk.diagrams.corridors import Corridor
 from dmdesk.diagrams.layout import CorridorLayout
 from dmdesk.diagrams.picture import Span
+from dmdesk.diagrams.track import blocked_boxes, meeting_point
 from dmdesk.engine.plan import Plan
 from dmdesk.engine.routes import Leg
+from dmdesk.engine.track.running import closed_tracks
 from dmdesk.model.arrays import NONE, ConnectionId, GroupId, StationId, TrainId, ints
 from dmdesk.model.tracks import tracks
 
@@ -19,6 +22,7 @@ class Emphasis(NamedTuple):
     trains: tuple[TrainId, ...] = ()
     connections: tuple[ConnectionId, ...] = ()
     stations: tuple[StationId, ...] = ()
+    meeting: TrainPair | None = None
 
 
 class Spot(NamedTuple):
@@ -39,6 +43,8 @@ def emphasis(plan: Plan, selection: Selection) -> Emphasis:
     if selection.connection is not None:
         events = [network.feeder[selection.connection], network.departure[selection.connection]]
         return Emphasis(tuple(network.train[events].tolist()), (selection.connection,), (network.station[events[1]],))
+    if selection.meeting and (meeting := meeting_of(plan, selection.meeting)):
+        return Emphasis(selection.meeting, (), (meeting.station,), selection.meeting)
     if selection.train is not None:
         return Emphasis((selection.train,))
     if selection.group is not None:
@@ -60,6 +66,13 @@ def corridor_for(plan: Plan, selection: Selection, current: CorridorLayout | Non
         if current and current.along[calls].any():
             return shown
         return corridors.corridor_of_connection(plan, selection.connection)
+    if (selection.meeting or selection.blockage) and current and _spot_on_track(plan, current, selection):
+        return shown
+    if selection.meeting and (meeting := meeting_of(plan, selection.meeting)):
+        return corridors.corridor_of_train(instance, meeting.precedence.before)
+    if selection.blockage and selection.train is None:
+        closed = closed_tracks(instance, selection.blockage)
+        return corridors.corridor_over_track(plan, int(closed[0])) if len(closed) else shown
     if selection.train is not None:
         own = corridors.corridor_of_train(instance, selection.train)
         return shown if _share_on(current, own) >= 0.6 else own
@@ -78,6 +91,8 @@ def spot_of(plan: Plan, layout: CorridorLayout, selection: Selection) -> Spot | 
         events = [network.feeder[selection.connection], network.departure[selection.connection]]
         row, time = layout.row[network.call[events]].max(), plan.time[events]
         return None if row == NONE else Spot((time.min(), time.max()), (layout.place[row],) * 2)
+    if selection.meeting or selection.blockage:
+        return _spot_on_track(plan, layout, selection)
     if selection.train is not None:
         wanted = network.train[layout.drives.head] == selection.train
     elif selection.group is not None:
@@ -90,6 +105,15 @@ def spot_of(plan: Plan, layout: CorridorLayout, selection: Selection) -> Spot | 
         return None
     time, place = layout.drives.lines(plan.time)[wanted].reshape(-1, 2).T
     return Spot((time.min(), time.max()), (place.min(), place.max())) if wanted.any() else None
+
+
+def _spot_on_track(plan: Plan, layout: CorridorLayout, selection: Selection) -> Spot | None:
+    if selection.blockage:
+        boxes = blocked_boxes(layout, selection.blockage)
+        return Spot((boxes[0, 0], boxes[0, 2]), (boxes[0, 1], boxes[-1, 3])) if len(boxes) else None
+    meeting = selection.meeting and meeting_of(plan, selection.meeting)
+    point = meeting_point(layout, meeting) if meeting else None
+    return Spot((point[0],) * 2, (point[1],) * 2) if point else None
 
 
 def _share_on(layout: CorridorLayout | None, corridor: Corridor | None) -> float:

@@ -12,6 +12,7 @@ from dmdesk.analysis.orders import in_case, limits_of
 from dmdesk.diagrams.focus import Emphasis
 from dmdesk.diagrams.layout import CorridorLayout, joined
 from dmdesk.diagrams.picture import Span
+from dmdesk.diagrams.track import TrackMarks, late_runs_by_section
 from dmdesk.engine.plan import ConnectionState, Plan
 from dmdesk.model.arrays import NONE, Flags, Floats, Ints, floats, ints
 from dmdesk.model.clock import MINUTE
@@ -90,10 +91,15 @@ class Geometry:
         shown &= layout.row != NONE
         pieces = joined(layout.drives, layout.dwells)
         dwells = shown[network.call[layout.dwells.head]] & ~problem.cancelled[layout.dwells.tail]
-        wanted = np.append(np.ones(len(layout.drives.head), np.bool_), dwells & ~problem.cancelled[layout.dwells.head])
+        arrival, planned, actual = late_runs_by_section(plan, layout)
+        straight = ~np.isin(network.leader[layout.drives.head], arrival)
+        wanted = np.append(straight, dwells & ~problem.cancelled[layout.dwells.head])
         self.paths = self._paths(
-            pieces.head[wanted], pieces.lines(network.planned)[wanted], pieces.lines(plan.time)[wanted]
+            np.append(pieces.head[wanted], arrival),
+            np.vstack([pieces.lines(network.planned)[wanted], planned]),
+            np.vstack([pieces.lines(plan.time)[wanted], actual]),
         )
+        self.track = TrackMarks(plan, layout, emphasis.meeting)
 
         stubs = layout.stubs
         self.stub_rows = rows = np.flatnonzero((stubs.visitor_call == NONE) | shown[stubs.visitor_call])

@@ -88,6 +88,8 @@ class Symbol(Enum):
     RING = auto()
     DIAMOND = auto()
     SQUARE = auto()
+    HOURGLASS = auto()
+    STAR = auto()
 
     @property
     def hollow(self) -> bool:
@@ -109,6 +111,8 @@ OUTLINES = {
     Symbol.RING: _polygon(24),
     Symbol.DIAMOND: _polygon(4),
     Symbol.SQUARE: _polygon(4, 0.5, 0.5**0.5),
+    Symbol.HOURGLASS: floats([[-0.5, -0.5], [0.5, -0.5], [0.08, 0], [0.5, 0.5], [-0.5, 0.5], [-0.08, 0]]),
+    Symbol.STAR: _polygon(16) * np.tile([[1.2], [0.55]], (8, 1)),
 }
 """Polygons about the origin, to be multiplied by a mark's size."""
 
@@ -162,6 +166,9 @@ class Thing(Enum):
     """A train, known by the event that ends the drive or dwell pointed at."""
     STATION = auto()
     TRACK = auto()
+    MEETING = auto()
+    BLOCKAGE = auto()
+    CONFLICT = auto()
 
 
 class Hit(NamedTuple):

@@ -11,6 +11,7 @@ from dmdesk.diagrams.layout import CorridorLayout
 from dmdesk.diagrams.legend import LegendEntry, legend
 from dmdesk.diagrams.palette import LIGHT, Colours
 from dmdesk.diagrams.picture import Box, Fills, Frame, Label, Measure, Picture, Span, Symbol
+from dmdesk.diagrams.track import track_keys
 from dmdesk.diagrams.trains import TrainDrawing
 from dmdesk.engine.plan import Plan
 from dmdesk.model.scenario import Cancellation, ClosedDoors, SkippedStop, SlowSection
@@ -37,12 +38,14 @@ class DiagramSheet:
         frame, picture, room = Frame(self.area, period, places, self.swapped), Picture(self.area), LabelSpace(self.area)
         geometry.layout.axes.draw(picture, self._page, frame, colours, self._measure, geometry.emphasis.stations)
         picture.inside.append(Fills(colours.late, frame.lines(geometry.slow), 0.2))
+        geometry.track.draw_ground(picture, frame, colours)
         now = geometry.plan.problem.scenario.now
         if now is not None:
             draw_now(picture, frame, colours, now)
         trains = TrainDrawing(picture, geometry, frame, colours, self._measure)
         trains.draw_paths()
         trains.draw_marks(room)
+        geometry.track.draw_marks(picture, frame, colours, room)
         draw_connections(picture, geometry.arcs, frame, colours, self._measure, room, trains.fades)
         if now is not None and period[0] <= now <= period[1]:
             text, (x, y) = f"Now {words.public_time(now)}", frame.points([now], places[0])[0]
@@ -74,7 +77,7 @@ def diagram_keys(plan: Plan, colours: Colours, kinds: frozenset[int] = frozenset
         SlowSection: LegendEntry("Slow section", colours.late),
     }
     present = {type(each) for each in plan.problem.scenario.disruptions}
-    return keys + [key for kind, key in disruptions.items() if kind in present]
+    return keys + [key for kind, key in disruptions.items() if kind in present] + track_keys(plan, colours)
 
 
 def diagram_sheet(

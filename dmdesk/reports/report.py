@@ -8,6 +8,7 @@ from typing import Self
 
 from dmdesk.analysis import words
 from dmdesk.analysis.decisions import Decisions, trains_held_earlier
+from dmdesk.analysis.meetings import meetings, override_count
 from dmdesk.analysis.orders import work_out_range
 from dmdesk.common.phrases import counted
 from dmdesk.desk.snapshot import Snapshot, method_of
@@ -17,6 +18,7 @@ from dmdesk.methods.method import Method, Status
 from dmdesk.methods.solving import gap
 from dmdesk.model.clock import clock_text
 from dmdesk.model.override import Override
+from dmdesk.reports.track_rules import track_assumptions
 
 
 @dataclass(frozen=True)
@@ -97,7 +99,7 @@ class Report:
     @property
     def override_cost(self) -> float | None:
         """The passenger-minutes that the overrides add to the solver's own plan, where that is known."""
-        if self.solver_plan is None or not self.plan.problem.choices:
+        if self.solver_plan is None or not override_count(self.plan.problem):
             return None
         return self.plan.total_delay - self.solver_plan.total_delay
 
@@ -111,9 +113,12 @@ class Report:
 
     def _still_to_come(self) -> str:
         total, base, held = self.plan.total_delay, self.no_wait.total_delay, self.plan.figures.trains_held
-        if not held:
-            return f"No train waits. Passenger delay is {words.passenger_delay(total)}."
-        holding = f"Holding {counted(held, 'train')}"
+        swaps = sum(each.is_swap for each in meetings(self.plan).values())
+        if not held and not (swaps and abs(total - base) >= words.NEGLIGIBLE):
+            waits = "waits for a feeder" if self.plan.problem.traffic else "waits"
+            return f"No train {waits}. Passenger delay is {words.passenger_delay(total)}."
+        holding = f"Holding {counted(held, 'train')}" if held else "The order of trains"
+        holding += f", with {counted(swaps, 'change')} to the order of trains," * bool(held and swaps)
         if abs(total - base) < words.NEGLIGIBLE:
             return f"{holding} leaves passenger delay at {words.passenger_delay(total)}, the same as no waiting."
         change, unheld = (words.passenger_delay(each, beside=max(total, base)) for each in (abs(total - base), base))
@@ -151,7 +156,8 @@ class Report:
             "A saving is the passenger delay that the opposite choice would add, with all other decisions unchanged "
             "and everyone rerouted. Savings of different decisions do not add up.",
             f"Trains on one section keep their planned order and a headway of {words.duration(headway)}, "
-            "or their planned distance where that is less." * bool(headway),
+            "or their planned distance where that is less." * bool(headway and not problem.traffic),
+            *track_assumptions(problem),
             ""
             if now is None
             else f"What left before {clock_text(now)} is fixed. Passengers reroute from where they are.",
@@ -166,7 +172,7 @@ class Report:
         text, total = words.method_summary(self.method), self.plan.total_delay
         if self.status is None:
             return f"{text}, not solved again since the last change"
-        bound = " under the overrides" * (self.status == Status.OPTIMAL and bool(self.plan.problem.choices))
+        bound = " under the overrides" * (self.status == Status.OPTIMAL and bool(override_count(self.plan.problem)))
         took = "" if self.seconds is None else f". Solved in {max(self.seconds, 0.01):.2f} s"
         note = f". {self.method_note}" * bool(self.method_note)
         return f"{text}: {words.status(self.status, gap(total, self.lower_bound))}{bound}{took}{note}"
@@ -174,8 +180,8 @@ class Report:
     def _overrides(self) -> str:
         problem = self.plan.problem
         if not (done := len(problem.carried_out)):
-            return self._costed(len(problem.choices))
-        to_come = f" Still to come: {self._costed(len(problem.choices) - done)}" * (len(problem.choices) > done)
+            return self._costed(override_count(problem))
+        to_come = f" Still to come: {self._costed(override_count(problem) - done)}" * (override_count(problem) > done)
         return f"{done:,} carried out, whose cost is now part of every plan.{to_come}"
 
     def _costed(self, count: int) -> str:

@@ -12,6 +12,7 @@ from dmdesk.analysis.entries import sentence
 from dmdesk.analysis.listing import Column, Listing, connection_columns
 from dmdesk.analysis.orders import instruction, work_out_orders
 from dmdesk.analysis.passengers import Passengers
+from dmdesk.analysis.stacking import stacked
 from dmdesk.common.progress import TaskControl
 from dmdesk.engine.routing import NO_ROUTE
 from dmdesk.methods.orders.outlook import Outlook
@@ -22,12 +23,14 @@ from dmdesk.model.timetable import EventKind
 from dmdesk.reports.orders import order_listing, order_text
 from dmdesk.reports.report import OverrideNote, Report
 from dmdesk.reports.timetable import timetable_listing
+from dmdesk.reports.track import TrackTables
 
 
 class Tables:
     def __init__(self, report: Report, control: TaskControl) -> None:
         self.report, self.plan, self.instance = report, report.plan, report.plan.problem.instance
         self._control = control
+        self.track = TrackTables(report, control)
         self._costs: dict[ConnectionId, float] = {}
 
     def work_out_orders(self) -> None:
@@ -96,7 +99,7 @@ class Tables:
         plan, problem, network = self.plan, self.plan.problem, self.plan.problem.network
         connections = ints(sorted(problem.choices))
         by_override = {note.override: note for note in self.report.notes}
-        by_calls = {each.calls: each for each in problem.overrides}
+        by_calls = {each.subject: each for each in problem.overrides}
         overrides = [by_calls[network.calls_joined(each)] for each in connections.tolist()]
         notes = [by_override.get(each, OverrideNote(each)) for each in overrides]
 
@@ -167,9 +170,10 @@ TABLES: dict[str, Callable[[Tables], Listing]] = {
     "decisions": Tables.decisions,
     "orders": lambda tables: tables.orders,
     "holds": lambda tables: tables.holds,
-    "overrides": lambda tables: tables.overrides,
+    "overrides": lambda tables: stacked(tables.overrides, tables.track.overrides),
     "timetable": Tables.timetable,
     "passengers": Tables.passengers,
     "scenario": Tables.scenario,
+    "track": lambda tables: tables.track.decisions,
 }
 """By the name that each has on the command line and, with a capital, in the workbook."""

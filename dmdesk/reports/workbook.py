@@ -110,6 +110,8 @@ class Book:
         self._summary(report)
         tables = Tables(report, self.control)
         for name, table in TABLES.items():
+            if name == "track" and not report.plan.problem.traffic:
+                continue
             listing = table(tables)
             for part, first in enumerate(range(0, max(len(listing), 1), ROWS_PER_SHEET), 1):
                 rows = range(first, min(first + ROWS_PER_SHEET, len(listing)))

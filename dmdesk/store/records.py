@@ -136,6 +136,10 @@ class LogEntry:
         return self.feeder_call, self.train_call
 
     @property
+    def is_of_order(self) -> bool:
+        return Choice.FIRST in (self.choice, self.previous)
+
+    @property
     def subject(self) -> tuple[int, ...]:
         """As `Override.subject`, also for an entry that withdraws one."""
         here, there = self.terms.get("from_station"), self.terms.get("to_station")

@@ -5,10 +5,12 @@ from functools import partial
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
+from dmdesk.analysis.meetings import meetings, override_count
 from dmdesk.desk.desk import Desk
 from dmdesk.desk.logbook import CHOICE_LABELS
+from dmdesk.desk.track_edits import leave_order_to_solver
 from dmdesk.methods import Method
-from dmdesk.model.override import Choice
+from dmdesk.model.override import Choice, Override
 from dmdesk.model.settings import Settings
 from dmdesk.ui.dialogs import ask_text
 from dmdesk.ui.dialogs.parameters import ParametersDialog
@@ -63,8 +65,11 @@ class Commands(QObject):
         choices = snapshot.problem.choices if snapshot else {}
         for command in self.choices.values():
             command.setEnabled(snapshot is not None and connection is not None)
-        self.reason.setEnabled(connection in choices)
-        self.withdraw.setEnabled(bool(choices))
+        meeting = self._hub.selection.meeting
+        if snapshot and meeting:
+            self.choices[None].setEnabled(True)
+        self.reason.setEnabled(connection in choices or self._order_override is not None)
+        self.withdraw.setEnabled(bool(snapshot and override_count(snapshot.problem)))
         labels = (snapshot.undo_label, snapshot.redo_label) if snapshot else ("", "")
         for command, verb, step in zip((self.undo, self.redo), ("Undo", "Redo"), labels, strict=True):
             text = f"{verb}: {step}" if step else verb
@@ -72,13 +77,23 @@ class Commands(QObject):
             command.setText(menu_text(text))
             command.setToolTip(tip(f"{text} ({command.shortcut().toString()})"))
 
+    @property
+    def _order_override(self) -> Override | None:
+        """The one on the selected meeting."""
+        snapshot, trains = self._hub.snapshot, self._hub.selection.meeting
+        meeting = meetings(snapshot.plan).get(trains) if snapshot and trains else None
+        return meeting.override if meeting else None
+
     def _choose(self, choice: Choice | None) -> None:
+        if trains := self._hub.selection.meeting:
+            self._hub.edit(lambda desk: leave_order_to_solver(desk, trains))
         if calls := self._hub.selected_calls:
             self._hub.choose(calls, choice)
 
     def _ask_reason(self) -> None:
         snapshot, connection = self._hub.snapshot, self._hub.selection.connection
         entry = snapshot.log_entry_on(connection) if snapshot and connection is not None else None
+        entry = entry or (snapshot.log_entry_of(self._order_override) if snapshot else None)
         if entry and (override := entry.override):
 
             def give(reason: str) -> None:

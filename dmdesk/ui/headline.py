@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from dmdesk.analysis import words
 from dmdesk.analysis.decisions import trains_held_earlier
+from dmdesk.analysis.meetings import override_count
 from dmdesk.analysis.orders import prospects
 from dmdesk.common.phrases import counted
 from dmdesk.desk.snapshot import Snapshot
@@ -105,7 +106,7 @@ class Headline(Panel):
             needed -= (self.tiles[name].needed_width + _GAP) * (needed > self.width())
 
     def _show_overrides(self, snapshot: Snapshot) -> None:
-        count, done, cost = len(snapshot.problem.choices), len(snapshot.problem.carried_out), snapshot.override_cost
+        count, done, cost = override_count(snapshot.problem), len(snapshot.problem.carried_out), snapshot.override_cost
         help = "The passenger delay that your overrides add to the solver's own plan"
         if count and count == done:
             self.overrides.show_figure(f"{count:,}", "carried out", "Their cost is now part of every plan")

@@ -34,7 +34,8 @@ def build_menus(window: Workspace) -> list[QMenu]:
             ],
         ],
         "&Scenario": [
-            [delays.report_action, delays.add_action, delays.paste_action, commands.settings],
+            [delays.report_action, delays.add_action, window.track.block, delays.paste_action],
+            [commands.settings, window.track.edit],
             [delays.random_action, *window.library.menu_actions],
             [window.stored_run.back_action, window.stored_run.continue_action],
         ],
@@ -46,6 +47,7 @@ def build_menus(window: Workspace) -> list[QMenu]:
             ],
             [
                 *commands.decide_actions,
+                window.track.reverse,
                 commands.withdraw,
                 command("Who pays for the overrides", "Shift+P", window.show_who_pays),
             ],

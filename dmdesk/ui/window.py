@@ -37,8 +37,12 @@ class DeskWindow(Workspace):
         self.shell.closing.connect(self._remember)
         self.shell.theme_changed.connect(pictures.show_plan)
         self.importer.wall_clock_wanted.connect(self.live.clock.follow_wall)
+        self.importer.track_wanted.connect(self.track.confirm_track)
         self.exports.written.connect(self.status.tell_written)
-        self.decisions.menu_actions = self.log.menu_actions = self.commands.decide_actions
+        self.decisions.menu_actions = self.log.menu_actions = [*self.commands.decide_actions, self.track.reverse]
+        self.inspector.meeting.reason_wanted.connect(self.commands.reason.trigger)
+        self.inspector.meeting.who_pays_wanted.connect(self.show_who_pays)
+        self.inspector.blockage.change_wanted.connect(self.track.change_blockage)
         self.inspector.connection.who_pays.clicked.connect(self.show_who_pays)
         self.log.add_tools(tool_button(self.commands.reason))
         self.log.table.activated_id.connect(self.commands.reason.trigger)

@@ -29,6 +29,7 @@ from dmdesk.ui.solver import Solver
 from dmdesk.ui.study import StudyPanel
 from dmdesk.ui.table import ListingTable
 from dmdesk.ui.toolbar import Toolbar
+from dmdesk.ui.track_commands import TrackCommands
 from dmdesk.ui.views.tabs import Views
 from dmdesk.ui.widgets import column, holder
 
@@ -62,6 +63,7 @@ class Workspace(QObject):
         self.library, self.inspector, self.stored_run = Library(hub), Inspector(hub), StoredRunBanner(hub)
         self.inspector.connection.offer(self.commands.orders)
         self.exports = Exports(hub, shell, self.files, self.pictures.diagram, self._table_in_use)
+        self.track = TrackCommands(hub, self.pictures.diagram, shell)
         self.importer = Importer(hub, self.solver, self.files, shell)
         self.live = Live(hub, self.solver, self.files, self.exports, shell)
         self.views.setCornerWidget(self.live.clock)

@@ -12,6 +12,7 @@ import sys
 import tempfile
 import time
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -20,6 +21,8 @@ import psutil
 from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
+from dmdesk.analysis.meetings import meetings
+from dmdesk.analysis.selection import Selection
 from dmdesk.diagrams.corridors import busiest_corridors
 from dmdesk.ui.app import SWITCH_INTERVAL
 from tests.ui.controller import Controller, pause, until
@@ -118,6 +121,28 @@ def toggles(controller, name, target):
     show(f"{name}: toggle to all {len(panel.costs):,} what-if figures", priced, "1 s" * (name != "nl-day"))
 
 
+def order_overrides(controller, name):
+    """With a headway of 3 minutes and a free order of trains."""
+    panel, settings = controller.window.decisions, controller.snapshot.problem.settings
+    controller.hub.edit(lambda desk: desk.set_settings(replace(settings, min_headway=180, train_order="free")))
+    controller.settle()
+    controller.press("F5")
+    swaps = [each.trains for each in meetings(controller.snapshot.plan).values() if each.is_swap]
+    shown = []
+    for trains in swaps[:: max(len(swaps) // REPEATS, 1)][:REPEATS]:
+        controller.hub.select(Selection(meeting=trains))
+        pause(500)
+        before = controller.snapshot.plan
+        drawn = timed(partial(controller.press, "O", wait=False), lambda: not controller.hub.editing)
+        listed = drawn + timed(lambda: None, lambda: panel.track.plan is controller.snapshot.plan)
+        if controller.snapshot.plan is not before:  # or it was refused
+            shown.append((drawn, listed))
+        if controller.dialog:
+            controller.dialog.reject()
+    for stage, views in enumerate(("diagram and headline", "decision list")):
+        show(f"{name}: override of the order to repainted {views}", [each[stage] for each in shown], "150 ms")
+
+
 def stored_run(controller, name):
     scenario_id, times = controller.snapshot.scenario_id, []
     run, panel = controller.hub.store.runs(scenario_id)[0], controller.window.decisions
@@ -206,6 +231,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, nargs="?")
     parser.add_argument("--cases", nargs="*", default=["nl-5", "nl-day"])
+    parser.add_argument("--order", action="store_true", help="only override the order of trains, on nl-5")
     parser.add_argument("--walk", type=int, metavar="N")
     arguments, errors = parser.parse_args(), []
     if not arguments.folder and not arguments.walk:
@@ -217,13 +243,17 @@ def main():
         Controller(Path(folder)).quit()
         if not arguments.walk:
             print("| Measure | Time | Interface thread busy | Target |\n|---|---|---|---|")
+        if not (arguments.walk or arguments.order):
             warm_start(Path(folder))
         controller = Controller(Path(folder), automatic=False)
         gc.freeze()
         try:
             if arguments.walk:
                 walk(controller, arguments.walk)
-            for name in [] if arguments.walk else arguments.cases:
+            if arguments.order:
+                controller.drop(arguments.folder / "nl-5")
+                order_overrides(controller, "nl-5")
+            for name in [] if arguments.walk or arguments.order else arguments.cases:
                 case(controller, arguments.folder / name)
         finally:
             controller.quit()

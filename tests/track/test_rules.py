@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from dmdesk.analysis import precedence, words
-from dmdesk.analysis.blocked_line import blockage_advice
+from dmdesk.analysis.ending_short import stopped_trains, weigh
 from dmdesk.engine.plan import evaluate
 from dmdesk.engine.propagation import Deadlock
 from dmdesk.methods import NoWait, Search, solve
@@ -118,7 +118,8 @@ def test_a_train_due_at_a_blockage_ends_short_if_that_keeps_enough_passengers_be
     groups = [("P", "S", "07:50", 50), ("R", "S", "08:20", beyond)]
     railway = line({"North": "P 08:00, Q 08:12-08:13, R 08:25-08:26, S 08:40"}, groups, {"Q R": 1})
     closed = blockage(railway, "Q", "R", "08:05", "08:50")
-    (advice,) = blockage_advice(evaluate(railway.disrupted(closed).problem), closed)
+    plan = evaluate(railway.disrupted(closed).problem)
+    (advice,) = [weigh(plan, each) for each in stopped_trains(plan)]
     assert (clock_text(advice.due.due), clock_text(advice.due.leaves)) == ("08:13", "08:50")
     assert (advice.saves, advice.should_end_short) == (37 * beyond - 50 * (120 - 37), ends_short)
 

@@ -11,7 +11,7 @@ from dmdesk.analysis import words
 from dmdesk.common.progress import TaskControl
 from dmdesk.reports import palette
 from dmdesk.reports.fonts import fitted, font, printable
-from dmdesk.reports.pdf import front, sections, travellers
+from dmdesk.reports.pdf import front, sections, track, travellers
 from dmdesk.reports.pdf.diagrams import diagram_pages
 from dmdesk.reports.pdf.layout import MARGIN
 from dmdesk.reports.report import Report
@@ -19,9 +19,11 @@ from dmdesk.reports.tables import Tables
 
 _SECTIONS = (
     sections.overrides,
+    track.blocked_lines,
     front.main_holds,
     front.main_stations,
     sections.hold_orders,
+    track.order_of_trains,
     sections.past_holds,
     travellers.broken_connections,
     travellers.stranded,

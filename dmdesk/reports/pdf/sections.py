@@ -9,6 +9,7 @@ from reportlab.platypus import Flowable
 from dmdesk.analysis import words
 from dmdesk.analysis.decisions import Advice
 from dmdesk.analysis.listing import Listing
+from dmdesk.analysis.stacking import stacked
 from dmdesk.common.phrases import counted
 from dmdesk.model.clock import clock_text
 from dmdesk.reports import palette
@@ -27,7 +28,7 @@ HOLD_WIDTHS = (52, None, 58, 54)
 
 
 def overrides(tables: Tables) -> list[Flowable]:
-    listing, problem = tables.overrides, tables.plan.problem
+    listing, problem = stacked(tables.overrides, tables.track.overrides), tables.plan.problem
     if not len(listing):
         return []
     rows, carried_out = [], problem.carried_out
@@ -37,7 +38,7 @@ def overrides(tables: Tables) -> list[Flowable]:
         )
         if connection in carried_out:
             cost = "carried out"
-        elif not problem.can_decide(connection):
+        elif connection >= 0 and not problem.can_decide(connection):
             result, cost = (
                 f"{words.connection_name(tables.plan, connection)}: {words.why_closed(problem, connection)}",
                 "no effect",

@@ -23,7 +23,7 @@ from dmdesk.ui.dialogs.form import FormDialog, number_box
 from dmdesk.ui.search_box import SearchBox
 
 
-class _NameField(SearchBox):
+class NameField(SearchBox):
     """A field for a train or station. It keeps unknown text, so that the dialog can say what is wrong with it."""
 
     def __init__(self, names: Sequence[str], noun: str) -> None:
@@ -66,8 +66,8 @@ class EntryDialog(FormDialog):
         self.kind, self.call, self.last_call = QComboBox(), QComboBox(), QComboBox()
         for kind, text in KIND_LABELS.items():
             self.kind.addItem(text, kind)
-        self.train = _NameField(instance.trains.name, "train")
-        self.here, self.there = (_NameField(instance.stations.name, "station") for _ in range(2))
+        self.train = NameField(instance.trains.name, "train")
+        self.here, self.there = (NameField(instance.stations.name, "station") for _ in range(2))
         self.start, self.end = QLineEdit(), QLineEdit()
         self.minutes = number_box(getattr(entry, "seconds", 5 * MINUTE) / MINUTE, 0, DAY / MINUTE, "min")
         self._fields: dict[str, QWidget] = {

@@ -22,6 +22,7 @@ from dmdesk.ui.widgets import action
 
 class Importer(QObject):
     wall_clock_wanted = Signal()
+    track_wanted = Signal()
 
     def __init__(self, hub: Hub, solver: Solver, files: Files, window: QWidget) -> None:
         super().__init__(hub)
@@ -71,6 +72,7 @@ class Importer(QObject):
         view = added.first_view
         self._open_scenario(view.scenario_id, view.follows_wall_clock)
         dialog = ImportSummaryDialog(self._window, f"{added.name} is in the library", added.summary, view.explanation)
+        dialog.offer("Confirm the track…", self.track_wanted.emit)
         if view.exercise_id is not None:
             dialog.offer("Try an exercise with invented delays", partial(self._open_scenario, view.exercise_id))
         dialog.open()

@@ -2,8 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QToolButton
+from PySide6.QtWidgets import QLineEdit, QToolButton
 
 from dmdesk.analysis import words
 from dmdesk.analysis.inspection import Inspection, inspect
@@ -18,10 +17,10 @@ from dmdesk.model.arrays import ConnectionId
 from dmdesk.model.override import Choice
 from dmdesk.store import LogEntry
 from dmdesk.ui.hub import Hub
-from dmdesk.ui.inspector.page import Card, InspectorPage, TableSection, TextSection
+from dmdesk.ui.inspector.page import Card, InspectorPage, SideBySide, TableSection, TextSection
 from dmdesk.ui.order_commands import OrderCommands
 from dmdesk.ui.table_model import LOSS, PLAIN, Look
-from dmdesk.ui.widgets import button, label, row
+from dmdesk.ui.widgets import button, row
 
 KEYS = {Choice.WAIT: "W", Choice.DEPART: "D", None: "S"}
 _BROKEN_COLUMNS = ("station", "feeder", "train")
@@ -53,11 +52,7 @@ class ConnectionPage(InspectorPage):
         self.who_pays.setToolTip("List the passengers who arrive later than in the solver's own plan (Shift+P)")
         self.limit, self.count = QToolButton(), QToolButton()
         self.sureness = TextSection("How sure", self.count)
-        self._grid = QGridLayout()
-        self._grid.setVerticalSpacing(4)
-        self._grid.setHorizontalSpacing(12)
-        self._grid.setColumnStretch(0, 1)
-        self._cells: list[list[QLabel]] = []
+        self.outcomes = SideBySide()
         self.notes, self.causes = TextSection(), TextSection()
         self.destinations = TableSection("Who gains and who loses by waiting", looks=_loss_look)
         self.by_waiting, self.by_departing = TableSection("Waiting breaks"), TableSection("Departing also breaks")
@@ -65,7 +60,7 @@ class ConnectionPage(InspectorPage):
         self.add(self.card)
         self.body.addLayout(row(*self.buttons.values()))
         self.body.addLayout(row(self.reason, self.limit, self.who_pays))
-        self.body.addLayout(self._grid)
+        self.add(self.outcomes)
         self.add(self.sureness)
         self.add(self.notes, self.destinations, self.announcements, self.by_waiting, self.by_departing, self.causes)
         self.destinations.table.activated_id.connect(lambda station: hub.select(Selection(station=station)))
@@ -100,7 +95,7 @@ class ConnectionPage(InspectorPage):
         self.who_pays.setVisible(entry is not None)
         self.limit.setVisible(bool(snapshot.problem.forced[connection]) and not snapshot.stored)
         is_open = snapshot.problem.can_decide(connection)
-        self._fill([("", "Wait", "Depart"), *findings.rows] if is_open and findings.rows else [])
+        self.outcomes.show_lines([("", "Wait", "Depart"), *findings.rows] if is_open and findings.rows else [])
         self.notes.show_lines(findings.notes)
         self.destinations.show_listing(findings.destinations)
         self.by_waiting.show_listing(findings.broken_by_waiting, _BROKEN_COLUMNS)
@@ -132,19 +127,6 @@ class ConnectionPage(InspectorPage):
             for choice, each in self.buttons.items():
                 each.setChecked(connection is not None and problem.choices.get(connection) == choice)
                 each.setEnabled(connection is not None and (choice is None or problem.can_decide(connection)))
-
-    def _fill(self, rows: list[tuple[str, str, str]]) -> None:
-        for at in range(len(self._cells), len(rows)):
-            role = "" if at else "strong"
-            self._cells.append([label(role="muted", wrap=True), label(role=role), label(role=role)])
-            for position, cell in enumerate(self._cells[at]):
-                if position:
-                    cell.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-                self._grid.addWidget(cell, at, position)
-        for at, cells in enumerate(self._cells):
-            for position, cell in enumerate(cells):
-                cell.setText(rows[at][position] if at < len(rows) else "")
-                cell.setVisible(at < len(rows))
 
     def _choose(self, choice: Choice | None) -> None:
         """The buttons show what the desk has confirmed, so a click does not change them by itself."""

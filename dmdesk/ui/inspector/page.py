@@ -5,7 +5,7 @@ from html import escape
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QWidget
+from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QWidget
 
 from dmdesk.analysis.causes import Cause
 from dmdesk.analysis.listing import Listing
@@ -26,8 +26,8 @@ class InspectorPage(QWidget):
         self.setLayout(self.body)
 
     @staticmethod
-    def examine(snapshot: Snapshot, subject: int) -> Any:
-        """Work out what the page says of a connection, train, group or station. It runs in a worker."""
+    def examine(snapshot: Snapshot, subject: Any) -> Any:
+        """Work out what the page says of what is selected. It runs in a worker."""
         raise NotImplementedError
 
     def show_findings(self, snapshot: Snapshot, findings: Any) -> None:
@@ -51,6 +51,34 @@ class Card(QFrame):
         for line, text in ((self.caption, caption), (self.lead, lead), (self.more, more)):
             line.setText(unbroken(text))
             line.setVisible(bool(text))
+
+
+class SideBySide(QWidget):
+    """Two outcomes in two columns."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setVerticalSpacing(4)
+        self._grid.setHorizontalSpacing(12)
+        self._grid.setColumnStretch(0, 1)
+        self._cells: list[list[QLabel]] = []
+
+    def show_lines(self, lines: Sequence[tuple[str, str, str]]) -> None:
+        """The first line has the headings."""
+        for at in range(len(self._cells), len(lines)):
+            role = "" if at else "strong"
+            self._cells.append([label(role="muted", wrap=True), label(role=role), label(role=role)])
+            for position, cell in enumerate(self._cells[at]):
+                if position:
+                    cell.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+                self._grid.addWidget(cell, at, position)
+        for at, cells in enumerate(self._cells):
+            for position, cell in enumerate(cells):
+                cell.setText(lines[at][position] if at < len(lines) else "")
+                cell.setVisible(at < len(lines))
+        self.setVisible(bool(lines))
 
 
 class TextSection(QWidget):

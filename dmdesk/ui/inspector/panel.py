@@ -8,6 +8,7 @@ from dmdesk.ui.hub import Hub
 from dmdesk.ui.inspector.connection import ConnectionPage
 from dmdesk.ui.inspector.others import GroupPage, OverviewPage, StationPage, TrainPage
 from dmdesk.ui.inspector.page import InspectorPage
+from dmdesk.ui.inspector.track import BlockagePage, MeetingPage
 from dmdesk.ui.panel import Panel
 from dmdesk.ui.widgets import column, holder
 
@@ -17,7 +18,16 @@ class Inspector(Panel):
         super().__init__(hub)
         self.connection, self.train = ConnectionPage(hub), TrainPage(hub)
         self.group, self.station, self.overview = GroupPage(hub), StationPage(hub), OverviewPage(hub)
-        self._pages: tuple[InspectorPage, ...] = (self.connection, self.train, self.group, self.station, self.overview)
+        self.meeting, self.blockage = MeetingPage(hub), BlockagePage(hub)
+        self._pages: tuple[InspectorPage, ...] = (
+            self.meeting,
+            self.blockage,
+            self.connection,
+            self.train,
+            self.group,
+            self.station,
+            self.overview,
+        )
         self._worker = hub.worker(reads_plan=True)
         self._shown: object = hub.selection
         body = holder(column(*self._pages, None, spacing=0, margins=(14, 10, 12, 10)))
@@ -41,7 +51,8 @@ class Inspector(Panel):
             self.overview.show_nothing()
             self._turn_to(self.overview)
             return
-        subjects = (selection.connection, selection.train, selection.group, selection.station, 0)
+        on_track = (selection if each else None for each in (selection.meeting, selection.blockage))
+        subjects = (*on_track, selection.connection, selection.train, selection.group, selection.station, 0)
         page, subject = next(each for each in zip(self._pages, subjects, strict=True) if each[1] is not None)
         assert subject is not None
         about = self.hub.selected_calls or selection

@@ -1,19 +1,23 @@
-"""The Decisions list: every connection at stake, by deadline."""
+"""The Decisions list: every connection at stake and every question of the track, by deadline."""
 
 import time
 from collections.abc import Iterator
 from functools import partial
+from itertools import chain
 
 import numpy as np
 from PySide6.QtWidgets import QComboBox
 
 from dmdesk.analysis.decisions import IN_CASE, NOT_SOLVED, Advice, Decisions, Note, toggle_costs
 from dmdesk.analysis.listing import Column
+from dmdesk.analysis.stacking import stacked
+from dmdesk.analysis.track_decisions import TrackAdvice, TrackDecisions
 from dmdesk.analysis.words import NEGLIGIBLE
 from dmdesk.common.progress import TaskControl
-from dmdesk.desk.logbook import logged_connections
+from dmdesk.desk import track_edits
+from dmdesk.desk.logbook import logged_connections, logged_meetings
 from dmdesk.desk.snapshot import Snapshot
-from dmdesk.model.arrays import ConnectionId, Flags
+from dmdesk.model.arrays import ConnectionId, Flags, ints
 from dmdesk.model.override import Choice
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.panels.base import ListPanel
@@ -24,6 +28,7 @@ Costs = dict[ConnectionId, float]
 DRAFT_FROM_GROUPS = 100_000
 """From this many groups, tracing routes is slow enough to notice. The new advice is then shown before it is done."""
 _BATCH_SECONDS = 0.4
+_PRICED_FIRST = 4
 _LOOKS: dict[object, Look] = {
     Advice.WAIT: HELD,
     Advice.COVERED: HELD,
@@ -32,6 +37,13 @@ _LOOKS: dict[object, Look] = {
     Advice.SAFE: SAFE,
     Advice.CANCELLED: Look("muted", pill=True),
     Advice.WAITED: Look("muted", "●", pill=True),
+    TrackAdvice.SWAP: Look("held", "⇄", pill=True),
+    TrackAdvice.PLANNED_ORDER: Look("muted", pill=True),
+    TrackAdvice.OVERRIDE: Look("override", "⇄", pill=True),
+    TrackAdvice.BLOCKED: Look("muted", pill=True),
+    TrackAdvice.WAIT_FOR_THE_LINE: HELD,
+    TrackAdvice.END_SHORT: BROKEN,
+    TrackAdvice.ENDS_SHORT: Look("override", "✕", pill=True),
     Choice.WAIT: Look("override", "●", pill=True),
     Choice.DEPART: Look("override", "✕", pill=True),
     **dict.fromkeys((Note.CHANGED, Note.WAIT_HAS_GROWN, Note.MISSES_LIMIT), Look("very_late", "▲")),
@@ -51,6 +63,8 @@ class DecisionsPanel(ListPanel):
         super().__init__(hub, "Decisions", empty, _look)
         self.decisions: Decisions | None = None
         """They may be a snapshot behind the hub. The rows and the costs have their numbers."""
+        self.track: TrackDecisions | None = None
+        """Of the same plan. Their rows have negative ids."""
         self.costs: Costs = {}
         self._listed: Snapshot | None = None
         """The one that `decisions` come from."""
@@ -75,7 +89,7 @@ class DecisionsPanel(ListPanel):
         self._pricer.drop()
         if not snapshot or snapshot.scenario_id != self.scenario_id:
             self._lister.drop()
-            self.decisions = self._listed = None
+            self.decisions = self.track = self._listed = None
         if snapshot:
             selected = self.hub.selection.connection
             has_row = self.selected_id() in self.table.selected_ids
@@ -87,28 +101,45 @@ class DecisionsPanel(ListPanel):
             self.show_listing(None)
 
     def pick(self, row_id: int) -> None:
-        if self._listed:
+        if row_id < 0 and self.track:
+            self.hub.select(self.track.selection(row_id))
+        elif self._listed:
             self.hub.select_change(self._listed.problem.network.calls_joined(row_id))
 
     def _toggle(self, row_id: int) -> None:
-        if self._listed:
+        if row_id < 0 and self.track:
+            selection = self.track.selection(row_id)
+            self.hub.edit(lambda desk: track_edits.reverse(desk, selection))
+        elif self._listed:
             self.hub.toggle(self._listed.problem.network.calls_joined(row_id))
 
     def selected_id(self) -> int | None:
         listed, snapshot, calls = self._listed, self.hub.snapshot, self.hub.selected_calls
         if listed and snapshot and calls and listed.scenario_id == snapshot.scenario_id:
             return listed.problem.network.connection_joining(calls)
-        return None
+        return self.track.id_of(self.hub.selection) if self.track else None
 
     def select_most_urgent(self) -> None:
-        if self.decisions and (connection := self.decisions.most_urgent) is not None:
+        if (row_id := self._urgent_on_track) is not None:
+            self.pick(row_id)
+        elif self.decisions and (connection := self.decisions.most_urgent) is not None:
             self.pick(connection)
 
     def explain_most_urgent(self) -> None:
         """Select the most urgent connection and say why. It need not be the top row, and may be selected already."""
         self.select_most_urgent()
-        if self.decisions:
+        if self.track and (row_id := self._urgent_on_track) is not None:
+            self.hub.told.emit(self.track.urgency(row_id))
+        elif self.decisions:
             self.hub.told.emit(self.decisions.urgency)
+
+    @property
+    def _urgent_on_track(self) -> int | None:
+        """A row about the track that must be decided before the next hold."""
+        if self.decisions is None or self.track is None:
+            return None
+        holds = self.decisions.open & ~self.decisions.overridden & (self.decisions.advice == Advice.WAIT)
+        return self.track.most_urgent(min(self.decisions.deadline[holds].tolist(), default=None))
 
     def step(self, direction: int) -> None:
         """Select the next or the previous row."""
@@ -119,6 +150,8 @@ class DecisionsPanel(ListPanel):
     def _take(self, snapshot: Snapshot, decisions: Decisions) -> None:
         had_clock = self.decisions is not None and self.decisions.plan.problem.scenario.now is not None
         self._listed, self.decisions, self.costs = snapshot, decisions, {}
+        kept = [*logged_meetings(snapshot.instance, snapshot.log), *filter(None, [self.hub.selection.meeting])]
+        self.track = TrackDecisions(decisions.plan, kept)
         if had_clock != (decisions.plan.problem.scenario.now is not None) and self.filter.currentIndex() <= 1:
             self.filter.setCurrentIndex(0 if had_clock else 1)  # or the past would fill the list
         self._list()
@@ -127,7 +160,12 @@ class DecisionsPanel(ListPanel):
         self._pricer.drop()
         self._take(snapshot, decisions)
         in_view_first = [*self.table.ids[max(self.table.rowAt(0), 0) :], *decisions.connection.tolist()]
-        self._price(toggle_costs(decisions.plan, dict.fromkeys(in_view_first)))
+        assert self.track
+        rows = dict.fromkeys([*in_view_first, *self.track.ids.tolist()])
+        on_track = [each for each in rows if each < 0]
+        connections = toggle_costs(decisions.plan, [each for each in rows if each >= 0])
+        costs = self.track.costs  # each takes a whole evaluation, so only the first few go before the connections
+        self._price(chain(costs(on_track[:_PRICED_FIRST]), connections, costs(on_track[_PRICED_FIRST:])))
         if snapshot.run and snapshot.scenario_id != self._greeted:
             self._greeted = snapshot.scenario_id
             if not self.hub.selection:
@@ -147,9 +185,16 @@ class DecisionsPanel(ListPanel):
             self._list()
 
     def _list(self) -> None:
-        if self.decisions is not None and (snapshot := self._listed):
+        if self.decisions is not None and (track := self.track) and (snapshot := self._listed):
             listing = self.decisions.listing(self.costs, snapshot.changed, snapshot.solver_plan, snapshot.advised)
-            self.show_listing(listing, self._wanted(self.decisions, snapshot))
+            order = ints(np.argsort(np.append(self.decisions.deadline, track.deadline), kind="stable"))
+            wanted = np.append(self._wanted(self.decisions, snapshot), self._wanted_on_track(track))
+            self.show_listing(stacked(listing, track.listing(self.costs), order), wanted[order])
+
+    def _wanted_on_track(self, track: TrackDecisions) -> Flags:
+        none = np.zeros_like(track.open)
+        kinds = [~none, track.open, track.waits, none, track.overridden, none]
+        return kinds[self.filter.currentIndex()] | (track.overridden & (track.ids == self.selected_id()))
 
     def _wanted(self, decisions: Decisions, snapshot: Snapshot) -> Flags:
         """The selected row stays whatever the filter says, so that it does not vanish when it is overridden."""

@@ -80,7 +80,9 @@ class DelaysPanel(ListPanel):
 
     def pick(self, row_id: int) -> None:
         entry, snapshot = self._entries[row_id], self.hub.snapshot
-        if isinstance(entry, SlowSection | Blockage):
+        if isinstance(entry, Blockage):
+            self.hub.select(Selection(blockage=entry))
+        elif isinstance(entry, SlowSection):
             self.hub.select(Selection(station=entry.from_station))
         elif snapshot:
             self.hub.select(Selection(train=int(snapshot.instance.calls.train[call_of(entry)])))

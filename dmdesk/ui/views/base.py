@@ -145,8 +145,11 @@ class CanvasView(PlanView):
         canvas.menu_requested.connect(self._open_menu)
         canvas.hovered.connect(self._hover)
         canvas.page_changed.connect(self.refresh)
-        canvas.add_shortcut("Wait or depart", ["Space"], lambda: self._toggle(self._selection.connection))
+        canvas.add_shortcut("Wait or depart", ["Space"], self._toggle_selected)
         self.setFocusProxy(canvas)
+
+    def _toggle_selected(self) -> None:
+        self._toggle(self._selection.connection)
 
     def _click(self, hit: Hit | None) -> None:
         if self._plan:

@@ -9,6 +9,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import (
     QAction,
+    QBrush,
+    QColor,
     QContextMenuEvent,
     QHelpEvent,
     QKeyEvent,
@@ -53,6 +55,8 @@ class Canvas(pg.GraphicsView):
     """With the `Hit`, or None, as is `clicked`."""
     menu_requested = Signal(object, QPoint)
     hovered = Signal(object, QPoint)
+    box_drawn = Signal(object, object)
+    """The ranges of x and of y that a drag with Shift has covered, if the canvas `takes_boxes`."""
     page_changed = Signal()
     """The size has changed, so the drawing must be laid out again."""
 
@@ -60,6 +64,8 @@ class Canvas(pg.GraphicsView):
         """On a canvas that is `to_scale`, both axes zoom together."""
         self._drawing: Drawing | None = None
         self._picture: Picture | None = None
+        self.takes_boxes = False
+        self._drawn_box: QRectF | None = None
         super().__init__(background=None)
         self._to_scale, self._message = to_scale, ""
         self._pressed: tuple[QPointF, Hit | None] | None = None
@@ -183,6 +189,8 @@ class Canvas(pg.GraphicsView):
         painter.fillRect(rect, shades.background)
         if picture := self.picture:
             paint(painter, picture, shades.background)
+            if self._drawn_box is not None:
+                painter.fillRect(self._drawn_box, QBrush(QColor(shades.broken), Qt.BrushStyle.BDiagPattern))
         else:
             painter.setPen(shades.muted)
             painter.setFont(self.font())
@@ -202,6 +210,8 @@ class Canvas(pg.GraphicsView):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() in (Qt.MouseButton.LeftButton, Qt.MouseButton.MiddleButton):
             self._pressed, self._dragged_to = (event.position(), self.hit_at(event.position())), None
+            draws = self.takes_boxes and event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+            self._drawn_box = QRectF() if draws else None
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         here = event.position()
@@ -211,12 +221,22 @@ class Canvas(pg.GraphicsView):
         elif self._dragged_to or (here - self._pressed[0]).manhattanLength() >= QApplication.startDragDistance() / 2:
             moved = (self._dragged_to or self._pressed[0]) - here
             self._dragged_to = here
-            self.viewport().setCursor(Qt.CursorShape.ClosedHandCursor)
-            self.pan(moved.x(), moved.y())
+            if self._drawn_box is None:
+                self.viewport().setCursor(Qt.CursorShape.ClosedHandCursor)
+                self.pan(moved.x(), moved.y())
+            else:
+                self._drawn_box = QRectF(self._pressed[0], here).normalized()
+                self.viewport().update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         pressed, self._pressed = self._pressed, None
         self.viewport().unsetCursor()
+        box, self._drawn_box = self._drawn_box, None
+        if box is not None and self._dragged_to is not None and (frame := self.frame):
+            corners = np.array([box.topLeft().toTuple(), box.bottomRight().toTuple()]) - frame.area[:2]
+            x, y = (corners[:, :: -1 if frame.swapped else 1] / frame.scale + (frame.x[0], frame.y[0])).T.tolist()
+            self.viewport().update()
+            self.box_drawn.emit(tuple(x), tuple(y))
         if pressed and self._dragged_to is None and event.button() == Qt.MouseButton.LeftButton:
             self._last_click = pressed
             self.clicked.emit(pressed[1])

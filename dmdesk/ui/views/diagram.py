@@ -13,11 +13,13 @@ from dmdesk.analysis.selection import Selection
 from dmdesk.diagrams import corridors, style, viewport
 from dmdesk.diagrams.axes import padded
 from dmdesk.diagrams.corridors import Corridor
+from dmdesk.diagrams.details import selection_of
 from dmdesk.diagrams.focus import corridor_for, emphasis, spot_of
 from dmdesk.diagrams.geometry import AT_STAKE, Geometry
 from dmdesk.diagrams.layout import CorridorLayout, Spacing
 from dmdesk.diagrams.picture import Frame, Hit, Span, Thing
 from dmdesk.diagrams.sheet import DiagramSheet, diagram_keys
+from dmdesk.diagrams.track import drawn_blockage
 from dmdesk.engine.plan import Plan
 from dmdesk.model.clock import HOUR, MINUTE
 from dmdesk.model.tracks import tracks
@@ -29,11 +31,16 @@ from dmdesk.ui.views.painting import icon, measure
 from dmdesk.ui.views.train_menu import add_train_actions
 from dmdesk.ui.widgets import menu_text
 
+_TRACK_ACTIONS = {Thing.MEETING: "Reverse the order", Thing.BLOCKAGE: "Change the blockage…"}
+
 
 class DiagramView(CanvasView):
     title = "Diagram"
 
     corridor_changed = Signal(Corridor)
+    reverse_requested = Signal(Selection)
+    blockage_drawn = Signal(object)
+    blockage_change_requested = Signal(object)
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(Canvas("Time-space diagram"), parent)
@@ -48,6 +55,8 @@ class DiagramView(CanvasView):
         self._scenario = ""
 
         canvas = self.canvas
+        canvas.takes_boxes = True
+        canvas.box_drawn.connect(self._block)
         self.chooser = CorridorBox()
         self.chooser.corridor_chosen.connect(self._choose)
         self.kind_boxes = {state: QCheckBox(name) for state, name in style.STATE_NAMES.items()}
@@ -235,7 +244,30 @@ class DiagramView(CanvasView):
         self._frame = None
         self.refresh()
 
+    def _block(self, period: Span, places: Span) -> None:
+        if self._plan and self._layout and (found := drawn_blockage(self._layout, period, places, self._now)):
+            self.blockage_drawn.emit(found)
+
+    def _toggle_selected(self) -> None:
+        if self._selection.meeting:
+            self.reverse_requested.emit(self._selection)
+        super()._toggle_selected()
+
+    def _double_click(self, hit: Hit | None) -> None:
+        if self._plan and hit and hit.thing in _TRACK_ACTIONS:
+            self._act_on_track(selection_of(self._plan, hit))
+        super()._double_click(hit)
+
+    def _act_on_track(self, selection: Selection) -> None:
+        if selection.blockage:
+            self.blockage_change_requested.emit(selection.blockage)
+        else:
+            self.reverse_requested.emit(selection)
+
     def _fill_menu(self, menu: QMenu, plan: Plan, hit: Hit | None) -> None:
+        if hit and hit.thing in _TRACK_ACTIONS:
+            menu.addAction(_TRACK_ACTIONS[hit.thing], partial(self._act_on_track, selection_of(plan, hit)))
+            menu.addSeparator()
         if not hit or hit.thing != Thing.EVENT:
             menu.addActions(self.view_actions)
             return

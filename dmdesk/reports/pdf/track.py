@@ -1,0 +1,51 @@
+"""The lists of the PDF about the track."""
+
+from reportlab.platypus import Flowable
+
+from dmdesk.analysis import words
+from dmdesk.analysis.blocked_line import REST_OF_THE_TRAIN
+from dmdesk.analysis.ending_short import StoppedTrain, blockage_announcement
+from dmdesk.analysis.meetings import Meeting
+from dmdesk.common.phrases import counted
+from dmdesk.engine.track.running import blockages
+from dmdesk.reports.pdf.layout import IN_THE_WORKBOOK, heading, table
+from dmdesk.reports.tables import Tables
+
+MOST_SWAPS, MOST_STOPPED = 100, 30
+
+
+def order_of_trains(tables: Tables) -> list[Flowable]:
+    swaps = [(at, row) for at, row in enumerate(tables.track.rows.rows) if isinstance(row, Meeting) and row.is_swap]
+    if not swaps:
+        return []
+    deadline, sentence, saves = map(tables.track.decisions.column, ("deadline", "sentence", "saves"))
+    lines = []
+    for at, swap in swaps[:MOST_SWAPS]:
+        told = ". ".join(filter(None, [sentence.text(at), swap.wait(tables.instance)]))
+        cost = saves.text(at) if swap.precedence.is_open else "carried out"
+        lines.append((deadline.text(at), f"{told}.{' (Override)' * bool(swap.override)}", cost))
+    explanation = f"{counted(len(swaps), 'change')} to the planned order, by time. Savings are against that order."
+    explanation += f" These are the first {MOST_SWAPS}. {IN_THE_WORKBOOK}" * (len(swaps) > MOST_SWAPS)
+    listed = table(("Decide by", "Who goes first", "Saves"), lines, (52, None, 58), right=(2,))
+    return [*heading("Order of trains", explanation), listed]
+
+
+def blocked_lines(tables: Tables) -> list[Flowable]:
+    stopped = [(at, row) for at, row in enumerate(tables.track.rows.rows) if isinstance(row, StoppedTrain)]
+    if not stopped:
+        return []
+    deadline, train, advice, saves = map(tables.track.decisions.column, ("deadline", "train", "advice", "saves"))
+    closed = " ".join(f"{words.disruption(tables.instance, each)}." for each in blockages(tables.plan.problem.scenario))
+    explanation = f"{closed} Waiting is compared with ending short, one train at a time. {REST_OF_THE_TRAIN}"
+    explanation += f" These are the first {MOST_STOPPED} trains. {IN_THE_WORKBOOK}" * (len(stopped) > MOST_STOPPED)
+    lines = [
+        (
+            deadline.text(at),
+            [train.text(at), advice.text(at)],
+            saves.text(at),
+            blockage_announcement(tables.plan, row)[1:],
+        )
+        for at, row in stopped[:MOST_STOPPED]
+    ]
+    headings = ("Decide by", "Advice", "Saves", "To announce, as the plan is now")
+    return [*heading("Blocked line", explanation), table(headings, lines, (52, 76, 54, None), right=(2,))]

@@ -1,0 +1,85 @@
+"""The tables of a report about the track: who goes first, and the trains that a blocked line stops."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from dmdesk.analysis import words
+from dmdesk.analysis.ending_short import blockage_announcement
+from dmdesk.analysis.listing import Column, Listing
+from dmdesk.analysis.meetings import Meeting, meeting_of, order_overrides, trains_of
+from dmdesk.analysis.selection import Selection
+from dmdesk.analysis.track_decisions import TrackDecisions
+from dmdesk.common.progress import TaskControl
+from dmdesk.model.arrays import ints
+from dmdesk.model.override import Override
+from dmdesk.reports.report import OverrideNote, Report
+
+
+class TrackTables:
+    def __init__(self, report: Report, control: TaskControl) -> None:
+        self._report, self._plan, self._control = report, report.plan, control
+        self._instance = report.plan.problem.instance
+
+    @cached_property
+    def rows(self) -> TrackDecisions:
+        return TrackDecisions(self._plan)
+
+    @cached_property
+    def _costs(self) -> dict[int, float]:
+        ids = self.rows.ids[self.rows.open].tolist()
+        return dict(self._control.over("Weighing the order of trains", self.rows.costs(ids), len(ids)))
+
+    @cached_property
+    def decisions(self) -> Listing:
+        listing, rows = self.rows.listing(self._costs), self.rows.rows
+
+        def announcement(at: int) -> str:
+            row = rows[at]
+            return "" if isinstance(row, Meeting) else " ".join(blockage_announcement(self._plan, row))
+
+        extra = (
+            _texts("In words", [row.sentence(self._instance) for row in rows]).keyed("sentence"),
+            Column.sentences("To announce", listing.ids, announcement).keyed("announcement"),
+        )
+        return replace(listing, columns=(*(each for each in listing.columns if each.key != "time_left"), *extra))
+
+    @cached_property
+    def overrides(self) -> Listing:
+        """With the keys of the overrides on connections. The ids are negative."""
+        instance, calls, overrides = self._instance, self._instance.calls, order_overrides(self._plan.problem)
+        given = {note.override: note for note in self._report.notes}
+        notes = [given.get(each, OverrideNote(each)) for each in overrides]
+        other, own = ints([each.calls for each in overrides]).reshape(-1, 2).T
+        times = [f"{note.time.astimezone():%Y-%m-%d %H:%M}" if note.time else "" for note in notes]
+        columns = (
+            Column.times("Planned", calls.departure[own]).keyed("planned"),
+            _texts("Station", [instance.stations.name[each.from_station or 0] for each in overrides]).keyed("station"),
+            _texts("Feeder", [instance.train_name(each) for each in other]).keyed("feeder"),
+            _texts("Train", [instance.train_name(each) for each in own]).keyed("train"),
+            _texts("Override", ["Go first"] * len(notes)).keyed("choice"),
+            Column.passenger_delays("Cost", list(map(self._cost, overrides)), signed=True).keyed("cost"),
+            _texts("Given", times).keyed("given"),
+            _texts("By", [note.user for note in notes]).keyed("user"),
+            _texts("Reason", [note.reason for note in notes]).keyed("reason"),
+            _texts("Result", list(map(self._result, overrides))).keyed("result"),
+        )
+        return Listing(-1 - ints(range(len(notes))), columns)
+
+    def _cost(self, override: Override) -> float:
+        row_id = self.rows.id_of(Selection(meeting=trains_of(self._instance, override.calls)))
+        has_effect = not words.why_order_is_closed(self._plan.problem, override)
+        return np.nan if row_id is None or not has_effect else 0 - self._costs.get(row_id, np.nan)
+
+    def _result(self, override: Override) -> str:
+        meeting = meeting_of(self._plan, trains_of(self._instance, override.calls))
+        if cause := words.why_order_is_closed(self._plan.problem, override):
+            return f"That {words.goes_first(self._instance, override)} has no effect: {cause}"
+        is_this = meeting and meeting.override == override
+        return meeting.sentence(self._instance) if meeting and is_this else words.goes_first(self._instance, override)
+
+
+def _texts(heading: str, cells: Sequence[str]) -> Column:
+    return Column.names(heading, range(len(cells)), cells)

@@ -1,0 +1,177 @@
+"""The pages for two trains that want the same track, and for a blocked line with the trains that it stops."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QPushButton, QSizePolicy
+
+from dmdesk.analysis import words
+from dmdesk.analysis.ending_short import StoppedTrain, stopped_train, stopped_trains, without_the_rest
+from dmdesk.analysis.listing import Column, Listing
+from dmdesk.analysis.meetings import Meeting, meeting_of, order_overrides
+from dmdesk.analysis.selection import Selection
+from dmdesk.analysis.track_inspection import TwoWays, inspect_meeting, inspect_stopped
+from dmdesk.desk import track_edits
+from dmdesk.desk.snapshot import Snapshot
+from dmdesk.model.arrays import ints
+from dmdesk.model.scenario import Blockage, Cancellation
+from dmdesk.ui.hub import Hub
+from dmdesk.ui.inspector.page import Card, InspectorPage, SideBySide, TableSection, TextSection
+from dmdesk.ui.widgets import button, column, holder, menu_text, row
+
+
+class MeetingPage(InspectorPage):
+    reason_wanted = Signal()
+    who_pays_wanted = Signal()
+
+    def __init__(self, hub: Hub) -> None:
+        super().__init__(hub)
+        self.meeting: Meeting | None = None
+        self.card, self.outcomes, self.notes, self.causes = Card(), SideBySide(), TextSection(), TextSection()
+        self.keep, self.other = _choice(button("", self._keep)), _choice(button("", self._reverse))
+        self.other.setToolTip("Reverse the order (O)")
+        self.leave = button("Leave to solver", self._leave)
+        self.reason, self.who_pays = (
+            button("Reason…", self.reason_wanted.emit),
+            button("Who pays", self.who_pays_wanted.emit),
+        )
+        self._withdrawing = holder(row(self.leave, self.reason, self.who_pays))
+        self.destinations = TableSection("Who gains and who loses by this order")
+        self.add(self.card, holder(column(self.keep, self.other, self._withdrawing, spacing=4)))
+        self.add(self.outcomes, self.notes, self.destinations, self.causes)
+        self.destinations.table.activated_id.connect(lambda station: hub.select(Selection(station=station)))
+
+    @staticmethod
+    def examine(snapshot: Snapshot, subject: Selection) -> tuple[Meeting, TwoWays] | None:
+        meeting = subject.meeting and meeting_of(snapshot.plan, subject.meeting)
+        return (meeting, inspect_meeting(snapshot.plan, meeting)) if meeting else None
+
+    def show_findings(self, snapshot: Snapshot, findings: tuple[Meeting, TwoWays] | None) -> None:
+        instance = snapshot.instance
+        meeting, ways = findings or (None, TwoWays("Order of trains", "These two trains no longer share a track."))
+        self.meeting = meeting
+        self.title.setText(ways.title)
+        self.subtitle.setText("Who goes first")
+        entry = snapshot.log_entry_of(meeting.override) if meeting else None
+        source = "Advice" if snapshot.advised else "Not solved yet"
+        if entry:
+            source = f"Override by {entry.user} at {entry.time.astimezone():%H:%M}" + f": {entry.reason}" * bool(
+                entry.reason
+            )
+        self.card.show_text(meeting.sentence(instance) if meeting else "", ways.verdict, source)
+        self.keep.setText(menu_text(meeting.label(instance)) if meeting else "")
+        self.keep.setChecked(bool(meeting and meeting.override))
+        self.keep.setVisible(bool(meeting and meeting.precedence.is_open))
+        self.other.setText(menu_text(ways.other))
+        self.other.setVisible(bool(ways.other))
+        self._withdrawing.setVisible(bool(meeting and order_overrides(snapshot.problem, meeting.trains)))
+        self.reason.setEnabled(entry is not None)
+        self.outcomes.show_lines(ways.lines)
+        self.notes.show_lines(ways.notes)
+        self.destinations.show_listing(ways.destinations)
+        self.causes.show_causes("Why they meet here", ways.causes)
+
+    def _keep(self) -> None:
+        self.keep.toggle()  # it shows what the desk has confirmed
+        if meeting := self.meeting:
+            self.hub.edit(lambda desk: track_edits.let_go_first(desk, meeting.precedence.override))
+
+    def _reverse(self) -> None:
+        self.other.toggle()
+        if meeting := self.meeting:
+            self.hub.edit(lambda desk: track_edits.let_go_first(desk, meeting.precedence.reverse))
+
+    def _leave(self) -> None:
+        if meeting := self.meeting:
+            self.hub.edit(lambda desk: track_edits.leave_order_to_solver(desk, meeting.trains))
+
+
+class BlockagePage(InspectorPage):
+    change_wanted = Signal(Blockage)
+
+    def __init__(self, hub: Hub) -> None:
+        super().__init__(hub)
+        self.blockage: Blockage | None = None
+        self.stopped: StoppedTrain | None = None
+        self.card, self.outcomes = Card(), SideBySide()
+        self.wait = _choice(button("Wait", lambda: self._decide(self.wait)))
+        self.end_short = _choice(button("End short", lambda: self._decide(self.end_short)))
+        self.cancel_rest = _choice(button("Cancel the rest", lambda: self._decide(self.cancel_rest)))
+        self.cancel_rest.setToolTip("End short, and do not start again beyond the blockage")
+        self._endings: dict[QPushButton, Cancellation | None] = {}
+        self._choices = holder(row(self.wait, self.end_short, self.cancel_rest))
+        self.announcements, self.assumed = TextSection("Announce"), TextSection("The rest of the train")
+        self.destinations = TableSection("Who gains and who loses by waiting")
+        self.trains = TableSection("Trains that it stops", most_rows=8)
+        self.change = button("Change the blockage…", lambda: self.change_wanted.emit(self.blockage))
+        self.add(self.card, self._choices, self.outcomes, self.assumed, self.announcements, self.change)
+        self.add(self.trains, self.destinations)
+        self.trains.table.picked.connect(lambda train: hub.select(Selection(blockage=self.blockage, train=train)))
+
+    @staticmethod
+    def examine(snapshot: Snapshot, subject: Selection) -> tuple[Selection, StoppedTrain | None, TwoWays | None]:
+        """Without a train, the first that can still be decided is shown."""
+        plan, blockage = snapshot.plan, subject.blockage
+        assert blockage
+        waiting = (each for each in stopped_trains(plan) if each.blockage == blockage and each.is_open)
+        stopped = stopped_train(plan, blockage, subject.train) or next(waiting, None)
+        return subject, stopped, inspect_stopped(plan, stopped) if stopped else None
+
+    def show_findings(
+        self, snapshot: Snapshot, findings: tuple[Selection, StoppedTrain | None, TwoWays | None]
+    ) -> None:
+        (selection, stopped, ways), instance = findings, snapshot.instance
+        self.blockage, self.stopped = blockage, _ = selection.blockage, stopped
+        assert blockage
+        exists = blockage in snapshot.problem.scenario.disruptions
+        ways = ways or TwoWays(
+            "Blocked line", "No further train is due." if exists else "It is no longer in the scenario."
+        )
+        self.title.setText(ways.title)
+        self.subtitle.setText(words.disruption(instance, blockage))
+        self.card.show_text(
+            ways.advice or (stopped.sentence(instance) if stopped else ""), ways.verdict, "Advice" * bool(ways.advice)
+        )
+        ending = stopped.due.ending_short if stopped and stopped.is_open else None
+        whole = ending and without_the_rest(instance, ending)
+        self._endings = {self.wait: None, self.end_short: ending, self.cancel_rest: whole}
+        for each, meant in self._endings.items():
+            each.setChecked(meant == (ending if stopped and stopped.ends_short else None))
+        self._choices.setVisible(ending is not None)
+        self.cancel_rest.setVisible(whole != ending)
+        self.outcomes.show_lines(ways.lines)
+        self.announcements.show_lines(ways.announcements)
+        self.assumed.show_lines(ways.notes)
+        self.change.setVisible(exists)
+        self.destinations.show_listing(ways.destinations)
+        self.trains.show_listing(_stopped_listing(snapshot, blockage))
+        self.trains.table.show_ids([stopped.due.train] if stopped else [], scroll=False)
+
+    def _decide(self, clicked: QPushButton) -> None:
+        clicked.toggle()  # it shows what the desk has confirmed
+        if stopped := self.stopped:
+            ending, blockage, train = self._endings[clicked], stopped.blockage, stopped.due.train
+            self.hub.select(Selection(blockage=blockage, train=train))
+            self.hub.edit(lambda desk: track_edits.end_short(desk, blockage, train, ending))
+
+
+def _choice(made: QPushButton) -> QPushButton:
+    """A long station name on it must not widen the inspector."""
+    made.setCheckable(True)
+    made.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+    made.setMinimumWidth(50)
+    return made
+
+
+def _stopped_listing(snapshot: Snapshot, blockage: Blockage) -> Listing:
+    stopped = [each for each in stopped_trains(snapshot.plan) if each.blockage == blockage]
+    trains = ints([each.due.train for each in stopped])
+
+    def does(at: int) -> str:
+        each = stopped[at]
+        return "ends short" if each.ends_short else f"waits {words.duration(each.due.leaves - each.due.due)}"
+
+    columns = (
+        Column.times("Due", [each.due.due for each in stopped]),
+        Column.names("Train", trains, snapshot.instance.trains.name),
+        Column.sentences("Now", [each.ends_short for each in stopped], does),
+    )
+    return Listing(trains, columns)

@@ -1,0 +1,135 @@
+"""Single track and blocked lines at the desk, on a branch where North and South are planned to cross at Q."""
+
+from dataclasses import replace
+
+import openpyxl
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+
+from dmdesk.desk import library
+from dmdesk.diagrams.picture import Hit, Thing
+from dmdesk.model.clock import clock
+from dmdesk.model.scenario import Blockage, Cancellation, Delay, Scenario
+from dmdesk.model.sections import SINGLE
+from dmdesk.model.timetable import EventKind
+from tests.railways import instance_of
+from tests.track.lines import conflicts_in, on_track
+from tests.ui.controller import LEFT
+
+SHIFT = Qt.KeyboardModifier.ShiftModifier
+TRAINS = {
+    "North": "P 08:00, Q 08:12-08:13, R 08:25-08:26, S 08:38",
+    "South": "S 07:47, R 07:59-08:00, Q 08:12-08:13, P 08:25",
+}
+GROUPS = [("P", "S", "07:40", 80), ("S", "P", "07:40", 120), ("R", "S", "08:10", 50)]
+SOUTH_IS_LATE = Scenario("Late", (Delay(4, EventKind.DEPARTURE, 30 * 60),), now=clock("07:45"))
+
+
+def open_branch(controller, scenario, single=True):
+    instance = replace(instance_of(TRAINS, GROUPS), settings={"train_order": "free"})
+    instance = on_track(instance, {"P Q": 1, "Q R": 1, "R S": 1}) if single else instance
+    controller.hub.change_library(lambda store: library.add_instance(store, instance, [scenario]))
+    controller.settle()
+    controller.press("F5")
+
+
+def point_at(canvas, thing, number):
+    return QPoint(*map(round, canvas.picture.locate(Hit(thing, number))))
+
+
+def sheet_rows(controller, name):
+    controller.press("Ctrl+E")
+    controller.choose_file(controller.folder / "report.xlsx")
+    headings, *rows = openpyxl.load_workbook(controller.folder / "report.xlsx")[name].values
+    return [dict(zip(headings, row, strict=True)) for row in rows]
+
+
+def test_a_moved_crossing_is_overridden_logged_reported_and_undone_like_a_hold(controller):
+    open_branch(controller, SOUTH_IS_LATE)
+    window, advised = controller.window, controller.snapshot.plan
+    table, page, canvas = window.decisions.table, window.inspector.meeting, window.pictures.diagram.canvas
+    controller.click(canvas.viewport(), point_at(canvas, Thing.MEETING, 0))
+    assert page.card.lead.text() == "North and South cross at R instead of Q"
+    assert controller.cells(table, "Advice") == ["Cross at R"] and page.other.text() == "Cross at Q"
+    saving = window.decisions.costs[table.selected_ids[0]]
+
+    controller.click(page.other)
+    overridden = controller.snapshot.plan
+    assert overridden.total_delay - advised.total_delay == pytest.approx(saving) and saving > 0
+    assert not conflicts_in(overridden)
+    assert controller.cells(table, "Advice") == ["Override: Cross at Q"] and page.keep.isChecked()
+    assert controller.figure("overrides").startswith("+")
+    controller.press("R")
+    controller.type(controller.dialog.field, "Platform works")
+    controller.press("Return")
+    controller.press("Alt+5")
+    assert controller.cells(window.log.table, "Decision") == ["Go first"] * 2
+    (row,) = sheet_rows(controller, "Overrides")
+    assert (row["Result"], row["Reason"]) == ("South and North cross at Q, as planned", "Platform works")
+
+    controller.hub.select(replace(controller.hub.selection, meeting=None, train=0))
+    controller.settle()
+    assert "for South to clear the single track" in window.inspector.train.causes.text.text()
+    controller.press("Ctrl+Z")
+    assert (controller.snapshot.plan.time == advised.time).all()
+    controller.press("Ctrl+Y")
+    controller.click_row(window.log.table, 0)
+    controller.press("S")
+    assert not controller.snapshot.problem.overrides and (controller.snapshot.plan.time == advised.time).all()
+
+
+def test_a_line_is_blocked_with_a_drag_and_a_train_is_ended_short(controller):
+    open_branch(controller, Scenario("Blocked", now=clock("08:05")))
+    window, diagram = controller.window, controller.window.pictures.diagram
+    page, viewport = window.inspector.blockage, diagram.canvas.viewport()
+    corners = diagram.canvas.frame.points([clock("08:03"), clock("08:30")], [0.35, 0.65])
+    start, end = (QPoint(*map(round, each)) for each in corners)
+    QTest.mousePress(viewport, LEFT, SHIFT, start)
+    QTest.mouseMove(viewport, end)
+    QTest.mouseRelease(viewport, LEFT, SHIFT, end)
+    controller.settle()
+    assert controller.snapshot.problem.scenario.disruptions == (Blockage(1, 2, clock("08:05"), clock("08:30")),)
+
+    controller.click(page.change)
+    controller.type(controller.dialog.end, "soon")
+    controller.press("Return")
+    assert "soon" in controller.dialog.error.text()
+    controller.type(controller.dialog.end, "45 min")
+    controller.press("Return")
+    assert "North waits at Q until 08:50" in page.announcements.text.text()
+    assert "For S: stay with North" in page.announcements.text.text()
+    assert "another vehicle" in page.assumed.text.text()
+    waiting, (row_id,) = controller.snapshot.plan, window.decisions.table.ids
+    cost = window.decisions.costs[row_id]
+    assert page.card.lead.text().startswith("North ends at Q" if cost < 0 else "North waits")
+
+    controller.click(page.end_short)
+    assert Cancellation(1, 2) in controller.snapshot.problem.scenario.disruptions
+    assert controller.snapshot.plan.total_delay - waiting.total_delay == pytest.approx(cost)
+    assert "North ends at Q and starts again from R" in sheet_rows(controller, "Track")[0]["To announce"]
+    controller.click(page.wait)
+    assert controller.snapshot.plan.total_delay == waiting.total_delay
+
+
+def test_only_confirmed_sections_become_single_track_and_the_stored_runs_stay(controller):
+    open_branch(controller, SOUTH_IS_LATE, single=False)
+    before, store = controller.snapshot, controller.hub.store
+    runs = store.runs(before.scenario_id)
+    controller.press("Ctrl+Alt+T")
+    dialog = controller.dialog
+    canvas, ends = dialog.canvas, dialog.draft.ends.tolist()
+    assert not dialog.save.isEnabled()
+    for section in ([0, 1], [1, 2]):
+        controller.click(canvas.viewport(), point_at(canvas, Thing.TRACK, ends.index(section)))
+    controller.answer("Single")
+    controller.click(canvas.viewport(), point_at(canvas, Thing.STATION, 3))
+    controller.answer("No passing")
+    controller.answer("Save the track")
+
+    after = controller.snapshot
+    assert after.instance.sections.tracks.tolist() == [SINGLE] * 2
+    assert after.instance.stations.passing.tolist() == [True, True, True, False]
+    assert after.problem.scenario == before.problem.scenario
+    assert controller.cells(controller.window.decisions.table, "Advice") == ["Cross at R"]
+    assert store.load_instance(before.instance_id).sections is None and store.runs(before.scenario_id) == runs
