@@ -48,6 +48,8 @@ _LEAST_PRICE = 0.05
 _PAYS_FOR_DEMAND = 0.5
 """With modelled demand, an order must reduce the delay in this share of the samples."""
 _CONNECTIONS_AT_ONCE = 64
+_MOST_URGENT = 512
+"""So many connections are decided even if that takes longer than the time limit."""
 _PASSES = 3
 _USUAL_LOSS = 60
 """In minutes: what a missed connection is taken to cost each passenger, to choose which to look at first."""
@@ -124,7 +126,7 @@ class _Hedging:
 
     def improve(self, rounds: int) -> None:
         began, quiet, future_timetables = time.perf_counter(), 0, self._future_timetables()
-        self._descend(likely_only=True)
+        self._descend(likely_only=True, at_least=_MOST_URGENT)
         self._seconds_to_finish += (time.perf_counter() - began) / 4
         with ThreadPoolExecutor(1, "dmdesk-solver") as thread:
             for number in range(1, rounds):
@@ -202,7 +204,7 @@ class _Hedging:
         """Stands for what the orders save, which would take a simulation of its own."""
         return 0.05 * abs(self._simulation.expected_delay)
 
-    def _descend(self, likely_only: bool = False) -> None:
+    def _descend(self, likely_only: bool = False, at_least: int = 0) -> None:
         """After one pass, only the connections whose trains have moved are looked at again."""
         state, network = self._simulation.state, self._problem.network
         waiting = candidates = self._candidates[self._is_likely() if likely_only else slice(None)]
@@ -210,9 +212,10 @@ class _Hedging:
         for _ in range(_PASSES):
             before = state.value[events]
             for first in range(0, len(waiting), _CONNECTIONS_AT_ONCE):
-                if self._due:
+                if self._control.cancelled or (self._due and first >= at_least):
                     return
                 expectation.choose_limits(state, waiting[first : first + _CONNECTIONS_AT_ONCE], self._prices)
+            at_least = 0
             waiting = candidates[(before != state.value[events]).any(axis=(0, 2))]
 
     def _is_likely(self) -> Flags:

@@ -40,8 +40,8 @@ from dmdesk.model.arrays import NONE, ConnectionId, Floats, Ints, ints
 from dmdesk.model.clock import MINUTE
 from dmdesk.model.override import Choice
 
-_MOST_LIMITS = 300
-"""Under a certain forecast, orders after so many get the first whole minute at which the passengers are aboard."""
+_LIMIT_BUDGET = 3_000_000
+"""Orders times events. Under a certain forecast, later orders end at the minute when the passengers are aboard."""
 _MOST_POINTS = 60_000
 """Beyond this, routing passengers in sampled futures would keep the controller waiting."""
 _RANGE = (0.05, 0.95)
@@ -94,7 +94,11 @@ class Outlook:
         """Where the method has given no limit, an order has the advised one. A controller's Wait may have none."""
         plan, orders = self.plan, []
         for number, connection in enumerate(ordered(plan).tolist()):
-            if self._uncertain or number < _MOST_LIMITS or plan.problem.forced[connection]:
+            if (
+                self._uncertain
+                or number * plan.problem.network.event_count < _LIMIT_BUDGET
+                or plan.problem.forced[connection]
+            ):
                 leave_by = self.limit_of(connection)
             else:
                 leave_by = stated_limit(plan, connection) or whole_minute_from(plan.ready[connection])
