@@ -1,6 +1,7 @@
 """What `dmdesk solve` prints: text to read, or one JSON object."""
 
 import json
+import math
 
 from dmdesk.analysis import words
 from dmdesk.engine.plan import Plan
@@ -42,6 +43,7 @@ def as_text(solution: Solution, no_wait: Plan) -> str:
 def _order_text(plan: Plan, order: Order) -> str:
     departure, wait = plan.problem.network.departure[order.connection], plan.wait_needed[order.connection]
     expected = f"Expected wait {words.duration(plan.hold[departure])}" if wait else "No wait expected"
-    effect = f"{'saves' if order.saves >= 0 else 'costs'} {words.passenger_delay(abs(order.saves))}"
+    verb = "saves" if order.saves >= 0 else "costs"
+    effect = "" if math.isnan(order.saves) else f", {verb} {words.passenger_delay(abs(order.saves))}"
     told = words.order(plan, order.connection, order.leave_by)
-    return f"{clock_text(plan.unheld_time[departure]):<9}{told}. {expected}, {effect}."
+    return f"{clock_text(plan.unheld_time[departure]):<9}{told}. {expected}{effect}."

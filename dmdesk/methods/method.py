@@ -28,7 +28,7 @@ class Order(NamedTuple):
     leave_by: int | None
     """A whole minute. None only for a controller's Wait that has no limit."""
     saves: float
-    """The expected passenger-minutes, with every other order as it is."""
+    """The expected passenger-minutes, with every other order as it is. NaN far down the list of a very large plan."""
 
 
 @dataclass(frozen=True, eq=False)

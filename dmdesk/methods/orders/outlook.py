@@ -42,6 +42,8 @@ from dmdesk.model.override import Choice
 
 _LIMIT_BUDGET = 3_000_000
 """Orders times events. Under a certain forecast, later orders end at the minute when the passengers are aboard."""
+_SAVING_BUDGET = 20_000_000
+"""The same, for working out what an order saves."""
 _MOST_POINTS = 60_000
 """Beyond this, routing passengers in sampled futures would keep the controller waiting."""
 _RANGE = (0.05, 0.95)
@@ -104,8 +106,10 @@ class Outlook:
                 leave_by = stated_limit(plan, connection) or whole_minute_from(plan.ready[connection])
             if self._uncertain:
                 saves = float(self._simulation.savings(connection, leave_by or NEVER)[1].sum())
-            else:
+            elif number * plan.problem.network.event_count < _SAVING_BUDGET:
                 saves = self._trial.cost_of(connection, Choice.DEPART)
+            else:
+                saves = math.nan
             orders.append(Order(connection, leave_by, saves))
         return tuple(orders)
 
