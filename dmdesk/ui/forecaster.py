@@ -14,7 +14,7 @@ from dmdesk.ui.solver import Solver
 class Forecaster(QObject):
     """It fills the plan's `Prospects`, and sends the hub's `worked_out` after each part.
 
-    A solve has a time limit and needs the processor, so while one runs only the headline's range is worked out.
+    A solve has a time limit and needs the processor, so nothing is worked out while one runs.
     """
 
     def __init__(self, hub: Hub, solver: Solver) -> None:
@@ -43,11 +43,10 @@ class Forecaster(QObject):
 
     def _start(self) -> None:
         self._worker.drop()
-        if (snapshot := self._hub.snapshot) and (outlook := self._outlook):
+        if (snapshot := self._hub.snapshot) and (outlook := self._outlook) and not self._solving:
             self._submit(lambda: work_out_range(snapshot.plan, snapshot.no_wait))
             self._assess()
-            if not self._solving:
-                self._submit(lambda: work_out_orders(outlook))
+            self._submit(lambda: work_out_orders(outlook))
 
     def _assess(self) -> None:
         self._selected = connection = self._hub.selection.connection

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 
 from dmdesk.analysis.decisions import Decisions, toggle_costs, toggled
+from dmdesk.engine.plan import evaluate
 from dmdesk.engine.propagation import Deadlock
 from dmdesk.model.clock import clock
 from dmdesk.model.override import Choice
@@ -115,7 +116,8 @@ def test_toggling_changes_the_total_by_exactly_the_listed_amount(problem):
     for connection, cost in costs.items():
         if cost == float("inf"):
             with pytest.raises(Deadlock):
-                plan.with_choice(connection, Choice.WAIT)
+                unlimited = plan.problem.with_overrides(replace(each, leave_by=None) for each in problem.overrides)
+                evaluate(unlimited.with_choice(connection, Choice.WAIT))
             continue
         after = plan.with_choice(connection, toggled(plan, connection))
         assert after.total_delay - plan.total_delay == pytest.approx(cost, abs=1e-6)

@@ -1,8 +1,11 @@
+from dataclasses import replace
+
 import pytest
 from hypothesis import given
 
 from dmdesk.analysis.decisions import Decisions
 from dmdesk.analysis.inspection import inspect
+from dmdesk.engine.plan import evaluate
 from dmdesk.engine.propagation import Deadlock
 from dmdesk.model.override import Choice
 from dmdesk.model.scenario import Cancellation, SkippedStop
@@ -75,7 +78,8 @@ def test_the_destinations_add_up_to_the_real_saving(problem):
         seen = inspect(plan, connection)
         if not seen.rows:
             with pytest.raises(Deadlock):
-                plan.with_choice(connection, Choice.WAIT)
+                unlimited = plan.problem.with_overrides(replace(each, leave_by=None) for each in problem.overrides)
+                evaluate(unlimited.with_choice(connection, Choice.WAIT))
             continue
         wait, depart = (plan.with_choice(connection, choice).total_delay for choice in (Choice.WAIT, Choice.DEPART))
         assert seen.saving == pytest.approx(depart - wait)

@@ -5,13 +5,12 @@ import pytest
 
 from dmdesk.common.errors import Cancelled, InputError
 from dmdesk.common.progress import TaskControl
-from dmdesk.engine.plan import evaluate
 from dmdesk.engine.problem import Problem
 from dmdesk.formats.instance.folder import read_instance
 from dmdesk.formats.recorded import read_record
 from dmdesk.methods import Search, WaitingTime
 from dmdesk.methods.recorded.calibration import calibrate
-from dmdesk.methods.recorded.day import RecordedDay, record_of
+from dmdesk.methods.recorded.day import RecordedDay
 from dmdesk.methods.recorded.replaying import live_through, looks, review_day, without_waiting
 from dmdesk.model.arrays import NONE, ints
 from dmdesk.model.clock import clock
@@ -87,8 +86,6 @@ def test_a_method_sees_the_past_as_it_was_even_where_a_train_beat_its_minimum_ti
     day = day_of(junction(), IC_1=(8, 2, 2, 2))
     problem = Problem(day.instance, day.seen_at(clock("10:10"), day.without_orders), (), SETTINGS)
     assert np.array_equal(problem.no_wait_time, day.without_orders.time)
-    record = record_of(evaluate(problem))
-    assert record.arrival[:3].tolist() == [NONE, clock("10:05"), NONE]
 
 
 def test_a_review_reports_its_progress_and_can_be_cancelled():

@@ -54,14 +54,6 @@ def recorded_times(network: EventNetwork, record: DayRecord) -> Ints:
     return time
 
 
-def record_of(plan: Plan) -> DayRecord:
-    """What has happened before the current time of a plan, such as one that has followed a live feed."""
-    problem, network = plan.problem, plan.problem.network
-    happened = ~problem.cancelled & (plan.time < (problem.scenario.now or 0))
-    time = ints(np.append(np.where(happened, plan.time, NONE), NONE))
-    return DayRecord(time[network.arrival_of], time[network.departure_of])
-
-
 class RecordedDay:
     """Read-only, so threads may share it.
 
