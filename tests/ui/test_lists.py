@@ -35,14 +35,18 @@ def test_inspector_traces_a_held_train_back_to_the_source_delay(controller):
     assert causes.index("source delay") < causes.index("wait")
 
 
-def test_typing_replaces_the_suggested_delay_and_a_longer_order_to_wait_is_flagged(controller):
+@pytest.mark.parametrize(
+    ("minutes", "said", "note"),
+    [("5", "On your order", "Wait has grown"), ("25", "will miss the limit", "Misses the limit")],
+)
+def test_typing_replaces_the_suggested_delay_and_a_longer_order_to_wait_is_flagged(controller, minutes, said, note):
     controller.press("W")
-    for keys in ("Ctrl+D", "1", "2", "Return"):
+    for keys in ("Ctrl+D", *minutes, "Return"):
         controller.press(keys)
-    assert "12 min late" in controller.message
-    assert "On your order" in controller.message
+    assert f" {minutes} min late" in controller.message
+    assert said in controller.message
     controller.press("F5")
-    assert "Wait has grown" in controller.cells(controller.window.decisions.table, "Note")
+    assert note in controller.cells(controller.window.decisions.table, "Note")
 
 
 def test_a_delay_is_added_by_train_number_alone(controller):
