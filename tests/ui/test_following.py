@@ -54,6 +54,12 @@ def refresh(desk, server, answer):
     desk.press("Ctrl+Alt+K")
 
 
+def wait_without_limit(desk):
+    desk.press("Shift+W")
+    desk.type(desk.dialog.field, "")
+    desk.press("Return")
+
+
 def status(desk):
     return desk.window.live.feed.text.text()
 
@@ -83,7 +89,7 @@ def test_each_snapshot_is_solved_and_changed_advice_is_marked(desk, server):
 
 def test_overrides_and_the_controllers_own_delays_outlast_a_refresh(desk, server):
     follow(desk, server.url)
-    desk.press("W")
+    wait_without_limit(desk)
     own = Delay(Railway(desk.snapshot.instance).call("IC 7", "B"), EventKind.ARRIVAL, 600)
     desk.hub.edit(lambda inner: inner.change_entries([own]))
     refresh(desk, server, late("10:30", at="09:58"))
@@ -162,7 +168,7 @@ def test_a_feed_leaves_other_scenarios_alone_and_catches_up_on_return(desk, serv
 
 def test_after_a_restart_following_carries_on_in_the_same_scenario_with_its_overrides(desk, server, start):
     follow(desk, server.url)
-    desk.press("W")
+    wait_without_limit(desk)
     followed = desk.snapshot.scenario_id
     desk.quit()
     again, server.answer = start(), late("10:30", at="09:58")
