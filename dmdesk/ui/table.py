@@ -106,7 +106,7 @@ class ListingTable(QTableView):
             self.rows.arrange(listing, self._only, self._search, self._sorted_by, self._descending)
             sorted_by = headings.index(self._sorted_by) if self._sorted_by in headings else -1
             header.setSortIndicator(sorted_by, header.sortIndicatorOrder())
-            self._measure()
+            self._measure(selected)
             header.setVisible(bool(self.rows.rowCount()))
             self.show_ids(selected, scroll=False)
         self._fit()
@@ -121,13 +121,15 @@ class ListingTable(QTableView):
             self._arrange(self.listing)
             self.scrollToTop()
 
-    def _measure(self) -> None:
+    def _measure(self, selected: Sequence[int]) -> None:
         """A column grows to fit its text but never shrinks, so that the table stays still while figures change.
 
-        The first listing is sampled more closely than those that replace it.
+        The first listing is sampled more closely than those that replace it. A selected row is always measured.
         """
         count, before, widths = self.rows.rowCount(), {} if self._most_rows else self._widths, {}
-        sample = range(0, count, max(count // (_ROWS_MEASURED * (1 if self._widths else 5)), 1))
+        sample = list(range(0, count, max(count // (_ROWS_MEASURED * (1 if self._widths else 5)), 1)))
+        if len(selected) == 1:
+            sample += np.flatnonzero(self.listing.ids[self.rows.rows] == selected[0]).tolist()
         for at, column in enumerate(self.listing.columns):
             heading = self.fontMetrics().horizontalAdvance(column.heading) + 2 * PADDING + 4
             rows: Sequence[int] = sample
