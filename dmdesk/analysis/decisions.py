@@ -185,9 +185,12 @@ class Decisions:
 
     @property
     def most_urgent(self) -> ConnectionId | None:
-        """The first connection without an override for which a train must be told to wait, or else simply the first."""
+        """The first connection without an override for which a train is expected to wait.
+
+        Failing that, it is the first with an order in case its feeder is late, or else simply the first.
+        """
         undecided = self.open & ~self.overridden
-        for rows in (undecided & self.ordered, undecided, self.open):
+        for rows in (undecided & self.ordered & ~self.in_case, undecided & self.ordered, undecided, self.open):
             if rows.any():
                 return int(self.connection[rows.argmax()])
         return None
@@ -201,6 +204,10 @@ class Decisions:
         what = f"{instruction(self.plan, connection)}. Decide by {clock_text(self.deadline[row])}."
         if self.overridden[row] or not self.ordered[row]:
             return f"No further train is advised to wait. {what}"
+        if self.in_case[row]:
+            return f"No further train is expected to wait. In case its feeder is late: {what}"
+        if in_case_before := int(self.in_case[:row].sum()):
+            return f"The next train to hold: {what} Wait if late is advised for {in_case_before:,} before it."
         earlier = counted(count := int(self.open[:row].sum()), "earlier connection")
         return f"The next train to hold: {what}" + f" No new order is needed for {earlier}." * bool(count)
 

@@ -58,6 +58,12 @@ def test_a_wait_for_two_feeders_names_both():
     assert words.decision(plan, first) == "SPR 2 waits 5 min at B for IC 3, which also keeps the connection from IC 1"
 
 
+def test_a_range_that_may_be_a_loss_says_so():
+    assert words.saving_between(0.012, 0.079).endswith("the saving is likely to be 1.2% to 7.9%")
+    assert words.saving_between(-0.02, 0.3).endswith("between a loss of 2.0% and a saving of 30.0%")
+    assert words.against_between(-0.02, 0.3) == "+2% to -30% against no waiting"
+
+
 def test_an_itinerary_gives_the_times_to_expect(junction):
     plan = holding(junction.delayed("IC 1", "B", 4))
     assert words.itinerary(plan, plan.legs(0)) == [

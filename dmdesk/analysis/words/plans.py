@@ -86,6 +86,9 @@ def assumptions(settings: Settings) -> list[str]:
 
 def saving_between(low: float, high: float) -> str:
     """`With the real passenger numbers the saving is likely to be 1.2% to 7.9%`. The shares are of `saving_range`."""
+    if round(low, 3) < 0:
+        best = f"a {'saving' if high >= 0 else 'loss'} of {abs(high):.1%}"
+        return f"With the real passenger numbers the result is likely to lie between a loss of {-low:.1%} and {best}"
     return f"With the real passenger numbers the saving is likely to be {round(low, 3) + 0:.1%} to {high:.1%}"
 
 
