@@ -22,7 +22,7 @@ def save(widget: QWidget, name: str) -> None:
 def walk_through(controller: Controller) -> None:
     window, shell = controller.window, controller.shell
     window.hub.store.user = "controller"
-    for _ in range(2):  # on to the train that waits at Gouda, where the diagram has most to show
+    for _ in range(3):  # on to the train that waits at Gouda, where the diagram has most to show
         controller.press("N")
     save(shell, "desk")
     page = window.inspector.connection
