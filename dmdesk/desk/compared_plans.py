@@ -1,6 +1,7 @@
 """The plans that the one on the desk is compared with."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -16,10 +17,12 @@ from dmdesk.desk.loading import runs_under
 from dmdesk.desk.snapshot import Snapshot, method_of
 from dmdesk.desk.stored_plans import StoredPlan, plan_of
 from dmdesk.engine.plan import Plan
-from dmdesk.methods import METHODS, NoWait, Status, solve
+from dmdesk.methods import METHODS, Exact, Method, NoWait, Status, solve
 from dmdesk.store import Store
 
 MOST_PLANS = 16
+_EXACT_SECONDS = 10.0
+"""Under actual routing `exact` seldom ends before its time limit, and the comparison would wait minutes for it."""
 OWN_PLAN = "Your plan"
 SOLVERS_PLAN = "The solver's own plan"
 
@@ -80,6 +83,8 @@ def solve_with_every_method(store: Store, snapshot: Snapshot, control: TaskContr
     runs = runs_under(store, snapshot.scenario_id, snapshot.inputs)
     solved = [method_of(run.record) for run in runs if not run.overrides and run.record.status != Status.CANCELLED]
     methods = [method_for(store, snapshot.instance_id, name) for name in METHODS]
+    if snapshot.problem.graph.actual:
+        methods = [_hurried(each) for each in methods]
     methods = [each for each in methods if each not in (NoWait(), *solved)]
     declined = []
     for done, method in enumerate(methods):
@@ -93,3 +98,7 @@ def solve_with_every_method(store: Store, snapshot: Snapshot, control: TaskContr
             break
         store.add_run(snapshot.scenario_id, solution)
     return declined
+
+
+def _hurried(method: Method) -> Method:
+    return replace(method, time_limit=min(method.time_limit, _EXACT_SECONDS)) if isinstance(method, Exact) else method

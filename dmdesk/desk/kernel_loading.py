@@ -9,7 +9,7 @@ from dmdesk.model.settings import Routing
 
 
 def load_kernels() -> None:
-    """Load the kernels. On a first start this compiles them, which takes tens of seconds."""
+    """Load the kernels. On a first start this compiles them, which takes a minute or two."""
     for method in (DEFAULT_METHOD, WaitingTime):
         warm_up(method())
     for routing in Routing:

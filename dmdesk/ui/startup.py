@@ -16,9 +16,7 @@ if TYPE_CHECKING:
     from dmdesk.ui.window import DeskWindow
 
 _COMPILING_AFTER_MS = 2500
-_COMPILING = (
-    "The first start compiles the routing engine for this computer, which can take a minute.\nLater starts are quick."
-)
+_COMPILING = "The first start compiles the routing engine, which can take two minutes.\nLater starts are quick."
 
 
 class Startup(QObject):
