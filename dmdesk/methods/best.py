@@ -15,13 +15,13 @@ from dmdesk.methods.orders.futures import is_uncertain
 from dmdesk.methods.orders.uncertainty import allowing_for_surprises
 from dmdesk.methods.search.incumbent import Incumbent
 from dmdesk.methods.search.parallel import THREADS, run_steps
-from dmdesk.methods.search.phases import FIRST_STEPS, is_papers_kind, steps
+from dmdesk.methods.search.phases import FIRST_STEPS, steps, waits_for_iterative
 from dmdesk.model.arrays import Flags
 
 _MOST_ENTRIES = 200_000
 """The whole problem is solved at once only if its model is this small. Otherwise pieces bring more, sooner."""
 _OVERTIME_SECONDS = 5
-"""Under planned routing: how long the search may run past its limit for `iterative` to finish."""
+"""How long the search may run past its limit for `iterative` to finish."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Search(Method):
         """For the central forecast, and the order of trains that the problem has."""
         if self.work_limit is None:
             best = Incumbent(problem, start, control.within(seconds))
-            overtime = _OVERTIME_SECONDS if is_papers_kind(problem) and not is_uncertain(problem) else 0
+            overtime = _OVERTIME_SECONDS if waits_for_iterative(problem) else 0
             run_steps(
                 steps(best, _MOST_ENTRIES, self.seed),
                 control.within(seconds + overtime),

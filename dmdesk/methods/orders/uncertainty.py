@@ -6,6 +6,7 @@ from dmdesk.common.progress import TaskControl
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.method import Decision
 from dmdesk.methods.orders.hedging import hedge, seconds_needed, with_margins
+from dmdesk.methods.search.phases import waits_for_iterative
 from dmdesk.model.arrays import Flags
 
 _CENTRAL_SHARE = 0.25
@@ -34,5 +35,7 @@ def allowing_for_surprises(
     else:
         central = Decision(problem.forced if start is None else start)
     decided = central.problem or problem
+    if waits_for_iterative(problem) and control.seconds_left < needed:
+        return with_margins(decided, central.held)
     earlier = None if start is None else decided.network.carry_over(start, problem.network)
     return hedge(decided, central.held, earlier, control, seed, rounds)

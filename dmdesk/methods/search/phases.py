@@ -7,6 +7,7 @@ from dmdesk.common.progress import Progress, TaskControl
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.iterative import Iterative
 from dmdesk.methods.mip.reduction import runs_in_planned_order
+from dmdesk.methods.orders.futures import is_uncertain
 from dmdesk.methods.search.annealing import Annealing
 from dmdesk.methods.search.descent import descend
 from dmdesk.methods.search.incumbent import Incumbent
@@ -17,12 +18,24 @@ from dmdesk.methods.search.proof import prove, thin_out_free_optimum
 FIRST_STEPS = 2
 """A limit on work does not count these. Under planned routing the plan is then no worse than `iterative`'s."""
 _SHARE_FOR_ITERATIVE = 0.2
-"""Of the time, under actual routing. There it is far behind the local search on all but the smallest problems."""
+"""Of the time, under actual routing. There it is far behind the local search, unless the problem is large."""
+_MANY_EVENTS = 10_000
 
 
 def is_papers_kind(problem: Problem) -> bool:
     """Whether the program over candidate routes applies, as it does to the paper's model."""
     return not problem.graph.actual and runs_in_planned_order(problem)
+
+
+def waits_for_iterative(problem: Problem) -> bool:
+    """Whether the search may run past its time limit for `iterative` to finish, so as not to be worse than that.
+
+    On a whole day of a large railway, `iterative` gains far more in its few seconds than local search does.
+    """
+    if is_papers_kind(problem) and not is_uncertain(problem):
+        return True
+    is_large = problem.network.event_count > _MANY_EVENTS
+    return is_large and problem.scenario.now is None and not problem.traffic and runs_in_planned_order(problem)
 
 
 def steps(incumbent: Incumbent, most_entries: int, seed: int, proof_first: bool = False) -> Iterator[Step]:
@@ -39,7 +52,7 @@ def steps(incumbent: Incumbent, most_entries: int, seed: int, proof_first: bool 
         yield from descents
         yield from Neighbourhoods(incumbent, seed)
     else:
-        yield from descents + iterative
+        yield from iterative + descents if waits_for_iterative(problem) else descents + iterative
         yield from Annealing(incumbent, seed)
 
 
@@ -48,7 +61,7 @@ def _iterate(incumbent: Incumbent, control: TaskControl) -> None:
         if progress.plan and progress.plan.objective < incumbent.plan.objective:
             incumbent.offer(progress.plan.held)
 
-    if incumbent.problem.graph.actual:
+    if incumbent.problem.graph.actual and not waits_for_iterative(incumbent.problem):
         control = control.within(_SHARE_FOR_ITERATIVE * control.seconds_left)
     with incumbent.surviving_solver_errors():
         incumbent.offer(Iterative().decide(incumbent.problem, control.reporting_to(offer), None).held)
