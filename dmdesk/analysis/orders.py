@@ -16,7 +16,6 @@ from dmdesk.engine.propagation import Deadlock
 from dmdesk.engine.whatif import WhatIf
 from dmdesk.methods.method import Order
 from dmdesk.methods.orders.certain import LastMinutes
-from dmdesk.methods.orders.futures import is_uncertain
 from dmdesk.methods.orders.outlook import Assessment, Outlook, ordered, saving_range, stated_limit
 from dmdesk.model.arrays import NONE, ConnectionId, Flags, Ints, ints
 from dmdesk.model.clock import clock_text
@@ -114,7 +113,7 @@ def in_case(plan: Plan, connections: Ints) -> Flags:
     """Whether each needs no wait in the forecast, and has a method's order in case its feeder is later."""
     safe = plan.held[connections] & plan.usable[connections] & (plan.wait_needed[connections] == 0)
     safe &= ~plan.problem.forced[connections]
-    return safe & bool(safe.any() and is_uncertain(plan.problem))
+    return safe & bool(safe.any() and plan.problem.is_uncertain)
 
 
 def misses_limit(plan: Plan, connections: Ints) -> Flags:

@@ -4,7 +4,6 @@ import math
 
 from dmdesk.analysis import words
 from dmdesk.engine.plan import Plan
-from dmdesk.methods.orders.futures import is_uncertain
 from dmdesk.methods.orders.outlook import Assessment
 from dmdesk.model.arrays import ConnectionId
 from dmdesk.model.clock import clock_text
@@ -19,7 +18,7 @@ def count_for(scenario: Scenario, calls: CallPair) -> float | None:
 
 def how_sure(plan: Plan, connection: ConnectionId, assessment: Assessment) -> list[str]:
     """Under a forecast that is certain, only the passengers are in doubt."""
-    if is_uncertain(plan.problem):
+    if plan.problem.is_uncertain:
         return [_chances(assessment), _saving(assessment), _flip(plan, connection, assessment)]
     return [_flip(plan, connection, assessment)] if plan.wait_needed[connection] else []
 

@@ -22,6 +22,7 @@ from dmdesk.engine.track.order import TrainOrder
 from dmdesk.engine.track.traffic import Traffic
 from dmdesk.model.arrays import NONE, ConnectionId, EventId, Flags, Ints, ints
 from dmdesk.model.extension import with_extra_trains
+from dmdesk.model.forecast import MINIMUM
 from dmdesk.model.instance import Instance
 from dmdesk.model.network import Network
 from dmdesk.model.override import Choice, Override
@@ -224,6 +225,11 @@ class Problem:
         problem.forced, problem.holdable = self.forced.copy(), self.holdable & ~backward
         problem.forced[awkward] = False
         return problem
+
+    @property
+    def is_uncertain(self) -> bool:
+        """Whether orders must allow for surprises. On a day with nothing wrong there is nothing to order."""
+        return self.settings.forecast != MINIMUM and bool(self.scenario.disruptions or self.source_delay.any())
 
     @property
     def real_graph(self) -> PassengerGraph:

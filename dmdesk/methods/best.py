@@ -11,7 +11,6 @@ from dmdesk.common.progress import TaskControl
 from dmdesk.engine.plan import evaluate
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.method import Decision, Method, Parameter, Status, time_limit
-from dmdesk.methods.orders.futures import is_uncertain
 from dmdesk.methods.orders.uncertainty import allowing_for_surprises
 from dmdesk.methods.search.incumbent import Incumbent
 from dmdesk.methods.search.parallel import THREADS, run_steps
@@ -43,7 +42,7 @@ class Search(Method):
     def decide(self, problem: Problem, control: TaskControl, start: Flags | None) -> Decision:
         if np.array_equal(problem.no_wait_time, problem.network.planned) and evaluate(problem).objective == 0:
             return Decision(problem.forced, Status.OPTIMAL, 0.0)  # the day runs as planned
-        if not is_uncertain(problem):
+        if not problem.is_uncertain:
             return self.search_holds(problem, control, start, self.time_limit)
         timed = control.within(self.time_limit if self.work_limit is None else math.inf)
         central = partial(self.search_holds, problem, control, start)

@@ -14,7 +14,6 @@ from dmdesk.engine.track.running import blockages
 from dmdesk.methods.bounds import INVALID_BOUND_NOTE, check_bound, proves
 from dmdesk.methods.method import Decision, Method, Order, Status
 from dmdesk.methods.ordering.deciding import decide_on_the_track
-from dmdesk.methods.orders.futures import is_uncertain
 from dmdesk.methods.orders.outlook import Outlook, ordered, stated_limit
 from dmdesk.methods.sample import sample_problem, single_track_problem
 from dmdesk.model.arrays import Flags
@@ -73,9 +72,9 @@ def solve(problem: Problem, method: Method, control: TaskControl | None = None, 
     decision = decide_on_the_track(method, planning, control, start)
     planned = evaluate(decision.problem or planning, decision.held)
     status, bound, details = _believed(decision, planned)
-    if status == Status.OPTIMAL and is_uncertain(problem):
+    if status == Status.OPTIMAL and problem.is_uncertain:
         status, details = Status.HEURISTIC, {**details, "note": CENTRAL_ONLY_NOTE}
-    if _cannot_be_bettered(planned) and not is_uncertain(problem):
+    if _cannot_be_bettered(planned) and not problem.is_uncertain:
         status, bound = Status.OPTIMAL, 0.0
     if status != Status.OPTIMAL and control.cancelled:
         status = Status.CANCELLED

@@ -8,7 +8,6 @@ from dmdesk.analysis.listing import Column, Listing, connection_columns
 from dmdesk.analysis.orders import limit_of, prospects
 from dmdesk.common.phrases import listed
 from dmdesk.engine.plan import Plan
-from dmdesk.methods.orders.futures import is_uncertain
 from dmdesk.methods.orders.outlook import ordered
 from dmdesk.model.arrays import NONE, ConnectionId, ints
 from dmdesk.model.clock import clock_text
@@ -50,7 +49,7 @@ def order_listing(decisions: Decisions) -> Listing:
         Column.minutes("Wait needed", plan.wait_needed[connections]),
         Column.passengers("Passengers", passengers, "Those for whom the train waits").keyed("passengers"),
         Column.passenger_delays(
-            "Saves on average" if is_uncertain(plan.problem) else "Saves", [each.saves for each in orders]
+            "Saves on average" if plan.problem.is_uncertain else "Saves", [each.saves for each in orders]
         ).keyed("saves"),
         Column.sentences("Order", departures, lambda row: order_text(plan, int(connections[row]))).keyed("order"),
     )

@@ -14,7 +14,6 @@ from dmdesk.methods.method import Decision, Status
 from dmdesk.methods.ordering.reordering import improve_order
 from dmdesk.methods.ordering.rescheduling import decide_by_frfs, first_rescheduled, on_clear_track, plan_of
 from dmdesk.methods.ordering.rescoring import load_kernel
-from dmdesk.methods.orders.futures import is_uncertain
 from dmdesk.model.arrays import Flags
 
 # Shares of the time.
@@ -29,7 +28,7 @@ _MANY_EVENTS = 20_000
 
 def decide_jointly(method: Search, problem: Problem, control: TaskControl, start: Flags | None) -> Decision:
     """The order is chosen for the central forecast. The orders to wait then allow for surprises in that order."""
-    if not is_uncertain(problem):
+    if not problem.is_uncertain:
         plan = search_jointly(method, problem, control, start)
         return Decision(plan.held, problem=plan.problem)
     load_kernel()

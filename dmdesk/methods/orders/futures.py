@@ -15,7 +15,7 @@ from dmdesk.engine.jit import kernel
 from dmdesk.engine.problem import Problem
 from dmdesk.model.arrays import NONE, Flags, Floats, Ints, floats, ints
 from dmdesk.model.clock import MINUTE
-from dmdesk.model.forecast import MINIMUM, made_up_per_run, wander_of
+from dmdesk.model.forecast import made_up_per_run, wander_of
 
 FUTURES = 64
 CENTRAL = 0
@@ -47,12 +47,6 @@ class _Chances(NamedTuple):
     new_delay_spread: Floats
     overdue: Flags
     shuffle: Ints
-
-
-def is_uncertain(problem: Problem) -> bool:
-    """Whether orders must allow for surprises. On a day with nothing wrong there is nothing to order."""
-    scenario = problem.scenario
-    return problem.settings.forecast != MINIMUM and bool(scenario.disruptions or problem.source_delay.any())
 
 
 def sample_futures(problem: Problem, seed: int) -> Futures:

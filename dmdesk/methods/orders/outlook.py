@@ -25,7 +25,7 @@ from dmdesk.methods.orders import expectation
 from dmdesk.methods.orders.certain import LastMinutes, whole_minute_from
 from dmdesk.methods.orders.choices import RoutePool
 from dmdesk.methods.orders.demand_error import DemandError, delays_at_other_starts
-from dmdesk.methods.orders.futures import Futures, is_uncertain, sample_futures
+from dmdesk.methods.orders.futures import Futures, sample_futures
 from dmdesk.methods.orders.simulation import (
     Simulation,
     empty_pool,
@@ -72,7 +72,7 @@ def ordered(plan: Plan) -> Ints:
     """
     problem, departure = plan.problem, plan.problem.network.departure
     held = np.flatnonzero(plan.held)
-    if not is_uncertain(problem):
+    if not problem.is_uncertain:
         until = np.minimum(plan.ready[held], problem.timing.leave_by[held])
         last = held[(until == plan.time[departure[held]]) & (plan.hold[departure[held]] > 0)]
         held = np.union1d(last[np.unique(departure[last], return_index=True)[1]], np.flatnonzero(problem.forced))
@@ -89,7 +89,7 @@ class Outlook:
     """It belongs to one thread."""
 
     def __init__(self, plan: Plan, seed: int = 0) -> None:
-        self.plan, self._seed, self._uncertain = plan, seed, is_uncertain(plan.problem)
+        self.plan, self._seed, self._uncertain = plan, seed, plan.problem.is_uncertain
 
     @cached_property
     def orders(self) -> tuple[Order, ...]:

@@ -6,7 +6,7 @@ from dmdesk.engine.graph import NEVER
 from dmdesk.engine.limits import OrderLimits
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.method import Decision
-from dmdesk.methods.orders.futures import is_uncertain, sample_futures
+from dmdesk.methods.orders.futures import sample_futures
 from dmdesk.methods.orders.simulation import Simulation, horizon, orders_in, timetable_with
 from dmdesk.model.arrays import Flags, Ints, ints
 from dmdesk.model.clock import MINUTE
@@ -21,7 +21,7 @@ def by_rule(problem: Problem, held: Flags, leave_by: Ints | None = None) -> Deci
     The longest hold is a limit too.
     """
     network, timing = problem.network, problem.timing
-    if leave_by is None and problem.settings.max_hold is None and not is_uncertain(problem):
+    if leave_by is None and problem.settings.max_hold is None and not problem.is_uncertain:
         return Decision(held)
     held = problem.obey(held)
     chosen, time = np.flatnonzero(held & ~problem.forced), timetable_with(problem, held)
@@ -35,7 +35,7 @@ def by_rule(problem: Problem, held: Flags, leave_by: Ints | None = None) -> Deci
     limits[limits > NEVER // 2] = NEVER
     kept, waits = ready <= time[departure], ready > unheld[departure]
     held[chosen] = kept & waits
-    if is_uncertain(problem):
+    if problem.is_uncertain:
         safe = ints(
             chosen[kept & ~waits & (limits[chosen] > unheld[departure]) & may_be_ordered(problem, time)[chosen]]
         )

@@ -7,7 +7,6 @@ from dmdesk.common.progress import Progress, TaskControl
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.iterative import Iterative
 from dmdesk.methods.mip.reduction import runs_in_planned_order
-from dmdesk.methods.orders.futures import is_uncertain
 from dmdesk.methods.search.annealing import Annealing
 from dmdesk.methods.search.descent import descend
 from dmdesk.methods.search.incumbent import Incumbent
@@ -32,7 +31,7 @@ def waits_for_iterative(problem: Problem) -> bool:
 
     On a whole day of a large railway, `iterative` gains far more in its few seconds than local search does.
     """
-    if is_papers_kind(problem) and not is_uncertain(problem):
+    if is_papers_kind(problem) and not problem.is_uncertain:
         return True
     is_large = problem.network.event_count > _MANY_EVENTS
     return is_large and problem.scenario.now is None and not problem.traffic and runs_in_planned_order(problem)

@@ -12,7 +12,6 @@ from dmdesk.analysis.selection import Selection
 from dmdesk.analysis.sureness import how_sure
 from dmdesk.desk.logbook import CHOICE_LABELS
 from dmdesk.desk.snapshot import Snapshot
-from dmdesk.methods.orders.futures import is_uncertain
 from dmdesk.model.arrays import ConnectionId
 from dmdesk.model.override import Choice
 from dmdesk.store import LogEntry
@@ -116,7 +115,7 @@ class ConnectionPage(InspectorPage):
                 self.sureness.show_lines(how_sure(plan, connection, assessment))
             else:
                 coming = bool(findings.rows and plan.problem.can_decide(connection))
-                coming &= bool(plan.wait_needed[connection] or is_uncertain(plan.problem))
+                coming &= bool(plan.wait_needed[connection] or plan.problem.is_uncertain)
                 self.sureness.show_lines(["Working it out…"] * coming)
 
     def _show_choice(self) -> None:
