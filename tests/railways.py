@@ -11,6 +11,7 @@ from dmdesk.model.demand import Demand
 from dmdesk.model.extension import with_extra_trains
 from dmdesk.model.extra_trains import ExtraCall, ExtraTrain
 from dmdesk.model.instance import Instance
+from dmdesk.model.instruction import Instruction
 from dmdesk.model.override import Choice, Override
 from dmdesk.model.scenario import Delay, Scenario
 from dmdesk.model.settings import Settings
@@ -85,6 +86,10 @@ class Railway:
     def ordered(self, train, choice, feeder, at):
         override = Override(self.call(feeder, at), self.call(train, at), Choice(choice))
         return replace(self, overrides=(*self.overrides, override))
+
+    def told(self, train, choice, feeder, at, leave_by=None):
+        order = Override(self.call(feeder, at), self.call(train, at), Choice(choice), leave_by and clock(leave_by))
+        return replace(self, scenario=replace(self.scenario, told=(*self.scenario.told, Instruction(order))))
 
     def set(self, **settings):
         return replace(self, settings=replace(self.settings, **settings))

@@ -7,6 +7,7 @@ from typing import Any, Self
 from dmdesk.engine.problem import Problem
 from dmdesk.model.extra_trains import ExtraTrain
 from dmdesk.model.instance import Instance
+from dmdesk.model.instruction import Instruction
 from dmdesk.model.override import Override
 from dmdesk.model.scenario import Cancellation, ChangeCount, Delay, Disruption, PastWait, Platform, Scenario
 from dmdesk.model.settings import Settings
@@ -28,6 +29,8 @@ class Inputs:
     platforms: tuple[Platform, ...]
     counts: tuple[ChangeCount, ...]
     past_waits: tuple[PastWait, ...]
+    told: tuple[Instruction, ...]
+    unconfirmed: tuple[Instruction, ...]
     settings: Settings
     overrides: frozenset[Override]
 

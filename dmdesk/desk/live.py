@@ -156,7 +156,8 @@ class Follower:
         known |= self._undoable
         delays = new.delays + tuple(each for each in present.delays if each not in known)
         disruptions = new.disruptions + tuple(each for each in present.disruptions if each not in known)
-        desk.set_scenario(replace(new, delays=delays, disruptions=disruptions, counts=present.counts))
+        own = replace(new, counts=present.counts, told=present.told, unconfirmed=carried_out.unconfirmed)
+        desk.set_scenario(replace(own, delays=delays, disruptions=disruptions))
         return live
 
 

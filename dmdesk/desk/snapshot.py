@@ -78,9 +78,11 @@ class Snapshot:
         return self if listed is network else replace(self, plan=self.plan.listed_in(listed))
 
     def listing_its_changes(self) -> Self:
-        """With the changes that the plan's holds bring close, those in the log, and those marked as changed."""
-        near = replace(self, plan=self.plan.listing_its_changes())
-        return near.listing([*self.changed_calls, *(each.calls for each in self.log if not each.is_of_order)])
+        """With the changes that the plan's holds bring close, those on record, and those marked as changed."""
+        near, scenario = replace(self, plan=self.plan.listing_its_changes()), self.problem.scenario
+        orders = [each.order for each in scenario.told + scenario.unconfirmed]
+        logged = [each.calls for each in self.log if not each.is_of_order]
+        return near.listing([*self.changed_calls, *logged, *(each.calls for each in orders if not each.is_of_order)])
 
     @cached_property
     def changed(self) -> frozenset[ConnectionId]:

@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 from dmdesk.model.arrays import CallId, StationId
 from dmdesk.model.extra_trains import ExtraTrain
+from dmdesk.model.instruction import Instruction
 from dmdesk.model.timetable import EventKind
 
 
@@ -121,3 +122,7 @@ class Scenario:
     """They take the place of the demand's figures. Of two for one change, the later counts."""
     past_waits: tuple[PastWait, ...] = ()
     """They keep the order in which trains have entered sections. Without `now` they have no effect."""
+    told: tuple[Instruction, ...] = ()
+    """The last thing that trains have been told on each subject. It changes no figure, but methods try to keep it."""
+    unconfirmed: tuple[Instruction, ...] = ()
+    """The advised holds that nobody had told when the clock passed them, each with its deadline."""

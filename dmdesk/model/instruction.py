@@ -1,0 +1,15 @@
+"""What a controller says to a train."""
+
+from dataclasses import dataclass
+
+from dmdesk.model.override import Override
+
+
+@dataclass(frozen=True)
+class Instruction:
+    """To wait, to go, or to go first. Unlike an override, it binds no method."""
+
+    order: Override
+    """In the terms of an override: the two calls, the choice, and the limit or the section."""
+    time: int | None = None
+    """On the railway's clock. None where the scenario had no current time."""
