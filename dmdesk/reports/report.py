@@ -17,6 +17,7 @@ from dmdesk.engine.plan import Plan, no_wait
 from dmdesk.methods.method import Method, Status
 from dmdesk.methods.solving import gap
 from dmdesk.model.clock import clock_text
+from dmdesk.model.my_stations import EVERYWHERE, MyStations
 from dmdesk.model.override import Override
 from dmdesk.reports.track_rules import track_assumptions
 
@@ -57,6 +58,8 @@ class Report:
     stored_notices: tuple[str, ...] = ()
     """Where today's engine disagrees with what was stored."""
     method_note: str = ""
+    my_stations: MyStations = EVERYWHERE
+    """The lists keep to these. The figures are those of the whole network."""
 
     @classmethod
     def of(cls, snapshot: Snapshot, author: str) -> Self:

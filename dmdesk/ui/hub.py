@@ -9,6 +9,7 @@ from dmdesk.analysis.selection import NOTHING, Selection
 from dmdesk.common.progress import TaskControl
 from dmdesk.desk.desk import Desk
 from dmdesk.desk.snapshot import Snapshot
+from dmdesk.model.my_stations import EVERYWHERE, MyStations
 from dmdesk.model.network import CallPair
 from dmdesk.model.override import Choice
 from dmdesk.store import Store
@@ -21,6 +22,7 @@ class Hub(QObject):
     changed = Signal()
     """`snapshot` has been replaced."""
     selection_changed = Signal()
+    my_stations_changed = Signal()
     worked_out = Signal()
     """More of the `Prospects` of the plan are known."""
     library_changed = Signal()
@@ -35,6 +37,8 @@ class Hub(QObject):
         self.store = store
         self.snapshot: Snapshot | None = None
         self.selection = NOTHING
+        self.my_stations = EVERYWHERE
+        """Of the instance that is open."""
         self._kept: tuple[int, CallPair] | None = None
         """The scenario and the connection that is selected in it, for the desk's thread to read."""
         self._desk = Desk(store)
@@ -80,6 +84,11 @@ class Hub(QObject):
             self.selection = selection
             self._keep_selection_listed()
             self.selection_changed.emit()
+
+    def keep_to(self, my_stations: MyStations) -> None:
+        if my_stations != self.my_stations:
+            self.my_stations = my_stations
+            self.my_stations_changed.emit()
 
     def select_change(self, calls: CallPair) -> None:
         """Select the connection between two calls. If the snapshot does not list it, the desk is asked to first."""
