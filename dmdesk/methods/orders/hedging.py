@@ -23,13 +23,12 @@ from dmdesk.methods.orders import expectation
 from dmdesk.methods.orders.demand_error import DemandError
 from dmdesk.methods.orders.expectation import SMALLEST_GAIN
 from dmdesk.methods.orders.futures import CENTRAL, FUTURES, sample_futures
-from dmdesk.methods.orders.rules import may_be_ordered
+from dmdesk.methods.orders.need import horizon, may_wait_in_case, nobody_changes, open_to_orders
 from dmdesk.methods.orders.simulation import (
     Simulation,
     Timetable,
     empty_pool,
     first_timetables,
-    horizon,
     orders_in,
     sampled_timetables,
     timetable_with,
@@ -75,7 +74,7 @@ def seconds_needed(problem: Problem) -> float:
 def with_margins(problem: Problem, held: Flags) -> Decision:
     """Holds for the central forecast as orders, without looking at any future."""
     plan = evaluate(problem, held)
-    held = problem.obey(plan.held & plan.usable & (plan.wait_needed > 0))
+    held = problem.obey(plan.held & plan.usable & (plan.wait_needed > 0) & ~nobody_changes(plan))
     limits = OrderLimits.of(problem.network, _limits_with_margin(plan), held & ~problem.forced)
     return Decision(held, details={"note": TOO_LARGE_NOTE}, problem=problem.with_limits(limits))
 
@@ -107,9 +106,7 @@ class _Hedging:
         self._prices = floats(np.full(network.connection_count, max(problem.settings.hold_cost, _LEAST_PRICE)))
         if earlier is not None:  # a train that is already waiting has had its order
             self._prices[earlier & (problem.past_hold > 0)[network.departure]] = _LEAST_PRICE
-        self._allowed = may_be_ordered(problem, plan.time)
-        if problem.scenario.now is None:
-            self._allowed |= plan.held & ~problem.forced & (plan.wait_needed > 0)
+        self._allowed = open_to_orders(problem)
         self._first = iter(first_timetables(problem, plan.held))
         self._pool = empty_pool(problem, horizon(problem))
         with ThreadPoolExecutor(1, "dmdesk-solver") as thread:
@@ -170,6 +167,12 @@ class _Hedging:
                     simulation.order(connection, NONE)
             if np.array_equal(given, simulation.leave_by):
                 plan = self._plan()
+                needless = (plan.wait_needed == 0) & ~may_wait_in_case(problem, plan.time, plan.unheld_time)
+                needless = np.flatnonzero(plan.held & ~problem.forced & (needless | nobody_changes(plan)))
+                for connection in needless.tolist():
+                    simulation.order(connection, NONE)
+                if len(needless):
+                    continue
                 if plan.total_delay <= unordered + SMALLEST_GAIN:
                     return Decision(plan.held, problem=plan.problem, in_case=True, saves=saves)
                 self._withdraw_harmful(plan, unordered)
@@ -186,7 +189,6 @@ class _Hedging:
     def _build(self, leave_by: Ints) -> None:
         self._simulation = Simulation(self._problem, self._futures, self._pool, leave_by)
         used, time = self._pool.changes(), self._simulation.timetable(CENTRAL)
-        self._allowed |= may_be_ordered(self._problem, time)
         found = np.union1d(used, np.flatnonzero(leave_by != NONE))
         found = found[self._allowed[found]]
         self._candidates = ints(found[np.argsort(time[self._problem.network.departure[found]], kind="stable")])

@@ -26,11 +26,11 @@ from dmdesk.methods.orders.certain import LastMinutes, whole_minute_from
 from dmdesk.methods.orders.choices import RoutePool
 from dmdesk.methods.orders.demand_error import DemandError, delays_at_other_starts
 from dmdesk.methods.orders.futures import Futures, sample_futures
+from dmdesk.methods.orders.need import horizon
 from dmdesk.methods.orders.simulation import (
     Simulation,
     empty_pool,
     first_timetables,
-    horizon,
     orders_in,
     sampled_timetables,
     timetable_with,

@@ -7,7 +7,8 @@ from dmdesk.engine.limits import OrderLimits
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.method import Decision
 from dmdesk.methods.orders.futures import sample_futures
-from dmdesk.methods.orders.simulation import Simulation, horizon, orders_in, timetable_with
+from dmdesk.methods.orders.need import may_wait_in_case
+from dmdesk.methods.orders.simulation import Simulation, orders_in, timetable_with
 from dmdesk.model.arrays import Flags, Ints, ints
 from dmdesk.model.clock import MINUTE
 
@@ -36,18 +37,9 @@ def by_rule(problem: Problem, held: Flags, leave_by: Ints | None = None) -> Deci
     kept, waits = ready <= time[departure], ready > unheld[departure]
     held[chosen] = kept & waits
     if problem.is_uncertain:
-        safe = ints(
-            chosen[kept & ~waits & (limits[chosen] > unheld[departure]) & may_be_ordered(problem, time)[chosen]]
-        )
+        in_case = may_wait_in_case(problem, time, unheld)[chosen] & (limits[chosen] > unheld[departure])
+        safe = ints(chosen[kept & ~waits & in_case])
         given = ints(np.where(held & ~problem.forced, limits, orders_in(problem, problem.forced)))
         trains = Simulation(problem, sample_futures(problem, 0), None, given)
         held[safe[trains.chance_made(safe) <= 1 - _WORTH_AN_ORDER]] = True
     return Decision(held, problem=problem.with_limits(OrderLimits.of(network, limits, held)), in_case=True)
-
-
-def may_be_ordered(problem: Problem, time: Ints) -> Flags:
-    """With a clock, the connections within the horizon. Without one, those whose feeder is late in a timetable."""
-    network, free = problem.network, problem.holdable & ~problem.forced
-    if problem.scenario.now is None:
-        return free & (time > network.planned)[network.feeder]
-    return free & (problem.no_wait_time <= horizon(problem))[network.departure]

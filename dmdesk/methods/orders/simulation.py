@@ -13,26 +13,15 @@ from dmdesk.methods.orders import expectation
 from dmdesk.methods.orders.choices import LOYAL_SHARE, Choices, RoutePool
 from dmdesk.methods.orders.expectation import Expectation
 from dmdesk.methods.orders.futures import FUTURES, Futures
+from dmdesk.methods.orders.need import in_case_until
 from dmdesk.model.arrays import NONE, ConnectionId, Flags, Floats, Ints, bucket, floats, ints, offsets
-from dmdesk.model.clock import HOUR, MINUTE
+from dmdesk.model.clock import MINUTE
 
 Timetable = tuple[Ints, int]
 """Times to route passengers under, and how much longer than usual each change is to take."""
 
-_FAR_HORIZON, _NEAR_HORIZON = 2 * HOUR, 30 * MINUTE
-_MOST_GROUPS = 12_000
-"""The horizon is drawn in until no more groups than this start within it."""
 _SAMPLED_TIMETABLES = 12
 _BOARD_LATER = 15 * MINUTE
-
-
-def horizon(problem: Problem) -> int:
-    """With a clock, orders are worked out for the trains that leave up to this time. Later ones can wait their turn."""
-    if (now := problem.scenario.now) is None:
-        return NEVER
-    starts = problem.groups.start[problem.groups.start >= now]
-    full = int(np.partition(starts, _MOST_GROUPS)[_MOST_GROUPS]) if len(starts) > _MOST_GROUPS else NEVER
-    return min(max(full, now + _NEAR_HORIZON), now + _FAR_HORIZON)
 
 
 def empty_pool(problem: Problem, until: int) -> RoutePool:
@@ -98,6 +87,7 @@ class Simulation:
             choices=choices,
             first_dependent=first_dependent,
             dependent=ints(np.concatenate([points, points, owner, owner])[order]),
+            in_case_until=in_case_until(problem),
             least_delay=max(groups.least_delay, ALWAYS // FUTURES),
             give_up=groups.give_up,
             overnight=groups.overnight,

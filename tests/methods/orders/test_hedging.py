@@ -8,13 +8,15 @@ from dmdesk.desk.handover.files import read_handover, write_handover
 from dmdesk.desk.loading import stored_run
 from dmdesk.engine.plan import evaluate, no_wait
 from dmdesk.engine.routing import arrivals
-from dmdesk.methods import Search, Status, solve
+from dmdesk.methods import Search, Status, WaitingTime, solve
 from dmdesk.methods.orders.futures import CENTRAL, FUTURES, sample_futures
-from dmdesk.methods.orders.simulation import Simulation, empty_pool, horizon, orders_in, with_routes_under
+from dmdesk.methods.orders.hedging import with_margins
+from dmdesk.methods.orders.need import horizon
+from dmdesk.methods.orders.simulation import Simulation, empty_pool, orders_in, with_routes_under
 from dmdesk.model.clock import clock
 from dmdesk.store import Store
 from tests.methods.orders.test_outlook import counted, late
-from tests.railways import Railway, instance_of
+from tests.railways import Railway, instance_of, junction
 
 BEST = Search(work_limit=2)
 
@@ -62,6 +64,42 @@ def test_best_leaves_a_margin_after_the_forecast_time(routing):
 def test_a_connection_that_may_well_break_gets_an_order_if_that_earns_its_cost():
     assert len(solve(typical(late(1)).problem, BEST).orders) == 1
     assert solve(typical(late(1), hold_cost=500).problem, BEST).orders == ()
+
+
+@pytest.mark.parametrize("method", [BEST, WaitingTime(5)])
+def test_an_order_in_case_is_left_for_a_later_look_while_there_is_time(method):
+    orders = [solve(typical(late(1)).at(now).problem, method).orders for now in ("09:45", "09:55")]
+    assert list(map(len, orders)) == [0, 1]
+
+
+def test_a_wait_that_the_forecast_needs_is_advised_long_before():
+    assert len(solve(typical(late(4)).at("09:00").problem, BEST).orders) == 1
+
+
+@pytest.mark.parametrize("method", [BEST, WaitingTime(5)])
+def test_a_punctual_feeder_gets_no_order_because_another_train_is_late(method):
+    railway = typical(junction(changing=3000).delayed("SPR 4", "C", 5))
+    assert solve(railway.at("10:00").problem, method).orders == solve(railway.problem, method).orders == ()
+
+
+def test_no_train_waits_for_a_feeder_from_which_nobody_changes():
+    # Holding SPR 2 for the empty R 7 would also keep the connection from IC 1, and here it is tried first.
+    trains = {
+        "IC 1": "A 09:50, B 10:03",
+        "R 7": "F 09:50, B 10:03",
+        "SPR 2": "B 10:06, C 10:16",
+        "SPR 4": "B 10:36, C 10:46",
+    }
+    railway = typical(
+        Railway(instance_of(trains, [("A", "C", "09:45", 30)])).delayed("IC 1", "B", 4).delayed("R 7", "B", 9)
+    )
+    problem = railway.problem
+    empty = problem.network.find_connections([railway.call("R 7", "B")], [railway.call("SPR 2", "B")])
+    start = np.isin(np.arange(problem.network.connection_count), empty)
+    solution = solve(problem, BEST, start=start)
+    (order,) = solution.orders
+    assert solution.plan.flows.on_connection[order.connection] == 30
+    assert not with_margins(problem, start).held.any()
 
 
 def test_best_keeps_to_the_longest_hold_and_to_an_order_to_depart():

@@ -1,0 +1,50 @@
+"""Which connections can need an order now.
+
+The desk looks again whenever news comes. So an order in case is worth only what a later order could not bring: it is
+for a feeder that is known to be late, and for a train that is about to leave.
+"""
+
+import numpy as np
+
+from dmdesk.engine.graph import NEVER
+from dmdesk.engine.plan import Plan
+from dmdesk.engine.problem import Problem
+from dmdesk.model.arrays import Flags, Ints
+from dmdesk.model.clock import HOUR, MINUTE
+
+NOTICE = 15 * MINUTE
+"""Time enough to hear that a feeder is later, to look again, and to reach the driver."""
+_FAR_HORIZON, _NEAR_HORIZON = 2 * HOUR, 30 * MINUTE
+_MOST_GROUPS = 12_000
+"""The horizon is drawn in until no more groups than this start within it."""
+
+
+def horizon(problem: Problem) -> int:
+    """With a clock, orders are worked out for the trains that leave up to this time. Later ones can wait their turn."""
+    if (now := problem.scenario.now) is None:
+        return NEVER
+    starts = problem.groups.start[problem.groups.start >= now]
+    full = int(np.partition(starts, _MOST_GROUPS)[_MOST_GROUPS]) if len(starts) > _MOST_GROUPS else NEVER
+    return min(max(full, now + _NEAR_HORIZON), now + _FAR_HORIZON)
+
+
+def open_to_orders(problem: Problem) -> Flags:
+    """The connections within the horizon that a method may decide."""
+    return problem.holdable & ~problem.forced & (problem.no_wait_time <= horizon(problem))[problem.network.departure]
+
+
+def in_case_until(problem: Problem) -> int:
+    """Trains that can leave up to this time may get an order in case. Without a clock there is no later look."""
+    return NEVER if problem.scenario.now is None else problem.scenario.now + NOTICE
+
+
+def may_wait_in_case(problem: Problem, time: Ints, unheld_time: Ints) -> Flags:
+    """Per connection, under a timetable. `expectation.possible_limits` has the same rule."""
+    network = problem.network
+    return (time > network.planned)[network.feeder] & (unheld_time <= in_case_until(problem))[network.departure]
+
+
+def nobody_changes(plan: Plan) -> Flags:
+    """Per connection: it is held, but it is on no planned route and on none that is taken."""
+    unplanned = plan.held & (plan.problem.planned_flows.on_connection == 0)
+    return unplanned & (plan.flows.on_connection == 0) if unplanned.any() else unplanned
