@@ -217,8 +217,9 @@ class Decisions:
         changed: Collection[ConnectionId] = (),
         solver_plan: Plan | None = None,
         advised: bool = True,
+        grown: Collection[ConnectionId] = (),
     ) -> Listing:
-        """`costs` are those of `toggle_costs` so far. The `changed` connections are marked as such.
+        """`costs` are those of `toggle_costs` so far. The `changed` and `grown` connections are marked.
 
         An override takes the place of the advice, and its note says whether it goes against `solver_plan`.
         Unless `advised`, no method has seen the plan yet, and its departures are no advice.
@@ -250,7 +251,7 @@ class Decisions:
             Note.CARRIED_OUT: np.isin(self.connection, problem.carried_out),
             Note.ALREADY_LEFT: problem.departed[self.departure],
             Note.MISSES_LIMIT: misses_limit(self.plan, self.connection),
-            Note.WAIT_HAS_GROWN: self.overridden & is_changed,
+            Note.WAIT_HAS_GROWN: np.isin(self.connection, list(grown)),
             Note.AGAINST_ADVICE: compared & differs,
             Note.AS_ADVISED: compared,
             Note.CHANGED: is_changed,

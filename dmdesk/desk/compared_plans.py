@@ -45,7 +45,7 @@ def plans_to_compare(store: Store, snapshot: Snapshot) -> list[ComparedPlan]:
 
     A run that is one of the first two is not listed again. It gives that plan the name of its method.
     """
-    own = snapshot.solver_plan if override_count(snapshot.problem) else None
+    own = snapshot.yardstick if override_count(snapshot.problem) else None
     roles = {PlanRole.ON_THE_DESK: ("This run" if snapshot.stored else OWN_PLAN, snapshot.plan)}
     roles |= {PlanRole.SOLVERS_OWN: (SOLVERS_PLAN, own)} if own else {}
     listed = {role: ComparedPlan(role, name, plan) for role, (name, plan) in roles.items()}

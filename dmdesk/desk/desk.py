@@ -43,6 +43,8 @@ class Desk:
         self._working: Snapshot | None = None
         """The scenario's current plan. It differs from `snapshot` while a stored run is shown."""
         self._histories: defaultdict[int, History] = defaultdict(History)
+        self._last_effect: tuple[str, Snapshot] | None = None
+        """The sentence on the effect of the last edit, and what that edit started from."""
 
     @property
     def current(self) -> Snapshot:
@@ -210,11 +212,8 @@ class Desk:
         self.set_scenario(scenario, label)
         after = self.current
         summary = f"The scenario has {words.scenario_summary(after.problem.scenario)}"
-        longer = [
-            each
-            for each in sorted(after.changed)
-            if after.problem.network.calls_joined(each) in after.grown - before.grown
-        ]
+        known = set(map(before.problem.network.calls_joined, before.grown))
+        longer = [each for each in sorted(after.grown) if after.problem.network.calls_joined(each) not in known]
         grown = [
             f"On your order, {words.decision(after.plan, each)}."
             if after.plan.usable[each]
@@ -287,10 +286,11 @@ class Desk:
                 self._keep(before.scenario_id, response.own)
             run = self._keep(before.scenario_id, solution)
             self.store.set_working_plan(before.scenario_id, WorkingPlan.of(solution.plan, run.id))
-        changed = before.grown | (changes.calls - before.overridden if before.run else frozenset())
+        changed = changes.calls - before.overridden if before.run else frozenset()
         after = replace(before, plan=solution.plan, run=run, solved=True, changed_calls=changed)
         if own := response.own if before.problem.overrides else solution:
-            after = replace(after, solver_plan=own.plan, solver_proved=own.status == Status.OPTIMAL)
+            proved = own.status == Status.OPTIMAL
+            after = replace(after, solver_plan=own.plan, solver_proved=proved, solver_outdated=False)
         self._show(after)
         verb = "Stopped" if solution.status == Status.CANCELLED else "Re-solved" if before.run else "Solved"
         summary = changes.summary if before.run else f"{counted(run.figures.trains_held, 'train')} to hold"
@@ -347,10 +347,18 @@ class Desk:
             snapshot.listing_its_changes(), undo_label=undo_label, redo_label=redo_label
         )
 
+    def restated(self, message: str) -> str:
+        """What the last edit answered, with its effect as it is now that a solve has changed the plan."""
+        effect, before = self._last_effect or ("", None)
+        is_meant = before is not None and before.scenario_id == self.current.scenario_id and effect in message
+        return message.replace(effect, self._effect(before)) if before and is_meant else message
+
     def _effect(self, before: Snapshot) -> str:
         """What the edits since `before` did to passengers."""
         plan, was = self.current.plan, before.plan
         added, passengers = plan.total_delay - was.total_delay, plan.problem.groups.passengers
         change = words.passenger_delay(added, signed=True) if abs(added) >= words.NEGLIGIBLE else "is unchanged"
         later = passengers[plan.delay > was.delay].sum()
-        return f"Passenger delay {change}{f'; later arrival for {words.passengers(later)}' if later else ''}."
+        effect = f"Passenger delay {change}{f'; later arrival for {words.passengers(later)}' if later else ''}."
+        self._last_effect = effect, before
+        return effect

@@ -72,6 +72,7 @@ class DeskState:
     held: Held
     solver_held: Held
     solver_proved: bool
+    solver_outdated: bool
     run: RunRecord | None
     solved: bool
 

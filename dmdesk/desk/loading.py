@@ -78,6 +78,7 @@ def _snapshot(store: Store, scenario_id: int, plan: Plan, run: Run | None) -> Sn
         idle,
         solver_plan,
         solver_proved=own is not None and own.record.status == Status.OPTIMAL and Inputs.of(own).same_situation(inputs),
+        solver_outdated=own is not None and not Inputs.of(own).same_situation(inputs),
         run=run.record if run else None,
         solved=run is not None
         and Inputs.of(run) == inputs

@@ -1,6 +1,6 @@
 """What the desk shows at one moment."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
@@ -48,6 +48,8 @@ class Snapshot:
     """The solver's own decisions, with no override. None where they are not known."""
     solver_proved: bool = False
     """`solver_plan` is proved optimal for the scenario as it is, so that solving it again would bring nothing."""
+    solver_outdated: bool = False
+    """`solver_plan` was decided for other delays, so it is only a start for the next solve, and no yardstick."""
     run: RunRecord | None = None
     """The run that the decisions started from."""
     solved: bool = False
@@ -57,7 +59,9 @@ class Snapshot:
     locked: str = ""
     """Why no edit can start from it, if none can."""
     changed_calls: frozenset[CallPair] = frozenset()
-    """The connections whose advice the last solve changed, and the wait overrides that new delays have made longer."""
+    """The connections whose advice the last solve changed."""
+    ready_when_given: Mapping[Override, int] = field(default_factory=dict)
+    """For wait overrides: when the passengers were expected to be aboard, before any later edit."""
     log: tuple[LogEntry, ...] = ()
     notices: tuple[str, ...] = ()
     """Where today's engine disagrees with what was stored. They stay until the next edit."""
@@ -103,21 +107,37 @@ class Snapshot:
         return Inputs.of(self.problem)
 
     @property
+    def yardstick(self) -> Plan | None:
+        """The solver's own plan, if overrides can be measured against it."""
+        return None if self.solver_outdated else self.solver_plan
+
+    @property
     def override_cost(self) -> float | None:
         """The passenger-minutes that the overrides add to the solver's own plan."""
-        if self.solver_plan is None or not override_count(self.problem):
+        if self.yardstick is None or not override_count(self.problem):
             return None
-        return self.plan.total_delay - self.solver_plan.total_delay
+        return self.plan.total_delay - self.yardstick.total_delay
 
     @property
     def advised(self) -> bool:
         """Whether a method has made the plan's decisions, even if it has not finished."""
         return self.run is not None or self.stored or bool((self.plan.held & ~self.problem.forced).any())
 
-    @property
-    def grown(self) -> frozenset[CallPair]:
+    @cached_property
+    def grown(self) -> frozenset[ConnectionId]:
         """The connections with a wait override whose feeder has become later since the override was given."""
-        return self.changed_calls & self.overridden
+        plan, given = self.plan, self.ready_when_given
+        return frozenset(
+            connection
+            for override, connection in self._waits.items()
+            if override in given and plan.wait_needed[connection] and plan.ready[connection] >= given[override] + MINUTE
+        )
+
+    @property
+    def _waits(self) -> dict[Override, ConnectionId]:
+        """The wait overrides that are still to be carried out."""
+        network, by_calls = self.problem.network, {each.subject: each for each in self.problem.overrides}
+        return {by_calls[network.calls_joined(each)]: each for each in np.flatnonzero(self.problem.forced).tolist()}
 
     @property
     def overridden(self) -> frozenset[CallPair]:
@@ -126,7 +146,7 @@ class Snapshot:
     @property
     def delay_by_overrides(self) -> Ints:
         """Per group: the seconds it arrives later than in the solver's own plan."""
-        own = self.solver_plan if self.solver_plan and override_count(self.problem) else self.plan
+        own = self.yardstick if self.yardstick and override_count(self.problem) else self.plan
         return self.plan.delay - own.delay
 
     @property
@@ -149,6 +169,8 @@ class Snapshot:
     def who_pays(self) -> str:
         if not override_count(self.problem):
             return "There are no overrides."
+        if self.yardstick is None:
+            return "Who pays for your overrides is known after the next solve."
         added, passengers = self.delay_by_overrides / MINUTE, self.problem.groups.passengers
 
         def side(minutes: Floats, verb: str) -> str:
@@ -176,7 +198,10 @@ class Snapshot:
     def under(self, inputs: Inputs) -> Self:
         """The direct effect of an edit: every decision stays, as far as the overrides allow."""
         overrides = sorted(inputs.overrides, key=lambda each: (each.train_call, each.feeder_call))
-        edited = replace(self, solved=False, changed_calls=frozenset(), notices=(), revision=object())
+        ready = {each: self.ready_when_given.get(each, int(self.plan.ready[at])) for each, at in self._waits.items()}
+        edited = replace(
+            self, solved=False, changed_calls=frozenset(), ready_when_given=ready, notices=(), revision=object()
+        )
         decided = replace(self.plan, held=self._held_under(overrides))
         if self.solver_plan and order_overrides(self.problem) and not any(each.is_of_order for each in overrides):
             decided = replace(self.solver_plan, held=decided.held)  # the solver's own order applies again
@@ -190,7 +215,7 @@ class Snapshot:
             no_wait=no_wait(free),
             solver_plan=self.solver_plan and evaluate_like(free, self.solver_plan),
             solver_proved=False,
-            changed_calls=self._grown_in(plan),
+            solver_outdated=True,
         )
 
     def _held_under(self, overrides: Iterable[Override]) -> Flags:
@@ -204,21 +229,10 @@ class Snapshot:
                 held[freed] = own[freed]
         return held
 
-    def _grown_in(self, later: Plan) -> frozenset[CallPair]:
-        """The wait overrides that still make a train wait in a later plan, and for longer than when they were given."""
-        network, grown = self.problem.network, set()
-        for before in np.flatnonzero(self.problem.forced).tolist():
-            calls = network.calls_joined(before)
-            after = later.problem.network.connection_joining(calls)
-            waits = after is not None and later.problem.forced[after] and later.wait_needed[after]
-            if waits and (calls in self.changed_calls or later.ready[after] >= self.plan.ready[before] + MINUTE):
-                grown.add(calls)
-        return frozenset(grown)
-
     @property
     def state(self) -> DeskState:
         held, own = Held.of(self.plan), Held.of(self.solver_plan or self.no_wait)
-        return DeskState(self.inputs, held, own, self.solver_proved, self.run, self.solved)
+        return DeskState(self.inputs, held, own, self.solver_proved, self.solver_outdated, self.run, self.solved)
 
     def back_at(self, state: DeskState) -> Self:
         """The snapshot for an earlier state, with exactly the plan that it had."""
@@ -229,6 +243,7 @@ class Snapshot:
             plan=state.held.plan(free.with_overrides(there.problem.overrides)),
             solver_plan=there.solver_plan and state.solver_held.plan(free),
             solver_proved=state.solver_proved and there.solver_plan is not None,
+            solver_outdated=state.solver_outdated,
             run=state.run,
             solved=state.solved,
         )

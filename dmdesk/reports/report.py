@@ -71,7 +71,7 @@ class Report:
             status=solved.status if solved else None,
             lower_bound=solved.lower_bound if solved else None,
             seconds=solved.seconds if solved else None,
-            solver_plan=snapshot.solver_plan,
+            solver_plan=snapshot.yardstick,
             notes=tuple(
                 OverrideNote(each.override, each.time, each.user, each.reason) for each in snapshot.log if each.override
             ),

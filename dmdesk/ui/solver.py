@@ -122,12 +122,12 @@ class Solver(QObject):
 
         def accept(desk: Desk) -> str:
             outcome = desk.accept(response)
-            return outcome and f"{cause} {outcome}"
+            return outcome and f"{desk.restated(cause)} {outcome}"
 
         self._hub.edit(accept, self._hub.library_changed.emit)
 
     def _note_told(self, text: str) -> None:
-        self._told = text
+        self._told = self._told or text
 
     def _note_busy(self, busy: bool) -> None:
         self._preview.stop()

@@ -48,10 +48,30 @@ def test_override_costs_what_it_adds_to_the_solvers_own_plan(desk, connection):
     assert desk.snapshot.override_cost == reopened(desk).override_cost == 30 * 30 - 40 * 3
 
 
+def test_a_wait_that_has_grown_stays_marked_through_later_changes_until_the_delay_is_undone(desk, junction, connection):
+    desk.wait_until(connection, None)
+    assert not desk.snapshot.grown
+    later(desk, junction, 9)
+    solve(desk)
+    desk.choose((junction.call("IC 1", "B"), junction.call("SPR 4", "B")), Choice.DEPART)
+    assert desk.snapshot.grown == {desk.snapshot.problem.network.connection_joining(connection)}
+    desk.undo()
+    desk.undo()
+    assert not desk.snapshot.grown
+
+
+def test_the_effect_of_an_edit_is_stated_again_once_it_has_been_solved(desk, junction):
+    before = desk.snapshot.plan.total_delay
+    said = desk.change_entries(junction.delayed("IC 1", "B", 29).scenario.delays)
+    solve(desk)
+    effect = f"Passenger delay +{desk.snapshot.plan.total_delay - before:,.0f} min"
+    assert effect in desk.restated(said) and effect not in said
+
+
 def test_new_delays_give_the_solver_a_new_plan_of_its_own(desk, junction, connection):
     desk.choose(connection, Choice.WAIT)
     later(desk, junction, 29)
-    assert desk.snapshot.override_cost == 0
+    assert desk.snapshot.override_cost is reopened(desk).override_cost is None
     solve(desk)
     assert desk.snapshot.override_cost == reopened(desk).override_cost == 40 * 28 - 30 * 30
 

@@ -186,7 +186,9 @@ class DecisionsPanel(ListPanel):
 
     def _list(self) -> None:
         if self.decisions is not None and (track := self.track) and (snapshot := self._listed):
-            listing = self.decisions.listing(self.costs, snapshot.changed, snapshot.solver_plan, snapshot.advised)
+            listing = self.decisions.listing(
+                self.costs, snapshot.changed, snapshot.yardstick, snapshot.advised, snapshot.grown
+            )
             order = ints(np.argsort(np.append(self.decisions.deadline, track.deadline), kind="stable"))
             wanted = np.append(self._wanted(self.decisions, snapshot), self._wanted_on_track(track))
             self.show_listing(stacked(listing, track.listing(self.costs), order), wanted[order])
