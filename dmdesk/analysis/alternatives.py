@@ -141,9 +141,7 @@ class Alternatives:
         return f"take {self._departure(board, name_station=True)} instead"
 
     def _departure(self, board: EventId, name_station: bool) -> str:
-        instance = self.plan.problem.instance
-        place = f" from {words.station_of(instance, board)}" if name_station else ""
-        return f"{words.whole_train(instance, board)} at {words.public_time(self.plan.time[board])}{place}"
+        return words.to_take(self.plan.problem, board, int(self.plan.time[board]), name_station)
 
 
 def _passengers(alternatives: list[Alternative]) -> float:

@@ -164,5 +164,4 @@ def _next_step(plan: Plan, group: GroupId, stopped: StoppedTrain) -> str | None:
         return "stay on board"
     if problem.network.station[board] not in instance.calls.station[instance.calls_of(stopped.due.train)]:
         return None
-    when, station = words.public_time(plan.time[board]), words.station_of(instance, board)
-    return f"take {words.whole_train(instance, board)} at {when} from {station}"
+    return f"take {words.to_take(problem, board, int(plan.time[board]), name_station=True)}"

@@ -16,6 +16,8 @@ FEED_NAME = "stop_name"
 OTHER_TRIP_IDS = "other_trip_ids"
 OTHER_NAMES = "other_names"
 """Of a train that a feed has more than once, as are OTHER_TRIP_IDS."""
+CODED_NAME = "coded_name"
+"""Of a train without a number: its name with station codes, `Red 07:42 MCAR`. Files for release 0.1.0 use it."""
 PLATFORMS = "stop_platforms"
 """The platform of each of a station's stop ids, in their order."""
 
@@ -104,7 +106,8 @@ def station_names(stations: Stations) -> Names:
 
 
 def train_names(trains: Trains) -> Names:
-    # Release 0.1.0 named a train without a number `Red 07:42 MCAR`, and people may have files that do.
+    # Release 0.1.0 wrote `L3 08:05 12` for `L3 08:05 from 12`, and people may have files that do.
     shorter = [(train, name.replace(" from ", " ", 1)) for train, name in enumerate(trains.name) if " from " in name]
+    earlier = [*enumerate(trains.extras.get(CODED_NAME, ())), *shorter]
     ids = [*enumerate(trains.extras.get(TRIP_ID, ())), *listed_under(trains.extras, OTHER_TRIP_IDS)]
-    return Names(trains.name, ids, listed_under(trains.extras, OTHER_NAMES), shorter, unknown="is not in the timetable")
+    return Names(trains.name, ids, listed_under(trains.extras, OTHER_NAMES), earlier, unknown="is not in the timetable")

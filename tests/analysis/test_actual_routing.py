@@ -43,7 +43,7 @@ def test_passengers_who_can_avoid_a_very_late_feeder_are_not_told_that_no_train_
     connection = number(plan, line, "IC 1", "SPR 2")
     assert plan.figures.passengers_stranded == 0
     assert Alternatives(plan, ints([connection])).announcements(connection) == [
-        "For C: take IC 3 at 10:15 from A instead, arriving 20 min late."
+        "For C: take IC 3 to B at 10:15 from A instead, arriving 20 min late."
     ]
 
 

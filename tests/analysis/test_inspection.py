@@ -40,7 +40,7 @@ def test_wait_and_depart_stand_side_by_side():
     ]
     assert rows(seen.broken_by_waiting, "Station", "Train", "Short by") == [("C", "BUS 7", "3 min")]
     assert seen.notes == ["Either way SPR 2 waits 2 min for IC 1."]
-    assert seen.announcements == ["For C: take SPR 4 at 10:36, arriving 30 min late."]
+    assert seen.announcements == ["For C: take SPR 4 to C at 10:36, arriving 30 min late."]
 
 
 def test_departing_warns_that_it_breaks_the_other_feeders_connection():
@@ -53,7 +53,7 @@ def test_passengers_are_told_to_stay_on_the_feeder_where_that_is_faster():
     trains = {"IC 1": "A 09:50, B 10:03-10:04, D 10:12", "SPR 2": "B 10:06, C 10:16", "SPR 6": "D 10:20, C 10:25"}
     railway = Railway(instance_of(trains, [("A", "C", "09:45", 30)])).delayed("IC 1", "B", 4)
     seen = inspect(holding(railway), railway.connection("IC 1", "SPR 2", "B"))
-    assert seen.announcements == ["For C: stay on board to D and take SPR 6 at 10:20, arriving 9 min late."]
+    assert seen.announcements == ["For C: stay on board to D and take SPR 6 to C at 10:20, arriving 9 min late."]
 
 
 def test_missing_the_last_train_strands_passengers(junction):

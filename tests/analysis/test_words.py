@@ -3,11 +3,11 @@ from dataclasses import replace
 import pytest
 
 from dmdesk.analysis import words
-from dmdesk.engine.plan import no_wait
+from dmdesk.engine.plan import evaluate, no_wait
 from dmdesk.methods import Search, Status, WaitingTime
 from dmdesk.model.arrays import ints
 from dmdesk.model.clock import clock
-from dmdesk.model.scenario import Cancellation, ExtraTime, SkippedStop, SlowSection
+from dmdesk.model.scenario import Cancellation, ExtraTime, Platform, Scenario, SkippedStop, SlowSection
 from dmdesk.model.timetable import EventKind, LinkKind, Links
 from tests.analysis.plans import holding, two_feeders
 from tests.railways import Railway, instance_of
@@ -150,4 +150,35 @@ def test_notices_tell_of_modelled_demand_groups_left_out_and_idle_overrides(junc
         "Passenger numbers are modelled, not counted.",
         "1 group (10 passengers) with no route in the planned timetable is left out of every figure.",
         "The override on IC 1 → SPR 2 at B has no effect: SPR 2 has already left.",
+    ]
+
+
+def without_numbers():
+    trains = {
+        "IC 09:50 D": "A 09:50, B 10:03-10:04, D 10:20",
+        "SPR 09:55 F": "E 09:55, B 10:05-10:06, C 10:16, F 10:30",
+    }
+    return Railway(instance_of(trains, [("A", "C", "09:45", 30)]))
+
+
+def test_an_order_names_trains_without_numbers_by_their_times_at_this_station():
+    railway = without_numbers()
+    plan, connection = evaluate(railway.problem), railway.connection(*railway.instance.trains.name, "B")
+    assert words.order(plan, connection, clock("10:10")) == (
+        "The 10:06 SPR to F waits at B for the 10:03 IC from A, until 10:10 at the latest"
+    )
+
+
+def test_an_order_and_an_announcement_name_the_platform_and_where_the_train_really_ends():
+    railway = without_numbers()
+    at_b, at_c = (railway.call("SPR 09:55 F", each) for each in "BC")
+    scenario = Scenario(disruptions=(Cancellation(at_c, at_c + 1),), platforms=(Platform(at_b, "4b"),))
+    plan = evaluate(replace(railway, scenario=scenario).problem)
+    assert words.order_to_go(plan, railway.connection(*railway.instance.trains.name, "B")) == (
+        "The 10:06 SPR to C leaves B (platform 4b) without waiting for the 10:03 IC from A"
+    )
+    departure = plan.problem.network.departure_of[at_b]
+    assert [words.to_take(plan.problem, departure, clock(time), False) for time in ("10:06", "10:09")] == [
+        "the 10:06 SPR to C from platform 4b",
+        "the 10:06 SPR to C at 10:09 from platform 4b",
     ]

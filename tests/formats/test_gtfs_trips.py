@@ -7,6 +7,7 @@ import zipfile
 import pytest
 
 from dmdesk.formats import limits
+from dmdesk.formats.gtfs.naming import short_place
 from dmdesk.formats.importing import Preview, open_source, preview
 from dmdesk.formats.names import train_names
 from dmdesk.formats.options import ALL_MODES, Area, ImportOptions, Mode
@@ -144,9 +145,9 @@ def test_frequencies_are_expanded_into_runs(tmp_path):
     folder = feed_folder(tmp_path, {"ic 1": "A 0:00, B 0:10"}, trips=NUMBERLESS, frequencies=frequencies)
     instance = imported(folder).instance
     assert runs_of(instance) == {
-        "IC 06:00 from A": "A 06:00, B 06:10",
-        "IC 06:30 from A": "A 06:30, B 06:40",
-        "IC 07:00 from A": "A 07:00, B 07:10",
+        "IC 06:00 Bb": "A 06:00, B 06:10",
+        "IC 06:30 Bb": "A 06:30, B 06:40",
+        "IC 07:00 Bb": "A 07:00, B 07:10",
     }
     assert instance.trains.extras["start_time"] == ("06:00:00", "06:30:00", "07:00:00")
 
@@ -216,8 +217,8 @@ def test_both_calls_of_a_trip_at_one_stop_exist(tmp_path):
         (",ICE 1557,2", "", "Berlin", "ICE 1557", "ICE"),
         (",Dijon - Nevers via Autun,2", "", "861557", "Train 861557", "Train"),
         (",,2", "EC 9", "", "EC 9", "EC"),
-        ("Red,,1", "", "Shady Grove", "Red 10:00 from A", "Metro"),
-        ("12,,0", "", "", "Tram 12 10:00 from A", "Tram"),
+        ("Red,,1", "", "Shady Grove", "Red 10:00 Bb", "Metro"),
+        ("12,,0", "", "", "Tram 12 10:00 Bb", "Tram"),
     ],
 )
 def test_a_train_has_a_name_that_a_controller_would_say(tmp_path, route, short_name, headsign, name, category):
@@ -231,12 +232,29 @@ def test_trains_that_leave_together_under_one_name_are_told_apart(tmp_path):
     runs = {"ic 1": "A 10:00, B 10:10", "ic 2": "A 10:00, C 10:10", "ic 3": "A 10:00, C 10:20"}
     trips = table_text(NUMBERLESS) + "t2,ic,daily\nt3,ic,daily"
     names = imported(feed_folder(tmp_path, runs, trips=trips)).instance.trains.name
-    assert names == ("IC 10:00 from A to B", "IC 10:00 from A to C", "IC 10:00 from A to C (2)")
+    assert names == ("IC 10:00 Bb", "IC 10:00 Cc from Aa", "IC 10:00 Cc from Aa (2)")
 
 
-def test_files_may_still_name_a_train_without_the_word_from(tmp_path):
-    trains = imported(feed_folder(tmp_path, trips=NUMBERLESS)).instance.trains
-    assert trains.name[train_names(trains)("IC 10:00 A")] == "IC 10:00 from A"
+def test_files_may_still_name_a_train_by_the_code_of_its_origin(tmp_path):
+    runs = {"ic 1": "A 10:00, B 10:10", "ic 2": "B 10:00, A 10:10", "ic 3": "B 10:00, C 10:20"}
+    trips = table_text(NUMBERLESS) + "t2,ic,daily\nt3,ic,daily"
+    trains = imported(feed_folder(tmp_path, runs, trips=trips)).instance.trains
+    found = [trains.name[train_names(trains)(old)] for old in ("IC 10:00 A", "IC 10:00 B to A", "IC 10:00 B to C")]
+    assert found == ["IC 10:00 Bb", "IC 10:00 Aa", "IC 10:00 Cc"]
+
+
+@pytest.mark.parametrize(
+    ("name", "short"),
+    [
+        ("Den Haag Centraal", "Den Haag"),
+        ("Alphen a/d Rijn", "Alphen"),
+        ("Bad Nieuweschans", "Bad Nieuweschans"),
+        ("Frankfurt (Main) Hbf", "Frankfurt"),
+        ("Shady Grove", "Shady Grove"),
+    ],
+)
+def test_a_long_destination_is_shortened_as_on_a_departure_board(name, short):
+    assert short_place(name) == short
 
 
 def test_a_missing_table_is_named(tmp_path):

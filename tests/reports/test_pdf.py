@@ -42,7 +42,7 @@ def test_a_report_at_the_end_of_a_shift_tells_of_the_holds_that_were_carried_out
 
 
 def test_a_broken_connection_comes_with_what_to_announce(report, pages):
-    assert "For F: take BUS 9 at 10:50, arriving 30 min late." in " ".join(pages(report))
+    assert "For F: take BUS 9 to F at 10:50, arriving 30 min late." in " ".join(pages(report))
 
 
 def test_only_a_proved_plan_is_called_optimal(report, pages):

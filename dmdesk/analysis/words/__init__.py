@@ -34,6 +34,7 @@ from dmdesk.analysis.words.scenarios import (
     notices,
     scenario_summary,
 )
+from dmdesk.analysis.words.spoken import arriving, at_platform, capital, leaving, to_take, whole_train
 from dmdesk.analysis.words.track import goes_first, why_order_is_closed
 from dmdesk.analysis.words.trains import (
     connection_name,
@@ -43,9 +44,9 @@ from dmdesk.analysis.words.trains import (
     is_skipped,
     not_served,
     order,
+    order_to_go,
     station_of,
     train_of,
-    whole_train,
     why_closed,
 )
 
@@ -56,8 +57,11 @@ __all__ = [
     "Figure",
     "against",
     "against_between",
+    "arriving",
     "as_shown",
     "assumptions",
+    "at_platform",
+    "capital",
     "change_count",
     "connection_name",
     "connection_parts",
@@ -73,10 +77,12 @@ __all__ = [
     "is_skipped",
     "itinerary",
     "lateness",
+    "leaving",
     "method_summary",
     "not_served",
     "notices",
     "order",
+    "order_to_go",
     "passenger_count",
     "passenger_delay",
     "passengers",
@@ -88,6 +94,7 @@ __all__ = [
     "scenario_summary",
     "station_of",
     "status",
+    "to_take",
     "train_of",
     "trains_taken",
     "unbroken",

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from dmdesk.analysis.words.amounts import lateness
-from dmdesk.analysis.words.trains import station_of, train_of, whole_train
+from dmdesk.analysis.words.spoken import at_platform, whole_train
+from dmdesk.analysis.words.trains import station_of, train_of
 from dmdesk.engine.plan import Plan
 from dmdesk.engine.routes import Leg
 from dmdesk.model.arrays import NONE, EventId, GroupId
@@ -31,7 +32,7 @@ def itinerary(plan: Plan, legs: Sequence[Leg], planned: bool = False) -> list[st
 
     lines = []
     for position, (board, alight, connection) in enumerate(legs):
-        train, station = whole_train(instance, board), station_of(instance, board)
+        train, station = whole_train(instance, board), at_platform(plan.problem, board)
         if not position:
             start = f"Take {train} from {station} at {when(board)}"
         elif connection == NONE:

@@ -1,11 +1,9 @@
 """What a train does, and what becomes of a connection."""
 
-import numpy as np
-
 from dmdesk.analysis.words.amounts import duration, how_late
+from dmdesk.analysis.words.spoken import arriving, at_platform, capital, leaving, whole_train
 from dmdesk.engine.plan import ConnectionState, Plan
 from dmdesk.engine.problem import Problem
-from dmdesk.formats.names import OTHER_NAMES, split_ids
 from dmdesk.model.arrays import ConnectionId, EventId
 from dmdesk.model.clock import clock_text
 from dmdesk.model.instance import Instance
@@ -15,18 +13,6 @@ from dmdesk.model.scenario import SkippedStop
 
 def train_of(instance: Instance, event: EventId) -> str:
     return instance.trains.name[instance.network.train[event]]
-
-
-def whole_train(instance: Instance, event: EventId) -> str:
-    """With all the names that it runs under there: `IC 1 + IC 51` where portions are coupled."""
-    network, trains = instance.network, instance.trains
-    events = np.flatnonzero(network.leader == network.leader[event]) if network.is_coupled[event] else [event]
-    copies = trains.extras.get(OTHER_NAMES)
-    return " + ".join(
-        name
-        for train in network.train[events]
-        for name in (trains.name[train], *split_ids(copies[train] if copies else ""))
-    )
 
 
 def station_of(instance: Instance, event: EventId) -> str:
@@ -113,11 +99,20 @@ def _why_anyway(plan: Plan, connection: ConnectionId) -> str:
 
 def order(plan: Plan, connection: ConnectionId, leave_by: int | None) -> str:
     """`SPR 6968 to Rotterdam waits at Gouda for IC 1768, until 19:55 at the latest`."""
-    instance, network = plan.problem.instance, plan.problem.network
-    feeder, train, station = connection_parts(plan.problem, connection)
-    last_call = instance.calls_of(network.train[network.departure[connection]])[-1]
+    feeder, train, station = _spoken_parts(plan.problem, connection)
     limit = "however long it takes" if leave_by is None else f"until {clock_text(leave_by)} at the latest"
-    return f"{train} to {instance.station_name(last_call)} waits at {station} for {feeder}, {limit}"
+    return f"{train} waits at {station} for {feeder}, {limit}"
+
+
+def order_to_go(plan: Plan, connection: ConnectionId) -> str:
+    """`SPR 6968 to Rotterdam leaves Gouda without waiting for IC 1768`."""
+    feeder, train, station = _spoken_parts(plan.problem, connection)
+    return f"{train} leaves {station} without waiting for {feeder}"
+
+
+def _spoken_parts(problem: Problem, connection: ConnectionId) -> tuple[str, str, str]:
+    feeder, departure = problem.network.feeder[connection], problem.network.departure[connection]
+    return arriving(problem, feeder), capital(leaving(problem, departure)), at_platform(problem, departure)
 
 
 def _waits(plan: Plan, departure: EventId) -> str:

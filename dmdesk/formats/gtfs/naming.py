@@ -1,4 +1,4 @@
-"""Names for trains that a controller would say: `IC 2068`, or failing a number `Red 07:42 from MCAR`."""
+"""Names for trains that a controller would say: `IC 2068`, or failing a number `Red 07:42 Richmond`."""
 
 import datetime as dt
 import re
@@ -9,12 +9,13 @@ from dmdesk.formats.gtfs.feed import Feed
 from dmdesk.formats.gtfs.files import feed_time_text
 from dmdesk.formats.gtfs.routes import Route
 from dmdesk.formats.gtfs.selection import TripSelection
-from dmdesk.formats.names import OTHER_NAMES, OTHER_TRIP_IDS, join_ids
+from dmdesk.formats.names import CODED_NAME, OTHER_NAMES, OTHER_TRIP_IDS, fold, join_ids
 from dmdesk.formats.options import Mode
 from dmdesk.model.clock import MINUTE, clock_text
 from dmdesk.model.timetable import TRIP_ID, Trains
 
 LONGEST_LABEL = 12
+LONGEST_PLACE = 13
 _CATEGORY = re.compile(r"[A-Z][A-Za-z]{0,2}[A-Z]?(?=$|[ -]?\d| [A-Z]*\d)")
 _TRAIN_NUMBER = re.compile(r"[A-Za-z]{1,4} ?\d{1,6}")
 
@@ -27,26 +28,34 @@ def name_trains(feed: Feed, selection: TripSelection) -> Trains:
     starts = selection.start.tolist()
     runs_of_line = Counter(zip((route.name for route in routes), dates, strict=True))
 
-    def code(row: int) -> str:
-        return feed.places.stations.code[feed.places.of_stop[times.stop[row]]]
-
-    def departure(train: int) -> str:
-        return f"{clock_text(starts[train] // MINUTE * MINUTE)} from {code(times.first[trips[train]])}"
-
-    names, timed = [], []
-    for train, (route, number) in enumerate(zip(routes, numbers, strict=True)):
+    stations = feed.places.stations
+    origins, ends = (
+        feed.places.of_stop[times.stop[rows]].tolist()
+        for rows in (times.first[selection.trip], times.first[selection.trip + 1] - 1)
+    )
+    clocks = [clock_text(start // MINUTE * MINUTE) for start in starts]
+    own_names = []
+    for route, number, date in zip(routes, numbers, dates, strict=True):
         # Some feeds make a route of each train, and give it the train's name.
-        own_route = _TRAIN_NUMBER.fullmatch(route.name) and runs_of_line[route.name, dates[train]] == 1
-        timed.append(not number and not own_route)
-        if number:
-            names.append(_numbered(route, number))
-        else:
-            names.append(route.name if own_route else f"{_label(route)} {departure(train)}")
+        own_route = _TRAIN_NUMBER.fullmatch(route.name) and runs_of_line[route.name, date] == 1
+        own_names.append(_numbered(route, number) if number else route.name if own_route else "")
 
-    _tell_apart(names, lambda train: f" ({dates[train]})" if dates[train] != selection.date else "")
-    _tell_apart(names, lambda train: "" if timed[train] else f" {departure(train)}")
-    _tell_apart(names, lambda train: f" to {code(times.first[trips[train] + 1] - 1)}")
-    _number_twins(names)
+    def named(place: Callable[[int], str], further: Callable[[int], str]) -> list[str]:
+        names = [
+            own or f"{_label(routes[train])} {clocks[train]} {place(train)}" for train, own in enumerate(own_names)
+        ]
+        _tell_apart(names, lambda train: f" ({dates[train]})" if dates[train] != selection.date else "")
+        _tell_apart(names, lambda train: f" {clocks[train]} {place(train)}" if own_names[train] else "")
+        _tell_apart(names, further)
+        _number_twins(names)
+        return names
+
+    coded = named(lambda train: stations.code[origins[train]], lambda train: f" to {stations.code[ends[train]]}")
+    codes, short = set(map(fold, stations.code)), list(map(short_place, stations.name))
+    # A destination that reads like a code would make one train's name the coded name of another.
+    headings = [f"to {name}" if fold(name) in codes else name for name in short]
+    names = named(lambda train: headings[ends[train]], lambda train: f" from {short[origins[train]]}")
+    former = tuple(old if old != new else "" for old, new in zip(coded, names, strict=True))
     return Trains(
         name=tuple(names),
         line=tuple(route.name for route in routes),
@@ -56,10 +65,21 @@ def name_trains(feed: Feed, selection: TripSelection) -> Trains:
             "route_id": tuple(route.id for route in routes),
             "service_date": tuple(map(str, dates)),
             "start_time": tuple(map(feed_time_text, starts)),
+            **({CODED_NAME: former} if any(former) else {}),
             **_copies(feed, selection, names),
             **_for_live_updates(feed, selection),
         },
     )
+
+
+def short_place(name: str) -> str:
+    """The first words of a long name, as on a departure board: `Den Haag` for `Den Haag Centraal`."""
+    parts = re.split(r"\s*[(,]| / | - ", name.strip())[0].split() or name.split()
+    while len(" ".join(parts)) > LONGEST_PLACE and len(" ".join(parts[:-1])) > 3:
+        parts.pop()
+        while len(parts) > 1 and (parts[-1].islower() or not any(map(str.isalnum, parts[-1]))):
+            parts.pop()
+    return " ".join(parts)
 
 
 def _copies(feed: Feed, selection: TripSelection, names: list[str]) -> dict[str, tuple[str, ...]]:

@@ -1,0 +1,82 @@
+"""Trains as they are named aloud at a station: with their destination, and their platform where it is known."""
+
+import re
+
+import numpy as np
+
+from dmdesk.analysis.words.platforms import platform
+from dmdesk.common.phrases import listed
+from dmdesk.engine.problem import Problem
+from dmdesk.formats.names import OTHER_NAMES, split_ids
+from dmdesk.model.arrays import EventId, Ints, ints
+from dmdesk.model.clock import MINUTE, clock_text
+from dmdesk.model.instance import Instance
+
+_WITHOUT_NUMBER = re.compile(r"(.+?) \d+:\d\d\b")
+"""Such a name has the time at which the train started, which means nothing at a later station."""
+
+
+def whole_train(instance: Instance, event: EventId) -> str:
+    """With all the names that it runs under there: `IC 1 + IC 51` where portions are coupled."""
+    trains, copies = instance.trains, instance.trains.extras.get(OTHER_NAMES)
+    return " + ".join(
+        name
+        for train in instance.network.train[_portions(instance, event)]
+        for name in (trains.name[train], *split_ids(copies[train] if copies else ""))
+    )
+
+
+def leaving(problem: Problem, departure: EventId) -> str:
+    """`SPR 6968 to Rotterdam`, or without a number `the 17:25 SPR to Rotterdam`."""
+    instance = problem.instance
+    ends = (_destination(problem, each) for each in _portions(instance, departure).tolist())
+    return f"{_by_time(instance, departure) or whole_train(instance, departure)} to {listed(dict.fromkeys(ends))}"
+
+
+def arriving(problem: Problem, arrival: EventId) -> str:
+    """`IC 1768`, or without a number `the 17:20 IC from Den Helder`."""
+    instance = problem.instance
+    if not (name := _by_time(instance, arrival)):
+        return whole_train(instance, arrival)
+    return f"{name} from {instance.station_name(instance.calls_of(instance.network.train[arrival])[0])}"
+
+
+def at_platform(problem: Problem, event: EventId) -> str:
+    """`Gouda (platform 3)`, or only the station."""
+    call = int(problem.network.call[event])
+    return problem.instance.station_name(call) + (f" ({known})" if (known := platform(problem, call)) else "")
+
+
+def to_take(problem: Problem, departure: EventId, time: int, name_station: bool) -> str:
+    """`SPR 6968 to Rotterdam at 19:55 from platform 3`, for passengers who are to board it."""
+    when, call = clock_text(time - time % MINUTE), int(problem.network.call[departure])
+    train, place = (
+        leaving(problem, departure),
+        at_platform(problem, departure) if name_station else platform(problem, call),
+    )
+    return train + f" at {when}" * (not train.startswith(f"the {when} ")) + f" from {place}" * bool(place)
+
+
+def capital(text: str) -> str:
+    """Only the word `the` changes, because a train's own name must stay as it is."""
+    return f"The {text[4:]}" if text.startswith("the ") else text
+
+
+def _by_time(instance: Instance, event: EventId) -> str:
+    """Empty for a train that has a number."""
+    planned, name = instance.network.planned[event], instance.trains.name[instance.network.train[event]]
+    match = _WITHOUT_NUMBER.match(name)
+    return f"the {clock_text(planned - planned % MINUTE)} {match[1]}" if match else ""
+
+
+def _destination(problem: Problem, departure: EventId) -> str:
+    """Where the train really ends, if the rest of its run is cancelled."""
+    instance, network = problem.instance, problem.network
+    last = instance.calls_of(network.train[departure])[-1]
+    onward = range(int(network.call[departure]) + 1, last)
+    return instance.station_name(next((call for call in onward if problem.cancelled[network.departure_of[call]]), last))
+
+
+def _portions(instance: Instance, event: EventId) -> Ints:
+    network = instance.network
+    return ints(np.flatnonzero(network.leader == network.leader[event]) if network.is_coupled[event] else [event])
