@@ -51,6 +51,7 @@ class Alternatives:
         rows = rows[np.argsort(connection[rows], kind="stable")]
         self._group, self._connection = group[rows], connection[rows]
         self._from_feeder = self._traced(network.feeder[self._connection])
+        self._departures: dict[tuple[EventId, bool], str] = {}
         self._over_real_trains: Routes | None = None
         if not problem.graph.actual:
             node = problem.groups.node[self._group]
@@ -141,7 +142,9 @@ class Alternatives:
         return f"take {self._departure(board, name_station=True)} instead"
 
     def _departure(self, board: EventId, name_station: bool) -> str:
-        return words.to_take(self.plan.problem, board, int(self.plan.time[board]), name_station)
+        if (key := (board, name_station)) not in self._departures:
+            self._departures[key] = words.to_take(self.plan.problem, board, int(self.plan.time[board]), name_station)
+        return self._departures[key]
 
 
 def _passengers(alternatives: list[Alternative]) -> float:

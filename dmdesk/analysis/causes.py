@@ -1,5 +1,6 @@
 """Why an event is late: the chain of causes back to a source delay."""
 
+from collections.abc import Iterator
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -65,15 +66,25 @@ class Causes:
         plan = self.plan
         if plan.problem.cancelled[event]:
             return [Cause(CauseKind.CANCELLED, event, words.event(plan, event))]
-        causes, event = [], plan.problem.network.leader[event]
-        while event != NONE and plan.lateness[event] > 0:
+        causes = []
+        for kind, late, before in self._steps_back(event):
+            connection = plan.awaited(late) if kind == CauseKind.HOLD else None
+            causes.append(Cause(kind, int(late), self._text(kind, late, before), connection))
+        return causes[::-1]
+
+    def last_hold(self, event: EventId) -> ConnectionId:
+        """The connection of the last hold in the event's chain, which must have one."""
+        return self.plan.awaited(next(late for kind, late, _ in self._steps_back(event) if kind == CauseKind.HOLD))
+
+    def _steps_back(self, event: EventId) -> Iterator[tuple[CauseKind, EventId, EventId]]:
+        """Each cause, with the event that it makes late and the event before."""
+        event = self.plan.problem.network.leader[event]
+        while event != NONE and self.plan.lateness[event] > 0:
             kind, before = self._step(event)
             while kind == CauseKind.RUNNING and (earlier := self._step(before))[0] == CauseKind.RUNNING:
                 before = earlier[1]
-            connection = plan.awaited(event) if kind == CauseKind.HOLD else None
-            causes.append(Cause(kind, int(event), self._text(kind, event, before), connection))
+            yield kind, event, before
             event = before
-        return causes[::-1]
 
     def _step(self, event: EventId) -> tuple[CauseKind, EventId]:
         """What sets the time of a late event, and the event that this depends on."""

@@ -1,7 +1,8 @@
 """The groups that a plan makes late, reroutes or strands, and why."""
 
+from collections.abc import Callable
 from enum import IntEnum
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,9 +12,11 @@ from dmdesk.analysis import words
 from dmdesk.analysis.causes import Causes
 from dmdesk.analysis.listing import Column, Listing
 from dmdesk.engine.plan import Plan
+from dmdesk.engine.routes import Leg, Routes
 from dmdesk.engine.routing import NO_ROUTE
-from dmdesk.model.arrays import NONE, Flags, Floats, GroupId, Ints, ints
+from dmdesk.model.arrays import NONE, ConnectionId, EventId, Flags, Floats, GroupId, Ints, ints
 from dmdesk.model.clock import MINUTE, minutes_text
+from dmdesk.model.instance import Instance
 
 
 class GroupOutcome(IntEnum):
@@ -78,9 +81,9 @@ class Passengers:
 
     def explanation(self, row: int) -> str:
         """The reason of a row, naming the train and the place."""
-        if self.outcome[row] == GroupOutcome.AS_PLANNED:
+        if self.outcome.item(row) == GroupOutcome.AS_PLANNED:
             return ""
-        key = int(self.reason[row]), int(self._subject[row])
+        key = self.reason.item(row), self._subject.item(row)
         if key not in self._explained:
             self._explained[key] = self._explain(Reason(key[0]), key[1])
         return self._explained[key]
@@ -90,11 +93,12 @@ class Passengers:
         instance, planned, actual = plan.problem.instance, plan.problem.baseline.routes, plan.routes
         demand, stations = instance.demand, instance.stations.name
 
+        planned_trains, actual_trains = _trains_by_group(instance, planned), _trains_by_group(instance, actual)
+
         def new_route(row: int) -> str:
-            if plan.keeps_route[group[row]]:
+            if plan.keeps_route.item(each := group.item(row)):
                 return ""
-            arrives = plan.arrival[group[row]] < NO_ROUTE
-            return words.trains_taken(instance, actual.legs(group[row])) if arrives else "No route"
+            return actual_trains(each) if plan.arrival.item(each) < NO_ROUTE else "No route"
 
         columns = (
             Column.names("From", demand.origin[group], stations),
@@ -112,7 +116,7 @@ class Passengers:
             Column.sentences(
                 "Planned route",
                 planned.board[planned.first_leg[group]],
-                lambda row: words.trains_taken(instance, planned.legs(group[row])),
+                lambda row: planned_trains(group.item(row)),
             ),
             Column.sentences("New route", self.outcome, new_route),
         )
@@ -130,15 +134,27 @@ class Passengers:
             return words.decision(plan, subject)
         train, late = words.train_of(instance, subject), plan.lateness[subject]
         if reason == Reason.HELD_TRAIN:
-            hold = next(
-                each.connection for each in reversed(self._causes.chain(subject)) if each.connection is not None
-            )
+            hold = self._causes.last_hold(subject)
             waits = words.decision(plan, hold)
             itself = instance.network.train[plan.problem.network.departure[hold]] == instance.network.train[subject]
             return waits if itself else f"{train} is delayed because {waits}"
         if reason == Reason.LATE_TRAIN:
             return f"{train} is {words.how_late(late)}"
         return f"Another route is faster than {train}, which is {words.how_late(late)}"
+
+
+def _trains_by_group(instance: Instance, routes: Routes) -> Callable[[GroupId], str]:
+    """A group's `words.trains_taken`. Many groups board the same train, and its text is made once."""
+
+    @cache
+    def ride(board: EventId, connection: ConnectionId) -> str:
+        return words.trains_taken(instance, [Leg(board, NONE, connection)])
+
+    def trains(group: GroupId) -> str:
+        legs = slice(routes.first_leg.item(group), routes.first_leg.item(group + 1))
+        return " → ".join(map(ride, routes.board[legs].tolist(), routes.connection[legs].tolist()))
+
+    return trains
 
 
 def _reasons(plan: Plan, groups: Ints) -> tuple[Ints, Ints]:

@@ -62,8 +62,8 @@ class Routes:
         return replace(self, connection=connection)
 
     def legs(self, group: GroupId) -> tuple[Leg, ...]:
-        rows = range(self.first_leg[group], self.first_leg[group + 1])
-        return tuple(Leg(int(self.board[row]), int(self.alight[row]), int(self.connection[row])) for row in rows)
+        rows = slice(self.first_leg.item(group), self.first_leg.item(group + 1))
+        return tuple(map(Leg, self.board[rows].tolist(), self.alight[rows].tolist(), self.connection[rows].tolist()))
 
     def runs(self, network: Network) -> tuple[Ints, Ints]:
         """Every run between two calls that is ridden, as columns of legs and departures."""

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from dmdesk.analysis.alternatives import Alternatives
-from dmdesk.analysis.decisions import Advice, toggle_costs, waiting_departures
+from dmdesk.analysis.decisions import Advice, waiting_departures
 from dmdesk.analysis.entries import sentence
 from dmdesk.analysis.listing import Column, Listing, connection_columns
 from dmdesk.analysis.orders import instruction, work_out_orders
@@ -24,6 +24,7 @@ from dmdesk.reports.orders import order_listing, order_text
 from dmdesk.reports.report import OverrideNote, Report
 from dmdesk.reports.timetable import timetable_listing
 from dmdesk.reports.track import TrackTables
+from dmdesk.reports.weighing import weigh
 
 
 class Tables:
@@ -41,8 +42,8 @@ class Tables:
     def savings(self, connections: Ints) -> Floats:
         """What toggling each connection would cost, or NaN where that is not possible."""
         new = [each for each in connections.tolist() if each not in self._costs]
-        costs = self._control.over("Weighing the decisions", toggle_costs(self.plan, new), len(new))
-        self._costs.update((each, cost if np.isfinite(cost) else np.nan) for each, cost in costs)
+        costs = weigh(self.plan, new, self._control)
+        self._costs.update((each, cost if np.isfinite(cost) else np.nan) for each, cost in costs.items())
         return floats([self._costs.get(each, np.nan) for each in connections.tolist()])
 
     def decisions(self) -> Listing:

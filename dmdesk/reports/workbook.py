@@ -1,32 +1,34 @@
 """The report as an xlsx workbook: a summary, and each table whole on a sheet of its own."""
 
+import re
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from io import BytesIO
-from math import isnan
 from pathlib import Path
-from tempfile import TemporaryDirectory
-from traceback import clear_frames
-from typing import Any, TextIO
+from typing import NamedTuple
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
 from xlsxwriter import Workbook
-from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
 from dmdesk.analysis import words
 from dmdesk.analysis.listing import Column, Listing, Unit
 from dmdesk.analysis.passengers import delay_histogram
-from dmdesk.common.errors import Cancelled
 from dmdesk.common.progress import TaskControl
 from dmdesk.model.clock import MINUTE
 from dmdesk.reports import cells, palette
 from dmdesk.reports.report import Report
+from dmdesk.reports.sheet_rows import rows_as_xml
 from dmdesk.reports.tables import TABLES, Tables
 
 ROWS_PER_SHEET = 1_048_575
 """All that a sheet has room for under its header. A longer table goes on in a further sheet."""
+_ROWS_IN_A_PLAIN_ZIP = 500_000
+"""A longer sheet could pass 2 GB. That needs the zip64 form, which some spreadsheets cannot open."""
+_COMPRESSION = 2
+"""The usual level of 6 takes over twice as long, for a file that is a fifth smaller."""
 _WIDEST = 70
 _ROWS_MEASURED = 200
 _NUMBER_FORMATS = {
@@ -54,49 +56,46 @@ def write_workbook(report: Report, path: Path, control: TaskControl) -> None:
 
 @contextmanager
 def writing_book(path: Path, control: TaskControl) -> Iterator["Book"]:
-    packed = BytesIO()
-    with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        workbook = Workbook(packed, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
-        try:
-            yield Book(workbook, control)
-            _pack(workbook, control)
-        finally:
-            for file in [file for sheet in workbook.worksheets() for file in (sheet.row_data_fh, sheet.fh)]:
-                with suppress(OSError):
-                    file.close()
-    path.write_bytes(packed.getbuffer())
-
-
-def _pack(workbook: Workbook, control: TaskControl) -> None:
+    layout = BytesIO()
+    book = Book(Workbook(layout, {"in_memory": True}), control)
+    yield book
+    book.workbook.close()
+    with ZipFile(layout) as parts, ZipFile(path, "w", ZIP_DEFLATED, compresslevel=_COMPRESSION) as packed:
+        for name in parts.namelist():
+            if name in book.bodies:
+                _write_sheet(packed, name, parts.read(name).decode(), book.bodies[name], control)
+            else:
+                with packed.open(name, "w") as file:
+                    file.write(parts.read(name))
     control.begin("Saving the workbook")
-    for sheet in workbook.worksheets():
-        sheet.row_data_fh = _TickingFile(sheet.row_data_fh, control)
-    try:
-        workbook.close()
-    except (FileCreateError, Cancelled) as error:
-        cause = error.args[0] if isinstance(error, FileCreateError) else error
-        # XlsxWriter leaves its zip file open. Collected later, that would print a traceback of its own.
-        clear_frames(cause.__traceback__)
-        raise cause from None
 
 
-class _TickingFile:
-    """A sheet's scratch file that ticks on each read. XlsxWriter saves in one call, which could not be cancelled."""
+class _Body(NamedTuple):
+    """The rows that go under the headings of a sheet."""
 
-    def __init__(self, file: TextIO, control: TaskControl) -> None:
-        self._file, self._control = file, control
+    sheet_name: str
+    listing: Listing
+    rows: range
 
-    def read(self, size: int) -> str:
-        self._control.tick()
-        return self._file.read(size)
 
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._file, name)
+def _write_sheet(packed: ZipFile, name: str, layout: str, body: _Body, control: TaskControl) -> None:
+    """The rows take the place of the layout's last row, whose blank cells show the style of each column."""
+    control.begin(f"Writing the sheet {body.sheet_name}")
+    start, end = layout.rindex("<row "), layout.rindex("</sheetData>")
+    styles = re.findall(r' s="(\d+)"', layout[start:end])
+    with packed.open(name, "w", force_zip64=len(body.rows) > _ROWS_IN_A_PLAIN_ZIP) as file:
+        file.write(layout[:start].encode())
+        for share, xml in rows_as_xml(body.listing, body.rows, styles):
+            control.tick(share)
+            file.write(xml.encode())
+        file.write(layout[end:].encode())
 
 
 class Book:
     def __init__(self, workbook: Workbook, control: TaskControl) -> None:
         self.workbook, self.control = workbook, control
+        self.bodies: dict[str, _Body] = {}
+        """By the name that each sheet has in the zip."""
         add = workbook.add_format
         header = {"bold": True, "font_color": palette.PAPER, "bg_color": palette.ACCENT}
         self.header = {False: add(header), True: add(header | {"align": "center"})}
@@ -177,14 +176,10 @@ class Book:
         for position, column in enumerate(listing.columns):
             sheet.set_column(position, position, _width(column, rows))
             self.text(sheet, 0, position, cells.heading(column), self.header[False])
-        numbers = [cells.numbers(column) if column.numeric else None for column in listing.columns]
-        columns = list(enumerate(zip(listing.columns, numbers, map(self._style, listing.columns), strict=True)))
-        for line, row in enumerate(self.control.over(f"Writing the sheet {name}", rows, len(rows)), 1):
-            for position, (column, values, style) in columns:
-                if values is None:
-                    self.text(sheet, line, position, column.text(row), style)
-                elif not isnan(value := values.item(row)):
-                    sheet.write_number(line, position, value, style)
+        if rows:
+            for position, column in enumerate(listing.columns):
+                sheet.write_blank(len(rows), position, None, self._style(column))
+            self.bodies[f"xl/worksheets/sheet{len(self.workbook.worksheets())}.xml"] = _Body(name, listing, rows)
 
     def _style(self, column: Column) -> Format:
         if column.unit == Unit.TIME and not np.nansum(column.values % MINUTE):

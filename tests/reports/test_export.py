@@ -8,7 +8,6 @@ import pytest
 from PIL import Image, ImageColor
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
-from xlsxwriter import Workbook
 
 from dmdesk.common.errors import Cancelled, InputError, SystemFault
 from dmdesk.common.progress import TaskControl
@@ -86,9 +85,8 @@ def test_a_png_shows_the_hold(report, tmp_path):
 
 
 @pytest.mark.filterwarnings("error")
-def test_a_workbook_can_be_cancelled_while_it_is_being_saved(report, tmp_path, monkeypatch):
-    control, close = TaskControl(), Workbook.close
-    monkeypatch.setattr(Workbook, "close", lambda workbook: (control.cancel(), close(workbook)))
+def test_a_workbook_can_be_cancelled_while_it_is_being_saved(report, tmp_path):
+    control = TaskControl(lambda progress: progress.stage == "Writing the sheet Timetable" and control.cancel())
     with pytest.raises(Cancelled):
         write_report(report, tmp_path / "report.xlsx", control)
     gc.collect()

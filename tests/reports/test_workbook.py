@@ -1,9 +1,14 @@
 from datetime import timedelta
 
+import numpy as np
 import pytest
 from openpyxl import load_workbook
+from python_calamine import CalamineWorkbook
 
-from dmdesk.reports import Report, workbook, write_report
+from dmdesk.analysis.listing import Column, Listing
+from dmdesk.common.errors import Cancelled
+from dmdesk.common.progress import TaskControl
+from dmdesk.reports import Report, sheet_rows, weighing, workbook, write_report
 from tests.analysis.plans import some_plan
 from tests.random_railways import random_problem
 
@@ -64,3 +69,27 @@ def test_a_table_too_long_for_a_sheet_goes_on_in_another(report, book, monkeypat
     monkeypatch.setattr(workbook, "ROWS_PER_SHEET", 10)
     sheets = book(report)
     assert [len(records(sheets[name])) for name in ("Timetable", "Timetable 2")] == [10, 4]
+
+
+def test_any_name_comes_back_from_its_cell_as_it_was(tmp_path):
+    names = ["=1+1", "007", " A ", "<r>B</r>", "</t></is></c>", "A & B", "A\r\nB\tC", "\x01", "_x0041_", "Łódź 🚆"]
+    columns = (Column.names("Station", range(10), names), Column.counts("Trains", [np.nan, np.inf, *range(8)]))
+    with workbook.writing_book(tmp_path / "names.xlsx", TaskControl()) as written:
+        written.sheet("Names", Listing(np.arange(10), columns), range(10))
+    rows = CalamineWorkbook.from_path(tmp_path / "names.xlsx").get_sheet_by_index(0).to_python()
+    assert rows[1:] == [list(row) for row in zip(names, ["", "", *range(8)], strict=True)]
+
+
+def test_a_long_list_of_decisions_has_the_same_sheets_as_a_short_one_would(book, monkeypatch):
+    plan = some_plan(random_problem(1, overrides=True, disruptions=True))
+    short = [list(sheet.values) for sheet in book(Report(plan)).worksheets[1:]]
+    monkeypatch.setattr(weighing, "MANY", 1)
+    monkeypatch.setattr(sheet_rows, "_ROWS_AT_ONCE", 3)
+    assert len(short[0]) > 2
+    assert [list(sheet.values) for sheet in book(Report(plan)).worksheets[1:]] == short
+
+
+def test_weighing_a_long_list_of_decisions_can_be_cancelled(report):
+    control = TaskControl(lambda progress: progress.share is not None and control.cancel())
+    with pytest.raises(Cancelled):
+        weighing.weigh(report.plan, report.decisions.connection.tolist() * 1_000_000, control)
