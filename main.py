@@ -12,6 +12,7 @@ from __future__ import annotations
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 from importlib import metadata
@@ -110,6 +111,7 @@ def hand_over(arguments: list[str]) -> int:
     command = [str(VENV_PYTHON), *arguments]
     if os.name == "posix":
         os.execv(command[0], command)
+    signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C reaches both, and dmdesk must have time to answer it
     return subprocess.call(command)
 
 

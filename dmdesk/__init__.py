@@ -14,4 +14,5 @@ def __getattr__(name: str) -> Any:
     """Import on first use, so that `dmdesk --help` does not wait for the engine."""
     if name not in __all__:
         raise AttributeError(f"module 'dmdesk' has no attribute '{name}'")
+    import_module("dmdesk.common.windows").find_cpp_runtime()
     return getattr(import_module("dmdesk.api"), name)

@@ -1,11 +1,11 @@
 """`dmdesk calibrate`: fit a forecast file to recorded days."""
 
-import shlex
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
 from dmdesk.cli.csv_option import add_csv_option
+from dmdesk.cli.terminal import command_line, with_wildcards_expanded
 from dmdesk.common.errors import Fault, InputError
 from dmdesk.common.phrases import counted
 from dmdesk.formats.forecast import write_forecast
@@ -36,6 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
+    args.instances, args.recorded = map(with_wildcards_expanded, (args.instances, args.recorded))
     for instance in args.instances if args.out else ():
         check_targets([args.out], instance, instance / FILE_NAME, *args.recorded)
     days = list(_days(args.instances, args.recorded))
@@ -47,7 +48,7 @@ def run(args: Namespace) -> int:
         print(f"{row.delay:>10g}{row.drift + 0:>+8.2f}{row.spread:>8.2f}{count:>10,}{remark}")
     if args.out:
         write_forecast(rows, args.out, style_named(args.csv))
-    print(f"\nUse it with: --forecast {shlex.quote(str(args.out))}" if args.out else "\nSave it with: --out FILE.csv")
+    print(f"\nUse it with: --forecast {command_line(args.out)}" if args.out else "\nSave it with: --out FILE.csv")
     return 0
 
 

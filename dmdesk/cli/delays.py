@@ -1,11 +1,11 @@
 """`dmdesk delays`: turn live updates, in GTFS-Realtime or SIRI, into a delay file."""
 
-import shlex
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
 
 from dmdesk.cli.csv_option import add_csv_option
+from dmdesk.cli.terminal import command_line
 from dmdesk.formats.instance.folder import read_instance
 from dmdesk.formats.realtime.opening import read_update
 from dmdesk.formats.realtime.reading import live_scenario
@@ -34,5 +34,5 @@ def run(args: Namespace) -> int:
     if scenario.now is not None:
         live.summary.result.append("The current time: trains that have left by then cannot be held")
     print(live.summary)
-    print(f"Solve it with: dmdesk solve {shlex.quote(str(args.instance))} --delays {shlex.quote(str(args.out))}")
+    print("Solve it with:", command_line("dmdesk", "solve", args.instance, "--delays", args.out))
     return 0

@@ -4,7 +4,6 @@ Only the chosen command's module is imported, so that `dmdesk --help` answers at
 """
 
 import argparse
-import io
 import os
 import sys
 from collections.abc import Sequence
@@ -14,6 +13,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dmdesk import __version__
+from dmdesk.cli import terminal
+from dmdesk.common import windows
 from dmdesk.common.errors import Cancelled, DeskError, InputError, OutOfMemory
 
 BAD_INPUT = 2
@@ -42,24 +43,27 @@ COMMANDS: dict[str, Command] = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
-    _tolerate_any_name()
+    has_console = sys.stderr is not None
+    terminal.prepare_output()
+    windows.find_cpp_runtime()
     try:
         status = _run(list(sys.argv[1:] if argv is None else argv))
-        if sys.stdout:
-            sys.stdout.flush()
-    except DeskError as error:
-        print(f"dmdesk: {error}", file=sys.stderr)
-        return BAD_INPUT
-    except MemoryError:
-        print(f"dmdesk: {OutOfMemory()}", file=sys.stderr)
-        return BAD_INPUT
+        sys.stdout.flush()
     except (KeyboardInterrupt, Cancelled):
         print("dmdesk: interrupted", file=sys.stderr)
         return INTERRUPTED
-    except BrokenPipeError:
-        # Python flushes again as it exits, and would complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return BROKEN_PIPE
+    except Exception as error:
+        if terminal.is_broken_pipe(error):
+            # Python flushes again as it exits, and would complain.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return BROKEN_PIPE
+        fault = OutOfMemory() if isinstance(error, MemoryError) else windows.missing_runtime(error) or error
+        if not isinstance(fault, DeskError):
+            raise
+        print(f"dmdesk: {fault}", file=sys.stderr)
+        if not has_console:
+            windows.show_message(str(fault))
+        return BAD_INPUT
     return status
 
 
@@ -102,9 +106,3 @@ def _refuse_mistyped_command(words: list[str]) -> None:
     close = get_close_matches(words[0], COMMANDS, n=1)
     hint = f"Did you mean '{close[0]}'?" if close else f"The commands are: {', '.join(COMMANDS)}"
     raise InputError(f"'{words[0]}' is not a command, a file or a folder. {hint}")
-
-
-def _tolerate_any_name() -> None:
-    """A station name that the terminal's encoding lacks must not end the program."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")

@@ -2,12 +2,12 @@
 
 import argparse
 import datetime as dt
-import shlex
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from dmdesk.cli.csv_option import add_csv_option
+from dmdesk.cli.terminal import command_line
 from dmdesk.common.errors import InputError
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ def run(args: argparse.Namespace) -> int:
     importing.write_imported(imported, args.out, style)
     delays = args.out / importing.scenario_file(imported.scenarios[0])
     print(f"{imported.instance.name}\n{imported.summary}")
-    print(f"Solve it with: dmdesk solve {shlex.quote(str(args.out))} --delays {shlex.quote(str(delays))}")
+    print("Solve it with:", command_line("dmdesk", "solve", args.out, "--delays", delays))
     return 0
 
 

@@ -7,7 +7,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from dmdesk.common import windows
 from dmdesk.common.errors import SystemFault
+from dmdesk.common.file_names import IN_USE, any_length, move, name_fault
 from dmdesk.common.open_databases import refuse_open_database
 
 
@@ -16,7 +18,7 @@ def replacing(path: Path | str) -> Iterator[Path]:
     """Yield a path to write to, with the same suffix. It takes the place of `path` once the block has succeeded."""
     refuse_open_database(path)
     with _explained(path):
-        target = Path(os.path.realpath(path))
+        target = _target(path)
         if target.exists() and not target.is_file():
             raise SystemFault(f"{path} could not be written: it is not a file")
         if target.exists() and not os.access(target, os.W_OK):
@@ -30,7 +32,7 @@ def replacing(path: Path | str) -> Iterator[Path]:
                 os.fsync(file.fileno())
             if target.exists():
                 shutil.copymode(target, draft)
-            draft.replace(target)
+            move(draft, target)
         finally:
             with suppress(OSError):
                 draft.unlink()
@@ -43,7 +45,7 @@ def filling(folder: Path | str, superseded: Iterable[str] = ()) -> Iterator[Path
     Files that `folder` already has are kept, unless they are written anew or named in `superseded`.
     """
     with _explained(folder):
-        target = Path(os.path.realpath(folder))
+        target = _target(folder)
         if target.exists() and not target.is_dir():
             raise SystemFault(f"{folder} could not be written: it is not a folder")
         draft = (target if target.exists() else target.parent) / _draft_name()
@@ -53,7 +55,7 @@ def filling(folder: Path | str, superseded: Iterable[str] = ()) -> Iterator[Path
             if target.exists():
                 _move_files(draft, target, superseded)
             else:
-                draft.rename(target)
+                move(draft, target)
         finally:
             shutil.rmtree(draft, ignore_errors=True)
 
@@ -68,12 +70,18 @@ def _move_files(draft: Path, target: Path, superseded: Iterable[str]) -> None:
     try:
         for source, destination in moves:
             destination.parent.mkdir(parents=True, exist_ok=True)
-            source.replace(destination)
+            move(source, destination)
             done.append((source, destination))
     except BaseException:
         for source, destination in reversed(done):
-            destination.replace(source)
+            move(destination, source)
         raise
+
+
+def _target(path: Path | str) -> Path:
+    if fault := name_fault(path):
+        raise SystemFault(f"{path} could not be written: {fault}")
+    return any_length(Path(os.path.realpath(path)))
 
 
 def _draft_name() -> str:
@@ -85,4 +93,5 @@ def _explained(path: Path | str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise SystemFault(f"{path} could not be written: {error.strerror or error}") from error
+        is_held = windows.ON_WINDOWS and isinstance(error, PermissionError) and error.filename2  # a move was refused
+        raise SystemFault(f"{path} could not be written: {IN_USE if is_held else error.strerror or error}") from error

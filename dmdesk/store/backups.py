@@ -7,6 +7,7 @@ from contextlib import closing, suppress
 from datetime import date, datetime
 from pathlib import Path
 
+from dmdesk.common.file_names import move
 from dmdesk.store.database import PATIENCE, located
 from dmdesk.store.errors import Damaged, InUse, explained
 from dmdesk.store.lock import DatabaseLock, among_users, still_open
@@ -26,7 +27,7 @@ def back_up(database: Path, label: str) -> Path:
     with explained(database):
         backup.parent.mkdir(exist_ok=True)
         for left_by_a_crash in backup.parent.glob("*.draft*"):
-            left_by_a_crash.unlink()
+            _remove(left_by_a_crash)
         try:
             with (
                 closing(sqlite3.connect(database, timeout=PATIENCE)) as source,
@@ -36,7 +37,7 @@ def back_up(database: Path, label: str) -> Path:
                 copy.execute("PRAGMA journal_mode = DELETE")
             if not is_sound(draft):
                 raise Damaged(database)
-            draft.replace(backup)
+            move(draft, backup)
         finally:
             draft.unlink(missing_ok=True)
     return backup
@@ -48,7 +49,13 @@ def keep_daily_backup(database: Path) -> None:
         if not (folder / f"{label}.db").exists():
             back_up(database, label)
             for old in sorted(folder.glob("daily-*.db"))[:-DAILY_KEPT]:
-                old.unlink()
+                _remove(old)
+
+
+def _remove(file: Path) -> None:
+    """Windows refuses while another program has the file open. It then goes the next time."""
+    with suppress(PermissionError):
+        file.unlink()
 
 
 def is_sound(database: Path) -> bool:
@@ -104,5 +111,5 @@ def _restore(database: Path) -> str:
     kept = f" The old database is kept as {aside}." if aside.exists() else ""
     if not backup:
         return f"There is no backup, so the desk starts afresh.{kept}"
-    draft.replace(database)
+    move(draft, database)
     return f"The backup of {datetime.fromtimestamp(backup.stat().st_mtime):%Y-%m-%d %H:%M} has been restored.{kept}"

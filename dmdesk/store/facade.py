@@ -10,6 +10,7 @@ from typing import Any, Self
 from sqlalchemy import ColumnElement, func, select
 
 from dmdesk.common.errors import SystemFault
+from dmdesk.common.file_names import name_fault
 from dmdesk.common.open_databases import database_open
 from dmdesk.model.instance import Instance
 from dmdesk.model.scenario import Scenario
@@ -40,6 +41,8 @@ class Store(Scenarios, Runs, Studies):
     @classmethod
     def open(cls, path: Path | str | None = None, exclusive: bool = False) -> Self:
         """Open or create a database; by default the user's own. Only one `exclusive` store can have it at a time."""
+        if fault := name_fault(path or ""):
+            raise SystemFault(f"{path} cannot be a database: {fault}.")
         path = located(path)
         with ExitStack() as cleanup:
             with explained(path):

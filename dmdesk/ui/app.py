@@ -10,6 +10,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from dmdesk import __version__
+from dmdesk.common.windows import claim_taskbar_button
 from dmdesk.ui.crashes import CrashGuard
 from dmdesk.ui.preferences import Preferences
 from dmdesk.ui.shell import Shell
@@ -20,6 +21,7 @@ SWITCH_INTERVAL = 0.0005
 
 
 def run(database: Path | None, open_path: Path | None) -> int:
+    claim_taskbar_button()
     app = QApplication.instance() or QApplication(["dmdesk"])
     QApplication.setApplicationName("dmdesk")
     QApplication.setApplicationVersion(__version__)

@@ -1,12 +1,12 @@
 """Writing what the window shows to files, in a worker."""
 
-import re
 from collections.abc import Callable
 from itertools import count
 from pathlib import Path
 
 from PySide6.QtCore import QLocale, QObject, Signal
 
+from dmdesk.common.file_names import file_name
 from dmdesk.common.progress import TaskControl
 from dmdesk.desk.handover import files as handover
 from dmdesk.desk.snapshot import Snapshot
@@ -76,7 +76,7 @@ class Exports(QObject):
     def save(self, title: str, kinds: str, ending: str, write: Writer, name: str = "") -> None:
         """Ask for a file, and write the plan as it is once the user has chosen. `ending` ends the suggested name."""
         if snapshot := self._hub.snapshot:
-            suggestion = self._files.folder / (_file_name(name or snapshot.problem.scenario.name) + ending)
+            suggestion = self._files.folder / (file_name(name or snapshot.problem.scenario.name) + ending)
             choose_save(self._shell, title, kinds, suggestion, lambda path: self.write(path, write))
 
     def write(self, path: Path, write: Writer) -> None:
@@ -151,7 +151,7 @@ class Exports(QObject):
     def _instance(self) -> None:
         def chosen(parent: Path) -> None:
             if snapshot := self._hub.snapshot:
-                name = _file_name(snapshot.instance.name)
+                name = file_name(snapshot.instance.name)
                 folders = (parent / (f"{name} ({number})" if number > 1 else name) for number in count(1))
                 folder = next(each for each in folders if not each.exists())
                 self.write(
@@ -168,7 +168,3 @@ class Exports(QObject):
             handover.SUFFIX,
             lambda snapshot, path, _: handover.write_handover(store, snapshot.scenario_id, path),
         )
-
-
-def _file_name(name: str) -> str:
-    return " ".join(re.sub(r'[\\/:*?"<>|.\x00-\x1f]', " ", name).split())[:80] or "dmdesk"

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from dmdesk.common.errors import DeskError
+from dmdesk.common.windows import MissingRuntime, missing_runtime
 from dmdesk.ui.collector import Collector
 from dmdesk.ui.dialogs.messages import Answer, offer
 from dmdesk.ui.shell import Shell
@@ -74,7 +75,7 @@ class Startup(QObject):
             if self._store:
                 self._store.close()
                 self._store = None
-            self._failed.emit(error)
+            self._failed.emit(missing_runtime(error) or error)
 
     def _prepare(self, recover: bool) -> "Store":
         from dmdesk import store
@@ -119,6 +120,9 @@ class Startup(QObject):
         self._shell.show_stage("dmdesk cannot start", "")
         if not isinstance(error, DeskError):
             raise error
+        if isinstance(error, MissingRuntime):
+            offer(self._shell, str(error), "", {"Quit": self._shell.close})
+            return
         from dmdesk.store import Damaged, TooNew
 
         ways: dict[str, Answer | None] = {}

@@ -43,7 +43,6 @@ def test_ctrl_c_ends_a_command_without_a_traceback(monkeypatch, capsys):
     assert capsys.readouterr().err == "dmdesk: interrupted\n"
 
 
-@linux_only
 def test_a_reader_that_has_gone_away_ends_the_command_quietly(pytestconfig, tmp_path):
     reader, writer = os.pipe()
     os.close(reader)

@@ -200,7 +200,7 @@ class _Fields:
             time = dt.time.fromisoformat(f"00{clock[2:]}" if is_midnight else clock)
             day = dt.date.fromisoformat(date) + dt.timedelta(is_midnight)
             return int(dt.datetime.combine(day, time, time.tzinfo or self._reader.zone).timestamp())
-        except (ValueError, OverflowError):
+        except (ValueError, OverflowError, OSError):  # Windows has no local time before 1970
             self._reader.update.unreadable[name] += 1
             return None
 

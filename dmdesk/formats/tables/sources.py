@@ -13,6 +13,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, TypeAlias
 
 from dmdesk.common.errors import Fault, InputError
+from dmdesk.common.file_names import any_length
 from dmdesk.common.open_databases import refuse_open_database
 from dmdesk.formats import limits
 
@@ -46,7 +47,7 @@ Files: TypeAlias = dict[PurePosixPath, Source]
 
 
 def file_source(path: Path | str) -> Source:
-    path = Path(path)
+    path = any_length(Path(path))
     with _explained(str(path)):
         if path.is_dir():
             raise InputError(Fault("this is a folder, and a file is needed", str(path)))
@@ -76,7 +77,7 @@ class Folder:
 
         Where there is no such file, the zips inside count as subfolders. A path may lead on into a zip.
         """
-        self.path = Path(path)
+        self.path = any_length(Path(path))
         with _explained(str(path)):
             if self.path.name.lower() in members and self.path.is_file():
                 self.path = self.path.parent

@@ -13,6 +13,7 @@ from itertools import count, islice
 import numpy as np
 
 from dmdesk.common.progress import Progress, TaskControl
+from dmdesk.common.windows import THREAD_TIME_STEP
 from dmdesk.engine.graph import NEVER
 from dmdesk.engine.limits import OrderLimits
 from dmdesk.engine.plan import Plan, evaluate
@@ -64,9 +65,10 @@ _SETTLED = 0.002
 def seconds_needed(problem: Problem) -> float:
     """About how long the first orders take."""
     evaluate(problem)
-    began = time.thread_time()
+    began, began_on_the_clock = time.thread_time(), time.perf_counter()
     evaluate(problem)
-    seconds, start = time.thread_time() - began, problem.groups.start
+    seconds = min(time.thread_time() - began + THREAD_TIME_STEP, time.perf_counter() - began_on_the_clock)
+    start = problem.groups.start
     near = (start <= horizon(problem)) & (start >= (problem.scenario.now or 0) - problem.groups.give_up)
     return seconds * (6 + 30 * near.sum() / max(len(near), 1))
 
