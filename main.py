@@ -60,7 +60,7 @@ def run_task(task: str, arguments: list[str]) -> int:
     os.environ.setdefault("PYTHONHASHSEED", "0")
     if not arguments:
         # The workers then find the kernels in the cache. If this fails, the tests will say why.
-        subprocess.call([sys.executable, "-m", "tests.compile_kernels"], cwd=ROOT)
+        subprocess.call([sys.executable, "-c", "from dmdesk.methods import warm_up; warm_up()"], cwd=ROOT)
     return subprocess.call([sys.executable, "-m", "pytest", *(arguments or IN_PARALLEL)], cwd=ROOT)
 
 

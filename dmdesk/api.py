@@ -64,7 +64,7 @@ def solve(
         [Path(each) for each in (delays, overrides, *parameters.values()) if isinstance(each, str | PathLike)],
     )
     inputs = job.read()
-    methods.warm_up(job.method, job.kernel_needs(inputs))
+    methods.warm_up()
     solved = job.solve(inputs, TaskControl())
     job.outputs.write(solved.report)
     return as_data(solved.solution, solved.no_wait, solved.notices)

@@ -16,7 +16,6 @@ from dmdesk.formats.overrides import read_overrides
 from dmdesk.formats.scenario import parse_scenario, read_scenario
 from dmdesk.formats.service_day import ServiceDay
 from dmdesk.methods import Method, Solution, solve
-from dmdesk.methods.solving import KernelNeeds
 from dmdesk.model.extension import with_extra_trains
 from dmdesk.model.instance import Instance
 from dmdesk.model.override import Override
@@ -65,9 +64,6 @@ class SolveJob:
         routing = instance.settings_with(self.settings).routing
         overrides = read_overrides(self.overrides, instance, routing) if self.overrides else ()
         return JobInputs(instance, scenario, overrides)
-
-    def kernel_needs(self, inputs: JobInputs) -> KernelNeeds:
-        return KernelNeeds.of(inputs.instance, inputs.instance.settings_with(self.settings), inputs.scenario)
 
     def solve(self, inputs: JobInputs, control: TaskControl) -> Solved:
         began = time.perf_counter()

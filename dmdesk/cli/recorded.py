@@ -15,7 +15,6 @@ from dmdesk.formats.instance.folder import read_instance
 from dmdesk.formats.recorded import read_record
 from dmdesk.methods.recorded.day import RecordedDay
 from dmdesk.methods.recorded.replaying import RULE_BOOK, DayReview, look_times, review_day
-from dmdesk.methods.solving import KernelNeeds
 from dmdesk.model.clock import MINUTE, clock_text
 from dmdesk.reports.result import plain
 
@@ -26,7 +25,7 @@ def run(args: Namespace) -> int:
     method, instance = options.chosen_method(args), read_instance(args.instance)
     settings, record = instance.settings_with(options.given_settings(args)), read_record(args.recorded, instance)
     look_times(instance, args.step)  # a bad step is refused before the solver is loaded
-    waiting.warm_up_with_notice(method, KernelNeeds.of(instance, settings))
+    waiting.warm_up_with_notice()
     day = RecordedDay(instance, record, settings)
     methods = [method, *(rule for rule in RULE_BOOK if rule != method and not args.alone)]
     notices = [*options.method_notices(args), *words.notices(day.truth)]

@@ -22,7 +22,6 @@ from dmdesk.formats.overrides import read_overrides
 from dmdesk.formats.scenario import read_scenario
 from dmdesk.methods import Method, NoWait, Solution, solve
 from dmdesk.methods.replay import Foresight, Replay, replay
-from dmdesk.methods.solving import KernelNeeds
 from dmdesk.model.arrays import EventId, ints
 from dmdesk.model.clock import MINUTE, clock_text
 from dmdesk.model.extension import with_extra_trains
@@ -60,7 +59,7 @@ def run(args: Namespace) -> int:
     overrides = (
         read_overrides(args.overrides, instance, instance.settings_with(settings).routing) if args.overrides else ()
     )
-    waiting.warm_up_with_notice(method, KernelNeeds.of(instance, instance.settings_with(settings), scenario))
+    waiting.warm_up_with_notice()
     problem = Problem(instance, scenario, overrides, instance.settings_with(settings))
     notices = [*options.method_notices(args), *words.notices(problem)]
     for notice in notices:

@@ -37,7 +37,7 @@ def run(args: Namespace) -> int:
         tuple(value for value in vars(args).values() if isinstance(value, Path)),
     )
     inputs = job.read()
-    waiting.warm_up_with_notice(job.method, job.kernel_needs(inputs))
+    waiting.warm_up_with_notice()
     with waiting.stopped_by_interrupt() as control:
         solution, no_wait, notices, report = waiting.in_thread(job.solve, inputs, control)
     notices = [*options.method_notices(args), *notices]

@@ -10,8 +10,7 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from dmdesk.common.progress import Progress, TaskControl
-from dmdesk.methods import Method, warm_up
-from dmdesk.methods.solving import KernelNeeds
+from dmdesk.methods import warm_up
 from dmdesk.model.clock import MINUTE
 
 T = TypeVar("T")
@@ -19,14 +18,14 @@ T = TypeVar("T")
 _SLOW_START = 3.0
 
 
-def warm_up_with_notice(method: Method, needs: KernelNeeds) -> None:
+def warm_up_with_notice() -> None:
     excuse = threading.Timer(
         _SLOW_START, print, ["Compiling the solver, which is done only once."], {"file": sys.stderr}
     )
     if sys.stderr.isatty():
         excuse.start()
     try:
-        warm_up(method, needs)
+        warm_up()
     finally:
         excuse.cancel()
 

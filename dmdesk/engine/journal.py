@@ -9,7 +9,7 @@ from dmdesk.engine.graph import Groups, PassengerGraph, Timing
 from dmdesk.engine.jit import inner_kernel
 from dmdesk.engine.routing import CLOSED, is_open
 from dmdesk.engine.simd import LANES, load, store
-from dmdesk.model.arrays import EventId, Flags, Floats, Ints
+from dmdesk.model.arrays import EventId, Flags, Floats, IntRows, Ints
 
 # Journal entries end in (index, kind), after the old value: one number, or a row and its block.
 TIME, UNHELD, ARC_COST, ARRIVAL, HEAD, QUEUED, QUEUED_TIME, SLOT, FIRST_JOINED, NEXT_JOINED, JOINED_SLOT, ROW = range(
@@ -52,7 +52,7 @@ class State(NamedTuple):
     time: Ints
     unheld: Ints
     arc_cost: Ints
-    table: Ints
+    table: IntRows
     """The rows of the first `resident` blocks, then space for one more. Other blocks are swept again on each change."""
     resident: int
     arrival: Ints

@@ -10,7 +10,7 @@ import numpy as np
 from dmdesk.engine.graph import PassengerGraph
 from dmdesk.engine.jit import kernel
 from dmdesk.engine.queues import arrange, slot_from
-from dmdesk.model.arrays import NONE, Ints, ints, offsets
+from dmdesk.model.arrays import NONE, IntRows, Ints, ints, offsets
 from dmdesk.model.clock import MINUTE
 from dmdesk.model.connections import neighbour
 from dmdesk.model.instance import Instance
@@ -94,7 +94,7 @@ def _patterns(instance: Instance) -> Ints:
 
 
 @kernel
-def _find(graph: PassengerGraph, lookup: _Lookup, time: Ints, pairs: Ints) -> int:
+def _find(graph: PassengerGraph, lookup: _Lookup, time: Ints, pairs: IntRows) -> int:
     """Write pairs of a feeder and a departure while there is room, and return how many there are."""
     queues, reach, count = graph.queues, lookup.reach, 0
     for feeder in range(len(time)):

@@ -5,6 +5,7 @@ So the graph has a few arcs per event, however many pairs of trains meet.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dmdesk.engine.graph import NEVER, UNLISTED, ArcTable, PassengerGraph, Queues, arcs_onto, assemble
 from dmdesk.engine.jit import inner_kernel, kernel
@@ -150,6 +151,6 @@ def sort_events(graph: PassengerGraph, time: Ints) -> None:
 
 
 @kernel
-def _sort_keys(graph: PassengerGraph, time: Ints, keys: np.ndarray) -> None:
+def _sort_keys(graph: PassengerGraph, time: Ints, keys: NDArray[np.int64]) -> None:
     for event in range(len(time)):
         keys[event] = sort_key(graph, time, event)

@@ -1,112 +1,83 @@
 """Sixteen 32-bit integers as one value inside kernels: the arrival times at sixteen destinations.
 
 LLVM turns these operations into whatever vector instructions the processor has. Loops over so short a row do not
-vectorise reliably, and would go through memory on every arc.
+vectorise reliably, and would go through memory on every arc. A kernel calls them without the builder.
 """
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic, models, register_model
 
-LANES = 16
-_INT = ir.IntType(32)
-_VECTOR = ir.VectorType(_INT, LANES)
+from dmdesk.engine.native.definitions import Intrinsic
+from dmdesk.engine.native.lanes import LANE, LANES, VECTOR, Operand
 
+__all__ = ["LANES", "equal", "highest_bit", "less", "load", "lowest_bit", "one_lane", "relax", "store"]
 
-class _RowType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")
+_WORD = ir.IntType(64)
 
 
-_row = _RowType()
+def _intrinsic(*takes: Operand, returns: Operand) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    return lambda function: cast(Callable[..., Any], Intrinsic(function, takes, returns))
 
 
-@register_model(_RowType)
-class _RowModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, row_type: Any) -> None:
-        super().__init__(manager, row_type, _VECTOR)
-
-
-def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, args[0]).data
-    return builder.bitcast(builder.gep(data, [args[1]]), _VECTOR.as_pointer())
+def _row_at(builder: Any, array: Any, position: Any) -> Any:
+    return builder.bitcast(builder.gep(array, [position]), VECTOR.as_pointer())
 
 
 def _bits(builder: Any, truth: Any) -> Any:
-    return builder.zext(builder.bitcast(truth, ir.IntType(LANES)), ir.IntType(64))
-
-
-@intrinsic
-def load(_: Any, array: Any, position: Any) -> Any:
-    """The row that starts at `position` in a contiguous int32 array."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_address(context, builder, signature, args), align=4, typ=_VECTOR)
-
-    return _row(array, types.int64), emit
-
-
-@intrinsic
-def store(_: Any, array: Any, position: Any, row: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        builder.store(args[2], _address(context, builder, signature, args), align=4)
-        return context.get_dummy_value()
-
-    return types.none(array, types.int64, _row), emit
+    return builder.zext(builder.bitcast(truth, ir.IntType(LANES)), _WORD)
 
 
 def _splat(builder: Any, value: Any) -> Any:
-    first = builder.insert_element(ir.Constant(_VECTOR, ir.Undefined), value, _INT(0))
-    return builder.shuffle_vector(first, first, ir.Constant(_VECTOR, [0] * LANES))
+    first = builder.insert_element(ir.Constant(VECTOR, ir.Undefined), value, LANE(0))
+    return builder.shuffle_vector(first, first, ir.Constant(VECTOR, [0] * LANES))
 
 
-@intrinsic
-def one_lane(_: Any, lane: Any, value: Any, rest: Any) -> Any:
+@_intrinsic(Operand.ARRAY, Operand.WORD, returns=Operand.ROW)
+def load(builder: Any, array: Any, position: Any) -> Any:
+    """The row that starts at `position`."""
+    return builder.load(_row_at(builder, array, position), align=4, typ=VECTOR)
+
+
+@_intrinsic(Operand.ARRAY, Operand.WORD, Operand.ROW, returns=Operand.NOTHING)
+def store(builder: Any, array: Any, position: Any, row: Any) -> None:
+    builder.store(row, _row_at(builder, array, position), align=4)
+
+
+@_intrinsic(Operand.LANE, Operand.LANE, Operand.LANE, returns=Operand.ROW)
+def one_lane(builder: Any, lane: Any, value: Any, rest: Any) -> Any:
     """A row with `value` in one lane and `rest` in the others; all `rest` if there is no such lane."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        chosen = builder.icmp_signed("==", _splat(builder, args[0]), ir.Constant(_VECTOR, list(range(LANES))))
-        return builder.select(chosen, _splat(builder, args[1]), _splat(builder, args[2]))
-
-    return _row(types.int32, types.int32, types.int32), emit
+    chosen = builder.icmp_signed("==", _splat(builder, lane), ir.Constant(VECTOR, list(range(LANES))))
+    return builder.select(chosen, _splat(builder, value), _splat(builder, rest))
 
 
-@intrinsic
-def relax(_: Any, row: Any, other: Any, arc_cost: Any) -> Any:
-    """Lane by lane, the lesser of `row` and `other + toll`."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        offer = builder.add(args[1], _splat(builder, args[2]))
-        return builder.select(builder.icmp_signed("<", offer, args[0]), offer, args[0])
-
-    return _row(_row, _row, types.int32), emit
+@_intrinsic(Operand.ROW, Operand.ROW, Operand.LANE, returns=Operand.ROW)
+def relax(builder: Any, row: Any, other: Any, arc_cost: Any) -> Any:
+    """Lane by lane, the lesser of `row` and `other + arc_cost`."""
+    offer = builder.add(other, _splat(builder, arc_cost))
+    return builder.select(builder.icmp_signed("<", offer, row), offer, row)
 
 
-@intrinsic
-def less(_: Any, left: Any, right: Any) -> Any:
+@_intrinsic(Operand.ROW, Operand.ROW, returns=Operand.WORD)
+def less(builder: Any, left: Any, right: Any) -> Any:
     """One bit for each lane in which `left < right`."""
-    return types.int64(_row, _row), lambda _, builder, __, args: _bits(builder, builder.icmp_signed("<", *args))
+    return _bits(builder, builder.icmp_signed("<", left, right))
 
 
-@intrinsic
-def equal(_: Any, left: Any, right: Any) -> Any:
+@_intrinsic(Operand.ROW, Operand.ROW, returns=Operand.WORD)
+def equal(builder: Any, left: Any, right: Any) -> Any:
     """One bit for each lane in which `left == right`."""
-    return types.int64(_row, _row), lambda _, builder, __, args: _bits(builder, builder.icmp_signed("==", *args))
+    return _bits(builder, builder.icmp_signed("==", left, right))
 
 
-@intrinsic
-def lowest_bit(_: Any, word: Any) -> Any:
+@_intrinsic(Operand.WORD, returns=Operand.WORD)
+def lowest_bit(builder: Any, word: Any) -> Any:
     """The position of the lowest set bit of a word that is not 0."""
-    return types.int64(types.int64), lambda _, builder, __, args: builder.cttz(args[0], ir.IntType(1)(1))
+    return builder.cttz(word, ir.IntType(1)(1))
 
 
-@intrinsic
-def highest_bit(_: Any, word: Any) -> Any:
+@_intrinsic(Operand.WORD, returns=Operand.WORD)
+def highest_bit(builder: Any, word: Any) -> Any:
     """The position of the highest set bit of a word that is not 0."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.sub(ir.IntType(64)(63), builder.ctlz(args[0], ir.IntType(1)(1)))
-
-    return types.int64(types.int64), emit
+    return builder.sub(_WORD(63), builder.ctlz(word, ir.IntType(1)(1)))

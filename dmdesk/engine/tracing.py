@@ -10,7 +10,7 @@ from dmdesk.engine.queues import arrange, slot_from
 from dmdesk.engine.routes import Routes
 from dmdesk.engine.routing import CLOSED, arc_costs, boarding_key, exit_key, group_key, latest, new_rows, sweep
 from dmdesk.engine.simd import LANES
-from dmdesk.model.arrays import NONE, EventId, Flags, GroupId, Ints, ints
+from dmdesk.model.arrays import NONE, EventId, Flags, GroupId, IntRows, Ints, ints
 from dmdesk.model.network import Network
 
 _LEGS_PER_GROUP = 8
@@ -95,14 +95,14 @@ def _is_on_platform(graph: PassengerGraph, node: int) -> bool:
 
 
 @inner_kernel
-def _note(legs: Ints, count: int, group: GroupId, board: EventId, alight: EventId, connection: int) -> int:
+def _note(legs: IntRows, count: int, group: GroupId, board: EventId, alight: EventId, connection: int) -> int:
     if count < len(legs):
         legs[count, 0], legs[count, 1], legs[count, 2], legs[count, 3] = group, board, alight, connection
     return count + 1
 
 
 @inner_kernel
-def _trace_group(work: _Tracing, group: GroupId, key: int, legs: Ints, count: int) -> int:
+def _trace_group(work: _Tracing, group: GroupId, key: int, legs: IntRows, count: int) -> int:
     """Follow the arcs that attain the minimum in (E4), note a leg for each train, and return the new count."""
     graph, rows, arc_cost = work.graph, work.rows, work.arc_cost
     column, event, board, connection = work.groups.column[group], work.groups.node[group], NONE, NONE
@@ -127,7 +127,7 @@ def _trace_group(work: _Tracing, group: GroupId, key: int, legs: Ints, count: in
 
 
 @kernel
-def _trace(work: _Tracing, wanted: Flags, legs: Ints) -> int:
+def _trace(work: _Tracing, wanted: Flags, legs: IntRows) -> int:
     """Write the legs of the wanted groups while there is space, and return how many there are."""
     graph, groups, count = work.graph, work.groups, 0
     for block in range(len(groups.first_in_block) - 1):

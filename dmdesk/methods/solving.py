@@ -3,24 +3,18 @@
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
 
 from dmdesk.common.progress import TaskControl
 from dmdesk.engine.limits import NO_LIMITS
+from dmdesk.engine.native.preparing import compile_missing
 from dmdesk.engine.plan import Plan, evaluate, evaluate_like
 from dmdesk.engine.problem import Problem
-from dmdesk.engine.track.ordering import min_headway
-from dmdesk.engine.track.running import blockages
 from dmdesk.methods.bounds import INVALID_BOUND_NOTE, check_bound, proves
 from dmdesk.methods.method import Decision, Method, Order, Status
 from dmdesk.methods.ordering.deciding import decide_on_the_track
 from dmdesk.methods.orders.outlook import Outlook, ordered, stated_limit
-from dmdesk.methods.sample import sample_problem, single_track_problem
 from dmdesk.model.arrays import Flags
-from dmdesk.model.forecast import MINIMUM, TYPICAL
-from dmdesk.model.instance import Instance
-from dmdesk.model.scenario import Scenario
-from dmdesk.model.settings import Ordering, Routing, Settings
 
 CENTRAL_ONLY_NOTE = "The plan is optimal for the central forecast. Best also allows for surprises."
 
@@ -103,33 +97,6 @@ def _believed(decision: Decision, plan: Plan) -> tuple[Status, float | None, Map
     return Status.HEURISTIC if unproved else decision.status, bound, details
 
 
-@dataclass(frozen=True)
-class KernelNeeds:
-    """The parts of the model whose kernels a solve may use. By default, all."""
-
-    routings: tuple[Routing, ...] = tuple(Routing)
-    futures: bool = True
-    track: bool = True
-
-    @classmethod
-    def of(cls, instance: Instance, settings: Settings, scenario: Scenario | None = None) -> "KernelNeeds":
-        free = settings.train_order == Ordering.FREE
-        choices = free and bool(min_headway(instance, settings) or instance.links.swappable.any())
-        track = bool(instance.sections or choices or (scenario and blockages(scenario)))
-        return cls((settings.routing,), settings.forecast != MINIMUM, track)
-
-
-def warm_up(method: Method, needs: KernelNeeds | None = None) -> None:
-    """Load the kernels a method needs, or on a first start compile them, so that this falls under no time limit."""
-    _warm_up(type(method), needs or KernelNeeds())
-
-
-@cache
-def _warm_up(kind: type[Method], needs: KernelNeeds) -> None:
-    patient = kind.from_values({"time_limit": 3_600})
-    for routing in needs.routings:
-        solve(sample_problem(routing), patient).plan.legs(0)
-        if needs.futures:
-            solve(sample_problem(routing, TYPICAL), patient)
-        if needs.track:
-            solve(single_track_problem(routing), patient)
+def warm_up() -> None:
+    """On a first start, compile the kernels, so that this falls under no time limit."""
+    compile_missing()

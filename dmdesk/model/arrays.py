@@ -1,6 +1,6 @@
 """Names for the arrays and indices that the rest of the package passes around."""
 
-from typing import TypeAlias
+from typing import Annotated, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,6 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 Ints: TypeAlias = NDArray[np.int32]
 Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
+# With two dimensions.
+IntRows: TypeAlias = Annotated[Ints, 2]
+FloatRows: TypeAlias = Annotated[Floats, 2]
 
 # Rows of an instance's tables. They never change, so they can be stored.
 StationId: TypeAlias = int
@@ -35,7 +38,7 @@ def flags(values: ArrayLike) -> Flags:
 
 
 def _for_kernels(values: ArrayLike, kind: type) -> np.ndarray:
-    """Contiguous and writable, since any other array would have its kernel compiled anew."""
+    """Contiguous and writable, as kernels need it."""
     array: np.ndarray = np.asarray(values).astype(kind, order="C", copy=False)
     return array if array.flags.writeable else array.copy()
 

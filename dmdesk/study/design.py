@@ -8,9 +8,8 @@ from dmdesk.common.errors import InputError
 from dmdesk.methods import METHODS, Classical, Exact, Method, NoWait, Ratio, Search, WaitingTime
 from dmdesk.methods.method import Parameter
 from dmdesk.methods.replay import Foresight
-from dmdesk.methods.sample import sample_problem
 from dmdesk.model.instance import Instance
-from dmdesk.model.random_delays import random_scenario
+from dmdesk.model.random_delays import check_random_delays, random_scenario
 from dmdesk.model.scenario import Scenario
 from dmdesk.model.settings import Settings
 
@@ -82,8 +81,8 @@ class Design:
         self._try_out()
 
     def _try_out(self) -> None:
-        """Build each method and a scenario once, so that their own checks refuse bad values."""
-        self.scenario(sample_problem().instance, 1)
+        """Build each method once, so that their own checks refuse bad values."""
+        check_random_delays(self.scenario_seed(1), self.share, self.shortest, self.longest)
         for sweep in SWEEPS:
             if len(self.values[sweep.name]) > MOST_VALUES:
                 raise InputError(f"at most {MOST_VALUES} values of the {sweep.parameter.label.lower()} can be tried")

@@ -12,7 +12,7 @@ from dmdesk.common.progress import Progress, TaskControl
 from dmdesk.engine.baseline import baseline
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.search.parallel import THREADS
-from dmdesk.methods.solving import KernelNeeds, warm_up
+from dmdesk.methods.solving import warm_up
 from dmdesk.model.clock import HOUR, MINUTE
 from dmdesk.model.instance import Instance
 from dmdesk.study.design import Design
@@ -50,8 +50,7 @@ def run_study(
     control.report(Progress("Preparing the study"))
     instance = realised(instance, design.seed) if design.whole_passengers else instance
     baseline(instance, design.settings.routing)
-    for name in design.compared:
-        warm_up(design.method(name, {}), KernelNeeds.of(instance, design.settings))
+    warm_up()
 
     for stage, batch, workers in _batches(design, jobs):
         findings = Findings(design, results)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from dmdesk.ui.window import DeskWindow
 
 _COMPILING_AFTER_MS = 2500
-_COMPILING = "The first start compiles the routing engine, which can take two minutes.\nLater starts are quick."
+_COMPILING = "The first start compiles the routing engine, which can take half a minute.\nLater starts are quick."
 
 
 class Startup(QObject):
@@ -80,7 +80,7 @@ class Startup(QObject):
     def _prepare(self, recover: bool) -> "Store":
         from dmdesk import store
         from dmdesk.desk.demo import installing as demo
-        from dmdesk.desk.kernel_loading import load_kernels
+        from dmdesk.methods import warm_up
 
         self._staged.emit("Opening the library", False)
         if recover:
@@ -88,7 +88,7 @@ class Startup(QObject):
         opened = store.Store.temporary() if self._temporary else store.Store.open(self._database, exclusive=True)
         self._store = opened
         self._staged.emit("Loading the engine", True)
-        load_kernels()
+        warm_up()
         if demo.needs_demo(opened):
             self._staged.emit("Solving the demo", False)
             demo.install_demo(opened)

@@ -70,7 +70,7 @@ def main():
     parser.add_argument("--scenarios", type=int, default=5)
     parser.add_argument("--exact", type=float, default=60, metavar="SECONDS", help="0 leaves `exact` out")
     args = parser.parse_args()
-    warm_up(Exact())
+    warm_up()
     print("| Instance | Measure | Result |\n|---|---|---|")
     for folder in sorted(reference.parent for reference in args.folder.glob("*/reference.csv")):
         if args.only and folder.name not in args.only:

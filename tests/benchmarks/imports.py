@@ -62,7 +62,7 @@ def solved(instance, scenario):
     from dmdesk.methods import DEFAULT_METHOD, solve, warm_up
     from dmdesk.model.scenario import Scenario
 
-    warm_up(DEFAULT_METHOD())
+    warm_up()
     started = time.perf_counter()
     problem = Problem(instance, scenario)
     delay = solve(problem, DEFAULT_METHOD()).plan.figures.total_delay

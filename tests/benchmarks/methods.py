@@ -168,8 +168,7 @@ MEASURES = {
 
 
 def measure_instance(folder, names):
-    warm_up(Exact())
-    warm_up(Iterative())
+    warm_up()
     cases = reference_cases(folder)
     return [row for name in names for row in MEASURES[name](folder if name == "severe" else cases)]
 

@@ -153,7 +153,7 @@ def main():
     parser.add_argument("--date")
     parser.add_argument("--now", default="08:00")
     args = parser.parse_args()
-    warm_up(Search())
+    warm_up()
     parts[args.part](args)
 
 

@@ -137,7 +137,7 @@ if __name__ == "__main__":
     parser.add_argument("parts", nargs="+", choices=parts)
     parser.add_argument("--stretch", type=float, default=1, help="multiplies the time limits, for a busy machine")
     args = parser.parse_args()
-    warm_up(Search())
+    warm_up()
     solve(random_line(0), Search(work_limit=1))
     for part in args.parts:
         parts[part](args.stretch)

@@ -11,11 +11,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from dmdesk.common.progress import TaskControl
-from dmdesk.desk.kernel_loading import load_kernels
 from dmdesk.engine.problem import Problem
 from dmdesk.formats.instance.folder import read_instance
 from dmdesk.formats.scenario import read_scenario
-from dmdesk.methods import METHODS, solve
+from dmdesk.methods import METHODS, solve, warm_up
 from dmdesk.reports import Report, write_report
 
 
@@ -33,6 +32,6 @@ def measure(folder, out):
 
 
 if __name__ == "__main__":
-    load_kernels()
+    warm_up()
     with TemporaryDirectory() as scratch:
         measure(Path(sys.argv[1]), Path(sys.argv[2] if sys.argv[2:] else f"{scratch}/report.xlsx"))

@@ -13,7 +13,6 @@ from dmdesk.engine.problem import Problem
 from dmdesk.formats.instance.folder import write_instance
 from dmdesk.formats.scenario import parse_scenario
 from dmdesk.methods import METHODS, solve
-from dmdesk.methods.solving import warm_up
 from dmdesk.model.extra_trains import ExtraCall, ExtraTrain
 from dmdesk.model.scenario import Cancellation
 from dmdesk.model.settings import Routing
@@ -41,7 +40,6 @@ def test_an_extra_train_changes_no_planned_arrival_and_being_early_earns_nothing
 @pytest.mark.parametrize("method", ["search", "exact"])
 def test_an_extra_train_is_held_for_a_late_feeder(junction, routing, method):
     railway = without_spr_2(junction).with_extra("X 9", "B 10:08, C 10:18").delayed("IC 1", "B", 5).set(routing=routing)
-    warm_up(METHODS[method]())
     plan = solve(railway.problem, METHODS[method]()).plan
     assert (railway.departure(plan, "X 9", "B"), plan.total_delay) == ("10:10", 30 * 4 + 10 * 30)
 

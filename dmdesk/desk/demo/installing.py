@@ -4,7 +4,7 @@ from dmdesk.common.errors import Cancelled
 from dmdesk.common.progress import TaskControl
 from dmdesk.desk.demo.railway import demo_instance, paper_scenario, story_scenario, write_demo
 from dmdesk.engine.problem import Problem
-from dmdesk.methods import DEFAULT_METHOD, solve, warm_up
+from dmdesk.methods import DEFAULT_METHOD, solve
 from dmdesk.store import Store, WorkingPlan
 
 __all__ = ["demo_instance", "install_demo", "needs_demo", "paper_scenario", "story_scenario", "write_demo"]
@@ -20,7 +20,6 @@ def needs_demo(store: Store) -> bool:
 def install_demo(store: Store, control: TaskControl | None = None) -> int:
     """Solve and store the demo in one transaction. Returns the id of the scenario to open."""
     instance, method = demo_instance(), DEFAULT_METHOD()
-    warm_up(method)
     scenarios = (story_scenario(instance), paper_scenario(instance))
     solutions = [
         solve(Problem(instance, scenario), method, control and control.within(60, quiet=True)) for scenario in scenarios

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from dmdesk.engine.graph import NEVER
 from dmdesk.engine.jit import inner_kernel, kernel
 from dmdesk.engine.track.layout import TrackRules
-from dmdesk.model.arrays import NONE, Flags, Ints
+from dmdesk.model.arrays import NONE, Flags, IntRows, Ints
 from dmdesk.model.sections import CROSSING_TIME, QUADRUPLE, SINGLE
 
 # What a node waits for. The last three have the number of the hold, the gate or the pair in `because_of`.
@@ -97,7 +97,7 @@ class Board(NamedTuple):
     gate_used: Flags
     expired: Flags
     """Per hold: its time is up."""
-    pairs: Ints
+    pairs: IntRows
     """Rows: the node ahead, the node behind, the tail and duration of the activity into that, and the headway between
     their exits or NONE."""
     counter: Ints

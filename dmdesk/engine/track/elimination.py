@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from dmdesk.engine.jit import inner_kernel, kernel
 from dmdesk.engine.simd import lowest_bit
 from dmdesk.engine.track.dispatcher import NodeTiming
-from dmdesk.model.arrays import NONE, Ints, bucket, ints
+from dmdesk.model.arrays import NONE, IntRows, Ints, bucket, ints
 
 
 class NodeArcs(NamedTuple):
@@ -74,7 +74,7 @@ def _shortcuts(
     events: int,
     label: NDArray[np.int64],
     pending: NDArray[np.int64],
-    rows: Ints,
+    rows: IntRows,
 ) -> int:
     count = 0
     for source in range(events):

@@ -13,7 +13,7 @@ from dmdesk.engine.graph import ALWAYS, AT_ORIGIN, NEVER, Groups, PassengerGraph
 from dmdesk.engine.jit import inner_kernel, kernel
 from dmdesk.engine.problem import Problem
 from dmdesk.engine.routing import NO_ROUTE, delay_of
-from dmdesk.model.arrays import NONE, EventId, Flags, GroupId, Ints, ints
+from dmdesk.model.arrays import NONE, EventId, Flags, GroupId, IntRows, Ints, ints
 
 
 class _Scan(NamedTuple):
@@ -34,7 +34,7 @@ class _Scan(NamedTuple):
     # Per queue.
     ready_at: Ints
     latest_at: Ints
-    periods: Ints
+    periods: IntRows
 
 
 class Crossings:

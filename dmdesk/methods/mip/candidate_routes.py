@@ -17,7 +17,7 @@ from dmdesk.engine.problem import Problem
 from dmdesk.engine.routing import CHANGE_BITS, CLOSED, NO_ROUTE, delay_of, new_rows, sweep
 from dmdesk.engine.simd import LANES
 from dmdesk.methods.mip.candidate_times import CandidateTimes, TooLarge
-from dmdesk.model.arrays import NONE, EventId, Floats, Ints, floats, ints
+from dmdesk.model.arrays import NONE, EventId, Floats, IntRows, Ints, floats, ints
 
 
 class CandidateRoutes(NamedTuple):
@@ -73,8 +73,8 @@ class _Labelling(NamedTuple):
     """Per event: only routes that can arrive before this are of use to any group."""
     first_label: Ints
     label_count: Ints
-    labels: Ints
-    links: Ints
+    labels: IntRows
+    links: IntRows
     used: NDArray[np.int64]
     most_labels: int
 

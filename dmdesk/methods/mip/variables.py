@@ -8,6 +8,7 @@ a hold cannot both keep the connection and leave on time.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dmdesk.engine.graph import Timing
 from dmdesk.methods.mip.candidate_times import CandidateTimes
@@ -21,7 +22,7 @@ class Variables(NamedTuple):
     """Every candidate time but an event's last has the column `index - event`. The columns of `made` follow."""
 
     times: CandidateTimes
-    key: np.ndarray
+    key: NDArray[np.int64]
     """Per candidate time: event and time in one sortable number."""
     first_usable: Ints
     """Per connection: the index of its departure's first candidate time at which it can be usable."""

@@ -13,7 +13,6 @@ from dmdesk.methods.iterative import Iterative
 from dmdesk.methods.method import Decision, Status
 from dmdesk.methods.ordering.reordering import improve_order
 from dmdesk.methods.ordering.rescheduling import decide_by_frfs, first_rescheduled, on_clear_track, plan_of
-from dmdesk.methods.ordering.rescoring import load_kernel
 from dmdesk.model.arrays import Flags
 
 # Shares of the time.
@@ -31,7 +30,6 @@ def decide_jointly(method: Search, problem: Problem, control: TaskControl, start
     if not problem.is_uncertain:
         plan = search_jointly(method, problem, control, start)
         return Decision(plan.held, problem=plan.problem)
-    load_kernel()
     control = control.within(method.time_limit if method.work_limit is None else math.inf)
     plan = search_jointly(replace(method, time_limit=_BEFORE_SURPRISES * method.time_limit), problem, control, start)
     rest = replace(method, time_limit=min(method.time_limit, control.seconds_left))
@@ -45,7 +43,6 @@ def search_jointly(method: Search, problem: Problem, control: TaskControl, start
     """The order that the problem has is a start too, and so is first come, first served."""
     timed = method.work_limit is None
     seconds = min(method.time_limit, control.seconds_left) if timed else control.seconds_left
-    load_kernel()
     control = control.within(seconds * (1 - _TO_FINISH))
     best = _Best(evaluate(problem.with_train_order(None)), control)
     events = problem.network.event_count

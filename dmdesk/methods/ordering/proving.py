@@ -18,7 +18,6 @@ from dmdesk.methods.method import Decision, Status
 from dmdesk.methods.ordering.branching import Branching
 from dmdesk.methods.ordering.joint_search import search_jointly
 from dmdesk.methods.ordering.rescheduling import on_clear_track, plan_of
-from dmdesk.methods.ordering.rescoring import load_kernel
 from dmdesk.model.arrays import Flags, ints
 from dmdesk.model.sections import QUADRUPLE
 
@@ -30,7 +29,6 @@ _EVENTS_PER_SECOND = 200
 
 
 def prove_jointly(method: Exact, problem: Problem, control: TaskControl, start: Flags | None) -> Decision:
-    load_kernel()
     control = control.within(method.time_limit)
     seconds = min(0.3 * control.seconds_left, max(problem.network.event_count / _EVENTS_PER_SECOND, 0.2))
     plan = search_jointly(Search(time_limit=seconds), problem, control, start)

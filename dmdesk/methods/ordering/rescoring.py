@@ -2,17 +2,15 @@
 
 from copy import copy
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 
 from dmdesk.engine.incremental import go_back, keep, mark, settle, touch
 from dmdesk.engine.jit import kernel
 from dmdesk.engine.journal import State
-from dmdesk.engine.plan import Plan, evaluate
+from dmdesk.engine.plan import Plan
 from dmdesk.engine.track.ordering import in_force, only
 from dmdesk.engine.whatif import WhatIf
-from dmdesk.methods.sample import sample_problem
 from dmdesk.model.arrays import Ints
 from dmdesk.model.clock import MINUTE
 
@@ -31,13 +29,6 @@ class Rescorer:
         better = _move(self._trial.state, self._time, time, float(least_gain * MINUTE))
         self._time = time if better else self._time
         return better
-
-
-@cache
-def load_kernel() -> None:
-    """On a first start this compiles it, which must fall under no time limit."""
-    plan = evaluate(sample_problem())
-    Rescorer(plan).take_if_better(plan.time, 0)
 
 
 @kernel

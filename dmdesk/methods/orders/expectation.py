@@ -16,7 +16,7 @@ from dmdesk.engine.routing import NO_ROUTE
 from dmdesk.engine.simd import lowest_bit
 from dmdesk.methods.orders.choices import Choices
 from dmdesk.methods.orders.futures import CENTRAL, FUTURES, Futures
-from dmdesk.model.arrays import NONE, ConnectionId, EventId, Flags, Floats, Ints
+from dmdesk.model.arrays import NONE, ConnectionId, EventId, Flags, Floats, IntRows, Ints
 from dmdesk.model.clock import MINUTE
 
 LONGEST_WAIT = 120 * MINUTE
@@ -39,7 +39,7 @@ class Expectation(NamedTuple):
     least_delay: int
     give_up: int
     overnight: int
-    value: Ints
+    value: IntRows
     """Per row and future."""
     cost: Floats
     """Per party: its mean delay, in passenger-minutes."""
@@ -48,7 +48,7 @@ class Expectation(NamedTuple):
     moved: Flags
     """Per event: set whenever its time changes in a future."""
     pending: NDArray[np.int64]
-    scratch: Ints
+    scratch: IntRows
     """Two rows."""
 
 

@@ -13,7 +13,7 @@ from dmdesk.engine.forecast import in_running_order, own_activities
 from dmdesk.engine.graph import ALWAYS
 from dmdesk.engine.jit import kernel
 from dmdesk.engine.problem import Problem
-from dmdesk.model.arrays import NONE, Flags, Floats, Ints, floats, ints
+from dmdesk.model.arrays import NONE, Flags, FloatRows, Floats, IntRows, Ints, floats, ints
 from dmdesk.model.clock import MINUTE
 from dmdesk.model.forecast import made_up_per_run, wander_of
 
@@ -30,8 +30,8 @@ class Futures(NamedTuple):
     before: Ints
     """Per event: the one before it on its train, or NONE."""
     # Per event and future.
-    earliest: Ints
-    step: Ints
+    earliest: IntRows
+    step: IntRows
     """What is added to the run that ends in an arrival."""
 
 
@@ -79,7 +79,7 @@ def sample_futures(problem: Problem, seed: int) -> Futures:
 
 
 @lru_cache(maxsize=4)
-def _draws(seed: int) -> Floats:
+def _draws(seed: int) -> FloatRows:
     """Rows of evenly spaced quantiles in random order, with variance 1. Delays have the long tails of Laplace's law."""
     share = (np.arange(FUTURES - 1) + 0.5) / (FUTURES - 1) - 0.5
     quantiles = -np.sign(share) * np.log(1 - 2 * np.abs(share))
@@ -88,15 +88,17 @@ def _draws(seed: int) -> Floats:
 
 
 @kernel
-def _sample(chances: _Chances, order: Ints, draws: Floats, now: int, grain: int, walked: Ints, out: Futures) -> None:
+def _sample(chances: _Chances, order: Ints, draws: FloatRows, now: int, grain: int, walked: Ints, out: Futures) -> None:
     """`walked` is how far each future of the present train has moved from the central forecast."""
     for event in order:
         before, central, planned = out.before[event], chances.central[event], chances.planned[event]
         is_next = before == NONE or chances.central[before] < now
         is_new, is_departure = chances.new_delay_spread[event] > 0, chances.is_departure[event]
         if is_next or is_new:
-            walked[:] = 0
-        out.earliest[event, :] = central if central < now else max(chances.earliest[event], now)
+            for future in range(FUTURES):
+                walked[future] = 0
+        for future in range(FUTURES):
+            out.earliest[event, future] = central if central < now else max(chances.earliest[event], now)
         if central < now:
             continue
         spread = chances.new_delay_spread[event] if is_new else chances.spread[event] * (is_next or not is_departure)

@@ -5,7 +5,7 @@ trains or from the street, and it delays those on board. Both are added up per e
 no other train moved. A hold's value is the sum over the events that it delays.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -74,7 +74,7 @@ class _Survey(NamedTuple):
     """The time that its train could have made up since its first event."""
     helped: Ints
     """Per train: the last group that gains by it. A group counts once, however often it misses the train."""
-    value: NDArray[np.float32]
+    value: Annotated[NDArray[np.float32], 2]
     """Per event and minute of extra delay: what passengers gain by it, less the gain of a minute before."""
     missed: _Missed
     gain: Floats
