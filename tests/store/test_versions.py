@@ -1,6 +1,7 @@
-"""What a release has written must open for ever. `released/` holds one database and one hand-over file for each."""
+"""What a release has written must open for ever. `released/` has the files of each, written by `release.py`."""
 
 import gzip
+import json
 import shutil
 from pathlib import Path
 
@@ -9,10 +10,12 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
+from dmdesk.desk.desk import Desk
 from dmdesk.desk.handover.files import read_handover
 from dmdesk.desk.stored_plans import reproduces
 from dmdesk.store import Store, backups, schema
 from dmdesk.store.tables import metadata
+from tests.store.release import contents, write_release
 from tests.store.samples import assert_same, elaborate, work_a_shift
 
 RELEASED = sorted(each.name.removesuffix(".db.gz") for each in Path(__file__).with_name("released").glob("*.db.gz"))
@@ -69,6 +72,35 @@ def test_the_database_of_a_release_still_opens(version, tmp_path):
 @pytest.mark.parametrize("version", RELEASED)
 def test_the_hand_over_file_of_a_release_still_opens(version, store):
     assert_is_the_shift(store, read_handover(store, released(f"{version}.dmdesk")).id)
+
+
+def as_far_as_known(today, then):
+    """Today's values without the fields that have been added since."""
+    if isinstance(today, dict) and isinstance(then, dict):
+        return {name: as_far_as_known(each, then[name]) for name, each in today.items() if name in then}
+    if isinstance(today, list) and isinstance(then, list) and len(today) == len(then):
+        return list(map(as_far_as_known, today, then))
+    return today
+
+
+@pytest.mark.parametrize("version", ["unreleased", *(each for each in RELEASED if each != "0.1.0")])
+def test_all_that_a_release_stored_comes_back_from_its_library_and_its_hand_over_files(version, store, tmp_path):
+    """Release 0.1.0 has no list of its contents. The two tests above cover all that it could store."""
+    folder = released("")
+    if version == "unreleased":
+        write_release(folder := tmp_path, version)
+    (tmp_path / "old.db").write_bytes(gzip.decompress((folder / f"{version}.db.gz").read_bytes()))
+    scenarios = json.loads(gzip.decompress((folder / f"{version}.json.gz").read_bytes()))
+    assert len(scenarios) >= 3
+    with Store.open(tmp_path / "old.db") as library:
+        for each in scenarios:
+            for source, scenario_id in ((library, each["id"]), (store, read_handover(store, folder / each["file"]).id)):
+                assert as_far_as_known(contents(source, scenario_id), each["contents"]) == each["contents"]
+                desk = Desk(source)
+                desk.open_scenario(scenario_id)
+                for run in source.runs(scenario_id):
+                    desk.open_run(run.id)
+                    assert desk.snapshot.plan.total_delay == pytest.approx(run.figures.total_delay)
 
 
 def test_the_migrations_build_the_tables_that_the_code_expects(store):
