@@ -13,6 +13,6 @@ def test_a_dependency_counts_only_in_a_version_that_works(requirement, met):
     assert main.is_met(requirement) == met
 
 
-def test_every_requirement_is_one_that_the_set_up_understands():
+def test_every_requirement_has_a_lower_bound_that_the_set_up_understands():
     for requirement in main.requirements(with_tools=True):
-        assert re.fullmatch(r"[\w.-]+(,?(>=|<)[\d.]+)*", requirement)
+        assert re.fullmatch(r"[\w.-]+>=[\d.]+(,<[\d.]+)?", requirement)
