@@ -12,7 +12,7 @@ from dmdesk.engine.propagation import Deadlock
 from dmdesk.engine.track.layout import Layout, breaking_pairs, probe
 from dmdesk.engine.track.order import TrainOrder
 from dmdesk.engine.track.running import blockages
-from dmdesk.model.arrays import NONE, EventId, Ints, StationId, TrainId, ints, inversions, pair_key
+from dmdesk.model.arrays import NONE, EventId, Ints, StationId, TrainId
 from dmdesk.model.override import Override
 from dmdesk.model.scenario import Blockage
 
@@ -76,13 +76,12 @@ def swaps(plan: Plan) -> list[Precedence]:
     if order is None:
         return []
     lines, times = order.layout, _node_times(order, plan)
-    first, second = _reversed_pairs(order)
+    first, second = order.reversed_pairs.T
     train = lines.instance.calls.train[lines.nodes.call]
     stretches: dict[tuple[int, int, bool], list[tuple[int, int]]] = {}
     for at in np.lexsort((second, order.place[first])).tolist():
         one, two = int(first[at]), int(second[at])
-        if train[one] != train[two]:
-            stretches.setdefault((train[one], train[two], lines.opposed(one, two)), []).append((one, two))
+        stretches.setdefault((train[one], train[two], lines.opposed(one, two)), []).append((one, two))
     found = [
         times.precedence(pairs[0], pairs[-1] if opposed else pairs[0]) for (*_, opposed), pairs in stretches.items()
     ]
@@ -241,20 +240,6 @@ class _NodeTimes:
         """The next section of two opposing trains, if they cannot cross before it."""
         onward = int(self.order.layout.rules.after[first]), int(self.order.layout.rules.before[second])
         return onward if NONE not in onward and self.order.layout.compete(*onward) else None
-
-
-def _reversed_pairs(order: TrainOrder) -> tuple[Ints, Ints]:
-    """Nodes that go before others which they were planned to follow."""
-    rules, place = order.layout.rules, order.place
-    use = rules.use[place[rules.use] != NONE]
-    use = use[np.argsort(2 * rules.resource[use] + order.lane[use], kind="stable")]
-    earlier, later = inversions(pair_key(2 * rules.resource[use] + order.lane[use], place[use]))
-    first, second = use[later], use[earlier]
-    ruled = ~np.isin(pair_key(second, first), pair_key(*order.layout.exempt_pairs.T))
-    ruled &= rules.planned_lane[first] == rules.planned_lane[second]
-    node = np.repeat(np.arange(len(place)), np.diff(rules.first_rival))
-    swapped = (place[node] != NONE) & (place[node] < place[rules.rival]) & (rules.turn[node] > rules.turn[rules.rival])
-    return ints(np.append(first[ruled], node[swapped])), ints(np.append(second[ruled], rules.rival[swapped]))
 
 
 def _conflict(lines: Layout, time: Ints, first: int, second: int, planned: bool) -> Conflict:

@@ -48,6 +48,11 @@ def offsets(keys: ArrayLike, size: int) -> Ints:
     return ints(np.concatenate([[0], np.cumsum(np.bincount(ints(keys), minlength=size))]))
 
 
+def owners(first: Ints) -> Ints:
+    """The reverse of `offsets`: the key of each row."""
+    return np.repeat(np.arange(len(first) - 1, dtype=np.int32), np.diff(first))
+
+
 def bucket(keys: Ints, size: int) -> tuple[Ints, Ints]:
     """Index rows by key: `rows[start[k]:start[k + 1]]` have key k. Rows whose key is NONE are left out."""
     rows = np.flatnonzero(keys != NONE)

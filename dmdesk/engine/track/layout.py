@@ -74,6 +74,11 @@ class Layout:
         """Per node: whether it takes a place in an order of trains."""
         return (self.rules.resource != NONE) | (np.diff(self.rules.first_rival) > 0)
 
+    @cached_property
+    def train(self) -> Ints:
+        """Per node."""
+        return self.instance.calls.train[self.nodes.call]
+
     def find(self, call: Ints, station: Ints, leaves: Flags) -> Ints:
         """The nodes with these columns of `Nodes`, which are the same in every layout. NONE where there is none."""
         keys, order = self._names

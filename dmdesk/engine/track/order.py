@@ -9,7 +9,7 @@ import numpy as np
 from dmdesk.engine.track.dispatcher import Holds, NodeTiming
 from dmdesk.engine.track.elimination import NodeArcs, required_times, shortcuts, standing_times
 from dmdesk.engine.track.layout import Layout
-from dmdesk.model.arrays import NONE, Ints, ints
+from dmdesk.model.arrays import NONE, Ints, ints, inversions, owners, pair_key
 from dmdesk.model.network import Activities, ActivityKind
 
 NO_ROWS = ints([]).reshape(0, 2)
@@ -81,7 +81,7 @@ class TrainOrder:
         earliest = running.earliest
         if len(running.closed_until):
             unheld = self.node_times(earliest[:events])
-            node = np.repeat(np.arange(len(earliest)), np.diff(running.first_closure))
+            node = owners(running.first_closure)
             late = unheld[node] >= running.closed_from
             earliest = earliest.copy()
             np.maximum.at(earliest, node[late], running.closed_until[late])
@@ -91,12 +91,44 @@ class TrainOrder:
         """The times of all nodes under a timetable. An event that breaks a rule there comes out later."""
         return required_times(self.running, self._into, self.sequence, len(time), time)
 
+    def times_if(self, earliest: Ints, longer: Ints) -> Ints:
+        """The times of all nodes in this order and with its holds, under other earliest times per event.
+
+        `longer` is added to the run that ends in each event.
+        """
+        arcs, (own, head) = self._into_with_holds
+        duration = arcs.duration.copy()
+        duration[own] += longer[head]
+        return required_times(self.running, arcs._replace(duration=duration), self.sequence, len(earliest), earliest)
+
     def ready_times(self, time: Ints) -> Ints:
         """Per node: when it could happen under these `node_times`, were it not held and its track clear."""
         running, ready = self.running, self.running.came.copy()
-        head = np.repeat(np.arange(len(time)), np.diff(running.first_activity))
-        np.maximum.at(ready, head, time[running.tail] + running.duration)
+        np.maximum.at(ready, owners(running.first_activity), time[running.tail] + running.duration)
         return ready
+
+    @cached_property
+    def reversed_pairs(self) -> Ints:
+        """Rows of a node and one of another train that it goes before, though it was planned to follow it."""
+        rules, place = self.layout.rules, self.place
+        use = rules.use[place[rules.use] != NONE]
+        use = use[np.argsort(2 * rules.resource[use] + self.lane[use], kind="stable")]
+        earlier, later = inversions(pair_key(2 * rules.resource[use] + self.lane[use], place[use]))
+        rows = np.column_stack([use[later], use[earlier]])
+        rows = rows[rules.planned_lane[rows[:, 0]] == rules.planned_lane[rows[:, 1]]]
+        rows = rows[~np.isin(pair_key(rows[:, 1], rows[:, 0]), pair_key(*self.layout.exempt_pairs.T))]
+        if len(rules.rival):
+            node, rival = owners(rules.first_rival), rules.rival
+            swapped = (place[node] != NONE) & (place[node] < place[rival]) & (rules.turn[node] > rules.turn[rival])
+            rows = np.concatenate([rows, np.column_stack([node, rival])[swapped]])
+        train = self.layout.train[rows]
+        return ints(rows[train[:, 0] != train[:, 1]])
+
+    @cached_property
+    def swaps(self) -> Ints:
+        """The first of the `reversed_pairs` for each two trains."""
+        rows = self.reversed_pairs[np.argsort(self.place[self.reversed_pairs[:, 0]])]
+        return rows[np.unique(pair_key(*self.layout.train[rows].T), return_index=True)[1]]
 
     def obeys(self, gates: Ints) -> bool:
         return bool((self.place[gates[:, 0]] < self.place[gates[:, 1]]).all())
@@ -111,11 +143,22 @@ class TrainOrder:
     @cached_property
     def _arcs(self) -> tuple[Ints, Ints, Ints]:
         running, separations = self.running, self.separations
-        head = np.repeat(np.arange(len(self.time), dtype=np.int32), np.diff(running.first_activity))
         tail, duration = np.append(running.tail, separations.tail), np.append(running.duration, separations.duration)
-        return tail, np.append(head, separations.head), duration
+        return tail, np.append(owners(running.first_activity), separations.head), duration
 
     @cached_property
     def _into(self) -> NodeArcs:
         tail, head, duration = self._arcs
         return NodeArcs.by(head, tail, duration, len(self.time))
+
+    @cached_property
+    def _into_with_holds(self) -> tuple[NodeArcs, tuple[Ints, Ints]]:
+        """With the positions and the heads of those that lead a train to an event of its own."""
+        holds, events, train = self.holds, self.layout.instance.network.event_count, self.layout.train
+        kept = self.time[holds.feeder] + holds.min_transfer <= self.time[holds.departure]
+        waits = (holds.feeder[kept], holds.departure[kept], holds.min_transfer[kept])
+        tail, head, duration = map(np.append, self._arcs, waits)
+        arcs = NodeArcs.by(head, tail, duration, len(self.time))
+        head = owners(arcs.first[: events + 1])
+        own = ints(np.flatnonzero(train[arcs.other_end[: len(head)]] == train[head]))
+        return arcs, (own, head[own])

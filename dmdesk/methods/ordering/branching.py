@@ -14,12 +14,12 @@ import numpy as np
 from dmdesk.common.progress import TaskControl
 from dmdesk.engine.graph import ALWAYS, NEVER
 from dmdesk.engine.plan import Plan, evaluate
-from dmdesk.engine.routing import arrivals
 from dmdesk.engine.track.dispatcher import separation
 from dmdesk.engine.track.elimination import NodeArcs, required_times
 from dmdesk.engine.track.ordering import dispatched
 from dmdesk.methods.bounds import PROOF_TOLERANCE, SMALLEST_GAIN
-from dmdesk.model.arrays import NONE, Ints, ints
+from dmdesk.methods.ordering.rescoring import routed
+from dmdesk.model.arrays import NONE, Ints, ints, owners
 from dmdesk.model.sections import QUADRUPLE
 
 MOST_PAIRS = 3000
@@ -44,7 +44,7 @@ class Branching:
         assert traffic
         self._traffic, running = traffic, traffic.running
         self._floor = ints(np.where(traffic.entered, traffic.first_come.time, running.earliest))
-        head = np.repeat(np.arange(len(self._floor)), np.diff(running.first_activity))
+        head = owners(running.first_activity)
         self._fixed = np.column_stack([running.tail, head, running.duration])
         demanded = [each for gate in traffic.gates(problem.overrides).tolist() for each in self._apart(*gate)]
         forced = np.flatnonzero(problem.forced & (problem.timing.leave_by == NEVER)).tolist()
@@ -84,7 +84,7 @@ class Branching:
         one_lane = np.flatnonzero(rules.tracks != QUADRUPLE)
         if (np.diff(rules.first_use)[one_lane].astype(np.int64) ** 2).sum() + len(rules.rival) > 2 * MOST_PAIRS:
             return None
-        node = np.repeat(np.arange(len(self._floor)), np.diff(rules.first_rival))
+        node = owners(rules.first_rival)
         pairs = [pair for pair in zip(node.tolist(), rules.rival.tolist(), strict=True) if pair[0] < pair[1]]
         for resource in one_lane:
             pairs += combinations(rules.use[rules.first_use[resource] : rules.first_use[resource + 1]].tolist(), 2)
@@ -144,8 +144,7 @@ class Branching:
         if ruled_out is not None:
             need = np.where((graph.connection != NONE) & (graph.need < NEVER), ALWAYS, graph.need)
             graph = graph._replace(need=ints(np.where(np.isin(graph.connection, ruled_out), NEVER, need)))
-        arrival = arrivals(graph, problem.groups, problem.network.planned, time)
-        return Plan(problem, problem.forced, time, time, arrival).total_delay
+        return routed(problem, time, graph).total_delay
 
     def _on_a_connection(self, branch: Branch, time: Ints, bound: float) -> list[Branch]:
         """Hold or rule out a broken connection that the bound relies on. Empty if it relies on none."""

@@ -16,7 +16,7 @@ from dmdesk.methods.bounds import SMALLEST_GAIN, proves
 from dmdesk.methods.exact import Exact
 from dmdesk.methods.method import Decision, Status
 from dmdesk.methods.ordering.branching import Branching
-from dmdesk.methods.ordering.joint_search import search_jointly
+from dmdesk.methods.ordering.joint_search import JointSearch
 from dmdesk.methods.ordering.rescheduling import on_clear_track, plan_of
 from dmdesk.model.arrays import Flags, ints
 from dmdesk.model.sections import QUADRUPLE
@@ -31,7 +31,7 @@ _EVENTS_PER_SECOND = 200
 def prove_jointly(method: Exact, problem: Problem, control: TaskControl, start: Flags | None) -> Decision:
     control = control.within(method.time_limit)
     seconds = min(0.3 * control.seconds_left, max(problem.network.event_count / _EVENTS_PER_SECOND, 0.2))
-    plan = search_jointly(Search(time_limit=seconds), problem, control, start)
+    plan = JointSearch(Search(), problem, control.within(seconds), swap_cost=0).run(start)
     bound = -math.inf if problem.groups.board_late else 0.0  # a late train may bring passengers early
 
     def exactly(ordered: Problem, held: Flags | None, share: float) -> Decision:

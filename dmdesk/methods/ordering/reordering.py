@@ -1,89 +1,137 @@
-"""Local search on the order: let a train go before the one that is in its way, and see what that gives."""
+"""Local search on the order of trains together with the holds."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from itertools import count, islice
 
 import numpy as np
 
 from dmdesk.common.progress import TaskControl
-from dmdesk.engine.plan import Plan, evaluate
-from dmdesk.engine.propagation import Deadlock
-from dmdesk.engine.track.order import OrderPreferences, TrainOrder
-from dmdesk.engine.track.ordering import dispatched, preferences_of
+from dmdesk.engine.plan import Plan
 from dmdesk.methods.bounds import SMALLEST_GAIN
-from dmdesk.methods.ordering.rescoring import Rescorer
-from dmdesk.model.arrays import Flags, Floats, Ints, ints
+from dmdesk.methods.ordering.moves import Draft, Move, Moves
+from dmdesk.methods.ordering.rescoring import FullRescorer, Rescorer
+from dmdesk.model.arrays import Flags
+from dmdesk.model.clock import MINUTE
 
+_MANY_EVENTS = 20_000
 _MOST_PASSES = 4
-_LEAST_PROMISE = 0.1
-"""Two trains are swapped on trial if the one gains at least this share of what the other loses on the spot."""
+_LONGEST_KICK = 3
+"""In moves."""
+_KICKS_PER_MOVE = 3
+_LOOKS_GOOD = 0.5
+"""Some passengers gain at least this share of what the others lose. Rerouting may make up the rest."""
 
 
-def improve_order(plan: Plan, control: TaskControl) -> Plan:
-    """After each move all other trains go as they come, so a train that has got ahead stays ahead."""
-    descent = _Descent(plan)
-    for _ in range(_MOST_PASSES):
-        before = descent.order
-        descent.swap_trains(control)
-        descent.withdraw_decisions(control)
-        if descent.order is before or control.stopped:
-            break
-    return evaluate(plan.problem.with_train_order(descent.order), descent.held) if descent.has_moved else plan
+class Reordering:
+    """It lowers a plan's objective, plus `swap_cost` for each pair of trains that does not run in planned order."""
 
+    def __init__(self, plan: Plan, swap_cost: float, seed: int) -> None:
+        self.moves, self.swap_cost, self._first = Moves(plan.problem), swap_cost, plan
+        self._losses: dict[Move, float] = {}
+        """What each move would have cost when it was last tried."""
+        self._random = np.random.default_rng(seed)
 
-class _Descent:
-    def __init__(self, plan: Plan) -> None:
-        self.problem = problem = plan.problem
-        assert problem.traffic
-        self.traffic, nodes = problem.traffic, problem.traffic.layout.nodes
-        self.held, self.has_moved = problem.obey(plan.held & (plan.wait_needed > 0)), False
-        self._train = problem.instance.calls.train[nodes.call]
-        self._load: Floats = np.append(problem.planned_flows.on_departure, 0)[problem.network.departure_of[nodes.call]]
-        self._gates, self._rescorer = self.traffic.gates(problem.overrides), Rescorer(plan)
-        self._holds = self.traffic.holds(problem.timing, self.held)
-        self.order: TrainOrder = dispatched(problem, self.held, preferences_of(problem, self.held))
-        self._rescorer.take_if_better(self.order.time, -np.inf)
+    @cached_property
+    def rescorer(self) -> Rescorer | FullRescorer:
+        return FullRescorer(self._first) if self.is_large else Rescorer(self._first)
 
-    def swap_trains(self, control: TaskControl) -> None:
-        planned = self.traffic.layout.nodes.planned
-        for ahead, behind in self._in_the_way().tolist():
-            if control.stopped:
-                return
-            rows, wishes = self.traffic.going_first(behind, ahead), self.order.preferences
-            if rows and self.order.place[ahead] < self.order.place[behind]:
-                first, second = wishes.gates.T
-                contrary = (self._train[first] == self._train[ahead]) & (self._train[second] == self._train[behind])
-                contrary &= planned[first] >= planned[ahead]
-                self._try(wishes._replace(gates=np.concatenate([wishes.gates[~contrary], ints(rows)])), self.held)
+    @property
+    def is_large(self) -> bool:
+        """Whether each trial takes so long that only the order is searched, and only where a move looks good."""
+        return self.moves.problem.network.event_count >= _MANY_EVENTS
 
-    def withdraw_decisions(self, control: TaskControl) -> None:
-        """Try the plan without each of its preferences and holds."""
-        for gate in self.order.preferences.gates:
-            if control.stopped:
-                return
-            wishes = self.order.preferences
-            self._try(wishes._replace(gates=wishes.gates[(wishes.gates != gate).any(axis=1)]), self.held)
-        for connection in np.flatnonzero(self.held & ~self.problem.forced):
-            if control.stopped:
-                return
-            held = self.held.copy()
-            held[connection] = False
-            self._try(self.order.preferences, held, self.problem.settings.hold_cost)
+    def descend(self, plan: Plan, control: TaskControl) -> Plan:
+        """Make every single move that pays."""
+        if control.stopped:
+            return plan
+        start = self.moves.draft_of(plan)
+        draft = self._descend(start, control)
+        return plan if draft is start else self.moves.plan_of(draft)
 
-    def _in_the_way(self) -> Ints:
-        """Rows of a node and one that it holds back, the most promising to swap first."""
-        order, time = self.order, self.order.time
-        (tail, head, duration, ahead, behind), ready = order.separations, order.ready_times(time)
-        rows = np.flatnonzero((time[tail] + duration == time[head]) & (time[head] > ready[head]))
-        head, duration, ahead, behind = head[rows], duration[rows], ahead[rows], behind[rows]
-        gain = (time[head] - ready[head]) * (self._load[behind] + 1)
-        cost = np.maximum(ready[behind] + duration - time[ahead], 0) * self._load[ahead]
-        best_first = np.argsort(cost - 2 * gain, kind="stable")
-        best_first = best_first[(gain >= _LEAST_PROMISE * cost)[best_first]]
-        return ints(list(dict.fromkeys(zip(ahead[best_first].tolist(), behind[best_first].tolist(), strict=True))))
+    def explore(self, plan: Plan, control: TaskControl, most_kicks: int | None = None) -> Plan:
+        """Make a few moves at random, descend around them, and keep the result if it pays.
 
-    def _try(self, preferences: OrderPreferences, held: Flags, saves: float = 0) -> None:
-        holds = self._holds if held is self.held else self.traffic.holds(self.problem.timing, held)
-        try:
-            order = self.traffic.dispatch(holds, preferences, self._gates, self.problem.forced[held])
-        except Deadlock:
-            return
-        if self._rescorer.take_if_better(order.time, SMALLEST_GAIN - saves):
-            self.order, self.held, self._holds, self.has_moved = order, held, holds, True
+        It ends when a few such kicks for each possible move have brought nothing.
+        """
+        if control.stopped:
+            return plan
+        draft = start = self.moves.draft_of(plan)
+        moves, in_vain = self.moves.every(draft), 0
+        for _ in islice(count(), most_kicks):
+            if control.stopped or in_vain >= _KICKS_PER_MOVE * len(moves):
+                break
+            kick, in_vain = moves[self._random.integers(len(moves))], in_vain + 1
+            if kicked := self._kicked(draft, kick):
+                found = self._descend(kicked, control, self.moved(draft, kicked), kick)
+                if self.gain(draft, found) > SMALLEST_GAIN:
+                    draft, moves, in_vain = found, self.moves.every(found), 0
+        return plan if draft is start else self.moves.plan_of(draft)
+
+    def closest_calls(self, draft: Draft) -> list[Move]:
+        """The moves of the order: first the urgent ones, and then those that cost least in the central forecast."""
+        moves = [each for each in self.moves.promising(draft, back_to_plan=True) if each.is_of_order]
+        return self.moves.urgent_first(draft, sorted(moves, key=lambda each: self._losses.get(each, 0)))
+
+    def gain(self, draft: Draft, other: Draft) -> float:
+        """The passenger-minutes by which the other draft is better."""
+        time, other_time = draft.order.time, other.order.time
+        saving = 0 if np.array_equal(time, other_time) else self.rescorer.saving(time, other_time)
+        return saving + self.price(draft) - self.price(other)
+
+    def price(self, draft: Draft) -> float:
+        """Of the orders to wait and of the swaps."""
+        hold_cost = self.moves.problem.settings.hold_cost
+        holds = hold_cost and hold_cost * self.moves.waiting_departures(draft)
+        return holds + (self.swap_cost and self.swap_cost * len(draft.order.swaps))
+
+    def moved(self, draft: Draft, other: Draft) -> Flags:
+        """Per train: whether it runs at other times."""
+        trains = np.zeros(len(self.moves.problem.instance.trains), np.bool_)
+        trains[self.moves.train[draft.order.time != other.order.time]] = True
+        return trains
+
+    def _descend(
+        self, draft: Draft, control: TaskControl, trains: Flags | None = None, kick: Move | None = None
+    ) -> Draft:
+        """After a pass, only the trains that it has moved are looked at again. The `kick` is not undone."""
+        spared = set(kick[1:] if kick else ())
+        for _ in range(_MOST_PASSES):
+            before, moves = draft, self.moves.promising(draft, back_to_plan=self.swap_cost > 0)
+            for move in moves if trains is None else self._among(moves, trains):
+                if control.stopped:
+                    return draft
+                if spared != set(move[1:]) and (other := self._worth_routing(draft, move)):
+                    if (gain := self.gain(draft, other)) > SMALLEST_GAIN:
+                        draft = other
+                    elif not kick:
+                        self._losses[move] = -gain
+            if draft is before:
+                break
+            trains = self.moved(before, draft)
+        return draft
+
+    def _worth_routing(self, draft: Draft, move: Move) -> Draft | None:
+        """The move made. On a large railway, only if it looks good to passengers who keep their routes."""
+        if not self.is_large:
+            return self.moves.made(draft, move)
+        if not (move.is_of_order and (other := self.moves.made(draft, move))):
+            return None
+        ending = self._first.flows.ending_at
+        saved = ending * (draft.order.time - other.order.time)[: len(ending)] / MINUTE
+        gained = np.maximum(saved, 0).sum() + self.price(draft) - self.price(other)
+        return other if gained >= -_LOOKS_GOOD * np.minimum(saved, 0).sum() else None
+
+    def _kicked(self, draft: Draft, kick: Move) -> Draft | None:
+        """With some further moves of the trains that it has moved. None if it has moved none."""
+        kicked = self.moves.made(draft, kick)
+        if not (kicked and (trains := self.moved(draft, kicked)).any()):
+            return None
+        for _ in range(self._random.integers(_LONGEST_KICK)):
+            if further := self._among(self.moves.every(kicked), trains):
+                kicked = self.moves.made(kicked, further[self._random.integers(len(further))]) or kicked
+        return kicked
+
+    def _among(self, moves: Iterable[Move], trains: Flags) -> list[Move]:
+        train = self.moves.train
+        return [each for each in moves if trains[train[each.one]] or trains[train[each.other]]]
