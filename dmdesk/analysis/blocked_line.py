@@ -1,73 +1,167 @@
-"""The trains that a blockage stops, and whether each should wait or end short."""
+"""The trains that a blocked line stops, and which of them could turn back in each other's place."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import combinations
 
+from dmdesk.analysis import words
+from dmdesk.common.remembering import remembered
 from dmdesk.engine.plan import Plan
-from dmdesk.engine.track.running import entering, waiting_place
-from dmdesk.model.arrays import StationId, TrainId
+from dmdesk.engine.track.layout import Layout
+from dmdesk.engine.track.order import TrainOrder
+from dmdesk.engine.track.running import blockages, entering, waiting_place
+from dmdesk.model.arrays import NONE, CallId, StationId, TrainId
+from dmdesk.model.clock import MINUTE
+from dmdesk.model.instance import Instance
 from dmdesk.model.scenario import Blockage, Cancellation
 
-REST_OF_THE_TRAIN = (
-    "A train that ends short is assumed to start again on time from its first stop beyond the blockage, "
-    "with another vehicle. Vehicles and crews are not checked."
-)
-NO_REST_OF_THE_TRAIN = "A train that ends short is assumed to be cancelled from there to its destination."
+TIME_TO_TURN = 5 * MINUTE
+SHORT_WAIT = 15 * MINUTE
+"""Nobody empties a train and turns it back when the line opens sooner than this."""
 
 
 @dataclass(frozen=True)
-class TrainDue:
+class StoppedTrain:
+    blockage: Blockage
     train: TrainId
     waits_at: StationId
     due: int
     """When it would go on from there if the line were open."""
     leaves: int
-    """When it does, in the plan."""
-    ending_short: Cancellation | None
-    """From its last stop before the blockage. None if it has left that stop."""
+    """When it does, in the plan. NONE if it has been ended short."""
+    deadline: int
+    """When it would leave the last stop at which it can end."""
+    gap: Cancellation | None
+    """From its last stop before the blockage to its first one beyond. None if it has left that stop."""
+    is_open: bool
+    """Whether it can still be decided."""
+    ending: Cancellation | None = None
+    """The entry of the scenario that ends it short."""
+    partner: TrainId | None = None
+    """A train from the other side. If both end short, each turns back as the rest of the other."""
+
+    def sentence(self, instance: Instance) -> str:
+        """What it does in its plan."""
+        if self.ending:
+            return ending_text(instance, self.ending, self.partner)
+        train, station = instance.trains.name[self.train], instance.stations.name[self.waits_at]
+        return f"{train} waits at {station} until {words.public_time(self.leaves)}"
+
+    def has_short_wait(self, now: int | None) -> bool:
+        return self.blockage.end - max(self.due, now or 0) < SHORT_WAIT
 
 
-@dataclass(frozen=True, eq=False)
-class BlockageAdvice:
-    due: TrainDue
-    waiting: Plan
-    ending_short: Plan | None
-    """With the same decisions otherwise, and with the other trains that are due still waiting."""
-
-    @property
-    def saves(self) -> float:
-        """The passenger-minutes that ending short saves. Negative if waiting is better."""
-        return self.waiting.total_delay - self.ending_short.total_delay if self.ending_short else 0.0
-
-    @property
-    def should_end_short(self) -> bool:
-        """Like any order, it must save more than an order costs."""
-        return self.saves > self.waiting.problem.settings.hold_cost + 1e-6
+@remembered
+def stopped_trains(plan: Plan) -> list[StoppedTrain]:
+    """For all blockages, by deadline. Those that have been ended short are included."""
+    found = []
+    if order := plan.problem.train_order:
+        for blockage in blockages(plan.problem.scenario):
+            found += _paired(plan, _waiting(plan, order, blockage) + _ended_short(plan, order, blockage))
+    return sorted(found, key=lambda each: (each.deadline, each.train))
 
 
-def trains_due(plan: Plan, blockage: Blockage) -> list[TrainDue]:
-    """The trains that a blockage of the plan's scenario stops, as they come."""
-    problem, order = plan.problem, plan.problem.train_order
-    if order is None:
-        return []
-    instance, lines, active = problem.instance, order.layout, order.running.active
-    passages, calls, at = lines.passages, instance.calls, order.node_times(plan.time)
-    ready, found = order.ready_times(at), []
+def stopped_train(plan: Plan, blockage: Blockage, train: TrainId | None) -> StoppedTrain | None:
+    return next((each for each in stopped_trains(plan) if (each.blockage, each.train) == (blockage, train)), None)
+
+
+def has_rest(instance: Instance, gap: Cancellation) -> bool:
+    """Whether the train goes on beyond the gap."""
+    return gap.to_call != instance.calls_of(instance.calls.train[gap.to_call])[-1]
+
+
+def ready_to_turn(plan: Plan, gap: Cancellation) -> int:
+    """When a train that ends before the gap can leave in the other direction."""
+    problem, departure = plan.problem, plan.problem.network.departure_of[gap.from_call]
+    if (arrival := problem.network.arrival_of[gap.from_call]) != NONE:
+        stands = plan.time[arrival]
+    else:  # it was to start here
+        stands = problem.network.planned[departure] + problem.source_delay[departure] - TIME_TO_TURN
+    return max(int(stands), problem.scenario.now or 0) + TIME_TO_TURN
+
+
+def ending_text(instance: Instance, ending: Cancellation, partner: TrainId | None = None) -> str:
+    """`SPR 8670 ends at Boskoop and starts again from Waddinxveen`."""
+    train, calls = instance.train_name(ending.from_call), instance.calls_of(instance.calls.train[ending.from_call])
+    here, there = instance.station_name(ending.from_call), instance.station_name(ending.to_call)
+    goes_on = has_rest(instance, ending)
+    if ending.from_call == calls[0]:
+        return f"{train} starts from {there} instead of {here}" if goes_on else f"{train} is cancelled"
+    if partner is not None:
+        return f"{train} ends at {here} and turns back as {instance.trains.name[partner]}"
+    return f"{train} ends at {here}" + f" and starts again from {there}" * goes_on
+
+
+def _waiting(plan: Plan, order: TrainOrder, blockage: Blockage) -> list[StoppedTrain]:
+    problem, lines, active, found = plan.problem, order.layout, order.running.active, []
+    entry, at = lines.passages.entry, order.node_times(plan.time)
+    ready, now = order.ready_times(at), problem.scenario.now or 0
     for stretch in entering(lines, blockage, active):
-        waits = waiting_place(lines, stretch[0], active)
-        stopped = [
-            each
-            for each in (waits, stretch[0])
-            if ready[passages.entry[each]] < min(blockage.end, at[passages.entry[each]])
-        ]
-        if not stopped or at[passages.entry[stretch[0]]] < blockage.end:
+        places = (waiting_place(lines, stretch[0], active), stretch[0])
+        stops = [each for each in places if ready[entry[each]] < min(blockage.end, at[entry[each]])]
+        if not stops or at[entry[stretch[0]]] < blockage.end:
             continue
-        node, first = passages.entry[stopped[0]], int(passages.call[stopped[0]])
-        train = int(calls.train[first])
-        own = instance.calls_of(train)
-        first = max((call for call in range(own[0], first + 1) if calls.alighting[call]), default=own[0])
-        beyond = range(passages.call[stretch[-1]] + 1, own[-1])
-        last = next((call for call in beyond if calls.boarding[call]), own[-1])
-        gone = problem.departed[instance.network.departure_of[first]]
-        short = None if gone else Cancellation(first, last)
-        found.append(TrainDue(train, int(lines.nodes.station[node]), int(ready[node]), int(at[node]), short))
-    return sorted(found, key=lambda each: (each.due, each.train))
+        node, gap = entry[stops[0]], _gap(lines, lines.passages.call[stops[0]], stretch)
+        departure, due = problem.network.departure_of[gap.from_call], int(ready[node])
+        can_end = not problem.departed[departure]
+        is_open = can_end and now < blockage.end
+        deadline = max(min(due, int(plan.time[departure])), now) if is_open else due
+        train, station, leaves = int(lines.train[node]), int(lines.nodes.station[node]), int(at[node])
+        found.append(StoppedTrain(blockage, train, station, due, leaves, deadline, gap if can_end else None, is_open))
+    return found
+
+
+def _ended_short(plan: Plan, order: TrainOrder, blockage: Blockage) -> list[StoppedTrain]:
+    """The trains that would have reached the blockage while it lasts, but are cancelled there."""
+    problem, lines, found = plan.problem, order.layout, []
+    endings = [each for each in problem.scenario.disruptions if isinstance(each, Cancellation)]
+    calls, network, now = problem.instance.calls, problem.network, problem.scenario.now or 0
+    for stretch in entering(lines, blockage, ~order.running.active) if endings else ():
+        call = lines.passages.call[stretch[0]]
+        if not (ending := next((each for each in endings if each.from_call <= call < each.to_call), None)):
+            continue
+        last, arrival = ending.from_call, network.arrival_of[ending.from_call]
+        late = int(max(problem.source_delay[network.departure_of[last]], plan.lateness[arrival] * (arrival != NONE)))
+        if blockage.start <= lines.nodes.planned[lines.passages.entry[stretch[0]]] + late < blockage.end:
+            train, station, due = int(calls.train[last]), int(calls.station[last]), int(calls.departure[last]) + late
+            has_gone_on = has_rest(problem.instance, ending) and problem.departed[network.departure_of[ending.to_call]]
+            gap, is_open = replace(_gap(lines, call, stretch), from_call=last), now < blockage.end and not has_gone_on
+            deadline = max(due, now) if is_open else due
+            found.append(StoppedTrain(blockage, train, station, due, NONE, deadline, gap, is_open, ending))
+    return found
+
+
+def _gap(lines: Layout, call: CallId, stretch: range) -> Cancellation:
+    """From the last stop up to a call, to the first one beyond the passages that are closed."""
+    calls = lines.instance.calls
+    own = lines.instance.calls_of(calls.train[call])
+    before = max((each for each in range(own[0], call + 1) if calls.alighting[each]), default=own[0])
+    beyond = range(lines.passages.call[stretch[-1]] + 1, own[-1])
+    return Cancellation(before, next((each for each in beyond if calls.boarding[each]), own[-1]))
+
+
+def _paired(plan: Plan, trains: list[StoppedTrain]) -> list[StoppedTrain]:
+    """Partners are of one category, and each ends where the other would start again. The closest in time pair first."""
+    instance, now = plan.problem.instance, plan.problem.scenario.now
+    station, category = instance.calls.station, instance.trains.category
+    able = [
+        (each, gap, ready_to_turn(plan, gap))
+        for each in trains
+        if (gap := each.gap) and (each.ending == gap if each.ending else not each.has_short_wait(now))
+    ]
+    pairs = [
+        (abs(ready - other_ready), ready + other_ready, one.train, other.train)
+        for (one, gap, ready), (other, back, other_ready) in combinations(able, 2)
+        if (station[gap.from_call], station[gap.to_call]) == (station[back.to_call], station[back.from_call])
+        and category[one.train] == category[other.train]
+        and bool(one.ending) == bool(other.ending)
+        and (has_rest(instance, gap) or has_rest(instance, back))
+    ]
+    partner: dict[TrainId, TrainId] = {}
+    for *_, first, second in sorted(pairs):
+        if first not in partner and second not in partner:
+            partner |= {first: second, second: first}
+    closed = {each.train for each in trains if not each.is_open}
+    return [
+        replace(each, partner=partner.get(each.train), is_open=each.is_open and partner.get(each.train) not in closed)
+        for each in trains
+    ]

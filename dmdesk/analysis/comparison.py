@@ -8,8 +8,9 @@ import numpy as np
 from dmdesk.analysis import words
 from dmdesk.analysis.decisions import ADVICE_LABELS, Advice, Decisions, advice
 from dmdesk.analysis.listing import Column, Listing, connection_columns
-from dmdesk.analysis.meetings import meetings
+from dmdesk.analysis.meetings import Meeting, meeting_of, meetings
 from dmdesk.analysis.selection import TrainPair
+from dmdesk.analysis.stacking import stacked
 from dmdesk.common.phrases import counted
 from dmdesk.engine.plan import Plan, on_one_network
 from dmdesk.model.arrays import Ints, floats, ints
@@ -58,7 +59,7 @@ def differing(first: Plan, second: Plan) -> Ints:
 def differences(first: Plan, second: Plan, names: tuple[str, str]) -> Listing:
     """The decisions on which two plans differ, with a column of advice under each one's name.
 
-    The ids are those of `on_one_network(first, second)`.
+    The ids are those of `on_one_network(first, second)`. Row `-1 - n` is about pair `n` of `reordered`.
     """
     first, second = on_one_network(first, second)
     connections, network = differing(first, second), first.problem.network
@@ -79,17 +80,46 @@ def differences(first: Plan, second: Plan, names: tuple[str, str]) -> Listing:
         return replace(Column.sentences(name, kind, text), codes=tuple(Advice))
 
     columns = (
-        Column.times("Planned", network.planned[network.departure[connections]]),
+        Column.times("Planned", network.planned[network.departure[connections]]).keyed("planned"),
         *connection_columns(first.problem, connections),
         Column.passengers("Passengers", passengers),
-        advised(first, names[0]),
-        advised(second, names[1]),
+        advised(first, names[0]).keyed("first"),
+        advised(second, names[1]).keyed("second"),
     )
-    return Listing(connections, columns)
+    both = Listing(connections, columns), _other_orders(first, second)
+    planned = np.concatenate([each.column("planned").values for each in both])
+    return stacked(*both, ints(np.argsort(planned, kind="stable")))
 
 
-def _swaps(plan: Plan) -> set[tuple[TrainPair, int]]:
-    return {(trains, each.station) for trains, each in meetings(plan).items() if each.is_swap}
+def reordered(first: Plan, second: Plan) -> list[TrainPair]:
+    """The pairs of trains that change places in only one of two plans, or at another station."""
+    one, other = (
+        {(trains, each.station) for trains, each in meetings(plan).items() if each.is_swap} for plan in (first, second)
+    )
+    return sorted({trains for trains, _ in one ^ other})
+
+
+def _other_orders(first: Plan, second: Plan) -> Listing:
+    """With the keys of `differences`. The train that a swap lets go first stands in the place of the feeder."""
+    instance, pairs = first.problem.instance, reordered(first, second)
+    ways = [[meeting_of(plan, trains) for trains in pairs] for plan in (first, second)]
+    swaps = [next(each.precedence for each in both if each and each.is_swap) for both in zip(*ways, strict=True)]
+    names = instance.trains.name
+
+    def advised(way: list[Meeting | None]) -> Column:
+        kind = ints([Advice.WAIT if each and each.is_swap else Advice.SAFE for each in way])  # a swap is an order too
+        texts = [each.label(instance) if each else "They do not meet" for each in way]
+        return Column.sentences("", kind, texts.__getitem__)
+
+    columns = (
+        Column.times("", instance.calls.departure[[each.reverse.feeder_call for each in swaps]]).keyed("planned"),
+        Column.names("", [each.station for each in swaps], instance.stations.name).keyed("station"),
+        Column.names("", range(len(swaps)), [names[each.train] for each in swaps]).keyed("feeder"),
+        Column.names("", range(len(swaps)), [names[each.before] for each in swaps]).keyed("train"),
+        advised(ways[0]).keyed("first"),
+        advised(ways[1]).keyed("second"),
+    )
+    return Listing(-1 - ints(range(len(pairs))), columns)
 
 
 class PlanChanges:
@@ -100,6 +130,7 @@ class PlanChanges:
         self.connections = differing(before, after)
         """Those on which the advice changed, by their numbers in `self.after`."""
         self.calls = frozenset(map(after.problem.network.calls_joined, self.connections.tolist()))
+        self.reordered = frozenset(reordered(before, after))
         self.newly_rerouted = ints(np.flatnonzero(after.rerouted & ~before.rerouted))
         self.newly_stranded = ints(np.flatnonzero(after.stranded & ~before.stranded))
         self.added_delay = after.total_delay - before.total_delay
@@ -109,10 +140,10 @@ class PlanChanges:
         """`Advice changed on 2 connections; passenger delay +35 min; 46 passengers newly rerouted`."""
         count, passengers = len(self.connections), self.after.problem.groups.passengers
         parts = [f"Advice changed on {counted(count, 'connection')}" if count else "No advice changed"]
-        if reordered := len({pair for pair, _ in _swaps(self.before) ^ _swaps(self.after)}):
+        if self.reordered:
             parts = [
                 *parts[: bool(count)],
-                f"{'the' if count else 'The'} order changed for {counted(reordered, 'pair')} of trains",
+                f"{'the' if count else 'The'} order changed for {counted(len(self.reordered), 'pair')} of trains",
             ]
         if abs(self.added_delay) >= words.NEGLIGIBLE:
             parts.append(f"passenger delay {words.passenger_delay(self.added_delay, signed=True)}")

@@ -1,167 +1,146 @@
-"""Each train that a blocked line stops: what it does now, the other way out, and what to announce."""
+"""Whether a train that a blocked line stops should wait or end short.
+
+The advice counts on no spare vehicle. The rest of a train runs only if a train from the other side turns back for it.
+"""
 
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
-
-import numpy as np
+from enum import Enum, auto
 
 from dmdesk.analysis import words
-from dmdesk.analysis.blocked_line import BlockageAdvice, TrainDue, trains_due
-from dmdesk.analysis.entries import edited
-from dmdesk.common.phrases import listed
+from dmdesk.analysis.blocked_line import (
+    SHORT_WAIT,
+    TIME_TO_TURN,
+    StoppedTrain,
+    has_rest,
+    ready_to_turn,
+    stopped_train,
+)
+from dmdesk.analysis.entries import Entry, edited
 from dmdesk.engine.plan import Plan, evaluate_like
 from dmdesk.engine.problem import Problem
-from dmdesk.engine.track.running import blockages, entering
-from dmdesk.model.arrays import NONE, GroupId, TrainId
-from dmdesk.model.clock import MINUTE, clock_text
-from dmdesk.model.instance import Instance
-from dmdesk.model.scenario import Blockage, Cancellation
+from dmdesk.model.arrays import NONE
+from dmdesk.model.clock import MINUTE
+from dmdesk.model.scenario import Cancellation, Delay
+from dmdesk.model.timetable import EventKind
 
-_MOST_STEPS, _MOST_DESTINATIONS = 4, 4
-
-
-@dataclass(frozen=True)
-class StoppedTrain:
-    blockage: Blockage
-    due: TrainDue
-    deadline: int
-    """When it would leave the last stop at which it can end."""
-    is_open: bool
-    ends_short: bool
-    """The scenario has `due.ending_short`. The train then has no time at which it `leaves`."""
-
-    def sentence(self, instance: Instance) -> str:
-        """What it does in its plan."""
-        if self.ends_short and self.due.ending_short:
-            return ending_text(instance, self.due.ending_short)
-        train, station = instance.trains.name[self.due.train], instance.stations.name[self.due.waits_at]
-        return f"{train} waits at {station} until {words.public_time(self.due.leaves)}"
+_FOR_GETTING_OFF = 5
+"""The minutes that ending short must save for each passenger whom it puts off the train."""
+REST_OF_THE_TRAIN = (
+    "No spare vehicle is assumed. Two trains that end short on opposite sides turn back in each other's place, in "
+    f"{TIME_TO_TURN // MINUTE} minutes. Without such a partner, the rest of a train is cancelled. "
+    "Crews are not checked."
+)
 
 
-_found: WeakKeyDictionary[Plan, list[StoppedTrain]] = WeakKeyDictionary()
+class Way(Enum):
+    WAIT = auto()
+    END_SHORT = auto()
+    """With its partner, or else with the rest cancelled."""
+    SPARE_VEHICLE = auto()
+    """It ends short alone, and another vehicle runs the rest."""
 
 
-def stopped_trains(plan: Plan) -> list[StoppedTrain]:
-    """For all blockages, by deadline. Those that have been ended short are included."""
-    if plan not in _found:
-        found = [each for blockage in blockages(plan.problem.scenario) for each in _stopped_by(plan, blockage)]
-        _found[plan] = sorted(found, key=lambda each: (each.deadline, each.due.train))
-    return _found[plan]
+@dataclass(frozen=True, eq=False)
+class BlockageAdvice:
+    """Two plans with the same decisions otherwise."""
+
+    waiting: Plan
+    ending_short: Plan
+
+    @property
+    def saves(self) -> float:
+        """The passenger-minutes that ending short saves. Negative if waiting is better."""
+        return self.waiting.total_delay - self.ending_short.total_delay
 
 
-def stopped_train(plan: Plan, blockage: Blockage, train: TrainId | None) -> StoppedTrain | None:
-    return next((each for each in stopped_trains(plan) if (each.blockage, each.due.train) == (blockage, train)), None)
+def way_taken(plan: Plan, stopped: StoppedTrain) -> Way:
+    if not stopped.ending:
+        return Way.WAIT
+    has_spare = stopped.partner is None and has_rest(plan.problem.instance, stopped.ending)
+    return Way.SPARE_VEHICLE if has_spare else Way.END_SHORT
+
+
+def decided_together(plan: Plan, stopped: StoppedTrain) -> list[StoppedTrain]:
+    """The train, and then its partner if it has one."""
+    return [stopped, *filter(None, [stopped_train(plan, stopped.blockage, stopped.partner)])]
 
 
 def weigh(plan: Plan, stopped: StoppedTrain) -> BlockageAdvice:
-    """Waiting and ending short, of which one is the plan itself."""
-    due = stopped.due
-    if stopped.ends_short:
-        return BlockageAdvice(due, with_ending(plan, stopped, None), plan)
-    return BlockageAdvice(due, plan, with_ending(plan, stopped, due.ending_short) if due.ending_short else None)
+    """One of the two is the plan itself. The train must be open to a decision."""
+    if stopped.ending:
+        return BlockageAdvice(going(plan, stopped, Way.WAIT), plan)
+    return BlockageAdvice(plan, going(plan, stopped, Way.END_SHORT))
 
 
-def with_ending(plan: Plan, stopped: StoppedTrain, ending: Cancellation | None) -> Plan:
-    """The plan in which the train ends short in this way, or with None waits."""
-    problem, old = plan.problem, stopped.due.ending_short if stopped.ends_short else None
-    scenario = edited(problem.scenario, filter(None, [ending]), filter(None, [old]))
+def why_wait(plan: Plan, stopped: StoppedTrain, saves: float) -> str:
+    """Why a train should wait, if ending short `saves` so many passenger-minutes. Empty if it should not."""
+    problem, amount = plan.problem, words.passenger_delay(abs(saves))
+    if saves <= -words.NEGLIGIBLE:
+        return f"Waiting saves {amount} of passenger delay."
+    if saves < words.NEGLIGIBLE:
+        return "Ending short saves nothing."
+    if not stopped.ending and stopped.has_short_wait(problem.scenario.now):
+        return f"Ending short would save {amount}, but the wait is under {SHORT_WAIT // MINUTE} minutes."
+    trains, network = decided_together(plan, stopped), problem.network
+    on_board = [each.gap.from_call for each in trains if each.gap and network.arrival_of[each.gap.from_call] != NONE]
+    put_off = float(problem.planned_flows.on_departure[network.departure_of[on_board]].sum())
+    if saves <= _FOR_GETTING_OFF * put_off + problem.settings.hold_cost * len(trains):
+        trouble = f"putting {words.passengers(put_off)} off" if put_off else "an order"
+        return f"Ending short would save {amount}, which is not worth {trouble}."
+    return ""
+
+
+def going(plan: Plan, stopped: StoppedTrain, way: Way) -> Plan:
+    """The plan in which the train goes this way."""
+    problem = plan.problem
+    scenario = edited(problem.scenario, *entries_for(plan, stopped, way))
     return evaluate_like(Problem(problem.instance, scenario, problem.overrides, problem.settings), plan)
 
 
-def without_the_rest(instance: Instance, ending: Cancellation) -> Cancellation:
-    """The same ending, where the train does not start again beyond the blockage."""
-    return Cancellation(ending.from_call, instance.calls_of(instance.calls.train[ending.from_call])[-1])
+def entries_for(plan: Plan, stopped: StoppedTrain, way: Way) -> tuple[list[Entry], list[Entry]]:
+    """What to add to the scenario, and what to remove. The train's own cancellation comes first."""
+    instance, scenario, trains = plan.problem.instance, plan.problem.scenario, decided_together(plan, stopped)
+    gaps = [each.gap for each in trains if each.gap]
+    endings = [each.ending for each in trains if each.ending]
+    restarts = {(each.to_call, EventKind.DEPARTURE) for each in endings}
+    old: list[Entry] = [each for each in scenario.delays if (each.call, each.event) in restarts and not each.reported]
+    if way == Way.WAIT:
+        new = []
+    elif way == Way.SPARE_VEHICLE:
+        new = _starting_again(plan, gaps[0], (scenario.now or 0) + TIME_TO_TURN, old)
+    elif len(gaps) == 1:
+        new = [Cancellation(gaps[0].from_call, instance.calls_of(stopped.train)[-1])]
+    else:
+        turns = zip(gaps, (ready_to_turn(plan, each) for each in reversed(gaps)), strict=True)
+        new = [entry for gap, ready in turns for entry in _starting_again(plan, gap, ready, old)]
+    return new, [*endings, *old]
 
 
-def ending_text(instance: Instance, ending: Cancellation) -> str:
-    """`SPR 8670 ends at Boskoop and starts again from Waddinxveen`."""
-    train, calls = instance.train_name(ending.from_call), instance.calls_of(instance.calls.train[ending.from_call])
-    here, there = instance.station_name(ending.from_call), instance.station_name(ending.to_call)
-    starts_again = ending.to_call != calls[-1]
-    if ending.from_call == calls[0]:
-        return f"{train} starts from {there} instead of {here}" if starts_again else f"{train} is cancelled"
-    return f"{train} ends at {here}" + f" and starts again from {there}" * starts_again
+def assumption(plan: Plan, stopped: StoppedTrain, short: Plan) -> str:
+    """What becomes of the rest of the train in a plan in which it ends short."""
+    instance, trains = plan.problem.instance, decided_together(plan, stopped)
+    name, network = instance.trains.name, short.problem.network
+
+    def rest(of: StoppedTrain) -> str:
+        assert of.gap
+        leaves = words.public_time(short.time[network.departure_of[of.gap.to_call]])
+        return f"{name[of.train]} from {instance.station_name(of.gap.to_call)} at {leaves}"
+
+    going_on = [each for each in trains if each.gap and has_rest(instance, each.gap)]
+    if not going_on:
+        return f"{name[stopped.train]} has no further stop beyond the blockage."
+    if way_taken(plan, stopped) == Way.SPARE_VEHICLE:
+        return f"A spare vehicle runs {rest(stopped)}. Crews are not checked."
+    if stopped.partner is None:
+        return "No train from the other side can turn back for it, so the rest is cancelled."
+    turns = [f"The vehicle of {name[each.partner or 0]} runs {rest(each)}." for each in going_on]
+    return " ".join([f"{name[stopped.partner]} ends short too.", *turns, "Crews are not checked."])
 
 
-def blockage_announcement(plan: Plan, stopped: StoppedTrain) -> list[str]:
-    """The closure, what a train of this plan does, and how those who meant to ride it through the blockage go on."""
-    instance, blockage = plan.problem.instance, stopped.blockage
-    here, there = (instance.stations.name[each] for each in (blockage.from_station, blockage.to_station))
-    closed = f"The line between {here} and {there} is closed until about {clock_text(blockage.end)}."
-    sharing: dict[str, list[GroupId]] = {}
-    for group in _riding(plan, stopped):
-        if (step := _next_step(plan, group, stopped)) is not None:
-            sharing.setdefault(step, []).append(group)
-    passengers, lines = plan.problem.groups.passengers, [closed, f"{stopped.sentence(instance)}."]
-    for step in sorted(sharing, key=lambda step: -passengers[sharing[step]].sum())[:_MOST_STEPS]:
-        groups = sorted(sharing[step], key=lambda group: -passengers[group])
-        places = dict.fromkeys(instance.stations.name[each] for each in instance.demand.destination[groups])
-        late = np.maximum(plan.arrival[groups] - plan.problem.groups.planned_arrival[groups], 0) // MINUTE
-        arriving = f"{'up to ' * bool(np.ptp(late))}{words.how_late(int(late.max()) * MINUTE)}"
-        advice = f"{step}, arriving {arriving}" if step else "no onward train"
-        lines.append(f"For {listed(list(places), _MOST_DESTINATIONS)}: {advice}.")
-    return lines
-
-
-def _stopped_by(plan: Plan, blockage: Blockage) -> list[StoppedTrain]:
-    problem, found = plan.problem, []
-    now, departure_of = problem.scenario.now, problem.network.departure_of
-    is_over = now is not None and now >= blockage.end
-    for due, ends_short in [(each, False) for each in trains_due(plan, blockage)] + _ended_short(plan, blockage):
-        deadline, is_open = due.due, due.ending_short is not None and not is_over
-        if due.ending_short and not ends_short:
-            deadline = min(deadline, int(plan.time[departure_of[due.ending_short.from_call]]))
-        found.append(StoppedTrain(blockage, due, max(deadline, (now or 0) * is_open), is_open, ends_short))
-    return found
-
-
-def _ended_short(plan: Plan, blockage: Blockage) -> list[tuple[TrainDue, bool]]:
-    """The trains that would have reached the blockage while it lasts, but are cancelled there."""
-    problem, order = plan.problem, plan.problem.train_order
-    endings = [each for each in problem.scenario.disruptions if isinstance(each, Cancellation)]
-    if not (order and endings):
-        return []
-    calls, network, lines, found = problem.instance.calls, problem.network, order.layout, []
-    for stretch in entering(lines, blockage, ~order.running.active):
-        call = lines.passages.call[stretch[0]]
-        if ending := next((each for each in endings if each.from_call <= call < each.to_call), None):
-            first, arrival = ending.from_call, network.arrival_of[ending.from_call]
-            late = int(
-                max(problem.source_delay[network.departure_of[first]], plan.lateness[arrival] * (arrival != NONE))
-            )
-            if blockage.start <= lines.nodes.planned[lines.passages.entry[stretch[0]]] + late < blockage.end:
-                due = int(calls.departure[first]) + late
-                found.append((TrainDue(int(calls.train[first]), int(calls.station[first]), due, NONE, ending), True))
-    return found
-
-
-def _riding(plan: Plan, stopped: StoppedTrain) -> list[GroupId]:
-    """The groups that planned to be on the train where it enters the blockage."""
-    problem, order = plan.problem, plan.problem.train_order
-    assert order
-    passages, everywhere = order.layout.passages, np.ones_like(order.running.active)
-    calls = passages.call[
-        [each for stretch in entering(order.layout, stopped.blockage, everywhere) for each in stretch]
-    ]
-    departures = problem.network.departure_of[calls[problem.instance.calls.train[calls] == stopped.due.train]]
-    leg, departure = problem.baseline.routes.runs(problem.network)
-    groups = np.unique(problem.baseline.routes.group[leg[np.isin(departure, departures)]])
-    return groups[problem.groups.passengers[groups] > 0].tolist()
-
-
-def _next_step(plan: Plan, group: GroupId, stopped: StoppedTrain) -> str | None:
-    """Empty if no route is left. None if the group turns off before it reaches a station of the train."""
-    problem, legs = plan.problem, plan.routes.legs(group)
-    if plan.without_route[group] or not legs:
-        return ""
-    instance, train = problem.instance, problem.network.train
-    planned = {leg.board: leg.alight for leg in problem.baseline.routes.legs(group)}
-    if any(train[leg.board] == stopped.due.train and planned.get(leg.board) == leg.alight for leg in legs):
-        return f"stay with {instance.trains.name[stopped.due.train]}"
-    ahead = [leg.board for leg in legs if not problem.departed[leg.board]]
-    board = next((each for each in ahead if each not in planned), ahead[0] if ahead else NONE)
-    if board == NONE:
-        return "stay on board"
-    if problem.network.station[board] not in instance.calls.station[instance.calls_of(stopped.due.train)]:
-        return None
-    return f"take {words.to_take(problem, board, int(plan.time[board]), name_station=True)}"
+def _starting_again(plan: Plan, gap: Cancellation, ready: int, removed: list[Entry]) -> list[Entry]:
+    """The gap, and the delay with which the rest starts when its vehicle is `ready`."""
+    instance = plan.problem.instance
+    late = Delay(gap.to_call, EventKind.DEPARTURE, ready - int(instance.calls.departure[gap.to_call]))
+    known = [each for each in plan.problem.scenario.delays if (each.call, each.event) == (late.call, late.event)]
+    seconds = max((each.seconds for each in known if each not in removed), default=0)
+    return [gap, late] if has_rest(instance, gap) and late.seconds > seconds else [gap]

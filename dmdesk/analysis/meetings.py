@@ -1,11 +1,11 @@
 """Pairs of trains that want the same track, and who goes first in a plan."""
 
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 from dmdesk.analysis import words
 from dmdesk.analysis.precedence import Precedence, closest_precedence, giving_way, swaps
 from dmdesk.analysis.selection import TrainPair
+from dmdesk.common.remembering import remembered
 from dmdesk.engine.plan import Plan
 from dmdesk.engine.problem import Problem
 from dmdesk.model.arrays import StationId
@@ -63,14 +63,10 @@ class Meeting:
         return f"{train} waits {words.duration(seconds)} at {station}" if seconds > 0 else ""
 
 
-_found: WeakKeyDictionary[Plan, dict[TrainPair, Meeting]] = WeakKeyDictionary()
-
-
+@remembered
 def meetings(plan: Plan) -> dict[TrainPair, Meeting]:
     """The swaps, the overridden orders, and the long waits for a train that keeps its planned turn."""
-    if plan not in _found:
-        _found[plan] = _find(plan) if plan.problem.train_order else {}
-    return _found[plan]
+    return _find(plan) if plan.problem.train_order else {}
 
 
 def meeting_of(plan: Plan, trains: TrainPair) -> Meeting | None:

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from dmdesk.common.remembering import remembered
 from dmdesk.engine.plan import Plan, evaluate_like
 from dmdesk.engine.problem import Problem
 from dmdesk.engine.propagation import Deadlock
@@ -75,9 +75,9 @@ def swaps(plan: Plan) -> list[Precedence]:
     order = plan.problem.train_order
     if order is None:
         return []
-    lines, times = order.layout, _node_times(order, plan)
+    lines, times = order.layout, _node_times(plan)
     first, second = order.reversed_pairs.T
-    train = lines.instance.calls.train[lines.nodes.call]
+    train = lines.train
     stretches: dict[tuple[int, int, bool], list[tuple[int, int]]] = {}
     for at in np.lexsort((second, order.place[first])).tolist():
         one, two = int(first[at]), int(second[at])
@@ -93,7 +93,7 @@ def giving_way(plan: Plan, least_wait: int = 1) -> list[Precedence]:
     order = plan.problem.train_order
     if order is None:
         return []
-    times, (tail, head, duration, ahead, behind) = _node_times(order, plan), order.separations
+    times, (tail, head, duration, ahead, behind) = _node_times(plan), order.separations
     binds = (
         (head == behind) & (times.at[tail] + duration == times.at[head]) & (times.at - times.ready >= least_wait)[head]
     )
@@ -106,11 +106,11 @@ def closest_precedence(plan: Plan, one: TrainId, other: TrainId, named: Override
     order, traffic = plan.problem.train_order, plan.problem.traffic
     if order is None or traffic is None:
         return None
-    lines, times = order.layout, _node_times(order, plan)
+    lines, times = order.layout, _node_times(plan)
     pairs = [uses] if named and (uses := traffic.uses(named)) else []
     if not pairs or lines.opposed(*pairs[0]):
         resource, use = lines.rules.resource, lines.rules.use[order.place[lines.rules.use] != NONE]
-        mine, theirs = (use[lines.instance.calls.train[lines.nodes.call[use]] == train] for train in (one, other))
+        mine, theirs = (use[lines.train[use] == train] for train in (one, other))
         pairs = [(int(mine[i]), int(theirs[j])) for i, j in np.argwhere(resource[mine, None] == resource[theirs])]
     if not pairs:
         return None
@@ -148,7 +148,7 @@ def in_the_way(plan: Plan, event: EventId) -> Obstruction | None:
     order = plan.problem.train_order
     if order is None or plan.problem.cancelled[event] or plan.hold[event]:
         return None
-    times, nodes, running = _node_times(order, plan), order.layout.nodes, order.running
+    times, nodes, running = _node_times(plan), order.layout.nodes, order.running
     tail, head, duration, ahead, behind = order.separations
     node = event
     while node != NONE:
@@ -183,13 +183,10 @@ def conflicts(plan: Plan) -> list[Conflict]:
     )
 
 
-_known_times: WeakKeyDictionary[Plan, "_NodeTimes"] = WeakKeyDictionary()
-
-
-def _node_times(order: TrainOrder, plan: Plan) -> "_NodeTimes":
-    if plan not in _known_times:
-        _known_times[plan] = _NodeTimes(order, plan)
-    return _known_times[plan]
+@remembered
+def _node_times(plan: Plan) -> "_NodeTimes":
+    assert plan.problem.train_order
+    return _NodeTimes(plan.problem.train_order, plan)
 
 
 class _NodeTimes:
@@ -205,13 +202,13 @@ class _NodeTimes:
         """Of two trains over a stretch, from their nodes on its first section and on its last."""
         assert self.traffic
         lines, (first, second), (last, waiting) = self.order.layout, begin, end
-        nodes, train = lines.nodes, lines.instance.calls.train
+        nodes = lines.nodes
         while (behind := lines.opposed(last, waiting)) and (onward := self._further(last, waiting)):
             last, waiting = onward
         precedence = Precedence(
             station=int(nodes.station[first]),
-            train=int(train[nodes.call[first]]),
-            before=int(train[nodes.call[second]]),
+            train=int(lines.train[first]),
+            before=int(lines.train[second]),
             crossing=None,
             time=int(self.at[first]),
             follows=int(self.at[waiting]),
@@ -243,14 +240,14 @@ class _NodeTimes:
 
 
 def _conflict(lines: Layout, time: Ints, first: int, second: int, planned: bool) -> Conflict:
-    nodes, exit, train = lines.nodes, lines.rules.exit, lines.instance.calls.train
+    nodes, exit = lines.nodes, lines.rules.exit
     head_on = lines.opposed(first, second)
     near, far = (exit[second], second) if head_on else (second, exit[second])
     lead, lag = int(time[near] - time[first]), int(time[exit[first]] - time[far])
     share = min(max(lead / ((lead + lag) or 1), 0), 1)
     return Conflict(
-        int(train[nodes.call[first]]),
-        int(train[nodes.call[second]]),
+        int(lines.train[first]),
+        int(lines.train[second]),
         int(nodes.station[first]),
         int(nodes.station[exit[first]]),
         round(time[first] + share * (time[exit[first]] - time[first])),

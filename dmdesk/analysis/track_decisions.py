@@ -7,14 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dmdesk.analysis.ending_short import StoppedTrain, stopped_trains, weigh
+from dmdesk.analysis.blocked_line import StoppedTrain, stopped_trains
+from dmdesk.analysis.ending_short import weigh, why_wait
 from dmdesk.analysis.listing import Column, Listing
 from dmdesk.analysis.meetings import Meeting, meeting_of, meetings
 from dmdesk.analysis.precedence import other_outcome
 from dmdesk.analysis.selection import Selection, TrainPair
 from dmdesk.engine.plan import Plan
-from dmdesk.model.arrays import NONE, flags, ints
+from dmdesk.model.arrays import NONE, TrainId, flags, ints
 from dmdesk.model.clock import clock_text
+from dmdesk.model.scenario import Blockage
 
 
 class TrackAdvice(Enum):
@@ -58,11 +60,9 @@ class TrackDecisions:
         self.ids = -1 - ints(range(len(self.rows)))
         self.deadline = ints([_deadline(row) for row in self.rows])
         self.open = flags([(row.precedence if isinstance(row, Meeting) else row).is_open for row in self.rows])
-        self.overridden = flags(
-            [bool(row.override if isinstance(row, Meeting) else row.ends_short) for row in self.rows]
-        )
+        self.overridden = flags([bool(row.override if isinstance(row, Meeting) else row.ending) for row in self.rows])
         self.waits = flags(
-            [row.precedence.wait > 0 if isinstance(row, Meeting) else not row.ends_short for row in self.rows]
+            [row.precedence.wait > 0 if isinstance(row, Meeting) else not row.ending for row in self.rows]
         )
         self.needs_order = flags([not isinstance(row, Meeting) or row.is_swap for row in self.rows])
         """Left alone, the trains would not know what to do."""
@@ -74,7 +74,7 @@ class TrackDecisions:
         row = self.row(row_id)
         if isinstance(row, Meeting):
             return Selection(meeting=row.trains)
-        return Selection(blockage=row.blockage, train=row.due.train)
+        return Selection(blockage=row.blockage, train=row.train)
 
     def id_of(self, selection: Selection) -> int | None:
         if selection.meeting is None and selection.blockage is None:
@@ -92,14 +92,18 @@ class TrackDecisions:
 
     def costs(self, ids: Iterable[int]) -> Iterator[tuple[int, float]]:
         """The passenger-minutes that the opposite of what the plan does would add. NaN where it is not possible."""
+        of_partner: dict[tuple[Blockage, TrainId | None], float] = {}
         for row_id in ids:
             if not self.open[-1 - row_id]:
                 continue
             if isinstance(row := self.row(row_id), Meeting):
                 other = other_outcome(self.plan, row.precedence)
                 yield row_id, other.total_delay - self.plan.total_delay if other else np.nan
+            elif (row.blockage, row.train) in of_partner:
+                yield row_id, of_partner[row.blockage, row.train]
             else:
-                yield row_id, weigh(self.plan, row).saves * (1 if row.ends_short else -1)
+                of_partner[row.blockage, row.partner] = cost = weigh(self.plan, row).saves * (1 if row.ending else -1)
+                yield row_id, cost
 
     def listing(self, costs: Mapping[int, float]) -> Listing:
         """With the keys of the list of connections. The train that goes first stands in the place of the feeder."""
@@ -129,13 +133,13 @@ class TrackDecisions:
             if row.override:
                 advice, label = TrackAdvice.OVERRIDE, f"Override: {label}"
             return _Cells(row.station, first.train, first.before, max(first.wait, 0), advice, label, cost, note)
-        due, advice = row.due, TrackAdvice.ENDS_SHORT if row.ends_short else TrackAdvice.BLOCKED
-        if not (row.ends_short or np.isnan(cost)):
-            ends = -cost > problem.settings.hold_cost + 1e-6
+        advice, note = TrackAdvice.ENDS_SHORT if row.ending else TrackAdvice.BLOCKED, "Blocked line"
+        if not (row.ending or np.isnan(cost)):
+            ends = not why_wait(self.plan, row, -cost)
             advice, cost = (TrackAdvice.END_SHORT, -cost) if ends else (TrackAdvice.WAIT_FOR_THE_LINE, cost)
-        wait = np.nan if row.ends_short else due.leaves - due.due
-        note = "Not ordered yet" if advice == TrackAdvice.END_SHORT else "Blocked line"
-        return _Cells(due.waits_at, NONE, due.train, wait, advice, _STOPPED_LABELS[advice], cost, note)
+            note = "Not ordered yet" if ends else "Not worth ending short" if cost < 0 else note
+        wait = np.nan if row.ending else row.leaves - row.due
+        return _Cells(row.waits_at, NONE, row.train, wait, advice, _STOPPED_LABELS[advice], cost, note)
 
 
 def _deadline(row: Meeting | StoppedTrain) -> int:

@@ -6,17 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dmdesk.analysis import words
-from dmdesk.analysis.blocked_line import NO_REST_OF_THE_TRAIN, REST_OF_THE_TRAIN
+from dmdesk.analysis.blockage_announcement import blockage_announcement
+from dmdesk.analysis.blocked_line import StoppedTrain, has_rest, stopped_train
 from dmdesk.analysis.causes import Cause, Causes
-from dmdesk.analysis.ending_short import (
-    StoppedTrain,
-    blockage_announcement,
-    ending_text,
-    stopped_train,
-    weigh,
-    with_ending,
-    without_the_rest,
-)
+from dmdesk.analysis.ending_short import Way, assumption, going, weigh, why_wait
 from dmdesk.analysis.inspection import gains_by_destination
 from dmdesk.analysis.listing import Listing
 from dmdesk.analysis.meetings import Meeting, meeting_of
@@ -78,36 +71,31 @@ def inspect_meeting(plan: Plan, meeting: Meeting) -> TwoWays:
 
 
 def inspect_stopped(plan: Plan, stopped: StoppedTrain) -> TwoWays:
-    instance, due = plan.problem.instance, stopped.due
-    title = _title(plan, instance.stations.name[due.waits_at], stopped.deadline, stopped.is_open)
-    if not (stopped.is_open and due.ending_short):
-        why = "the line is open again" if due.ending_short else "it has left its last stop before the blockage"
-        return TwoWays(title, f"Nothing to decide: {why}.", announcements=blockage_announcement(plan, stopped))
+    instance, gap = plan.problem.instance, stopped.gap
+    title = _title(plan, instance.stations.name[stopped.waits_at], stopped.deadline, stopped.is_open)
+    announcements = blockage_announcement(plan, stopped)
+    if not (stopped.is_open and gap):
+        why = "the line is open again" if gap else "it has left its last stop before the blockage"
+        why = "it has ended short" if stopped.ending else why
+        return TwoWays(title, f"Nothing to decide: {why}.", announcements=announcements)
     advice = weigh(plan, stopped)
-    waiting, short, amount = advice.waiting, advice.ending_short, words.passenger_delay(abs(advice.saves))
-    assert short
-    if advice.should_end_short:
-        verdict = f"Ending short saves {amount} of passenger delay."
-        verdict += " The train waits until you order it." * (not stopped.ends_short)
-    elif advice.saves < -words.NEGLIGIBLE:
-        verdict = f"Waiting saves {amount} of passenger delay."
-    else:
-        verdict = f"Ending short saves {amount} of passenger delay, which is not worth an order."
-    waits = stopped_train(waiting, stopped.blockage, due.train) or stopped
-    notes, whole = [NO_REST_OF_THE_TRAIN], without_the_rest(instance, due.ending_short)
-    if whole != due.ending_short:
-        saves = waiting.total_delay - with_ending(plan, stopped, whole).total_delay
-        effect = f"{'saves' if saves > 0 else 'costs'} {words.passenger_delay(abs(saves))}"
-        effect = f"{effect} against waiting" if abs(saves) >= words.NEGLIGIBLE else "is no better than waiting"
-        notes = [REST_OF_THE_TRAIN, f"If the rest does not run, ending short {effect}."]
+    waiting, short, reason = advice.waiting, advice.ending_short, why_wait(plan, stopped, advice.saves)
+    verdict = f"Ending short saves {words.passenger_delay(advice.saves)} of passenger delay."
+    verdict += " The train waits until you order it." * (not stopped.ending)
+    advised = stopped_train(waiting if reason else short, stopped.blockage, stopped.train) or stopped
+    notes = [assumption(plan, stopped, short)]
+    if stopped.partner is None and not stopped.ending and has_rest(instance, gap):
+        saves = plan.total_delay - going(plan, stopped, Way.SPARE_VEHICLE).total_delay
+        effect = f"would save {words.passenger_delay(saves)}" if saves >= words.NEGLIGIBLE else "would save nothing"
+        notes.append(f"With a spare vehicle at {instance.station_name(gap.to_call)}, ending short {effect}.")
     return TwoWays(
         title,
-        verdict,
+        reason or verdict,
         [("", "Wait", "End short"), *_passenger_lines(waiting, short)],
         gains_by_destination(waiting, short, "if the train waits", "if it ends short"),
         notes=notes,
-        announcements=blockage_announcement(plan, stopped),
-        advice=ending_text(instance, due.ending_short) if advice.should_end_short else waits.sentence(instance),
+        announcements=announcements,
+        advice=advised.sentence(instance),
     )
 
 

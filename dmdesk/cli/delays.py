@@ -29,7 +29,7 @@ def run(args: Namespace) -> int:
     instance = read_instance(args.instance, needs_demand=False)
     earlier = read_scenario(args.earlier, instance) if args.earlier else None
     live = live_scenario(read_update(args.realtime, instance), instance, str(args.realtime), earlier)
-    scenario = replace(live.scenario, now=None, past_holds=()) if args.no_clock else live.scenario
+    scenario = replace(live.scenario, now=None, past_holds=(), past_waits=()) if args.no_clock else live.scenario
     write_scenario(scenario, instance, args.out, style_named(args.csv))
     if scenario.now is not None:
         live.summary.result.append("The current time: trains that have left by then cannot be held")

@@ -146,7 +146,11 @@ class Follower:
         fed = before.scenario if before else _as_if_fed(present)
         carried_out = present if now is None else shown.plan.scenario_at(now)
         earlier = replace(
-            fed, now=carried_out.now, past_holds=carried_out.past_holds, extra_trains=present.extra_trains
+            fed,
+            now=carried_out.now,
+            past_holds=carried_out.past_holds,
+            past_waits=carried_out.past_waits,
+            extra_trains=present.extra_trains,
         )
         live = live_scenario(update, shown.instance, self.source.name, earlier, before.entities if before else None)
 

@@ -8,8 +8,8 @@ from typing import Self
 import numpy as np
 
 from dmdesk.analysis import words
+from dmdesk.analysis.blocked_line import stopped_trains
 from dmdesk.analysis.changing import changing
-from dmdesk.analysis.ending_short import stopped_trains
 from dmdesk.analysis.meetings import meetings, order_overrides, override_count
 from dmdesk.desk.history import DeskState, Inputs
 from dmdesk.engine.plan import Plan, evaluate_like, no_wait, on_one_network

@@ -1,7 +1,8 @@
 """What a controller can decide about the track: who goes first, a blocked line, and a train that ends short."""
 
 from dmdesk.analysis import words
-from dmdesk.analysis.ending_short import ending_text, stopped_train, stopped_trains
+from dmdesk.analysis.blocked_line import ending_text, stopped_train, stopped_trains
+from dmdesk.analysis.ending_short import Way, decided_together, entries_for, way_taken
 from dmdesk.analysis.meetings import meeting_of, order_overrides, trains_of
 from dmdesk.analysis.precedence import overrides_with
 from dmdesk.analysis.selection import Selection, TrainPair
@@ -40,9 +41,7 @@ def reverse(desk: Desk, selection: Selection) -> str:
     if selection.meeting and (meeting := meeting_of(plan, selection.meeting)):
         return let_go_first(desk, meeting.precedence.reverse)
     if selection.blockage and (stopped := stopped_train(plan, selection.blockage, selection.train)):
-        return end_short(
-            desk, stopped.blockage, stopped.due.train, None if stopped.ends_short else stopped.due.ending_short
-        )
+        return decide_stopped(desk, stopped.blockage, stopped.train, Way.WAIT if stopped.ending else Way.END_SHORT)
     return ""
 
 
@@ -53,16 +52,19 @@ def block_line(desk: Desk, blockage: Blockage, replaced: Blockage | None = None)
     return f"{answer} It stops {counted(due, 'train') if due else 'no train'}."
 
 
-def end_short(desk: Desk, blockage: Blockage, train: TrainId, ending: Cancellation | None) -> str:
-    """With no `ending` the train waits for the line."""
-    instance, stopped = desk.current.instance, stopped_train(desk.current.plan, blockage, train)
+def decide_stopped(desk: Desk, blockage: Blockage, train: TrainId, way: Way) -> str:
+    """Let a train wait for the line or end short, together with its partner."""
+    plan, instance = desk.current.plan, desk.current.instance
+    stopped, name = stopped_train(plan, blockage, train), instance.trains.name
     if not (stopped and stopped.is_open):
-        return f"Nothing to decide: {instance.trains.name[train]} can no longer end before the blockage."
-    old = stopped.due.ending_short if stopped.ends_short else None
-    if ending == old:
+        return f"Nothing to decide: {name[train]} can no longer end before the blockage."
+    if way == way_taken(plan, stopped):
         return f"{stopped.sentence(instance)}."
-    said = ending_text(instance, ending) if ending else f"{instance.trains.name[train]} waits for the line"
-    return desk.change_entries(filter(None, [ending]), filter(None, [old]), said, said)
+    add, remove = entries_for(plan, stopped, way)
+    said = [ending_text(instance, each) for each in add if isinstance(each, Cancellation)]
+    if not said:
+        said = [f"{name[each.train]} waits for the line" for each in decided_together(plan, stopped)]
+    return desk.change_entries(add, remove, said[0], ". ".join(said))
 
 
 def _outcome(desk: Desk, trains: TrainPair) -> str:

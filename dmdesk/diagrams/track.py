@@ -1,12 +1,11 @@
 """The track in a diagram: single track, blocked lines, who goes first, and the conflicts that are left."""
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 
 from dmdesk.analysis.meetings import Meeting, meetings
 from dmdesk.analysis.precedence import Conflict, conflicts
 from dmdesk.analysis.selection import TrainPair
+from dmdesk.common.remembering import remembered
 from dmdesk.diagrams.labels import LabelSpace, square
 from dmdesk.diagrams.layout import CorridorLayout
 from dmdesk.diagrams.legend import LegendEntry
@@ -22,16 +21,13 @@ from dmdesk.model.sections import SINGLE
 from dmdesk.model.tracks import tracks
 
 _SNAP_TO_NOW = 5 * MINUTE
-_conflicts: WeakKeyDictionary[Plan, list[Conflict]] = WeakKeyDictionary()
 
 
+@remembered
 def marked_conflicts(plan: Plan) -> list[Conflict]:
     """Where the track is not known, an overtaking may only show that the line has more tracks, and none is marked."""
-    if plan not in _conflicts:
-        problem = plan.problem
-        found = conflicts(plan) if problem.traffic else []
-        _conflicts[plan] = [each for each in found if problem.instance.sections or not each.planned]
-    return _conflicts[plan]
+    found = conflicts(plan) if plan.problem.traffic else []
+    return [each for each in found if plan.problem.instance.sections or not each.planned]
 
 
 def is_single(instance: Instance, track: Ints) -> np.ndarray:

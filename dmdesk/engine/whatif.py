@@ -12,6 +12,7 @@ from dmdesk.engine.propagation import Deadlock
 from dmdesk.engine.queues import arrange
 from dmdesk.engine.routing import new_rows
 from dmdesk.engine.simd import LANES
+from dmdesk.engine.track.ordering import runs_into_blockage
 from dmdesk.model.arrays import ConnectionId, Flags, ints
 from dmdesk.model.clock import MINUTE
 from dmdesk.model.override import Choice
@@ -65,6 +66,8 @@ class WhatIf:
             journal=np.empty(journal_size, np.int32),
             flips=np.empty(len(plan.held) + SPARE_FLIPS, np.int32),
         )
+        # The kernels know no blockage, so to them a hold that would run into one has no effect.
+        self.state.timing.longest_hold[runs_into_blockage(problem, plan.time) & ~plan.held] = 0
         incremental.refresh(self.state)
         self.flip([])
 
@@ -90,12 +93,14 @@ class WhatIf:
         problem = self.problem
         if not problem.can_decide(connection):
             return 0.0
+        if problem.train_order and problem.train_order.latest is not None:
+            return self._evaluated(connection, choice) - evaluate(problem, self.held).total_delay
         if choice == Choice.DEPART:
             banned = problem.banned_with(connection)
             released = banned[self.held[banned] & (~problem.forced[banned] | (banned == connection))]
             return self.cost_of_flipping(released)
         cost = incremental.try_unlimited_hold(self.state, connection) / MINUTE
-        return cost if cost < math.inf else self._cost_of_circle(connection)
+        return cost if cost < math.inf else self._evaluated(connection, choice) - self.total_delay
 
     def cost_of_flipping(self, connections: ArrayLike) -> float:
         """The passenger-minutes of delay added by reversing these decisions, whatever the overrides say."""
@@ -112,9 +117,9 @@ class WhatIf:
     def move_to(self, held: Flags) -> None:
         self.flip(np.flatnonzero(held != self.held))
 
-    def _cost_of_circle(self, connection: ConnectionId) -> float:
-        """The evaluator releases a hold of the solver's to break the circle, if there is one."""
+    def _evaluated(self, connection: ConnectionId, choice: Choice) -> float:
+        """Only the evaluator stops a train at a blockage, and releases a hold of the solver's to break a circle."""
         try:
-            return evaluate(self.problem.with_choice(connection, Choice.WAIT), self.held).total_delay - self.total_delay
+            return evaluate(self.problem.with_choice(connection, choice), self.held).total_delay
         except Deadlock:
             return math.inf

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from dmdesk.analysis import words
-from dmdesk.analysis.ending_short import blockage_announcement
+from dmdesk.analysis.blockage_announcement import blockage_announcement
 from dmdesk.analysis.listing import Column, Listing
 from dmdesk.analysis.meetings import Meeting, meeting_of, order_overrides, trains_of
 from dmdesk.analysis.selection import Selection

@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 from dmdesk.analysis import precedence, words
-from dmdesk.analysis.ending_short import stopped_trains, weigh
 from dmdesk.engine.plan import evaluate
 from dmdesk.engine.propagation import Deadlock
+from dmdesk.engine.whatif import WhatIf
 from dmdesk.methods import NoWait, Search, solve
 from dmdesk.model.arrays import flags
 from dmdesk.model.clock import clock_text
@@ -113,15 +113,19 @@ def test_a_hold_that_makes_a_train_too_late_for_the_line_leaves_it_waiting_until
     assert railway.departure(evaluate(railway.ordered("SPR 2", "wait", "IC 1", "B").problem), "SPR 2", "B") == "10:30"
 
 
-@pytest.mark.parametrize(("beyond", "ends_short"), [(10, False), (500, True)])
-def test_a_train_due_at_a_blockage_ends_short_if_that_keeps_enough_passengers_beyond_it_on_time(beyond, ends_short):
-    groups = [("P", "S", "07:50", 50), ("R", "S", "08:20", beyond)]
-    railway = line({"North": "P 08:00, Q 08:12-08:13, R 08:25-08:26, S 08:40"}, groups, {"Q R": 1})
-    closed = blockage(railway, "Q", "R", "08:05", "08:50")
-    plan = evaluate(railway.disrupted(closed).problem)
-    (advice,) = [weigh(plan, each) for each in stopped_trains(plan)]
-    assert (clock_text(advice.due.due), clock_text(advice.due.leaves)) == ("08:13", "08:50")
-    assert (advice.saves, advice.should_end_short) == (37 * beyond - 50 * (120 - 37), ends_short)
+def test_a_what_if_knows_that_a_hold_would_run_into_a_blockage():
+    railway = junction().delayed("IC 1", "B", 5)
+    plan = evaluate(railway.disrupted(blockage(railway, "B", "C", "10:08", "10:30")).problem)
+    connection = railway.connection("IC 1", "SPR 2", "B")
+    assert WhatIf(plan).cost_of(connection, Choice.WAIT) == 10 * 24 + 30 * (24 - 30)
+
+
+@pytest.mark.parametrize("forecast", ["minimum", "typical"])
+@pytest.mark.parametrize(("closes", "leaves"), [("10:08", "10:06"), ("10:25", "10:10")])
+def test_best_holds_a_train_only_if_it_still_gets_through_before_the_line_closes(forecast, closes, leaves):
+    railway = junction().delayed("IC 1", "B", 5).set(forecast=forecast)
+    plan = solve(railway.disrupted(blockage(railway, "B", "C", closes, "10:30")).problem, Search(work_limit=2)).plan
+    assert railway.departure(plan, "SPR 2", "B") == leaves
 
 
 def test_a_section_on_which_opposing_trains_never_meet_is_only_suggested_as_single():

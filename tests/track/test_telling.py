@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from dmdesk.analysis.causes import CauseKind, Causes
+from dmdesk.analysis.comparison import differences
 from dmdesk.analysis.meetings import Meeting, meeting_of, meetings
 from dmdesk.analysis.precedence import other_outcome
 from dmdesk.analysis.track_decisions import TrackDecisions
@@ -20,7 +21,7 @@ from dmdesk.model.scenario import Blockage, Delay, Scenario
 from dmdesk.model.settings import Settings
 from dmdesk.model.timetable import EventKind
 from tests.railways import instance_of
-from tests.track.lines import main_line, on_track, random_line
+from tests.track.lines import branch, late, main_line, on_track, random_line
 
 FREE = Settings(train_order="free", min_headway=180)
 
@@ -36,6 +37,15 @@ def test_a_late_express_follows_the_stopping_train_and_the_causes_say_so():
     assert [each.sentence(instance) for each in meetings(plan).values()] == ["SPR goes before IC from P"]
     chain = Causes(plan).chain(instance.network.arrival_of[1])
     assert chain[-1].kind == CauseKind.TRACK and "behind SPR" in chain[-1].text
+
+
+def test_a_comparison_lists_a_crossing_that_only_one_of_the_plans_moves():
+    railway = late(branch(), "North", "P", 20)
+    moved, planned = (evaluate(railway.set(train_order=order).problem) for order in ("free", "planned"))
+    listing = differences(moved, planned, ("Free", "Planned"))
+    cells = [listing.text(0, column) for column in range(len(listing.columns))]
+    assert len(listing) == 1 and cells == ["08:13", "Q", "South", "North", "", "Cross at P", "Cross at Q"]
+    assert not len(differences(moved, moved, ("One", "Other")))
 
 
 def test_an_express_is_drawn_standing_before_a_blockage_where_it_does_not_call():

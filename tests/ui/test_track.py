@@ -7,6 +7,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
+from dmdesk.analysis.ending_short import Way
 from dmdesk.desk import library
 from dmdesk.diagrams.picture import Hit, Thing
 from dmdesk.model.clock import clock
@@ -99,16 +100,19 @@ def test_a_line_is_blocked_with_a_drag_and_a_train_is_ended_short(controller):
     controller.press("Return")
     assert "North waits at Q until 08:50" in page.announcements.text.text()
     assert "For S: stay with North" in page.announcements.text.text()
-    assert "another vehicle" in page.assumed.text.text()
+    assert "so the rest is cancelled" in page.assumed.text.text()
+    assert "With a spare vehicle at R" in page.assumed.text.text()
     waiting, (row_id,) = controller.snapshot.plan, window.decisions.table.ids
     cost = window.decisions.costs[row_id]
-    assert page.card.lead.text().startswith("North ends at Q" if cost < 0 else "North waits")
+    assert page.card.lead.text().startswith("North waits") and cost > 0
 
-    controller.click(page.end_short)
-    assert Cancellation(1, 2) in controller.snapshot.problem.scenario.disruptions
+    controller.click(page.ways[Way.END_SHORT])
+    assert Cancellation(1, 3) in controller.snapshot.problem.scenario.disruptions
     assert controller.snapshot.plan.total_delay - waiting.total_delay == pytest.approx(cost)
-    assert "North ends at Q and starts again from R" in sheet_rows(controller, "Track")[0]["To announce"]
-    controller.click(page.wait)
+    controller.click(page.ways[Way.SPARE_VEHICLE])
+    assert [way for way, each in page.ways.items() if each.isChecked()] == [Way.SPARE_VEHICLE]
+    assert "North ends at Q and starts again from R, at 08:26" in sheet_rows(controller, "Track")[0]["To announce"]
+    controller.click(page.ways[Way.WAIT])
     assert controller.snapshot.plan.total_delay == waiting.total_delay
 
 

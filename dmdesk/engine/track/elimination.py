@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from dmdesk.engine.jit import inner_kernel, kernel
 from dmdesk.engine.simd import lowest_bit
-from dmdesk.engine.track.dispatcher import NodeTiming
+from dmdesk.engine.track.dispatcher import NodeTiming, reopened
 from dmdesk.model.arrays import NONE, IntRows, Ints, bucket, ints
 
 
@@ -53,6 +53,13 @@ def standing_times(into: NodeArcs, sequence: Ints, events: int, earliest: Ints) 
     result = ints(earliest).copy()
     _stand(into, sequence, events, result)
     return result[:events].copy()
+
+
+def latest_times(out_of: NodeArcs, sequence: Ints, latest: Ints) -> Ints:
+    """Per node: its latest time, as lowered by the latest times of all that waits for it."""
+    negated = -latest
+    _stand(out_of, sequence[::-1].copy(), 0, negated)
+    return -negated
 
 
 @inner_kernel
@@ -109,9 +116,7 @@ def _require(running: NodeTiming, into: NodeArcs, sequence: Ints, time: Ints) ->
     for node in sequence:
         for arc in range(into.first[node], into.first[node + 1]):
             time[node] = max(time[node], time[into.other_end[arc]] + into.duration[arc])
-        for closure in range(running.first_closure[node], running.first_closure[node + 1]):
-            if running.closed_from[closure] <= time[node] < running.closed_until[closure]:
-                time[node] = running.closed_until[closure]
+        time[node] = reopened(running, node, time[node])
 
 
 @kernel

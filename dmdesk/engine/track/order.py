@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dmdesk.engine.graph import NEVER
 from dmdesk.engine.track.dispatcher import Holds, NodeTiming
-from dmdesk.engine.track.elimination import NodeArcs, required_times, shortcuts, standing_times
+from dmdesk.engine.track.elimination import NodeArcs, latest_times, required_times, shortcuts, standing_times
 from dmdesk.engine.track.layout import Layout
 from dmdesk.model.arrays import NONE, Ints, ints, inversions, owners, pair_key
 from dmdesk.model.network import Activities, ActivityKind
@@ -86,6 +87,21 @@ class TrainOrder:
             earliest = earliest.copy()
             np.maximum.at(earliest, node[late], running.closed_until[late])
         return standing_times(self._into, self.sequence, events, earliest) if len(earliest) > events else earliest
+
+    @cached_property
+    def latest(self) -> Ints | None:
+        """Per event: after this time, some train no longer gets through before a line closes. None if none can."""
+        running, events, nodes = self.running, self.layout.instance.network.event_count, len(self.time)
+        if not len(running.closed_from):
+            return None
+        node = owners(running.first_closure)
+        unheld = self.node_times(self.earliest)[node]
+        ahead = (running.now <= unheld) & (unheld < running.closed_from)
+        if not ahead.any():
+            return None
+        latest = np.full(nodes, NEVER, np.int32)
+        np.minimum.at(latest, node[ahead], running.closed_from[ahead] - 1)
+        return latest_times(NodeArcs.by(*self._arcs, nodes), self.sequence, latest)[:events]
 
     def node_times(self, time: Ints) -> Ints:
         """The times of all nodes under a timetable. An event that breaks a rule there comes out later."""

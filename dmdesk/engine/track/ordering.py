@@ -11,7 +11,7 @@ from dmdesk.engine.track.layout import layout
 from dmdesk.engine.track.order import NO_ROWS, OrderPreferences, TrainOrder
 from dmdesk.engine.track.running import blockages, build_running, closed_tracks, losing_time_on_the_run
 from dmdesk.engine.track.traffic import Traffic
-from dmdesk.model.arrays import NONE, Flags, Ints, bucket, ints, pair_key
+from dmdesk.model.arrays import NONE, Flags, Ints, bucket, ints, owners, pair_key
 from dmdesk.model.instance import Instance
 from dmdesk.model.network import Activities, ActivityKind, Network
 from dmdesk.model.override import Override
@@ -65,7 +65,7 @@ def traffic_of(problem: OnTrack) -> Traffic | None:
     closed = frozenset(track for each in closures for track in closed_tracks(instance, each).tolist())
     lines, activities = layout(instance, headway, free, closed), problem.activities
     if len(rival := lines.rules.rival):
-        chosen = pair_key(rival, np.repeat(np.arange(len(lines.nodes)), np.diff(lines.rules.first_rival)))
+        chosen = pair_key(rival, owners(lines.rules.first_rival))
         fixed = (activities.kind != ActivityKind.HEADWAY) | ~np.isin(pair_key(activities.tail, activities.head), chosen)
         activities = only(activities, fixed)
     earliest, network = problem.timing.earliest, problem.network
@@ -182,7 +182,7 @@ def past_waits(problem: OnTrack, time: Ints, now: int) -> tuple[PastWait, ...]:
     ready, ruled = order.ready_times(at), traffic.layout.decides | (np.diff(running.first_closure) > 0)
     if problem.instance.sections:  # the time lost on a run is no longer known once the train has left
         network, delayed = problem.network, problem.source_delay > 0
-        train, behind = problem.instance.calls.train[nodes.call], ~nodes.leaves & (at > ready)
+        train, behind = traffic.layout.train, ~nodes.leaves & (at > ready)
         slow = np.isin(train, np.append(network.train[delayed & ~network.is_departure], train[behind]))
         ready, ruled = np.where(slow, nodes.planned, ready), ruled | slow
     kept = np.flatnonzero(nodes.leaves & running.active & ruled & (ready < np.minimum(at, now)))
@@ -202,6 +202,14 @@ def clear_of_blockages(problem: OnTrack, held: Flags, time: Ints, unheld: Ints) 
     return time, unheld
 
 
+def runs_into_blockage(problem: OnTrack, time: Ints) -> Flags:
+    """Per connection: whether holding it under a timetable makes some train too late to get through."""
+    network, latest = problem.network, problem.train_order.latest if problem.train_order else None
+    if latest is None:
+        return np.zeros(network.connection_count, np.bool_)
+    return time[network.feeder] + network.min_transfer > latest[network.departure]
+
+
 def _allows(problem: OnTrack) -> bool:
     """Whether the overrides can be obeyed in the order that the problem has."""
     order = problem.train_order
@@ -216,6 +224,6 @@ def _allows(problem: OnTrack) -> bool:
 def _yielding(problem: OnTrack, preferences: OrderPreferences) -> OrderPreferences:
     """Without the gates that put a train before one that an override lets go first."""
     assert problem.traffic
-    train = problem.instance.calls.train[problem.traffic.layout.nodes.call]
+    train = problem.traffic.layout.train
     demanded, wished = train[problem.traffic.gates(problem.overrides)], train[preferences.gates]
     return preferences._replace(gates=preferences.gates[~np.isin(pair_key(*wished.T[::-1]), pair_key(*demanded.T))])

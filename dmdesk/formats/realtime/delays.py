@@ -15,7 +15,7 @@ from dmdesk.model.arrays import NONE, TrainId
 from dmdesk.model.clock import LATEST_TIME
 from dmdesk.model.forecast import MINIMUM
 from dmdesk.model.instance import Instance
-from dmdesk.model.scenario import Delay
+from dmdesk.model.scenario import Delay, PastWait
 from dmdesk.model.timetable import EventKind
 
 
@@ -39,7 +39,7 @@ class TrainTimes:
     """One train's events in running order."""
 
     def __init__(self, instance: Instance, train: TrainId) -> None:
-        table = instance.calls
+        table, self._station = instance.calls, instance.calls.station
         self._delays_persist = instance.settings.get("forecast", MINIMUM) != MINIMUM
         self._planned: dict[Event, int] = {}
         self._least: dict[Event, int] = {}
@@ -74,6 +74,14 @@ class TrainTimes:
         for event, time in self._possible(holds, news):
             if time > self._planned[event]:
                 yield Delay(*event, time - self._planned[event])
+
+    def confirmed_waits(self, waits: Iterable[PastWait], news: TrainNews) -> Iterator[PastWait]:
+        """The same for waits for the track. One at a station that the train passes shows at its next stop."""
+        for wait in waits:
+            calls_there = self._station[wait.call] == wait.station
+            event = (wait.call, EventKind.DEPARTURE) if calls_there else (wait.call + 1, EventKind.ARRIVAL)
+            for each in self.confirmed([Delay(*event, wait.seconds)], news):
+                yield PastWait(wait.call, wait.station, each.seconds)
 
     def time_of(self, wanted: Event, times: dict[Event, int]) -> int:
         return next(max(time, earliest) for event, time, earliest in self._run(times) if event == wanted)

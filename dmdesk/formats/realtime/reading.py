@@ -16,10 +16,10 @@ from dmdesk.formats.summary import ImportSummary
 from dmdesk.model.arrays import TrainId
 from dmdesk.model.extension import with_extra_trains
 from dmdesk.model.instance import Instance
-from dmdesk.model.scenario import Cancellation, Delay, Disruption, Platform, Scenario
+from dmdesk.model.scenario import Cancellation, Delay, Disruption, PastWait, Platform, Scenario
 from dmdesk.model.timetable import PLATFORM
 
-Entry = TypeVar("Entry", Delay, Gap, Platform)
+Entry = TypeVar("Entry", Delay, Gap, PastWait, Platform)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,13 +68,14 @@ def _scenario(matches: Matches, earlier: Scenario) -> Scenario:
     instance, now = matches.ids.instance, earlier.now if matches.now is None else matches.now
     old_delays, old_holds = _by_train(instance, earlier.delays), _by_train(instance, earlier.past_holds)
     old_gaps = _by_train(instance, [each for each in earlier.disruptions if isinstance(each, Gap)])
-    old_platforms = _by_train(instance, earlier.platforms)
+    old_platforms, old_waits = _by_train(instance, earlier.platforms), _by_train(instance, earlier.past_waits)
     extra = dict(enumerate(instance.extra_trains, len(instance.base.trains)))
     delays: list[Delay] = []
     holds: list[Delay] = []
+    waits: list[PastWait] = []
     disruptions: list[Disruption] = []
     platforms: list[Platform] = []
-    for train in sorted({*matches.news, *old_delays, *old_holds, *old_gaps, *old_platforms, *extra}):
+    for train in sorted({*matches.news, *old_delays, *old_holds, *old_waits, *old_gaps, *old_platforms, *extra}):
         times, news = TrainTimes(instance, train), matches.news.get(train)
         # No news of a train under way is not news that it is on time.
         stays = (matches.update.incremental and train not in matches.withdrawn) or (
@@ -88,10 +89,12 @@ def _scenario(matches: Matches, earlier: Scenario) -> Scenario:
             if not news.cancelled:
                 delays += times.source_delays(news, old_delays[train], cancelled_events(times.events, gaps), now)
                 holds += times.confirmed(old_holds[train], news)
+                waits += times.confirmed_waits(old_waits[train], news)
                 platforms += _platforms(instance, news, old_platforms[train])
         elif stays or train in extra:
             delays += old_delays[train]
             holds += old_holds[train]
+            waits += old_waits[train]
             disruptions += old_gaps[train]
             platforms += old_platforms[train]
     return replace(
@@ -100,6 +103,7 @@ def _scenario(matches: Matches, earlier: Scenario) -> Scenario:
         disruptions=tuple(disruptions),
         now=now,
         past_holds=tuple(holds),
+        past_waits=tuple(waits),
         extra_trains=instance.extra_trains,
         platforms=tuple(platforms),
     )

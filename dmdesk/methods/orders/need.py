@@ -9,6 +9,7 @@ import numpy as np
 from dmdesk.engine.graph import NEVER
 from dmdesk.engine.plan import Plan
 from dmdesk.engine.problem import Problem
+from dmdesk.engine.track.ordering import runs_into_blockage
 from dmdesk.model.arrays import Flags, Ints
 from dmdesk.model.clock import HOUR, MINUTE
 
@@ -29,8 +30,9 @@ def horizon(problem: Problem) -> int:
 
 
 def open_to_orders(problem: Problem) -> Flags:
-    """The connections within the horizon that a method may decide."""
-    return problem.holdable & ~problem.forced & (problem.no_wait_time <= horizon(problem))[problem.network.departure]
+    """The connections within the horizon that a method may decide. The futures know no blockage to run into."""
+    near = (problem.no_wait_time <= horizon(problem))[problem.network.departure]
+    return problem.holdable & ~problem.forced & near & ~runs_into_blockage(problem, problem.no_wait_time)
 
 
 def in_case_until(problem: Problem) -> int:

@@ -3,8 +3,9 @@
 from reportlab.platypus import Flowable
 
 from dmdesk.analysis import words
-from dmdesk.analysis.blocked_line import REST_OF_THE_TRAIN
-from dmdesk.analysis.ending_short import StoppedTrain, blockage_announcement
+from dmdesk.analysis.blockage_announcement import blockage_announcement
+from dmdesk.analysis.blocked_line import StoppedTrain
+from dmdesk.analysis.ending_short import REST_OF_THE_TRAIN
 from dmdesk.analysis.meetings import Meeting
 from dmdesk.common.phrases import counted
 from dmdesk.engine.track.running import blockages
@@ -36,7 +37,7 @@ def blocked_lines(tables: Tables) -> list[Flowable]:
         return []
     deadline, train, advice, saves = map(tables.track.decisions.column, ("deadline", "train", "advice", "saves"))
     closed = " ".join(f"{words.disruption(tables.instance, each)}." for each in blockages(tables.plan.problem.scenario))
-    explanation = f"{closed} Waiting is compared with ending short, one train at a time. {REST_OF_THE_TRAIN}"
+    explanation = f"{closed} Waiting is compared with ending short. {REST_OF_THE_TRAIN}"
     explanation += f" These are the first {MOST_STOPPED} trains. {IN_THE_WORKBOOK}" * (len(stopped) > MOST_STOPPED)
     lines = [
         (

@@ -1,10 +1,13 @@
 """The pages for two trains that want the same track, and for a blocked line with the trains that it stops."""
 
+from functools import partial
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton, QSizePolicy
 
 from dmdesk.analysis import words
-from dmdesk.analysis.ending_short import StoppedTrain, stopped_train, stopped_trains, without_the_rest
+from dmdesk.analysis.blocked_line import StoppedTrain, has_rest, stopped_train, stopped_trains
+from dmdesk.analysis.ending_short import Way, way_taken
 from dmdesk.analysis.listing import Column, Listing
 from dmdesk.analysis.meetings import Meeting, meeting_of, order_overrides
 from dmdesk.analysis.selection import Selection
@@ -12,10 +15,12 @@ from dmdesk.analysis.track_inspection import TwoWays, inspect_meeting, inspect_s
 from dmdesk.desk import track_edits
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.model.arrays import ints
-from dmdesk.model.scenario import Blockage, Cancellation
+from dmdesk.model.scenario import Blockage
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.inspector.page import Card, InspectorPage, SideBySide, TableSection, TextSection
 from dmdesk.ui.widgets import button, column, holder, menu_text, row
+
+_WAY_LABELS = {Way.WAIT: "Wait", Way.END_SHORT: "End short", Way.SPARE_VEHICLE: "Spare vehicle"}
 
 
 class MeetingPage(InspectorPage):
@@ -92,13 +97,10 @@ class BlockagePage(InspectorPage):
         self.blockage: Blockage | None = None
         self.stopped: StoppedTrain | None = None
         self.card, self.outcomes = Card(), SideBySide()
-        self.wait = _choice(button("Wait", lambda: self._decide(self.wait)))
-        self.end_short = _choice(button("End short", lambda: self._decide(self.end_short)))
-        self.cancel_rest = _choice(button("Cancel the rest", lambda: self._decide(self.cancel_rest)))
-        self.cancel_rest.setToolTip("End short, and do not start again beyond the blockage")
-        self._endings: dict[QPushButton, Cancellation | None] = {}
-        self._choices = holder(row(self.wait, self.end_short, self.cancel_rest))
-        self.announcements, self.assumed = TextSection("Announce"), TextSection("The rest of the train")
+        self.ways = {way: _choice(button(text, partial(self._decide, way))) for way, text in _WAY_LABELS.items()}
+        self.ways[Way.SPARE_VEHICLE].setToolTip("End short, and run the rest with a vehicle that you have there")
+        self._choices = holder(row(*self.ways.values()))
+        self.announcements, self.assumed = TextSection("Announce"), TextSection("If it ends short")
         self.destinations = TableSection("Who gains and who loses by waiting")
         self.trains = TableSection("Trains that it stops", most_rows=8)
         self.change = button("Change the blockage…", lambda: self.change_wanted.emit(self.blockage))
@@ -119,7 +121,8 @@ class BlockagePage(InspectorPage):
         self, snapshot: Snapshot, findings: tuple[Selection, StoppedTrain | None, TwoWays | None]
     ) -> None:
         (selection, stopped, ways), instance = findings, snapshot.instance
-        self.blockage, self.stopped = blockage, _ = selection.blockage, stopped
+        blockage = selection.blockage
+        self.blockage, self.stopped = blockage, stopped
         assert blockage
         exists = blockage in snapshot.problem.scenario.disruptions
         ways = ways or TwoWays(
@@ -130,27 +133,23 @@ class BlockagePage(InspectorPage):
         self.card.show_text(
             ways.advice or (stopped.sentence(instance) if stopped else ""), ways.verdict, "Advice" * bool(ways.advice)
         )
-        ending = stopped.due.ending_short if stopped and stopped.is_open else None
-        whole = ending and without_the_rest(instance, ending)
-        self._endings = {self.wait: None, self.end_short: ending, self.cancel_rest: whole}
-        for each, meant in self._endings.items():
-            each.setChecked(meant == (ending if stopped and stopped.ends_short else None))
-        self._choices.setVisible(ending is not None)
-        self.cancel_rest.setVisible(whole != ending)
+        for way, each in self.ways.items():
+            each.setChecked(stopped is not None and way == way_taken(snapshot.plan, stopped))
+        self._choices.setVisible(bool(stopped and stopped.is_open))
+        self.ways[Way.SPARE_VEHICLE].setVisible(bool(stopped and stopped.gap and has_rest(instance, stopped.gap)))
         self.outcomes.show_lines(ways.lines)
         self.announcements.show_lines(ways.announcements)
         self.assumed.show_lines(ways.notes)
         self.change.setVisible(exists)
         self.destinations.show_listing(ways.destinations)
         self.trains.show_listing(_stopped_listing(snapshot, blockage))
-        self.trains.table.show_ids([stopped.due.train] if stopped else [], scroll=False)
+        self.trains.table.show_ids([stopped.train] if stopped else [], scroll=False)
 
-    def _decide(self, clicked: QPushButton) -> None:
-        clicked.toggle()  # it shows what the desk has confirmed
+    def _decide(self, way: Way) -> None:
+        self.ways[way].toggle()  # it shows what the desk has confirmed
         if stopped := self.stopped:
-            ending, blockage, train = self._endings[clicked], stopped.blockage, stopped.due.train
-            self.hub.select(Selection(blockage=blockage, train=train))
-            self.hub.edit(lambda desk: track_edits.end_short(desk, blockage, train, ending))
+            self.hub.select(Selection(blockage=stopped.blockage, train=stopped.train))
+            self.hub.edit(lambda desk: track_edits.decide_stopped(desk, stopped.blockage, stopped.train, way))
 
 
 def _choice(made: QPushButton) -> QPushButton:
@@ -163,15 +162,15 @@ def _choice(made: QPushButton) -> QPushButton:
 
 def _stopped_listing(snapshot: Snapshot, blockage: Blockage) -> Listing:
     stopped = [each for each in stopped_trains(snapshot.plan) if each.blockage == blockage]
-    trains = ints([each.due.train for each in stopped])
+    trains = ints([each.train for each in stopped])
 
     def does(at: int) -> str:
         each = stopped[at]
-        return "ends short" if each.ends_short else f"waits {words.duration(each.due.leaves - each.due.due)}"
+        return "ends short" if each.ending else f"waits {words.duration(each.leaves - each.due)}"
 
     columns = (
-        Column.times("Due", [each.due.due for each in stopped]),
+        Column.times("Due", [each.due for each in stopped]),
         Column.names("Train", trains, snapshot.instance.trains.name),
-        Column.sentences("Now", [each.ends_short for each in stopped], does),
+        Column.sentences("Now", [bool(each.ending) for each in stopped], does),
     )
     return Listing(trains, columns)

@@ -4,14 +4,14 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QSplitter
 
-from dmdesk.analysis.comparison import differences, side_by_side
+from dmdesk.analysis.comparison import differences, reordered, side_by_side
 from dmdesk.analysis.decisions import Advice
 from dmdesk.analysis.listing import Column, Listing
+from dmdesk.analysis.selection import Selection, TrainPair
 from dmdesk.common.progress import Progress, TaskControl
 from dmdesk.desk.compared_plans import ComparedPlan, plans_to_compare, solve_with_every_method
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.engine.plan import on_one_network
-from dmdesk.model.arrays import ConnectionId
 from dmdesk.model.network import Network
 from dmdesk.store import Gone
 from dmdesk.ui.hub import Hub
@@ -32,9 +32,9 @@ def _figure_look(column: Column, at: int) -> Look:
     return Look("late", bar=min(column.values[at] / (min(worst, 3 * second) or worst), 1))
 
 
-def _differences(one: ComparedPlan, other: ComparedPlan) -> tuple[Network, Listing]:
+def _differences(one: ComparedPlan, other: ComparedPlan) -> tuple[Network, list[TrainPair], Listing]:
     first, second = on_one_network(one.plan, other.plan)
-    return first.problem.network, differences(first, second, (one.name, other.name))
+    return first.problem.network, reordered(first, second), differences(first, second, (one.name, other.name))
 
 
 class ComparePanel(Panel):
@@ -49,6 +49,8 @@ class ComparePanel(Panel):
         self._solving_for: Snapshot | None = None
         self._network: Network | None = None
         """The one that numbers the rows of `differences`."""
+        self._pairs: list[TrainPair] = []
+        """The trains of its rows with negative ids."""
         self.figures = ListingTable("Comparison", _figure_look)
         self.differences = ListingTable("Differences", by_code(_ADVICE_LOOKS))
         self.first, self.second = QComboBox(), QComboBox()
@@ -128,20 +130,19 @@ class ComparePanel(Panel):
             self._differ.drop()
             self.differences.show_listing(None)
 
-    def _show_differences(self, response: tuple[Network, Listing]) -> None:
-        (network, listing), before = response, self._network
-        picked = (
-            network.renumber(self.differences.selected_ids, before).tolist()
-            if before and before.planned is network.planned
-            else []
-        )
+    def _show_differences(self, response: tuple[Network, list[TrainPair], Listing]) -> None:
+        (network, self._pairs, listing), before = response, self._network
+        connections = [each for each in self.differences.selected_ids if each >= 0]
+        picked = network.renumber(connections, before).tolist() if before and before.planned is network.planned else []
         self._network = network
         self.differences.show_listing(listing)
         self.differences.show_ids(picked, scroll=False)
 
-    def _select(self, connection: ConnectionId) -> None:
-        if self._network:
-            self.hub.select_change(self._network.calls_joined(connection))
+    def _select(self, row_id: int) -> None:
+        if row_id < 0:
+            self.hub.select(Selection(meeting=self._pairs[-1 - row_id]))
+        elif self._network:
+            self.hub.select_change(self._network.calls_joined(row_id))
 
     def _solve_all(self) -> None:
         if not (snapshot := self.hub.snapshot):

@@ -13,7 +13,7 @@ from dmdesk.formats.options import Hours
 from dmdesk.formats.scenario import read_scenario
 from dmdesk.model.arrays import ints
 from dmdesk.model.clock import clock, clock_text
-from dmdesk.model.scenario import Delay, Scenario, SkippedStop
+from dmdesk.model.scenario import Delay, PastWait, Scenario, SkippedStop
 from dmdesk.model.timetable import EventKind, LinkKind, Links
 from tests.formats.realtime.results import delays, first_delay, gaps, lateness
 from tests.railways import Railway
@@ -161,6 +161,15 @@ def test_a_train_that_leaves_the_feed_keeps_its_news_only_if_it_was_due_to_have_
     first = read(feed(trip("ic1", stop("B1", 300)), trip("spr4", schedule_relationship="CANCELED")))
     later = read(feed(trip("slow7", stop("A", None, 0)), at="10:00"), first.scenario)
     assert (delays(later), later.scenario.disruptions) == (delays(first), ())
+
+
+def test_a_wait_for_the_track_is_kept_as_far_as_the_feed_leaves_room_for_it(read, instance):
+    call = Railway(instance).call("SPR 2", "B")
+    wait = PastWait(call, int(instance.calls.station[call]), 180)
+    earlier = Scenario(past_waits=(wait,))
+    assert read(feed(trip("ic1", stop("D", 0)), at="10:10"), earlier).scenario.past_waits == (wait,)
+    (shorter,) = read(feed(trip("spr2", stop("B2", None, "10:07")), at="10:10"), earlier).scenario.past_waits
+    assert shorter.seconds == 60
 
 
 def test_a_hold_counts_as_carried_out_unless_the_feed_says_otherwise(read, instance):

@@ -1,0 +1,85 @@
+"""Waiting or ending short, on a line where SPR 1 and SPR 2 come to a closed section from opposite sides."""
+
+from dataclasses import replace
+
+import pytest
+
+from dmdesk.analysis.blocked_line import stopped_train
+from dmdesk.analysis.ending_short import Way, assumption, going, way_taken, weigh, why_wait
+from dmdesk.engine.plan import evaluate
+from dmdesk.model.clock import clock
+from tests.track.lines import blockage, line
+
+UP = {"SPR 1": "P 08:00, Q 08:12-08:13, R 08:25-08:26, S 08:40"}
+DOWN = {"SPR 2": "S 08:10, R 08:24-08:25, Q 08:37-08:38, P 08:50"}
+
+
+class Closed:
+    """50 passengers ride SPR 1 all the way, and others board it beyond the blockage."""
+
+    def __init__(self, trains, beyond=500, until="09:00", now=None):
+        railway = line(trains, [("P", "S", "07:50", 50), ("R", "S", "08:20", beyond)], {"Q R": 2})
+        self.blockage = blockage(railway, "Q", "R", "08:05", until)
+        self.railway = railway.disrupted(self.blockage)
+        self.plan = evaluate(self.railway.problem)
+        if now:
+            self.plan = evaluate(replace(self.railway, scenario=self.plan.scenario_at(clock(now))).problem)
+        self.up = self.stopped(self.plan)
+
+    def stopped(self, plan, train=0):
+        return stopped_train(plan, self.blockage, train)
+
+    @property
+    def why_wait(self):
+        return why_wait(self.plan, self.up, weigh(self.plan, self.up).saves)
+
+
+def test_two_trains_that_end_short_turn_back_as_each_other():
+    closed = Closed(UP | DOWN)
+    advice = weigh(closed.plan, closed.up)
+    short = advice.ending_short
+    assert closed.railway.departure(short, "SPR 1", "R") == "08:29"  # five minutes after SPR 2 has come
+    assert closed.railway.departure(short, "SPR 2", "Q") == "08:38"
+    assert advice.saves == 500 * (47 - 3) - 50 * (120 - 47) and not closed.why_wait
+    assert "The vehicle of SPR 2 runs SPR 1 from R at 08:29." in assumption(closed.plan, closed.up, short)
+    assert closed.stopped(short).sentence(short.problem.instance) == "SPR 1 ends at Q and turns back as SPR 2"
+
+
+def test_the_advice_stays_the_same_once_it_is_followed_and_waiting_takes_it_all_back():
+    closed = Closed(UP | DOWN)
+    advice = weigh(closed.plan, closed.up)
+    ended = closed.stopped(advice.ending_short, train=1)
+    assert way_taken(advice.ending_short, ended) == Way.END_SHORT
+    assert weigh(advice.ending_short, ended).saves == advice.saves
+    assert going(advice.ending_short, ended, Way.WAIT).problem.scenario == closed.plan.problem.scenario
+
+
+@pytest.mark.parametrize("other", [{}, {"IC 2": DOWN["SPR 2"]}])
+def test_without_a_train_of_its_kind_from_the_other_side_no_spare_vehicle_is_counted_on(other):
+    closed = Closed(UP | other)
+    assert closed.why_wait.startswith("Waiting saves")
+    spare = going(closed.plan, closed.up, Way.SPARE_VEHICLE)
+    assert closed.plan.total_delay - spare.total_delay == 500 * 47 - 50 * (120 - 47)
+    assert way_taken(spare, closed.stopped(spare)) == Way.SPARE_VEHICLE
+
+
+def test_a_saving_too_small_to_put_passengers_off_the_train_is_no_reason_to_end_short():
+    assert "not worth putting 50 passengers off" in Closed(UP | DOWN, beyond=85).why_wait
+
+
+def test_nobody_turns_back_when_the_line_is_about_to_open():
+    assert Closed(UP | DOWN, now="08:55").why_wait
+    assert Closed(UP | DOWN, until="08:27").why_wait
+
+
+def test_the_rest_of_a_train_that_has_stood_for_long_does_not_start_in_the_past():
+    closed = Closed(UP, now="08:40")
+    assert closed.railway.departure(going(closed.plan, closed.up, Way.SPARE_VEHICLE), "SPR 1", "R") == "08:45"
+
+
+def test_once_a_train_has_turned_back_neither_of_the_two_can_wait_any_more():
+    closed = Closed(UP | DOWN)
+    short = going(closed.plan, closed.up, Way.END_SHORT)
+    for now, is_open in (("08:27", True), ("08:30", False)):
+        later = evaluate(replace(closed.railway, scenario=short.scenario_at(clock(now))).problem)
+        assert [closed.stopped(later, train).is_open for train in (0, 1)] == [is_open] * 2
