@@ -39,6 +39,11 @@ def prospects(plan: Plan) -> Prospects:
     return _prospects.get(plan) or _prospects.setdefault(plan, Prospects(frozenset(ordered(plan).tolist())))
 
 
+def share_prospects(plan: Plan, same: Plan) -> None:
+    """For a plan with the same orders and the same times."""
+    _prospects[same] = prospects(plan)
+
+
 # Slow.
 
 

@@ -5,29 +5,30 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from dmdesk.analysis import words
-from dmdesk.analysis.comparison import PlanChanges
 from dmdesk.analysis.decisions import toggled
 from dmdesk.analysis.entries import Entry, edited, entries_of, sentence
-from dmdesk.analysis.meetings import meetings
 from dmdesk.analysis.orders import instruction, limit_for_wait, refuse_circle
 from dmdesk.common.errors import DeskError
 from dmdesk.common.phrases import counted
 from dmdesk.desk import loading
+from dmdesk.desk.accepting import accepted
 from dmdesk.desk.history import History, Inputs, UndoStep
+from dmdesk.desk.shift_notes import LOGGED_PARTS, Remark, on_reports, stamped
 from dmdesk.desk.snapshot import Snapshot
-from dmdesk.desk.solving import AUTOMATIC, Request, Response
+from dmdesk.desk.solving import Request, Response
+from dmdesk.desk.told_plans import goes_against_told
 from dmdesk.diagrams.preparation import prepare
 from dmdesk.engine.plan import Plan, evaluate_like
-from dmdesk.methods import Solution, Status
 from dmdesk.methods.orders.outlook import stated_limit
 from dmdesk.model.arrays import ConnectionId
 from dmdesk.model.clock import clock_text
 from dmdesk.model.instance import Instance
+from dmdesk.model.my_stations import EVERYWHERE
 from dmdesk.model.network import CallPair
 from dmdesk.model.override import Choice, Override
 from dmdesk.model.scenario import Scenario
 from dmdesk.model.settings import Settings
-from dmdesk.store import Action, Gone, RunRecord, Store, WorkingPlan
+from dmdesk.store import Action, Gone, NoteKind, Store, WorkingPlan
 
 
 class Desk:
@@ -42,6 +43,10 @@ class Desk:
         self.snapshot: Snapshot | None = None
         self._working: Snapshot | None = None
         """The scenario's current plan. It differs from `snapshot` while a stored run is shown."""
+        self.follows_advice = False
+        """Whether the clock carries out the advised holds that nobody has confirmed."""
+        self.my_stations = EVERYWHERE
+        """Only the advice for these goes into the log."""
         self._histories: defaultdict[int, History] = defaultdict(History)
         self._last_effect: tuple[str, Snapshot] | None = None
         """The sentence on the effect of the last edit, and what that edit started from."""
@@ -187,7 +192,7 @@ class Desk:
 
     def give_reason(self, override: Override, reason: str) -> str:
         snapshot = self.current
-        entry = self.store.give_reason(snapshot.scenario_id, override, reason)
+        entry = self.store.give_reason(snapshot.scenario_id, override, reason, snapshot.problem.scenario.now)
         self._show(replace(snapshot, log=(*snapshot.log, entry)))
         return "The reason is in the log."
 
@@ -223,12 +228,12 @@ class Desk:
         said = said or (sentence(after.instance, add[0]) if len(add) == 1 else summary)
         return " ".join([f"{said}.", *grown[:1], self._effect(before)])
 
-    def set_scenario(self, scenario: Scenario, label: str = "") -> None:
+    def set_scenario(self, scenario: Scenario, label: str = "", remarks: Iterable[Remark] = ()) -> None:
         """Replace the delays and the current time, keeping the scenario's name and overrides.
 
         Without a label the change is no undo step, which suits a clock or a feed.
         """
-        self._edit(self.current.inputs.with_scenario(scenario), label)
+        self._edit(self.current.inputs.with_scenario(scenario), label, remarks=remarks)
 
     def set_settings(self, settings: Settings) -> None:
         self._edit(replace(self.current.inputs, settings=settings), "change settings")
@@ -238,10 +243,10 @@ class Desk:
         shown, working = self.snapshot, self._working
         if shown is None or working is None or not shown.stored:
             return ""
-        continued = loading.continued(shown)
+        continued = loading.continued(shown).with_told(working.problem.scenario.told)
         if (inputs := continued.inputs.keeping_extra_trains(working.instance)) != continued.inputs:
             continued = continued.under(inputs)
-        self._commit(continued, "continue from a stored run")
+        self.commit(continued, "continue from a stored run")
         return "This run is now the current plan."
 
     # Undo.
@@ -262,7 +267,8 @@ class Desk:
         before, step = self.current, steps[-1]
         inputs = step.applied_to(before.inputs).keeping_extra_trains(before.instance)
         after = before.back_at(step.state) if inputs == step.state.inputs else before.under(inputs)
-        after = self._saved(after, action)
+        remark = Remark(NoteKind.UNDO, f"{'Undone' if action == Action.UNDO else 'Redone'}: {step.label}")
+        after = self._saved(after, action, remarks=[remark] * bool(step.parts & LOGGED_PARTS))
         way_back.append(replace(steps.pop(), state=before.state))
         self._show(after)
         return step.label
@@ -273,71 +279,50 @@ class Desk:
         """Take a solve's best plan so far, so that an edit starts from what the controller sees."""
         if self._still_wants(request):
             shown = evaluate_like(self.current.problem, plan)  # a method's own problem lacks the changes given up
-            self._commit(replace(self.current, plan=shown, solved=False), label="")
+            if not goes_against_told(shown):
+                self.commit(replace(self.current, plan=shown, solved=False), label="")
 
     def accept(self, response: Response) -> str:
         """Store a solve and show it, unless the scenario has changed since it was asked for."""
-        request, solution = response.request, response.solution
-        if not self._still_wants(request):
+        if not self._still_wants(response.request):
             return ""
-        before, changes = self.current, PlanChanges(request.snapshot.plan, solution.plan)
-        with self.store.together():
-            if response.own:
-                self._keep(before.scenario_id, response.own)
-            run = self._keep(before.scenario_id, solution)
-            self.store.set_working_plan(before.scenario_id, WorkingPlan.of(solution.plan, run.id))
-        changed = changes.calls - before.overridden if before.run else frozenset()
-        after = replace(before, plan=solution.plan, run=run, solved=True, changed_calls=changed)
-        if own := response.own if before.problem.overrides else solution:
-            proved = own.status == Status.OPTIMAL
-            after = replace(after, solver_plan=own.plan, solver_proved=proved, solver_outdated=False)
+        after, outcome = accepted(self.store, self.current, response, self.my_stations)
         self._show(after)
-        verb = "Stopped" if solution.status == Status.CANCELLED else "Re-solved" if before.run else "Solved"
-        summary = changes.summary if before.run else f"{counted(run.figures.trains_held, 'train')} to hold"
-        if not before.run and (swaps := sum(each.is_swap for each in meetings(self.current.plan).values())):
-            summary += f", and {counted(swaps, 'change')} to the order of trains"
-        outcome = f"{verb}: {summary[0].lower()}{summary[1:]}."
-        if (cost := after.override_cost) and cost >= words.NEGLIGIBLE:
-            outcome += f" Your overrides now cost {words.passenger_delay(cost)}."
-        return f"{outcome} {solution.details.get('note', '')}".rstrip()
+        return outcome
 
     def _still_wants(self, request: Request) -> bool:
         return self.snapshot is not None and self.snapshot.revision is request.snapshot.revision
 
-    def _keep(self, scenario_id: int, solution: Solution) -> RunRecord:
-        """Of the automatic runs, only the last with overrides and the last without them stay."""
-        earlier = self.store.runs(scenario_id) if AUTOMATIC in solution.details else []
-        run = self.store.add_run(scenario_id, solution)
-        for each in earlier:
-            if AUTOMATIC in each.details and bool(each.override_count) == bool(run.override_count):
-                self.store.delete_run(each.id)
-        return run
-
     # Every edit ends here.
 
-    def _edit(self, inputs: Inputs, label: str, reason: str = "") -> bool:
+    def _edit(self, inputs: Inputs, label: str, reason: str = "", remarks: Iterable[Remark] = ()) -> bool:
         before = self.current
         if inputs == before.inputs:
             return False
-        self._commit(before.under(inputs), label, reason)
+        self.commit(before.under(inputs), label, reason, remarks)
         return True
 
-    def _commit(self, after: Snapshot, label: str, reason: str = "") -> None:
+    def commit(self, after: Snapshot, label: str, reason: str = "", remarks: Iterable[Remark] = ()) -> None:
+        """Store and show a snapshot that was made from `current`. With a label it is an undo step."""
         before = self._working or after
-        after = self._saved(after, Action.EDIT, reason)
+        reports = on_reports(before, after, label) if label else []
+        after = self._saved(after, Action.EDIT, reason, [*reports, *remarks])
         if label:
             step = UndoStep(label, after.inputs.differences(before.inputs), before.state)
             self._histories[after.scenario_id].record(step)
         self._show(after)
 
-    def _saved(self, after: Snapshot, action: Action, reason: str = "") -> Snapshot:
+    def _saved(self, after: Snapshot, action: Action, reason: str = "", remarks: Iterable[Remark] = ()) -> Snapshot:
         before, problem = self._working or after, after.problem
         working = WorkingPlan.of(after.plan, after.run.id if after.run else None)
+        now = problem.scenario.now
+        notes = stamped(remarks, self.store.user, now)
         with self.store.together():
-            if not after.inputs.same_situation(before.inputs):
+            self.store.add_shift_notes(after.scenario_id, notes)
+            if after.inputs.differences(before.inputs) - {"overrides"}:
                 self.store.update_scenario(after.scenario_id, problem.scenario, problem.settings)
-            entries = self.store.set_overrides(after.scenario_id, problem.overrides, reason, action, working)
-        return replace(after, log=before.log + entries)
+            entries = self.store.set_overrides(after.scenario_id, problem.overrides, reason, action, working, now)
+        return replace(after, log=before.log + entries, notes=before.notes + notes)
 
     def _show(self, snapshot: Snapshot) -> None:
         if snapshot.instance.extra_trains:

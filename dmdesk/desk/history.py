@@ -54,9 +54,13 @@ class Inputs:
     def differences(self, other: Self) -> frozenset[str]:
         return frozenset(each.name for each in fields(self) if getattr(self, each.name) != getattr(other, each.name))
 
+    def same_problem(self, other: Self) -> bool:
+        """Whether they differ at most in what has been told, which changes no figure."""
+        return self.differences(other) <= {"told"}
+
     def same_situation(self, other: Self) -> bool:
-        """Whether they differ in their overrides at most."""
-        return self.differences(other) <= {"overrides"}
+        """Whether they differ at most in that and in their overrides."""
+        return self.differences(other) <= {"told", "overrides"}
 
 
 def _parts(source: Scenario | Inputs) -> dict[str, Any]:

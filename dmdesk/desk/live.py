@@ -8,8 +8,10 @@ from typing import NamedTuple
 from dmdesk.common.errors import DeskError, Fault, InputError
 from dmdesk.common.progress import TaskControl
 from dmdesk.desk import library
+from dmdesk.desk.clock import passing_to
 from dmdesk.desk.desk import Desk
 from dmdesk.desk.feed_sources import FeedReader, FeedSource
+from dmdesk.desk.passing import Passing
 from dmdesk.desk.recording import Recorder
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.formats.realtime.gaps import Gap
@@ -144,7 +146,7 @@ class Follower:
         shown, before = desk.current, self.last.live if self.last else None
         present, now = shown.problem.scenario, current_time(update, Identities(shown.instance))
         fed = before.scenario if before else _as_if_fed(present)
-        carried_out = present if now is None else shown.plan.scenario_at(now)
+        carried_out, remarks, _ = Passing(present, [], 0) if now is None else passing_to(desk, now)
         earlier = replace(
             fed,
             now=carried_out.now,
@@ -161,7 +163,7 @@ class Follower:
         delays = new.delays + tuple(each for each in present.delays if each not in known)
         disruptions = new.disruptions + tuple(each for each in present.disruptions if each not in known)
         own = replace(new, counts=present.counts, told=present.told, unconfirmed=carried_out.unconfirmed)
-        desk.set_scenario(replace(own, delays=delays, disruptions=disruptions))
+        desk.set_scenario(replace(own, delays=delays, disruptions=disruptions), remarks=remarks)
         return live
 
 

@@ -81,8 +81,9 @@ def _snapshot(store: Store, scenario_id: int, plan: Plan, run: Run | None) -> Sn
         solver_outdated=own is not None and not Inputs.of(own).same_situation(inputs),
         run=run.record if run else None,
         solved=run is not None
-        and Inputs.of(run) == inputs
+        and Inputs.of(run).same_problem(inputs)
         and np.array_equal(run.held.flags(plan.problem.network), plan.held),
+        notes=store.shift_notes(scenario_id),
         # A stored run may be older than an extra train that the log names.
         log=tuple(
             each for each in store.override_log(scenario_id) if max(each.calls) < len(plan.problem.instance.calls)

@@ -8,6 +8,7 @@ from dmdesk.analysis.entries import sentence
 from dmdesk.common.progress import TaskControl
 from dmdesk.desk.desk import Desk
 from dmdesk.desk.snapshot import Snapshot
+from dmdesk.desk.told_plans import with_told
 from dmdesk.engine.plan import evaluate_like, no_wait
 from dmdesk.methods import Method
 from dmdesk.methods.replay import Foresight, ReplayStep, replay_steps
@@ -37,7 +38,7 @@ class Scene(Snapshot):
 class Playback:
     def __init__(self, start: Snapshot, method: Method, foresight: Foresight) -> None:
         self.start, self._method, self._control = start, method, TaskControl()
-        self._steps = replay_steps(start.problem, method, foresight, self._control)
+        self._steps = replay_steps(with_told(start.problem, ()), method, foresight, self._control)
         self._last: Scene | None = None
 
     def stop(self) -> None:
@@ -59,6 +60,7 @@ class Playback:
             locked=_LOCKED,
             changed_calls=changed,
             log=start.log,
+            notes=start.notes,
             method_label=self._method.label,
             caption=self._outcome(step) if step.share == 1 else self._news(step),
             share=step.share,

@@ -12,6 +12,7 @@ from dmdesk.analysis.blocked_line import stopped_trains
 from dmdesk.analysis.changing import changing
 from dmdesk.analysis.meetings import meetings, order_overrides, override_count
 from dmdesk.desk.history import DeskState, Inputs
+from dmdesk.desk.told_plans import retold
 from dmdesk.engine.plan import Plan, evaluate_like, no_wait, on_one_network
 from dmdesk.engine.problem import Problem
 from dmdesk.methods import METHODS, Method
@@ -19,9 +20,10 @@ from dmdesk.methods.solving import gap
 from dmdesk.model.arrays import NONE, ConnectionId, Flags, Floats, Ints, ints
 from dmdesk.model.clock import MINUTE
 from dmdesk.model.instance import Instance
+from dmdesk.model.instruction import Instruction
 from dmdesk.model.network import CallPair
 from dmdesk.model.override import Override
-from dmdesk.store import Held, LogEntry, RunRecord
+from dmdesk.store import Held, LogEntry, NoteKind, RunRecord, ShiftNote
 
 
 def method_of(run: RunRecord) -> Method:
@@ -63,6 +65,8 @@ class Snapshot:
     ready_when_given: Mapping[Override, int] = field(default_factory=dict)
     """For wait overrides: when the passengers were expected to be aboard, before any later edit."""
     log: tuple[LogEntry, ...] = ()
+    """The overrides in the log. `notes` has the rest of it."""
+    notes: tuple[ShiftNote, ...] = ()
     notices: tuple[str, ...] = ()
     """Where today's engine disagrees with what was stored. They stay until the next edit."""
     undo_label: str = ""
@@ -195,8 +199,21 @@ class Snapshot:
     def log_entry_of(self, override: Override | None) -> LogEntry | None:
         return next((each for each in reversed(self.log) if override and each.override == override), None)
 
+    @property
+    def kept_costs(self) -> dict[Override, float]:
+        """What each override cost against the opposite choice, as it was when the clock reached it."""
+        reached = (each for each in self.notes if each.kind == NoteKind.CARRIED_OUT)
+        return {each.order: each.cost for each in reached if each.order and each.cost is not None}
+
+    def with_told(self, told: tuple[Instruction, ...]) -> Self:
+        """It keeps its revision, so that no solve starts or is dropped."""
+        return replace(self, plan=retold(self.plan, told), no_wait=retold(self.no_wait, told))
+
     def under(self, inputs: Inputs) -> Self:
         """The direct effect of an edit: every decision stays, as far as the overrides allow."""
+        if inputs.told != self.problem.scenario.told:
+            told = self.with_told(inputs.told)
+            return told if inputs.same_problem(self.inputs) else told.under(inputs)
         overrides = sorted(inputs.overrides, key=lambda each: (each.train_call, each.feeder_call))
         ready = {each: self.ready_when_given.get(each, int(self.plan.ready[at])) for each, at in self._waits.items()}
         edited = replace(

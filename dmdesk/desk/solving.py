@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from dmdesk.common.progress import Progress, TaskControl
 from dmdesk.desk.snapshot import Snapshot
+from dmdesk.desk.told_plans import with_told
 from dmdesk.engine.plan import evaluate_like
 from dmdesk.methods import Method, Solution, solve
 
@@ -38,7 +39,9 @@ def answer(request: Request, control: TaskControl) -> Response:
     if snapshot.problem.overrides and not settled and not control.cancelled:
         control.report(Progress("Costing your overrides", plan=solution.plan))
         start = min(solution.plan, snapshot.solver_plan or solution.plan, key=lambda plan: plan.total_delay)
-        start = evaluate_like(snapshot.no_wait.problem, start)
+        overridden = {each.subject for each in snapshot.problem.overrides}
+        advised = tuple(each for each in snapshot.problem.scenario.told if each.order.subject not in overridden)
+        start = evaluate_like(with_told(snapshot.no_wait.problem, advised), start)
         own = solve(start.problem, method, control.within(quiet=True), start.held)
         own = None if control.cancelled else _marked(own)
     return Response(request, _marked(solution) if request.automatic else solution, own)

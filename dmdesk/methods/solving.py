@@ -11,10 +11,11 @@ from dmdesk.engine.native.preparing import compile_missing
 from dmdesk.engine.plan import Plan, evaluate, evaluate_like
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.bounds import INVALID_BOUND_NOTE, check_bound, proves
+from dmdesk.methods.keeping import keep_told
 from dmdesk.methods.method import Decision, Method, Order, Status
 from dmdesk.methods.ordering.deciding import decide_on_the_track
 from dmdesk.methods.orders.outlook import Outlook, ordered, stated_limit
-from dmdesk.model.arrays import Flags
+from dmdesk.model.arrays import Flags, ints
 
 CENTRAL_ONLY_NOTE = "The plan is optimal for the central forecast. Best also allows for surprises."
 
@@ -56,7 +57,7 @@ def solve(problem: Problem, method: Method, control: TaskControl | None = None, 
 
     `start` is the held connections of an earlier plan, in this problem's numbers. Some methods improve on it.
     The plan holds only connections that make a train wait, those with an order in case they break, and those that an
-    override forces.
+    override forces. What trains have been told is kept, unless a change is worth another call.
     It is called optimal only if the method's lower bound meets the evaluator's objective.
     """
     began = time.perf_counter()
@@ -76,7 +77,25 @@ def solve(problem: Problem, method: Method, control: TaskControl | None = None, 
     plan = replace(plan, held=plan.problem.obey(plan.held & plan.usable & ((plan.wait_needed > 0) | decision.in_case)))
     if bound is not None:  # passengers who make a change that was given up can bring the total below the bound
         bound = plan.total_delay if proves(bound, planned.total_delay) else min(bound, plan.total_delay)
-    return Solution(method, plan, status, bound, time.perf_counter() - began, details, decision.saves)
+    solution = as_told(Solution(method, plan, status, bound, 0.0, details, decision.saves))
+    return replace(solution, seconds=time.perf_counter() - began)
+
+
+def as_told(solution: Solution) -> Solution:
+    """The solution with what trains have been told. Its bound still holds, but a worse plan is not the optimum."""
+    own = solution.plan
+    told = ints([each.order.calls for each in own.problem.scenario.told if not each.order.is_of_order]).reshape(-1, 2)
+    network = own.problem.network
+    listed = own.listed_in(own.problem.listing(*network.events_joining(*told.T)).network) if len(told) else own
+    if (plan := keep_told(listed)) is listed:
+        return solution
+    status, bound, details = solution.status, solution.lower_bound, dict(solution.details)
+    if status == Status.OPTIMAL and plan.objective > own.objective:
+        status = Status.HEURISTIC
+    if "objective" in details:
+        details["objective"] = plan.objective
+    bound = None if bound is None else min(bound, plan.total_delay)
+    return replace(solution, plan=plan, status=status, lower_bound=bound, details=details, saves=None)
 
 
 def _cannot_be_bettered(plan: Plan) -> bool:

@@ -13,3 +13,5 @@ class Instruction:
     """In the terms of an override: the two calls, the choice, and the limit or the section."""
     time: int | None = None
     """On the railway's clock. None where the scenario had no current time."""
+    superseded: bool = False
+    """A solve has asked for something else. That call is due already, so later solves do not try to spare it."""

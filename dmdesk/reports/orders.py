@@ -4,8 +4,10 @@ import numpy as np
 
 from dmdesk.analysis import words
 from dmdesk.analysis.decisions import Advice, Decisions
+from dmdesk.analysis.instructions import what_was_told
 from dmdesk.analysis.listing import Column, Listing, connection_columns
 from dmdesk.analysis.orders import limit_of, prospects
+from dmdesk.analysis.telling import TELLING_LABELS, telling, told_on_connections
 from dmdesk.common.phrases import listed
 from dmdesk.engine.plan import Plan
 from dmdesk.methods.orders.outlook import ordered
@@ -15,7 +17,12 @@ from dmdesk.model.clock import clock_text
 
 def order_text(plan: Plan, connection: ConnectionId) -> str:
     by_hand = " (Override)" * bool(plan.problem.forced[connection])
-    return f"{words.order(plan, connection, limit_of(plan, connection))}. {_expected(plan, connection)}{by_hand}"
+    told = told_on_connections(plan).get(connection)
+    order, said = (
+        words.order(plan, connection, limit_of(plan, connection)),
+        f" {what_was_told(plan, told)}." if told else "",
+    )
+    return f"{order}. {_expected(plan, connection)}{by_hand}{said}"
 
 
 def _expected(plan: Plan, connection: ConnectionId) -> str:
@@ -52,5 +59,6 @@ def order_listing(decisions: Decisions) -> Listing:
             "Saves on average" if plan.problem.is_uncertain else "Saves", [each.saves for each in orders]
         ).keyed("saves"),
         Column.sentences("Order", departures, lambda row: order_text(plan, int(connections[row]))).keyed("order"),
+        Column.coded("State", telling(plan, connections), TELLING_LABELS).keyed("state"),
     )
     return Listing(connections, columns)

@@ -1,6 +1,6 @@
 """What a report is made from."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
@@ -8,9 +8,11 @@ from typing import Self
 
 from dmdesk.analysis import words
 from dmdesk.analysis.decisions import Decisions, trains_held_earlier
+from dmdesk.analysis.instructions import corrections, demand, what_was_told
 from dmdesk.analysis.meetings import meetings, override_count
 from dmdesk.analysis.orders import work_out_range
 from dmdesk.common.phrases import counted
+from dmdesk.desk.logbook import LogLine, log_lines
 from dmdesk.desk.snapshot import Snapshot, method_of
 from dmdesk.diagrams.corridors import Corridor
 from dmdesk.engine.plan import Plan, no_wait
@@ -58,6 +60,9 @@ class Report:
     stored_notices: tuple[str, ...] = ()
     """Where today's engine disagrees with what was stored."""
     method_note: str = ""
+    log: tuple[LogLine, ...] = ()
+    kept_costs: Mapping[Override, float] = field(default_factory=dict)
+    """As `Snapshot.kept_costs`."""
     my_stations: MyStations = EVERYWHERE
     """The lists keep to these. The figures are those of the whole network."""
 
@@ -79,6 +84,8 @@ class Report:
             compared_with=snapshot.no_wait,
             stored_notices=snapshot.notices,
             method_note=snapshot.note,
+            log=tuple(log_lines(snapshot.instance, snapshot.log, snapshot.notes)),
+            kept_costs=snapshot.kept_costs,
         )
 
     @cached_property
@@ -88,6 +95,12 @@ class Report:
     @cached_property
     def decisions(self) -> Decisions:
         return Decisions(self.plan)
+
+    @property
+    def calls_due(self) -> list[str]:
+        """A sentence for each train that has been told something else than the plan now wants."""
+        plan = self.plan
+        return [f"{demand(plan, each)}. {what_was_told(plan, each.told)}." for each in corrections(plan) if each.told]
 
     @property
     def title(self) -> str:
@@ -185,7 +198,13 @@ class Report:
         if not (done := len(problem.carried_out)):
             return self._costed(override_count(problem))
         to_come = f" Still to come: {self._costed(override_count(problem) - done)}" * (override_count(problem) > done)
-        return f"{done:,} carried out, whose cost is now part of every plan.{to_come}"
+        calls = set(map(problem.network.calls_joined, problem.carried_out))
+        costs = [self.kept_costs.get(each) for each in problem.overrides if each.subject in calls]
+        if None in costs:
+            return f"{done:,} carried out, whose cost is now part of every plan.{to_come}"
+        cost = sum(filter(None, costs))
+        effect = f"{'cost' if cost >= 0 else 'saved'} {words.passenger_delay(abs(cost))} of passenger delay"
+        return f"{done:,} carried out, which {effect} against the opposite choice.{to_come}"
 
     def _costed(self, count: int) -> str:
         cost = self.override_cost

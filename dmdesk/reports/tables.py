@@ -104,6 +104,9 @@ class Tables:
         overrides = [by_calls[network.calls_joined(each)] for each in connections.tolist()]
         notes = [by_override.get(each, OverrideNote(each)) for each in overrides]
 
+        kept = floats([self.report.kept_costs.get(each, np.nan) for each in overrides])
+        costs = np.where(np.isin(connections, problem.carried_out), kept, 0 - self.savings(connections))
+
         def texts(heading: str, text: Callable[[OverrideNote], str]) -> Column:
             return Column.names(heading, range(len(notes)), [text(note) for note in notes])
 
@@ -111,9 +114,7 @@ class Tables:
             Column.times("Planned", network.planned[network.departure[connections]]).keyed("planned"),
             *connection_columns(self.plan.problem, connections),
             texts("Override", lambda note: "Wait" if note.override.choice == Choice.WAIT else "Depart").keyed("choice"),
-            Column.passenger_delays(
-                "Cost", 0 - self.savings(connections), "Against the opposite choice", signed=True
-            ).keyed("cost"),
+            Column.passenger_delays("Cost", costs, "Against the opposite choice", signed=True).keyed("cost"),
             texts("Given", lambda note: f"{note.time.astimezone():%Y-%m-%d %H:%M}" if note.time else "").keyed("given"),
             texts("By", lambda note: note.user).keyed("user"),
             texts("Reason", lambda note: note.reason).keyed("reason"),

@@ -71,7 +71,9 @@ class TrackTables:
     def _cost(self, override: Override) -> float:
         row_id = self.rows.id_of(Selection(meeting=trains_of(self._instance, override.calls)))
         has_effect = not words.why_order_is_closed(self._plan.problem, override)
-        return np.nan if row_id is None or not has_effect else 0 - self._costs.get(row_id, np.nan)
+        if row_id not in self._costs:
+            return self._report.kept_costs.get(override, np.nan) if has_effect else np.nan
+        return 0 - self._costs[row_id] if has_effect else np.nan
 
     def _result(self, override: Override) -> str:
         meeting = meeting_of(self._plan, trains_of(self._instance, override.calls))

@@ -17,6 +17,7 @@ from dmdesk.analysis import words
 from dmdesk.analysis.listing import Column, Listing, Unit
 from dmdesk.analysis.passengers import delay_histogram
 from dmdesk.common.progress import TaskControl
+from dmdesk.desk.logbook import log_listing
 from dmdesk.model.clock import MINUTE
 from dmdesk.reports import cells, palette
 from dmdesk.reports.report import Report
@@ -115,6 +116,8 @@ class Book:
             for part, first in enumerate(range(0, max(len(listing), 1), ROWS_PER_SHEET), 1):
                 rows = range(first, min(first + ROWS_PER_SHEET, len(listing)))
                 self.sheet(name.capitalize() + f" {part}" * (part > 1), listing, rows)
+        if report.log:
+            self.sheet("Log", log_listing(report.log), range(len(report.log)))
 
     def _summary(self, report: Report) -> None:
         sheet = self.workbook.add_worksheet("Summary")
@@ -130,7 +133,8 @@ class Book:
             [],
         ]
         lines += [[(label, self.bold), (text, None)] for label, text in report.facts()]
-        lines += [[(notice, self.bold)] for notice in (*report.stored_notices, *words.notices(report.plan.problem))]
+        notices = (*report.calls_due, *report.stored_notices, *words.notices(report.plan.problem))
+        lines += [[(notice, self.bold)] for notice in notices]
 
         def compare(heading: str, rows: list[tuple[str, Unit, float, float, str]]) -> None:
             titles = (heading, "This plan", "No waiting", "Change")

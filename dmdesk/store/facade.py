@@ -22,13 +22,14 @@ from dmdesk.store.overrides import system_user
 from dmdesk.store.records import Contents, InstanceRecord, ScenarioArchive, ScenarioRecord
 from dmdesk.store.runs import Runs
 from dmdesk.store.scenarios import Scenarios
+from dmdesk.store.shift_log import ShiftLog
 from dmdesk.store.studies import Studies
-from dmdesk.store.tables import override_log, scenarios, state
+from dmdesk.store.tables import override_log, scenarios, shift_notes, state
 
 _LAST_SCENARIO = "last_scenario"
 
 
-class Store(Scenarios, Runs, Studies):
+class Store(Scenarios, Runs, ShiftLog, Studies):
     """Any thread may call any method. A change is whole and on disk when its method returns, or has not happened.
 
     Trouble with the machine raises SystemFault, and an id that has been deleted raises `Gone`.
@@ -105,9 +106,8 @@ class Store(Scenarios, Runs, Studies):
         with self._database.reading():
             saved = self.load_scenario(scenario_id)
             runs = tuple(self.load_run(record.id) for record in self.runs(scenario_id))
-            return ScenarioArchive(
-                saved.scenario, saved.settings, runs, tuple(self.override_log(scenario_id)), saved.working
-            )
+            log, notes = tuple(self.override_log(scenario_id)), self.shift_notes(scenario_id)
+            return ScenarioArchive(saved.scenario, saved.settings, runs, log, saved.working, notes)
 
     def add_dossier(self, instance: Instance, archive: ScenarioArchive) -> ScenarioRecord:
         """Store it as a new scenario, and the instance too unless that is here already."""
@@ -121,6 +121,7 @@ class Store(Scenarios, Runs, Studies):
             record = self.add_scenario(instance_id, archive.scenario, archive.settings)
             new_ids: dict[int | None, int] = {run.record.id: self._keep_run(record.id, run) for run in archive.runs}
             self._append(record.id, archive.log)
+            self.add_shift_notes(record.id, archive.notes)
             if working := archive.working:
                 self.set_working_plan(record.id, replace(working, run_id=new_ids.get(working.run_id)))
         return record
@@ -138,7 +139,8 @@ class Store(Scenarios, Runs, Studies):
     def _contents(self, chosen: ColumnElement[bool]) -> Contents:
         with self._database.reading():
             ids = [row.id for row in self._all(select(scenarios.c.id).where(chosen))]
-            [(entries,)] = self._all(select(func.count()).select_from(override_log.join(scenarios)).where(chosen))
+            logs = (select(func.count()).select_from(each.join(scenarios)) for each in (override_log, shift_notes))
+            entries = sum(self._all(each.where(chosen))[0][0] for each in logs)
             return Contents(
                 scenarios=len(ids),
                 runs=sum(len(self.runs(each)) for each in ids),

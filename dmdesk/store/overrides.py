@@ -55,6 +55,7 @@ class Overrides(Repository):
         reason: str = "",
         action: Action = Action.EDIT,
         working: WorkingPlan | None = None,
+        railway_time: int | None = None,
     ) -> tuple[LogEntry, ...]:
         """Make these the scenario's overrides, and return what that added to the log. It is on disk on return.
 
@@ -71,20 +72,23 @@ class Overrides(Repository):
                     terms = _terms(named) if new or named.is_of_order else {}
                     choice, previous = (each.choice if each else None for each in (new, old))
                     why = reason or ("" if action == Action.EDIT else self._last_reason(scenario_id, calls, choice))
-                    entries.append(LogEntry(time, self.user, action, *calls, choice, previous, why, terms))
+                    entries.append(
+                        LogEntry(time, self.user, action, *calls, choice, previous, why, terms, railway_time)
+                    )
             self._append(scenario_id, entries)
             if working:
                 self.set_working_plan(scenario_id, working)
         return tuple(entries)
 
-    def give_reason(self, scenario_id: int, override: Override, reason: str) -> LogEntry:
+    def give_reason(
+        self, scenario_id: int, override: Override, reason: str, railway_time: int | None = None
+    ) -> LogEntry:
         with self._database.writing():
             standing = next((each for each in self.standing_orders(scenario_id) if each.override == override), None)
             if standing is None:
                 raise InputError("this override has been withdrawn, so it cannot be given a reason")
-            entry = replace(
-                standing, time=now(), user=self.user, action=Action.REASON, previous=standing.choice, reason=reason
-            )
+            entry = replace(standing, time=now(), user=self.user, railway_time=railway_time)
+            entry = replace(entry, action=Action.REASON, previous=standing.choice, reason=reason)
             self._append(scenario_id, [entry])
         return entry
 

@@ -130,6 +130,8 @@ class LogEntry:
     reason: str
     terms: Mapping[str, Any] = field(default_factory=dict)
     """The document of the override's further fields, as far as they are not at their defaults."""
+    railway_time: int | None = None
+    """The scenario's current time, if it had one."""
 
     @property
     def calls(self) -> tuple[CallId, CallId]:
@@ -149,6 +151,34 @@ class LogEntry:
     def override(self) -> Override | None:
         order = {"feeder_call": self.feeder_call, "train_call": self.train_call, "choice": self.choice}
         return from_document(Override, {**self.terms, **order}) if self.choice else None
+
+
+class NoteKind(StrEnum):
+    REPORT = "report"
+    """A delay, a disruption or a count that was entered or withdrawn."""
+    ADVICE = "advice"
+    TOLD = "told"
+    NOT_CONFIRMED = "not_confirmed"
+    CARRIED_OUT = "carried_out"
+    """The clock has reached an override."""
+    UNDO = "taken_back"
+    """Undo or redo of a report, or of what was told."""
+
+
+@dataclass(frozen=True)
+class ShiftNote:
+    """An entry of the log that is no override."""
+
+    time: datetime
+    user: str
+    railway_time: int | None
+    kind: NoteKind
+    text: str
+    """As it was worded then."""
+    order: Override | None = None
+    """What was advised, told or carried out."""
+    cost: float | None = None
+    """Of an override that is carried out: the passenger-minutes that it adds to the opposite choice."""
 
 
 @dataclass(frozen=True)
@@ -171,6 +201,7 @@ class ScenarioArchive:
     runs: tuple[Run, ...] = ()
     log: tuple[LogEntry, ...] = ()
     working: WorkingPlan | None = None
+    notes: tuple[ShiftNote, ...] = ()
 
 
 @dataclass(frozen=True)

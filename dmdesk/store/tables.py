@@ -77,7 +77,16 @@ override_log = _numbered(
     Column("choice", Text),
     Column("previous", Text),
     *_required(reason=Name, terms=Json),
+    Column("railway_time", Integer),
     Index("ix_override_log_connection", "scenario_id", "feeder_call", "train_call"),
+)
+shift_notes = _numbered(
+    "shift_notes",
+    "log entry",
+    _owner("scenario_id", "scenarios"),
+    *_required(time=Timestamp, user=Name, kind=Text, text=Name, order=Json),
+    Column("railway_time", Integer),
+    Column("cost", Float),
 )
 studies = _numbered(
     "studies", "study", _owner("instance_id", "instances"), *_required(name=Name, created=Timestamp, parameters=Json)

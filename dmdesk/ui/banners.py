@@ -11,7 +11,7 @@ from dmdesk.ui.guard import guarded
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.widgets import Line, action, label, row, tool_button
 
-_KEYS = "Ctrl+D: report a delay · U: most urgent · N: next · W: wait · D: depart · S: leave to solver · F1: all keys"
+_KEYS = "Ctrl+D: report a delay · U: most urgent · T: told · W: wait · D: depart · S: leave to solver · F1: all keys"
 
 
 class Banner(QFrame):

@@ -166,5 +166,5 @@ class Exports(QObject):
             "Hand over scenario",
             f"Hand-over file (*{handover.SUFFIX})",
             handover.SUFFIX,
-            lambda snapshot, path, _: handover.write_handover(store, snapshot.scenario_id, path),
+            lambda snapshot, path, _: handover.write_handover(store, snapshot.scenario_id, path, self._hub.my_stations),
         )

@@ -129,8 +129,14 @@ class Files(QObject):
         self.run(f"Reading {path.name}", lambda control: library.import_instance(store, path, control), show)
 
     def _open_handover(self, path: Path) -> None:
-        store = self._hub.store
-        self.run(f"Reading {path.name}", lambda _: handover.read_handover(store, path).id, self._hub.open_scenario)
+        hub = self._hub
+
+        def take_over(received: handover.Received) -> None:
+            hub.open_scenario(received.id)
+            if received.my_stations:
+                hub.run(lambda _: None, lambda: hub.keep_to(received.my_stations))
+
+        self.run(f"Reading {path.name}", lambda _: handover.read_handover(hub.store, path), take_over)
 
     def _add_demo(self) -> None:
         self.run("Solving the demo", partial(install_demo, self._hub.store), self._hub.open_scenario)

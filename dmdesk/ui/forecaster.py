@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject
 
-from dmdesk.analysis.orders import work_out_assessment, work_out_orders, work_out_range
+from dmdesk.analysis.orders import prospects, work_out_assessment, work_out_orders, work_out_range
 from dmdesk.methods.orders.outlook import Outlook
 from dmdesk.model.arrays import ConnectionId
 from dmdesk.ui.hub import Hub
@@ -30,7 +30,7 @@ class Forecaster(QObject):
 
     def _follow(self) -> None:
         plan = self._hub.snapshot.plan if self._hub.snapshot else None
-        if plan is not (self._outlook.plan if self._outlook else None):
+        if not (plan and self._outlook and prospects(plan) is prospects(self._outlook.plan)):
             self._outlook = Outlook(plan) if plan else None
             self._start()
 
@@ -51,7 +51,9 @@ class Forecaster(QObject):
     def _assess(self) -> None:
         self._selected = connection = self._hub.selection.connection
         snapshot, outlook = self._hub.snapshot, self._outlook
-        if snapshot and outlook and snapshot.plan is outlook.plan and connection is not None and not self._solving:
+        if snapshot and outlook and connection is not None and not self._solving:
+            if prospects(snapshot.plan) is not prospects(outlook.plan):
+                return
             self._submit(lambda: work_out_assessment(outlook, connection) if connection == self._selected else None)
 
     def _submit(self, task: Callable[[], object]) -> None:

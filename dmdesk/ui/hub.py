@@ -87,7 +87,7 @@ class Hub(QObject):
 
     def keep_to(self, my_stations: MyStations) -> None:
         if my_stations != self.my_stations:
-            self.my_stations = my_stations
+            self.my_stations = self._desk.my_stations = my_stations
             self.my_stations_changed.emit()
 
     def select_change(self, calls: CallPair) -> None:

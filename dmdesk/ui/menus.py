@@ -46,6 +46,7 @@ def build_menus(window: Workspace) -> list[QMenu]:
                 command("Previous connection", "P", partial(decisions.step, -1)),
             ],
             [
+                window.telling.tell,
                 *commands.decide_actions,
                 window.track.reverse,
                 commands.withdraw,
@@ -54,7 +55,7 @@ def build_menus(window: Workspace) -> list[QMenu]:
             [commands.solve, commands.cancel, commands.automatic, commands.parameters, window.compare.solve_action],
             [window.study.new_action],
         ],
-        "&Live": [*window.live.menu],
+        "&Live": [*window.live.menu, [window.telling.follow_advice]],
         "&View": [
             _tab_actions(window, window.views, "Ctrl"),
             _tab_actions(window, window.lists, "Alt"),

@@ -39,7 +39,11 @@ class DeskWindow(Workspace):
         self.importer.wall_clock_wanted.connect(self.live.clock.follow_wall)
         self.importer.track_wanted.connect(self.track.confirm_track)
         self.exports.written.connect(self.status.tell_written)
-        self.decisions.menu_actions = self.log.menu_actions = [*self.commands.decide_actions, self.track.reverse]
+        deciding = [self.telling.tell, *self.commands.decide_actions, self.track.reverse]
+        self.decisions.menu_actions = self.log.menu_actions = deciding
+        for page in (self.inspector.connection, self.inspector.meeting):
+            page.card.tell_wanted.connect(self.telling.tell.trigger)
+        self.telling.next_wanted.connect(self.decisions.select_most_urgent)
         self.inspector.meeting.reason_wanted.connect(self.commands.reason.trigger)
         self.inspector.meeting.who_pays_wanted.connect(self.show_who_pays)
         self.inspector.blockage.change_wanted.connect(self.track.change_blockage)

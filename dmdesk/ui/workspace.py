@@ -28,6 +28,7 @@ from dmdesk.ui.shell import Shell
 from dmdesk.ui.solver import Solver
 from dmdesk.ui.study import StudyPanel
 from dmdesk.ui.table import ListingTable
+from dmdesk.ui.telling import CorrectionBanner, TellCommands
 from dmdesk.ui.toolbar import Toolbar
 from dmdesk.ui.track_commands import TrackCommands
 from dmdesk.ui.views.tabs import Views
@@ -62,6 +63,8 @@ class Workspace(QObject):
         self.lists = Lists([self.decisions, self.passengers, self.delays, self.trains, self.log])
         self.library, self.inspector, self.stored_run = Library(hub), Inspector(hub), StoredRunBanner(hub)
         self.inspector.connection.offer(self.commands.orders)
+        self.telling = TellCommands(hub, self.solver, self._preferences)
+        self.correction = CorrectionBanner(hub, self.telling.tell.trigger)
         self.exports = Exports(hub, shell, self.files, self.pictures.diagram, self._table_in_use)
         self.track = TrackCommands(hub, self.pictures.diagram, shell)
         self.importer = Importer(hub, self.solver, self.files, shell)
@@ -108,7 +111,7 @@ class Workspace(QObject):
         self.shell.addToolBar(strip)
         banners = [Banner(_NOT_SAVED)] if temporary else []
         self.notices = NoticeBanner(self.hub)
-        centre = holder(column(*banners, self.stored_run, self.notices, self.views, spacing=0))
+        centre = holder(column(*banners, self.correction, self.stored_run, self.notices, self.views, spacing=0))
         self.shell.setCentralWidget(centre)
         self.shell.setStatusBar(self.status)
         for area in centre.findChildren(QAbstractScrollArea):  # or a picture would swallow a file dropped on it

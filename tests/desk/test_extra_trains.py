@@ -7,7 +7,7 @@ from dmdesk.desk import library
 from dmdesk.desk.desk import Desk
 from dmdesk.desk.handover.files import DOCUMENT, read_handover, write_handover
 from dmdesk.desk.loading import current_plan
-from dmdesk.desk.logbook import log_listing
+from dmdesk.desk.logbook import log_lines
 from dmdesk.formats.scenario import parse_scenario
 from dmdesk.model.override import Choice
 from dmdesk.store import Store
@@ -49,7 +49,7 @@ def test_undo_cancels_an_extra_train_so_that_the_log_can_still_name_it(desk):
     desk.undo()
     shown = desk.snapshot
     assert shown.problem.cancelled.tolist() == (shown.problem.network.train == 3).tolist()
-    assert len(log_listing(shown.instance, shown.log)) == 2
+    assert len(log_lines(shown.instance, shown.log, ())) == 2
     desk.redo()
     assert desk.snapshot.plan.total_delay == WITHOUT
     desk.redo()
@@ -62,7 +62,7 @@ def test_a_run_from_before_the_extra_train_can_be_shown_and_continued(desk):
     assert (desk.snapshot.log, desk.snapshot.plan.total_delay) == ((), first.figures.total_delay)
     desk.continue_from_run()
     for shown in (desk.snapshot, reopened(desk)):
-        assert (len(log_listing(shown.instance, shown.log)), shown.plan.total_delay) == (2, first.figures.total_delay)
+        assert (len(log_lines(shown.instance, shown.log, ())), shown.plan.total_delay) == (2, first.figures.total_delay)
 
 
 def test_a_colleague_gets_the_extra_train_with_its_orders(desk, tmp_path):

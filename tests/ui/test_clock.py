@@ -58,6 +58,8 @@ def test_what_is_no_time_is_refused_in_the_dialog(desk):
 
 
 def test_a_train_that_has_left_keeps_its_hold_and_cannot_be_overridden(desk, railway):
+    desk.press("U")
+    desk.press("T")
     set_time(desk, "10:12")
     assert railway.departure(desk.snapshot.plan, "SPR 2", "B") == "10:09"
     desk.press("D")
@@ -66,6 +68,7 @@ def test_a_train_that_has_left_keeps_its_hold_and_cannot_be_overridden(desk, rai
 
 
 def test_a_train_that_is_waiting_can_still_be_sent_off_but_not_in_the_past(desk, railway):
+    desk.press("Ctrl+Alt+A")  # the train waits as advised, although nobody has told it
     set_time(desk, "10:07")
     desk.press("D")
     assert railway.departure(desk.snapshot.plan, "SPR 2", "B") == "10:07"

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QLabel
 
 from dmdesk.analysis import words
 from dmdesk.analysis.selection import Selection
+from dmdesk.analysis.telling import Telling, telling_of
 from dmdesk.desk import live
 from dmdesk.formats.instance.folder import write_instance
 from dmdesk.model.clock import clock
@@ -217,3 +218,23 @@ def test_an_extra_train_joins_a_followed_scenario_and_the_overrides_and_the_sele
     desk.hub.select(Selection(train=desk.snapshot.instance.trains.by_name["IC 1"]))
     desk.settle()
     assert desk.cells(desk.window.inspector.findChild(TrainPage).calls.table, "Platform") == ["", "3, not 1", ""]
+
+
+@pytest.mark.parametrize(("left", "state"), [(None, Telling.NOT_CONFIRMED), ("10:09", Telling.DONE)])
+def test_a_hold_that_nobody_confirmed_is_carried_out_only_if_the_feed_shows_it(desk, server, left, state):
+    follow(desk, server.url)
+    seen = [trip("spr2", stop("B2", departure=left))] if left else []
+    refresh(desk, server, feed(trip("ic1", stop("B1", "10:07")), *seen, at="10:10"))
+    railway, plan = Railway(desk.snapshot.instance), desk.snapshot.plan
+    connection = plan.problem.network.connection_joining((railway.call("IC 1", "B"), railway.call("SPR 2", "B")))
+    assert (spr_leaves(desk), telling_of(plan, connection)) == (left or "10:06", state)
+
+
+def test_what_was_told_outlasts_a_refresh_which_may_ask_for_a_release(desk, server):
+    follow(desk, server.url)
+    desk.press("U")
+    desk.press("T")
+    refresh(desk, server, late("10:07", at="09:56"))
+    assert len(desk.snapshot.problem.scenario.told) == 1 and not desk.window.correction.isVisible()
+    refresh(desk, server, late("10:40", at="09:58"))
+    assert desk.window.correction.text.text() == "Tell SPR 2 to go."

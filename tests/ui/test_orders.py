@@ -61,7 +61,8 @@ def test_a_wait_has_the_advised_limit_which_can_be_changed_removed_and_exported(
     enter(controller, "")
     assert lead(controller).endswith("however long it takes")
     controller.press("Alt+5")
-    assert controller.cells(controller.window.log.table, "Leave by") == ["", too_early, advised]
+    logged = controller.cells(controller.window.log.table, "What")
+    assert [each.split()[-1] for each in logged[:3]] == ["takes", too_early, advised]
 
 
 def test_the_advice_flips_at_the_number_of_passengers_that_the_inspector_gives(controller):

@@ -86,8 +86,14 @@ def test_log_has_the_user_the_reason_and_the_undo(controller):
     controller.press("Ctrl+Z")
     controller.press("Ctrl+Y")
     table = controller.window.log.table
-    assert controller.cells(table, "Decision") == ["Depart", "Leave to solver", "Depart", "Depart"]
-    assert controller.cells(table, "Reason") == ["<b>crew change", "", "<b>crew change", ""]
+    assert controller.cells(table, "Entry")[:4] == [
+        "Override, by redo",
+        "Override, by undo",
+        "Reason given",
+        "Override",
+    ]
+    assert ["without waiting" in each for each in controller.cells(table, "What")[:4]] == [True, False, True, True]
+    assert controller.cells(table, "Reason")[:4] == ["<b>crew change", "", "<b>crew change", ""]
     assert set(controller.cells(table, "User")) == {controller.hub.store.user}
 
 

@@ -65,7 +65,7 @@ def test_a_moved_crossing_is_overridden_logged_reported_and_undone_like_a_hold(c
     controller.type(controller.dialog.field, "Platform works")
     controller.press("Return")
     controller.press("Alt+5")
-    assert controller.cells(window.log.table, "Decision") == ["Go first"] * 2
+    assert controller.cells(window.log.table, "Entry")[:2] == ["Reason given", "Override"]
     (row,) = sheet_rows(controller, "Overrides")
     assert (row["Result"], row["Reason"]) == ("South and North cross at Q, as planned", "Platform works")
 

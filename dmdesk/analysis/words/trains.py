@@ -2,12 +2,13 @@
 
 from dmdesk.analysis.words.amounts import duration, how_late
 from dmdesk.analysis.words.spoken import arriving, at_platform, capital, leaving, whole_train
+from dmdesk.analysis.words.track import goes_first
 from dmdesk.engine.plan import ConnectionState, Plan
 from dmdesk.engine.problem import Problem
 from dmdesk.model.arrays import ConnectionId, EventId
 from dmdesk.model.clock import clock_text
 from dmdesk.model.instance import Instance
-from dmdesk.model.override import Choice
+from dmdesk.model.override import Choice, Override
 from dmdesk.model.scenario import SkippedStop
 
 
@@ -108,6 +109,17 @@ def order_to_go(plan: Plan, connection: ConnectionId) -> str:
     """`SPR 6968 to Rotterdam leaves Gouda without waiting for IC 1768`."""
     feeder, train, station = _spoken_parts(plan.problem, connection)
     return f"{train} leaves {station} without waiting for {feeder}"
+
+
+def in_short(instance: Instance, order: Override) -> str:
+    """An order as a log has it: `SPR 6968 waits at Gouda for IC 1768 until 19:55`."""
+    if order.is_of_order:
+        return goes_first(instance, order)
+    (feeder, train), station = map(instance.train_name, order.calls), instance.station_name(order.train_call)
+    if order.choice == Choice.DEPART:
+        return f"{train} leaves {station} without waiting for {feeder}"
+    until = ", however long it takes" if order.leave_by is None else f" until {clock_text(order.leave_by)}"
+    return f"{train} waits at {station} for {feeder}{until}"
 
 
 def _spoken_parts(problem: Problem, connection: ConnectionId) -> tuple[str, str, str]:

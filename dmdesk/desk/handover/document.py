@@ -8,11 +8,12 @@ import numpy as np
 
 from dmdesk.model.arrays import CallId, ints
 from dmdesk.model.instance import Instance
+from dmdesk.model.my_stations import EVERYWHERE, MyStations
 from dmdesk.model.override import Override
 from dmdesk.model.scenario import Scenario
 from dmdesk.model.settings import Settings
 from dmdesk.model.version import FIRST_MODEL
-from dmdesk.store import Held, LogEntry, Run, RunRecord, ScenarioArchive, WorkingPlan
+from dmdesk.store import Held, LogEntry, Run, RunRecord, ScenarioArchive, ShiftNote, WorkingPlan
 from dmdesk.store.documents import document
 from dmdesk.store.event_times import COLUMNS, EventTimes
 from dmdesk.store.runs import run_document
@@ -66,6 +67,8 @@ class Handover(Heading):
     runs: tuple[HandedRun, ...]
     log: tuple[LogEntry, ...]
     working: HandedPlan | None
+    notes: tuple[ShiftNote, ...] = ()
+    my_stations: MyStations = EVERYWHERE
 
 
 def fingerprint(instance: Instance) -> int:
@@ -74,7 +77,7 @@ def fingerprint(instance: Instance) -> int:
     return zlib.crc32(np.stack([calls.train, calls.station, calls.arrival, calls.departure]).astype("<i4").tobytes())
 
 
-def document_of(archive: ScenarioArchive, instance: Instance) -> dict[str, Any]:
+def document_of(archive: ScenarioArchive, instance: Instance, my_stations: MyStations) -> dict[str, Any]:
     working = archive.working
     return {
         "version": VERSION,
@@ -83,6 +86,8 @@ def document_of(archive: ScenarioArchive, instance: Instance) -> dict[str, Any]:
         "settings": document(archive.settings),
         "runs": [run_document(run) | _decisions(run.held) | {"times": run.times.rows} for run in archive.runs],
         "log": document(archive.log),
+        "notes": document(archive.notes),
+        "my_stations": document(my_stations),
         "working": working and _decisions(working.held) | {"run": working.run_id},
     }
 
@@ -101,7 +106,7 @@ def archive_of(handover: Handover, instance: Instance) -> ScenarioArchive:
         record = RunRecord(**{each.name: getattr(run, each.name) for each in fields(RunRecord)})
         runs.append(Run(record, run.scenario, run.settings, run.overrides, held, times, run.model_version))
     working = WorkingPlan(_held(handover.working), handover.working.run) if handover.working else None
-    return ScenarioArchive(handover.scenario, handover.settings, tuple(runs), handover.log, working)
+    return ScenarioArchive(handover.scenario, handover.settings, tuple(runs), handover.log, working, handover.notes)
 
 
 def _decisions(held: Held) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from dmdesk.analysis import words
 from dmdesk.common.progress import TaskControl
 from dmdesk.reports import palette
 from dmdesk.reports.fonts import fitted, font, printable
-from dmdesk.reports.pdf import front, sections, track, travellers
+from dmdesk.reports.pdf import front, sections, shift, track, travellers
 from dmdesk.reports.pdf.diagrams import diagram_pages
 from dmdesk.reports.pdf.layout import MARGIN
 from dmdesk.reports.report import Report
@@ -29,6 +29,7 @@ _SECTIONS = (
     travellers.stranded,
     travellers.worst_hit,
     sections.scenario,
+    shift.log,
     sections.assumptions,
 )
 _FOOTER_SIZE = 7.0

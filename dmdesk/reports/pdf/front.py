@@ -41,7 +41,7 @@ def _notices(report: Report) -> list[Flowable]:
     notices = words.notices(report.plan.problem)
     if len(notices) > _NOTICES_SHOWN + 1:
         notices[_NOTICES_SHOWN:] = [f"{len(notices) - _NOTICES_SHOWN:,} more overrides have no effect."]
-    notices[:0] = report.stored_notices
+    notices[:0] = [*report.calls_due, *report.stored_notices]
     return [Spacer(0, 5), box([text(each, CELL_SIZE) for each in notices], palette.NOTICE, 5)] if notices else []
 
 

@@ -37,7 +37,7 @@ def overrides(tables: Tables) -> list[Flowable]:
             listing, row, ("planned", "choice", "result", "cost", "given", "user", "reason")
         )
         if connection in carried_out:
-            cost = "carried out"
+            result, cost = f"Carried out. {result}", cost or "not known"
         elif connection >= 0 and not problem.can_decide(connection):
             result, cost = (
                 f"{words.connection_name(tables.plan, connection)}: {words.why_closed(problem, connection)}",

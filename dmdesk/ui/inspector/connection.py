@@ -10,13 +10,14 @@ from dmdesk.analysis.listing import Column
 from dmdesk.analysis.orders import instruction, prospects
 from dmdesk.analysis.selection import Selection
 from dmdesk.analysis.sureness import how_sure
-from dmdesk.desk.logbook import CHOICE_LABELS
+from dmdesk.desk.logbook import CHOICE_LABELS, given_by
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.model.arrays import ConnectionId
 from dmdesk.model.override import Choice
 from dmdesk.store import LogEntry
 from dmdesk.ui.hub import Hub
-from dmdesk.ui.inspector.page import Card, InspectorPage, SideBySide, TableSection, TextSection
+from dmdesk.ui.inspector.order_card import OrderCard
+from dmdesk.ui.inspector.page import InspectorPage, SideBySide, TableSection, TextSection
 from dmdesk.ui.order_commands import OrderCommands
 from dmdesk.ui.table_model import LOSS, PLAIN, Look
 from dmdesk.ui.widgets import button, row
@@ -36,7 +37,7 @@ class ConnectionPage(InspectorPage):
         self._log_entry: LogEntry | None = None
         self._scenario_id = 0
         self._inspected: Snapshot | None = None
-        self.card = Card()
+        self.card = OrderCard()
         self.buttons = {choice: button(text, partial(self._choose, choice)) for choice, text in CHOICE_LABELS.items()}
         for choice, each in self.buttons.items():
             each.setCheckable(True)
@@ -110,7 +111,8 @@ class ConnectionPage(InspectorPage):
         if (snapshot := self._inspected) and (findings := self.inspection):
             plan, connection = snapshot.plan, findings.connection
             source = _source(snapshot, connection, self._log_entry)
-            self.card.show_text(instruction(plan, connection), findings.verdict, source)
+            verdict = _kept_cost(snapshot, connection, self._log_entry) or findings.verdict
+            self.card.show_order(snapshot, Selection(connection), instruction(plan, connection), verdict, source)
             if assessment := prospects(plan).assessments.get(connection):
                 self.sureness.show_lines(how_sure(plan, connection, assessment))
             else:
@@ -149,9 +151,20 @@ class ConnectionPage(InspectorPage):
         return self.hub.snapshot is not None and self.hub.snapshot.scenario_id == self._scenario_id
 
 
+def _kept_cost(snapshot: Snapshot, connection: ConnectionId, entry: LogEntry | None) -> str:
+    """Of an override that has been carried out."""
+    cost = snapshot.kept_costs.get(entry.override) if entry and entry.override else None
+    if cost is None or connection not in snapshot.problem.carried_out:
+        return ""
+    amount = words.passenger_delay(abs(cost))
+    return (
+        f"Carried out. It {'cost' if cost >= 0 else 'saved'} {amount} of passenger delay against the opposite choice."
+    )
+
+
 def _source(snapshot: Snapshot, connection: ConnectionId, entry: LogEntry | None) -> str:
     if connection in snapshot.problem.choices:
-        return f"Override by {entry.user} at {entry.time.astimezone():%H:%M}" if entry else "Override"
+        return given_by(entry) if entry else "Override"
     if not snapshot.problem.can_decide(connection):
         return ""
     if not snapshot.advised:

@@ -41,11 +41,13 @@ class InspectorPage(QWidget):
 class Card(QFrame):
     """The main statement of a page, between two smaller lines."""
 
-    def __init__(self) -> None:
+    def __init__(self, tool: QWidget | None = None) -> None:
+        """A `tool` stands beside the first line."""
         super().__init__()
         self.setProperty("role", "card")
         self.caption, self.lead, self.more = (label(role=role, wrap=True) for role in ("caption", "strong", ""))
-        self.setLayout(column(self.caption, self.lead, self.more, spacing=3, margins=(10, 8, 10, 8)))
+        first = row(self.caption, tool) if tool else self.caption
+        self.setLayout(column(first, self.lead, self.more, spacing=3, margins=(10, 8, 10, 8)))
 
     def show_text(self, lead: str, more: str = "", caption: str = "") -> None:
         for line, text in ((self.caption, caption), (self.lead, lead), (self.more, more)):

@@ -13,10 +13,12 @@ from dmdesk.analysis.meetings import Meeting, meeting_of, order_overrides
 from dmdesk.analysis.selection import Selection
 from dmdesk.analysis.track_inspection import TwoWays, inspect_meeting, inspect_stopped
 from dmdesk.desk import track_edits
+from dmdesk.desk.logbook import given_by
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.model.arrays import ints
 from dmdesk.model.scenario import Blockage
 from dmdesk.ui.hub import Hub
+from dmdesk.ui.inspector.order_card import OrderCard
 from dmdesk.ui.inspector.page import Card, InspectorPage, SideBySide, TableSection, TextSection
 from dmdesk.ui.widgets import button, column, holder, menu_text, row
 
@@ -30,7 +32,7 @@ class MeetingPage(InspectorPage):
     def __init__(self, hub: Hub) -> None:
         super().__init__(hub)
         self.meeting: Meeting | None = None
-        self.card, self.outcomes, self.notes, self.causes = Card(), SideBySide(), TextSection(), TextSection()
+        self.card, self.outcomes, self.notes, self.causes = OrderCard(), SideBySide(), TextSection(), TextSection()
         self.keep, self.other = _choice(button("", self._keep)), _choice(button("", self._reverse))
         self.other.setToolTip("Reverse the order (O)")
         self.leave = button("Leave to solver", self._leave)
@@ -58,10 +60,9 @@ class MeetingPage(InspectorPage):
         entry = snapshot.log_entry_of(meeting.override) if meeting else None
         source = "Advice" if snapshot.advised else "Not solved yet"
         if entry:
-            source = f"Override by {entry.user} at {entry.time.astimezone():%H:%M}" + f": {entry.reason}" * bool(
-                entry.reason
-            )
-        self.card.show_text(meeting.sentence(instance) if meeting else "", ways.verdict, source)
+            source = given_by(entry) + f": {entry.reason}" * bool(entry.reason)
+        about = Selection(meeting=meeting.trains if meeting else None)
+        self.card.show_order(snapshot, about, meeting.sentence(instance) if meeting else "", ways.verdict, source)
         self.keep.setText(menu_text(meeting.label(instance)) if meeting else "")
         self.keep.setChecked(bool(meeting and meeting.override))
         self.keep.setVisible(bool(meeting and meeting.precedence.is_open))

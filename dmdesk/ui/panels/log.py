@@ -1,40 +1,41 @@
-"""The Log: every override, with who gave it, when and why."""
+"""The Log: reports of delays, advice, what was told, and overrides, the newest first."""
 
 from dmdesk.analysis.meetings import trains_of
 from dmdesk.analysis.selection import Selection
-from dmdesk.desk.logbook import log_listing
+from dmdesk.desk.logbook import LogLine, log_lines, log_listing
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.model.network import CallPair
-from dmdesk.model.override import Choice
+from dmdesk.store import Action, NoteKind
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.panels.base import ListPanel
 from dmdesk.ui.table_model import BROKEN, HELD, Look, by_code
 
-_LOOKS = {Choice.WAIT: HELD, Choice.DEPART: BROKEN, Choice.FIRST: Look("override", "⇄", pill=True)}
+_OVERRIDE = Look("override", pill=True)
+_LOOKS: dict[NoteKind | Action, Look] = {
+    NoteKind.ADVICE: HELD,
+    NoteKind.TOLD: Look("safe", "✓", pill=True),
+    NoteKind.NOT_CONFIRMED: BROKEN,
+    NoteKind.CARRIED_OUT: _OVERRIDE,
+    **dict.fromkeys(Action, _OVERRIDE),
+}
 
 
 class LogPanel(ListPanel):
     def __init__(self, hub: Hub) -> None:
-        empty = "No overrides yet. Select a connection and choose Wait or Depart."
+        empty = "Nothing has happened yet. Reports of delays, advice, what you tell and your overrides are logged here."
         super().__init__(hub, "Log", empty, by_code(_LOOKS))
-        self._subjects: list[CallPair | Selection] = []
-        """What each entry is about: a connection, or two trains that want the same track."""
+        self._subjects: list[CallPair | Selection | None] = []
+        """What each entry is about: a connection, two trains that want the same track, or neither."""
 
     def draw(self, snapshot: Snapshot | None) -> None:
-        self._subjects = (
-            [
-                Selection(meeting=trains_of(snapshot.instance, each.calls)) if each.is_of_order else each.calls
-                for each in snapshot.log
-            ]
-            if snapshot
-            else []
-        )
-        self.show_listing(log_listing(snapshot.instance, snapshot.log) if snapshot else None)
+        lines = log_lines(snapshot.instance, snapshot.log, snapshot.notes) if snapshot else []
+        self._subjects = [_subject(snapshot, each) for each in lines] if snapshot else []
+        self.show_listing(log_listing(lines, newest_first=True) if snapshot else None)
 
     def pick(self, row_id: int) -> None:
         if isinstance(subject := self._subjects[row_id], Selection):
             self.hub.select(subject)
-        else:
+        elif subject:
             self.hub.select_change(subject)
 
     def selected_id(self) -> int | None:
@@ -42,3 +43,9 @@ class LogPanel(ListPanel):
         selected = self.hub.selected_calls or self.hub.selection
         about = [row for row, calls in enumerate(self._subjects) if calls == selected]
         return next((each for each in self.table.selected_ids if each in about), about[-1] if about else None)
+
+
+def _subject(snapshot: Snapshot, line: LogLine) -> CallPair | Selection | None:
+    if line.calls is None or max(line.calls) >= len(snapshot.instance.calls):  # a stored run may lack an extra train
+        return None
+    return Selection(meeting=trains_of(snapshot.instance, line.calls)) if line.is_of_order else line.calls

@@ -1,4 +1,7 @@
-"""A run keeps its times and the version of the model, and the override log keeps the further terms of an order."""
+"""A run keeps its times and the version of the model.
+
+The override log keeps the further terms of an order and the railway's time, and the rest of the log gets a table.
+"""
 
 import hashlib
 import json
@@ -20,9 +23,28 @@ revision = "0002"
 down_revision = "0001"
 
 _RUNS = "FROM runs JOIN scenarios ON scenarios.id = runs.scenario_id"
+_SHIFT_NOTES = """
+CREATE TABLE shift_notes (
+    id INTEGER NOT NULL PRIMARY KEY AUTOINCREMENT, scenario_id INTEGER NOT NULL, time TEXT NOT NULL,
+    user TEXT NOT NULL, kind TEXT NOT NULL, text TEXT NOT NULL, "order" TEXT NOT NULL, railway_time INTEGER, cost FLOAT,
+    FOREIGN KEY (scenario_id) REFERENCES scenarios (id) ON DELETE CASCADE
+)
+
+CREATE INDEX ix_shift_notes_scenario_id ON shift_notes (scenario_id)
+
+CREATE TRIGGER shift_notes_never_change BEFORE UPDATE ON shift_notes
+BEGIN SELECT RAISE(ABORT, 'the log is only added to'); END
+
+CREATE TRIGGER shift_notes_go_with_their_scenario BEFORE DELETE ON shift_notes
+WHEN EXISTS (SELECT 1 FROM scenarios WHERE id = old.scenario_id)
+BEGIN SELECT RAISE(ABORT, 'the log is only added to'); END
+"""
 
 
 def upgrade() -> None:
+    for statement in _SHIFT_NOTES.split("\n\n"):
+        op.execute(statement.strip())
+    op.execute("ALTER TABLE override_log ADD COLUMN railway_time INTEGER")
     op.execute("ALTER TABLE override_log ADD COLUMN terms TEXT NOT NULL DEFAULT '{}'")
     op.execute("ALTER TABLE runs ADD COLUMN model_version INTEGER NOT NULL DEFAULT 1")
     op.execute("ALTER TABLE runs ADD COLUMN times BLOB NOT NULL DEFAULT x''")
