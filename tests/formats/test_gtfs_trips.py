@@ -232,7 +232,7 @@ def test_trains_that_leave_together_under_one_name_are_told_apart(tmp_path):
     runs = {"ic 1": "A 10:00, B 10:10", "ic 2": "A 10:00, C 10:10", "ic 3": "A 10:00, C 10:20"}
     trips = table_text(NUMBERLESS) + "t2,ic,daily\nt3,ic,daily"
     names = imported(feed_folder(tmp_path, runs, trips=trips)).instance.trains.name
-    assert names == ("IC 10:00 Bb", "IC 10:00 Cc from Aa", "IC 10:00 Cc from Aa (2)")
+    assert names == ("IC 10:00 Bb", "IC 10:00 Cc", "IC 10:00 Cc (2)")
 
 
 def test_files_may_still_name_a_train_by_the_code_of_its_origin(tmp_path):
@@ -248,7 +248,7 @@ def test_files_may_still_name_a_train_by_the_code_of_its_origin(tmp_path):
     [
         ("Den Haag Centraal", "Den Haag"),
         ("Alphen a/d Rijn", "Alphen"),
-        ("Bad Nieuweschans", "Bad Nieuweschans"),
+        ("Bad Nieuweschans", "Bad Nieuwesc."),
         ("Frankfurt (Main) Hbf", "Frankfurt"),
         ("Shady Grove", "Shady Grove"),
     ],

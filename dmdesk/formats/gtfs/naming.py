@@ -51,10 +51,10 @@ def name_trains(feed: Feed, selection: TripSelection) -> Trains:
         return names
 
     coded = named(lambda train: stations.code[origins[train]], lambda train: f" to {stations.code[ends[train]]}")
-    codes, short = set(map(fold, stations.code)), list(map(short_place, stations.name))
+    codes = set(map(fold, stations.code))
     # A destination that reads like a code would make one train's name the coded name of another.
-    headings = [f"to {name}" if fold(name) in codes else name for name in short]
-    names = named(lambda train: headings[ends[train]], lambda train: f" from {short[origins[train]]}")
+    headings = [f"to {name}" if fold(name) in codes else name for name in map(short_place, stations.name)]
+    names = named(lambda train: headings[ends[train]], lambda train: "")
     former = tuple(old if old != new else "" for old, new in zip(coded, names, strict=True))
     return Trains(
         name=tuple(names),
@@ -79,7 +79,8 @@ def short_place(name: str) -> str:
         parts.pop()
         while len(parts) > 1 and (parts[-1].islower() or not any(map(str.isalnum, parts[-1]))):
             parts.pop()
-    return " ".join(parts)
+    short = " ".join(parts)
+    return short if len(short) <= LONGEST_PLACE + 1 else f"{short[: LONGEST_PLACE - 1]}."
 
 
 def _copies(feed: Feed, selection: TripSelection, names: list[str]) -> dict[str, tuple[str, ...]]:
