@@ -41,6 +41,7 @@ def solve(
     report: File | Iterable[File] | None = None,
     timetable: File | Iterable[File] | None = None,
     table: str = Outputs.table,
+    stations: str | Iterable[str] | None = None,
     csv: str = "comma",
     json: bool = True,
     **options: Any,
@@ -62,6 +63,7 @@ def solve(
         None if now is None else str(now),
         Outputs(_paths(report), _paths(timetable), table, style_named(csv)),
         [Path(each) for each in (delays, overrides, *parameters.values()) if isinstance(each, str | PathLike)],
+        [stations] if isinstance(stations, str) else [str(each) for each in stations or ()],
     )
     inputs = job.read()
     methods.warm_up()

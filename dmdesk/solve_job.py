@@ -12,12 +12,14 @@ from dmdesk.common.progress import TaskControl
 from dmdesk.engine.plan import Plan, no_wait
 from dmdesk.engine.problem import Problem
 from dmdesk.formats.instance.folder import read_instance
+from dmdesk.formats.names import station_names
 from dmdesk.formats.overrides import read_overrides
 from dmdesk.formats.scenario import parse_scenario, read_scenario
 from dmdesk.formats.service_day import ServiceDay
 from dmdesk.methods import Method, Solution, solve
 from dmdesk.model.extension import with_extra_trains
 from dmdesk.model.instance import Instance
+from dmdesk.model.my_stations import EVERYWHERE, MyStations
 from dmdesk.model.override import Override
 from dmdesk.model.scenario import Scenario
 from dmdesk.reports import Report
@@ -53,12 +55,15 @@ class SolveJob:
     outputs: Outputs = field(default_factory=Outputs)
     input_files: Sequence[Path] = ()
     """All that are read, also for the method's parameters. No output may replace them."""
+    stations: Sequence[str] = ()
+    """Ids or names, also with commas between them. The reports keep to these."""
 
     def read(self) -> JobInputs:
         """Raises InputError for bad input, and for an output that could not be written."""
         self.outputs.check(self.input_files, self.instance if isinstance(self.instance, Path) else None)
         instance = read_instance(self.instance) if isinstance(self.instance, Path) else self.instance
         self.outputs.check_instance(instance)
+        self._my_stations(instance)
         scenario = self._scenario(instance)
         instance = with_extra_trains(instance, scenario.extra_trains)
         routing = instance.settings_with(self.settings).routing
@@ -84,8 +89,19 @@ class SolveJob:
             solution.seconds,
             own_plan,
         )
-        report = replace(report, method_note=str(solution.details.get("note", "")))
+        note, mine = str(solution.details.get("note", "")), self._my_stations(inputs.instance)
+        report = replace(report, method_note=note, my_stations=mine)
         return Solved(solution, no_wait(problem), notices, report)
+
+    def _my_stations(self, instance: Instance) -> MyStations:
+        if not self.stations:
+            return EVERYWHERE
+        find = station_names(instance.stations)
+        names = (name.strip() for text in self.stations for name in ([text] if find.matches(text) else text.split(",")))
+        try:
+            return MyStations.of(instance.stations, map(find, filter(None, names)))
+        except ValueError as error:
+            raise InputError(f"stations: {error}") from None
 
     def _scenario(self, instance: Instance) -> Scenario:
         if isinstance(self.delays, Path):

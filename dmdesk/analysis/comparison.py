@@ -27,10 +27,8 @@ def side_by_side(plans: Sequence[tuple[str, Plan]]) -> Listing:
     total, rows = floats([words.as_shown(each.total_delay) for each in figures]), ints(range(len(plans)))
     columns = (
         Column.names("Plan", rows, [name for name, _ in plans]),
-        Column.passenger_delays("Passenger delay", total, in_minutes=True),
-        Column.passenger_delays(
-            "Above the best", total - total.min(initial=np.inf), signed=True, in_minutes=True
-        ).keyed("above_best"),
+        Column.passenger_delays("Passenger delay", total),
+        Column.passenger_delays("Above the best", total - total.min(initial=np.inf), signed=True).keyed("above_best"),
         Column.shares("Passengers on time", figure("passenger_punctuality")),
         Column.shares("Trains on time", figure("train_punctuality")),
         Column.passengers("Miss a connection", figure("passengers_missed")),

@@ -65,7 +65,7 @@ def review_listing(review: DayReview) -> Listing:
     for kind, figures in kinds.items():
         delays, shares = np.array(figures, np.float64).T
         columns += [
-            Column.passenger_delays(f"{kind} delay", delays, in_minutes=True),
+            Column.passenger_delays(f"{kind} delay", delays),
             Column.numbers(f"{kind} share", Unit.SHARE, shares, "{:.1%}".format, "Of the delay with no waiting"),
         ]
     columns += [

@@ -7,13 +7,12 @@ import numpy as np
 
 from dmdesk.analysis.changing import rerouted_onto
 from dmdesk.analysis.listing import Column, Listing, connection_columns
-from dmdesk.analysis.orders import in_case, instruction, limits_of, misses_limit, prospects, refuse_circle
-from dmdesk.common.phrases import counted
+from dmdesk.analysis.orders import in_case, limits_of, misses_limit, prospects, refuse_circle
 from dmdesk.engine.plan import Plan
 from dmdesk.engine.propagation import Deadlock
 from dmdesk.engine.whatif import WhatIf
 from dmdesk.model.arrays import NONE, ConnectionId, Flags, Floats, Ints, ints
-from dmdesk.model.clock import clock_text
+from dmdesk.model.my_stations import EVERYWHERE, MyStations
 from dmdesk.model.network import Network
 from dmdesk.model.override import Choice
 
@@ -101,13 +100,14 @@ def toggled(plan: Plan, connection: ConnectionId) -> Choice | None:
     return Choice.DEPART if waits else Choice.WAIT
 
 
-def toggle_costs(plan: Plan, connections: Iterable[ConnectionId]) -> Iterator[tuple[ConnectionId, float]]:
+def toggle_costs(
+    plan: Plan, connections: Iterable[ConnectionId], trial: WhatIf | None = None
+) -> Iterator[tuple[ConnectionId, float]]:
     """The passenger-minutes that toggling each connection would add, with everyone rerouted.
 
     It is infinite for a wait that would make trains wait for each other.
     Each is worked out when asked for, so a caller cancels by asking no further. A closed connection is skipped.
     """
-    trial = None
     for connection in map(int, connections):
         if choice := toggled(plan, connection):
             trial = trial or WhatIf(plan)
@@ -135,7 +135,8 @@ class Decisions:
     """One row per connection, by deadline.
 
     It has every connection with passengers that needs a wait, has had one or is broken, every one that sets the time
-    of a departure or has an order, the overridden ones, and those in `keep`.
+    of a departure or has an order, the overridden ones, and those in `keep`. Given `mine`, it has only those
+    at these stations.
 
     Per row:
         deadline: when the train leaves unless it is told to wait.
@@ -144,7 +145,13 @@ class Decisions:
         ordered: it has an order, and `in_case` if that is for a feeder that is in time as forecast.
     """
 
-    def __init__(self, plan: Plan, keep: Iterable[ConnectionId] = (), earlier: "Decisions | None" = None) -> None:
+    def __init__(
+        self,
+        plan: Plan,
+        keep: Iterable[ConnectionId] = (),
+        earlier: "Decisions | None" = None,
+        mine: MyStations = EVERYWHERE,
+    ) -> None:
         """With `earlier`, make a quick draft that copies its rerouted passengers instead of tracing routes."""
         self.plan = plan
         problem, network = plan.problem, plan.problem.network
@@ -160,6 +167,7 @@ class Decisions:
         past = np.flatnonzero(plan.waited_for)
         listed[past[plan.ready[past] == plan.time[network.departure[past]]]] = True
         found = np.flatnonzero(listed)
+        found = found[mine.include(problem.instance.stations, network.station[network.departure[found]])]
         departure = network.departure[found]
         order = np.lexsort((plan.ready[found], departure, plan.deadline[departure]))
         self.connection: Ints = ints(found[order])
@@ -182,34 +190,6 @@ class Decisions:
 
     def __len__(self) -> int:
         return len(self.connection)
-
-    @property
-    def most_urgent(self) -> ConnectionId | None:
-        """The first connection without an override for which a train is expected to wait.
-
-        Failing that, it is the first with an order in case its feeder is late, or else simply the first.
-        """
-        undecided = self.open & ~self.overridden
-        for rows in (undecided & self.ordered & ~self.in_case, undecided & self.ordered, undecided, self.open):
-            if rows.any():
-                return int(self.connection[rows.argmax()])
-        return None
-
-    @property
-    def urgency(self) -> str:
-        """A sentence that says why `most_urgent` was chosen."""
-        if (connection := self.most_urgent) is None:
-            return "There is nothing to decide."
-        row = int(np.flatnonzero(self.connection == connection)[0])
-        what = f"{instruction(self.plan, connection)}. Decide by {clock_text(self.deadline[row])}."
-        if self.overridden[row] or not self.ordered[row]:
-            return f"No further train is advised to wait. {what}"
-        if self.in_case[row]:
-            return f"No further train is expected to wait. In case its feeder is late: {what}"
-        if in_case_before := int(self.in_case[:row].sum()):
-            return f"The next train to hold: {what} Wait if late is advised for {in_case_before:,} before it."
-        earlier = counted(count := int(self.open[:row].sum()), "earlier connection")
-        return f"The next train to hold: {what}" + f" No new order is needed for {earlier}." * bool(count)
 
     def listing(
         self,
@@ -262,10 +242,8 @@ class Decisions:
                 "deadline"
             ),
             *connection_columns(problem, self.connection),
-            Column.passengers(
-                "Passengers",
-                self.passengers,
-                "Who planned this change, or is rerouted over it. An average, where it has decimals",
+            Column.passengers("Passengers", self.passengers, "Who planned this change, or is rerouted over it").keyed(
+                "passengers"
             ),
             Column.minutes(
                 "Wait needed", np.where(cancelled, np.nan, self.wait_needed), "How long the train must wait to keep it"

@@ -15,9 +15,11 @@ from dmdesk.analysis import words
 from dmdesk.engine.problem import Problem
 from dmdesk.formats.names import OTHER_NAMES
 from dmdesk.model.arrays import NONE, Flags, Ints, flags, ints
-from dmdesk.model.clock import clock_text
+from dmdesk.model.clock import clock_text, minutes_text
 from dmdesk.model.instance import Instance
 
+PENDING = "\N{HORIZONTAL ELLIPSIS}"
+"""Stands in the place of a figure that is being worked out."""
 _DIGITS = re.compile(r"\d+")
 
 
@@ -35,6 +37,13 @@ class Unit(Enum):
     """Any other, whose heading names its unit."""
 
 
+class Spare(Enum):
+    """When a table that is short of room leaves a column out."""
+
+    FIRST = auto()
+    LAST = auto()
+
+
 @dataclass(frozen=True, eq=False)
 class Column:
     heading: str
@@ -49,9 +58,17 @@ class Column:
     """The name by which code finds the column. Only the user reads the heading."""
     codes: Sequence[object] | None = None
     """What each of the `labels` stands for."""
+    spare: Spare | None = None
 
     def keyed(self, key: str) -> Self:
         return replace(self, key=key)
+
+    def sparing(self, spare: Spare | None = Spare.FIRST) -> Self:
+        return replace(self, spare=spare)
+
+    def pending(self, rows: Flags) -> Self:
+        """With a mark in the rows whose figure is still to come."""
+        return replace(self, text=lambda row: PENDING if rows[row] else self.text(row))
 
     def code(self, row: int) -> object:
         """What the cell stands for, in a column that has `codes`."""
@@ -88,18 +105,16 @@ class Column:
 
     @classmethod
     def minutes(cls, heading: str, seconds: ArrayLike, help: str = "") -> Self:
-        return cls.numbers(heading, Unit.MINUTES, seconds, words.duration, help)
+        return cls.numbers(heading, Unit.MINUTES, seconds, lambda each: f"{minutes_text(each)} min", help)
 
     @classmethod
     def passengers(cls, heading: str, count: ArrayLike, help: str = "") -> Self:
         return cls.numbers(heading, Unit.PASSENGERS, count, words.passenger_count, help)
 
     @classmethod
-    def passenger_delays(
-        cls, heading: str, minutes: ArrayLike, help: str = "", signed: bool = False, in_minutes: bool = False
-    ) -> Self:
-        """`in_minutes` keeps large amounts from turning into hours, where rows are to be compared at a glance."""
-        spell = partial(words.passenger_delay, signed=signed, in_minutes=in_minutes)
+    def passenger_delays(cls, heading: str, minutes: ArrayLike, help: str = "", signed: bool = False) -> Self:
+        """Large amounts do not turn into hours, so that rows can be compared at a glance."""
+        spell = partial(words.passenger_delay, signed=signed, in_minutes=True)
         return cls.numbers(heading, Unit.PASSENGER_MINUTES, minutes, spell, help)
 
     @classmethod
@@ -116,6 +131,8 @@ class Listing:
     ids: Ints
     """What each row stands for: a connection, a group, a station."""
     columns: tuple[Column, ...]
+    under: Ints | None = None
+    """Per row: the row that sums it up together with others, or NONE."""
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -131,19 +148,30 @@ class Listing:
         return int(rows[0]) if len(rows) else None
 
     def sorted_rows(self, column: int, descending: bool = False) -> Ints:
-        """The rows sorted by a column. Equal rows keep their order, and blank cells come last."""
+        """The rows sorted by a column. Equal rows keep their order, and blank cells come last.
+
+        Rows that are summed up stay under their sum.
+        """
         labels, key = self.columns[column].labels, self.columns[column].values
         if labels is not None:
             key = _ranks(labels)[key]
         key = key.astype(np.float64)
-        return ints(np.argsort(-key if descending else key, kind="stable"))
+        rows = ints(np.argsort(-key if descending else key, kind="stable"))
+        if self.under is None:
+            return rows
+        place, is_under = np.argsort(rows), self.under != NONE
+        return ints(np.lexsort((place, is_under, np.where(is_under, place[self.under], place))))
 
     def matching(self, search: str) -> Flags:
         """The rows whose names have the search text in them, whatever its case and accents.
 
-        Text that no name has, such as `utrecht 204`, is taken as words, each of which a row must have somewhere.
+        Text that no name has is taken as words. A row must have each of `utrecht 204`, but only one of two names of a
+        kind, such as `utrecht amersfoort`, and only one of the parts between commas.
         """
-        named = [(each.values, [_folded(label) for label in each.labels]) for each in self.columns if each.labels]
+        named = [(each.values, [folded(label) for label in each.labels]) for each in self.columns if each.labels]
+
+        def is_known(text: str) -> bool:
+            return any(text in label for _, labels in named for label in labels)
 
         def having(text: str) -> Flags:
             found = np.zeros(len(self), np.bool_)
@@ -151,11 +179,32 @@ class Listing:
                 found |= np.array([text in label for label in labels])[index]
             return found
 
-        terms = _folded(search).split()
-        if not terms:
-            return np.ones(len(self), np.bool_)
-        whole = having(" ".join(terms))
-        return whole if whole.any() else np.logical_and.reduce([having(term) for term in terms])
+        def fitting(part: str) -> Flags:
+            names = names_in(part.split(), is_known)
+            either = len(names) > 1 and any(_are_different(names, labels) for _, labels in named)
+            return (np.logical_or if either else np.logical_and).reduce([having(name) for name in names])
+
+        search = " ".join(folded(search).split())
+        parts = [search] if "," in search and is_known(search) else search.split(",")
+        found = [fitting(part) for part in parts if part.strip()]
+        return np.logical_or.reduce(found) if found else np.ones(len(self), np.bool_)
+
+
+def names_in(typed: Sequence[str], is_known: Callable[[str], bool]) -> list[str]:
+    """The words, joined wherever they are known together: `den haag` and `gouda`."""
+    names: list[str] = []
+    for word in typed:
+        if names and is_known(longer := f"{names[-1]} {word}"):
+            names[-1] = longer
+        else:
+            names.append(word)
+    return names
+
+
+def _are_different(names: Sequence[str], labels: Sequence[str]) -> bool:
+    """Whether each name begins a word in some of the labels, and no label has them all."""
+    fits = [{label for label in labels if f" {name}" in f" {label}"} for name in names]
+    return all(fits) and not set.intersection(*fits)
 
 
 def connection_columns(problem: Problem, connections: Ints) -> tuple[Column, ...]:
@@ -186,10 +235,11 @@ def _ranks(labels: Sequence[str]) -> Ints:
 
 def reading_order(name: str) -> str:
     """A key to sort by, under which `IC 9` comes before `IC 10`."""
-    return _DIGITS.sub(lambda number: number[0].zfill(12), _folded(name))
+    return _DIGITS.sub(lambda number: number[0].zfill(12), folded(name))
 
 
-def _folded(text: str) -> str:
+def folded(text: str) -> str:
+    """In lower case and without accents."""
     if text.isascii():
         return text.lower()
     return "".join(each for each in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(each))

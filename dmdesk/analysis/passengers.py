@@ -11,12 +11,14 @@ import numpy as np
 from dmdesk.analysis import words
 from dmdesk.analysis.causes import Causes
 from dmdesk.analysis.listing import Column, Listing
+from dmdesk.analysis.local import my_groups
 from dmdesk.engine.plan import Plan
 from dmdesk.engine.routes import Leg, Routes
 from dmdesk.engine.routing import NO_ROUTE
 from dmdesk.model.arrays import NONE, ConnectionId, EventId, Flags, Floats, GroupId, Ints, ints
 from dmdesk.model.clock import MINUTE, minutes_text
 from dmdesk.model.instance import Instance
+from dmdesk.model.my_stations import EVERYWHERE, MyStations
 
 
 class GroupOutcome(IntEnum):
@@ -52,14 +54,14 @@ _BIN_EDGES = (5, 10, 15, 30, 60)
 class Passengers:
     """One row per group that is late, rerouted or stranded, the one that loses the most passenger-minutes first.
 
-    Given `groups`, it has those instead. They must have a planned route.
+    They start, change or end at `mine`. Given `groups`, it has those instead. They must have a planned route.
     """
 
-    def __init__(self, plan: Plan, groups: Ints | None = None) -> None:
+    def __init__(self, plan: Plan, groups: Ints | None = None, mine: MyStations = EVERYWHERE) -> None:
         self.plan = plan
         passengers = plan.problem.groups.passengers
         if groups is None:
-            groups = ints(np.flatnonzero(((plan.delay > 0) | plan.rerouted) & (passengers > 0)))
+            groups = ints(np.flatnonzero(((plan.delay > 0) | plan.rerouted) & (passengers > 0) & my_groups(plan, mine)))
         lost = passengers[groups] * plan.delay[groups] / MINUTE
         order = np.argsort(-lost, kind="stable")
         self.group: Ints = groups[order]
@@ -117,8 +119,8 @@ class Passengers:
                 "Planned route",
                 planned.board[planned.first_leg[group]],
                 lambda row: planned_trains(group.item(row)),
-            ),
-            Column.sentences("New route", self.outcome, new_route),
+            ).sparing(),
+            Column.sentences("New route", self.outcome, new_route).sparing(),
         )
         return Listing(group, columns)
 

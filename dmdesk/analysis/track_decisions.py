@@ -10,12 +10,14 @@ import numpy as np
 from dmdesk.analysis.blocked_line import StoppedTrain, stopped_trains
 from dmdesk.analysis.ending_short import weigh, why_wait
 from dmdesk.analysis.listing import Column, Listing
+from dmdesk.analysis.local import is_my_track
 from dmdesk.analysis.meetings import Meeting, meeting_of, meetings
 from dmdesk.analysis.precedence import other_outcome
 from dmdesk.analysis.selection import Selection, TrainPair
 from dmdesk.engine.plan import Plan
 from dmdesk.model.arrays import NONE, TrainId, flags, ints
 from dmdesk.model.clock import clock_text
+from dmdesk.model.my_stations import EVERYWHERE, MyStations
 from dmdesk.model.scenario import Blockage
 
 
@@ -52,11 +54,12 @@ class _Cells(NamedTuple):
 class TrackDecisions:
     """One row per meeting and per stopped train. The ids are negative, so that none is taken for a connection."""
 
-    def __init__(self, plan: Plan, keep: Iterable[TrainPair] = ()) -> None:
+    def __init__(self, plan: Plan, keep: Iterable[TrainPair] = (), mine: MyStations = EVERYWHERE) -> None:
         """The meetings of the trains in `keep` are listed whatever they do."""
         self.plan = plan
         met = filter(None, (meeting_of(plan, trains) for trains in dict.fromkeys([*meetings(plan), *keep])))
-        self.rows: list[Meeting | StoppedTrain] = sorted([*met, *stopped_trains(plan)], key=_deadline)
+        rows: list[Meeting | StoppedTrain] = [*met, *stopped_trains(plan)]
+        self.rows = sorted((row for row in rows if is_my_track(plan.problem.instance, row, mine)), key=_deadline)
         self.ids = -1 - ints(range(len(self.rows)))
         self.deadline = ints([_deadline(row) for row in self.rows])
         self.open = flags([(row.precedence if isinstance(row, Meeting) else row).is_open for row in self.rows])
@@ -64,8 +67,6 @@ class TrackDecisions:
         self.waits = flags(
             [row.precedence.wait > 0 if isinstance(row, Meeting) else not row.ending for row in self.rows]
         )
-        self.needs_order = flags([not isinstance(row, Meeting) or row.is_swap for row in self.rows])
-        """Left alone, the trains would not know what to do."""
 
     def row(self, row_id: int) -> Meeting | StoppedTrain:
         return self.rows[-1 - row_id]
@@ -80,11 +81,6 @@ class TrackDecisions:
         if selection.meeting is None and selection.blockage is None:
             return None
         return next((each for each in self.ids.tolist() if self.selection(each) == selection), None)
-
-    def most_urgent(self, before: int | None) -> int | None:
-        """The first open swap or stopped train that has no override, if its deadline lies before this time."""
-        rows = np.flatnonzero(self.open & self.needs_order & ~self.overridden)
-        return int(self.ids[rows[0]]) if len(rows) and (before is None or self.deadline[rows[0]] < before) else None
 
     def urgency(self, row_id: int) -> str:
         row = self.row(row_id)

@@ -47,13 +47,13 @@ def train_listing(plan: Plan) -> Listing:
     stations, calls = instance.stations.name, instance.calls
     columns = (
         Column.names("Train", order, instance.trains.name),
-        Column.names("Line", order, instance.trains.line),
+        Column.names("Line", order, instance.trains.line).sparing(),
         Column.names("From", calls.station[first[order]], stations),
         Column.times("Leaves", calls.departure[first[order]], "As planned"),
         Column.names("To", calls.station[last[order]], stations),
         Column.times("Arrives", calls.arrival[last[order]], "As planned"),
         Column.minutes("Largest delay", _unless_zero(worst[order])),
-        Column.minutes("Final delay", _unless_zero(plan.lateness[network.arrival_of[last[order]]])),
+        Column.minutes("Final delay", _unless_zero(plan.lateness[network.arrival_of[last[order]]])).sparing(),
         Column.minutes("Time held", _unless_zero(held[order]), "How long it waits for feeders"),
         Column.coded("State", state[order], _STATE_LABELS),
     )

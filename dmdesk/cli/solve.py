@@ -35,6 +35,7 @@ def run(args: Namespace) -> int:
         args.now,
         Outputs(args.report, args.timetable, args.table, style_named(args.csv)),
         tuple(value for value in vars(args).values() if isinstance(value, Path)),
+        args.stations,
     )
     inputs = job.read()
     waiting.warm_up_with_notice()
@@ -68,6 +69,13 @@ def _add_output_options(parser: ArgumentParser) -> None:
     )
     group.add_argument(
         "--table", choices=TABLES, default=Outputs.table, help="the table for --report FILE.csv (default decisions)"
+    )
+    group.add_argument(
+        "--stations",
+        action="append",
+        default=[],
+        metavar="NAMES",
+        help="keep the reports to these stations: ids or names, with commas between them",
     )
     group.add_argument(
         "--timetable",

@@ -15,6 +15,7 @@ from dmdesk.model.arrays import NONE, ConnectionId, Floats, Ints, StationId, Tra
 from dmdesk.model.instance import Instance
 from dmdesk.model.tracks import tracks
 
+_PAST = 1e-3
 _APPROACH = 3
 _HANDY_LENGTH = 14
 """In stations. A longer corridor must make up for its length with more to see."""
@@ -69,24 +70,30 @@ def line_corridors(instance: Instance) -> tuple[Corridor, ...]:
     return _lines(instance).corridors
 
 
-def busiest_corridors(plan: Plan, count: int) -> list[Corridor]:
-    """Up to `count` lines where most is happening. Each adds something to those before it."""
-    lines, action = _lines(plan.problem.instance), _Action(plan)
+def busiest_corridors(plan: Plan, count: int, through: Sequence[StationId] = ()) -> list[Corridor]:
+    """Up to `count` lines where most is happening. Each adds something to those before it.
+
+    Given stations, it takes only lines `through` them, and first those with most that no earlier line has.
+    """
+    lines, action, left = _lines(plan.problem.instance), _Action(plan), list(through)
     found: list[Corridor] = []
+    is_mine = lines.owning(lines.station_owner[np.isin(lines.station, left)])
     while lines.corridors and len(found) < count:
-        score = lines.score(action)
-        best = int(score.argmax())
-        if found and score[best] <= 0:
+        score = lines.score(action) * (is_mine if is_mine.any() else 1)
+        covered = np.bincount(lines.station_owner, np.isin(lines.station, left))
+        best = int(np.lexsort((-score, -covered))[0])
+        if found and score[best] <= 0 and not covered[best]:
             break
         found.append(lines.corridors[best])
+        left = [each for each in left if each not in found[-1].stations]
         action.at_station[lines.station[lines.station_owner == best]] = 0
         action.on_track[lines.track[lines.track_owner == best]] = 0
     return found
 
 
-def default_corridor(plan: Plan) -> Corridor | None:
+def default_corridor(plan: Plan, through: Sequence[StationId] = ()) -> Corridor | None:
     """The corridor with most delays and connections in danger. None if no train runs anywhere."""
-    return next(iter(busiest_corridors(plan, 1)), None)
+    return next(iter(busiest_corridors(plan, 1, through)), None)
 
 
 def corridor_at_station(plan: Plan, station: StationId) -> Corridor | None:
@@ -124,16 +131,21 @@ def corridor_of_connection(plan: Plan, connection: ConnectionId) -> Corridor | N
 
 
 class _Action:
-    """Shares of what is happening: connections in danger by station, and late passengers by track."""
+    """Shares of what is happening: connections in danger by station, and late passengers by track.
+
+    With a clock, what is past counts next to nothing.
+    """
 
     def __init__(self, plan: Plan) -> None:
         problem, network = plan.problem, plan.problem.network
         found, flows = tracks(problem.instance), problem.planned_flows
         needs = np.flatnonzero((flows.on_connection > 0) & (plan.wait_needed > 0))
         weight = flows.on_connection[needs] * np.where(plan.usable[needs], 3, 1)
+        weight *= np.where(problem.departed[network.departure[needs]], _PAST, 1)
         self.at_station = _shares(network.station[network.departure[needs]], weight, len(problem.instance.stations))
         leaves, arrives = network.departure_of[found.steps.call], network.arrival_of[found.steps.call + 1]
         late = np.where(problem.cancelled[arrives], problem.settings.punctual_within, plan.lateness[arrives])
+        late = late * np.where(plan.time[arrives] < (problem.scenario.now or 0), _PAST, 1)
         self.on_track = _shares(found.steps.track, late * (flows.on_departure[leaves] + 0.01), len(found))
         if not self.on_track.any():
             self.on_track = _shares(found.steps.track, flows.on_departure[leaves] + 0.01, len(found))

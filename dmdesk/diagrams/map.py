@@ -30,7 +30,7 @@ from dmdesk.diagrams.picture import (
 from dmdesk.diagrams.positions import positions
 from dmdesk.engine.plan import Plan
 from dmdesk.model.arrays import Floats, Ints, StationId, floats, ints
-from dmdesk.model.clock import MINUTE, minutes_text
+from dmdesk.model.clock import MINUTE, clock_text, minutes_text
 from dmdesk.model.tracks import tracks
 
 _ROUND_DELAYS = ints([1, 2, 5, 10, 15, 30, 60, 120, 180, 300, 600, 1200, 3000, 6000, 12000]) * MINUTE
@@ -46,6 +46,7 @@ _MARGIN = (70, 22)
 class Delays:
     """The lateness of trains added up: `on_track` as they run over it, and `at_station` as they arrive.
 
+    With a clock, only what is still to come counts.
     The two `limits` part little delay from some and from much. They follow from the scenario, not from the decisions.
     """
 
@@ -56,13 +57,20 @@ class Delays:
             network.arrival_of[found.steps.call + 1],
             len(plan.problem.instance.stations),
         )
-        self.on_track = floats(np.bincount(track, plan.lateness[ends], len(found)))
-        self.cancelled = np.bincount(track, plan.problem.cancelled[ends], len(found)).astype(np.int32)
-        self.at_station = floats(np.bincount(network.station, plan.lateness * ~network.is_departure, size))
-        unheld = np.bincount(track, (plan.problem.no_wait_time - network.planned)[ends])
+        self.now = plan.problem.scenario.now
+        to_come = plan.time >= (self.now or 0)
+        lateness = plan.lateness * to_come
+        self.on_track = floats(np.bincount(track, lateness[ends], len(found)))
+        self.cancelled = np.bincount(track, (plan.problem.cancelled & to_come)[ends], len(found)).astype(np.int32)
+        self.at_station = floats(np.bincount(network.station, lateness * ~network.is_departure, size))
+        unheld = np.bincount(track, ((plan.problem.no_wait_time - network.planned) * to_come)[ends])
         usual = np.quantile(unheld[unheld > 0], [0.5, 0.85]) if unheld.any() else np.array([5, 15]) * MINUTE
         low, high = np.abs(np.log(_ROUND_DELAYS[:-1] / usual[:, None])).argmin(1)
         self.limits = _ROUND_DELAYS[[low, max(high, low + 1)]]
+
+    @property
+    def period(self) -> str:
+        return "" if self.now is None else f" from {clock_text(self.now - self.now % MINUTE)} on"
 
     def level(self, seconds: Floats) -> Ints:
         """From 0 for none to 3 for much."""
@@ -73,7 +81,14 @@ class MapSheet:
     swapped = False
 
     def __init__(
-        self, plan: Plan, corridor: Corridor | None, selection: Selection, page: Box, colours: Colours, measure: Measure
+        self,
+        plan: Plan,
+        corridor: Corridor | None,
+        selection: Selection,
+        page: Box,
+        colours: Colours,
+        measure: Measure,
+        mine: Sequence[StationId] = (),
     ) -> None:
         """The instance must have a track."""
         self._colours, self._measure = colours, measure
@@ -82,6 +97,7 @@ class MapSheet:
         self.delays = Delays(plan)
         self._corridor = corridor.stations if corridor else ()
         self._taken, self._planned, self._marked = _ways(plan, selection)
+        self._mine, self._bold = ints(mine), [*self._marked, *mine]
         self._shades = (colours.planned, colours.tint(colours.late, 0.6), colours.late, colours.very_late)
 
         calls = np.bincount(instance.calls.station, minlength=len(instance.stations))
@@ -91,7 +107,12 @@ class MapSheet:
         self._spacing = float(np.median(np.hypot(*np.diff(self._place[self._tracks.ends], axis=1)[:, 0].T)))
 
         low, high = map(minutes_text, self.delays.limits)
-        names = ("No delay", f"Under {low} min", f"{low} to {high}", f"{high} or more, all trains added up")
+        names = (
+            "No delay",
+            f"Under {low} min",
+            f"{low} to {high}",
+            f"{high} or more, all trains added up{self.delays.period}",
+        )
         keys = [*map(LegendEntry, names, self._shades, _WIDTHS), LegendEntry("Corridor", colours.selection)]
         keys += [LegendEntry("Cancellations", colours.broken, 1.5, style.CANCELLED_DASH)] * bool(
             self.delays.cancelled.any()
@@ -123,6 +144,10 @@ class MapSheet:
         half = metres_per_pixel * floats([self.area.width, self.area.height]) / 2
         (left, top), (right, bottom) = (middle - half).tolist(), (middle + half).tolist()
         return Frame(self.area, (left, right), (top, bottom))
+
+    def stations_in(self, east: Span, south: Span) -> list[StationId]:
+        low, high = np.sort([east, south]).T
+        return np.flatnonzero(((self._place >= low) & (self._place <= high)).all(axis=1)).tolist()
 
     def shows(self, frame: Frame, stations: Sequence[StationId]) -> bool:
         return bool(self.area.holds(frame.points(*self._place[list(stations)].T)).all())
@@ -158,7 +183,7 @@ class MapSheet:
     def _draw_stations(self, picture: Picture, point: Floats, size: float) -> None:
         colours, seen = self._colours, ints(np.flatnonzero(self.area.holds(point)))
         rank = self._weight[seen] * np.where(np.isin(seen, self._corridor), 1.5, 1)
-        seen = seen[np.lexsort((-rank, ~np.isin(seen, self._marked)))]
+        seen = seen[np.lexsort((-rank, ~np.isin(seen, self._bold)))]
         most = max(int(self.area.width * self.area.height / _PIXELS_PER_LABEL), 1)
         labels = self._name_stations(seen[: 5 * most], point, most)
         if size <= _SMALLEST:
@@ -171,6 +196,7 @@ class MapSheet:
             colour, symbol = (shade, Symbol.DOT) if each else (colours.on_time, Symbol.RING)
             picture.inside.append(Marks(colour, symbol, broad + 2 if each else broad - 2, point[seen[these & named]]))
         picture.inside += [
+            Marks(colours.held, Symbol.RING, 15, point[np.intersect1d(seen, self._mine)]),
             Marks(colours.text, Symbol.RING, 11, point[np.intersect1d(seen, ints(self._marked))]),
             *labels.values(),
         ]
@@ -179,12 +205,12 @@ class MapSheet:
     def _name_stations(self, stations: Ints, point: Floats, most: int) -> dict[StationId, Label]:
         """In the order given. A name needs room for its station too, so that it is clear which one it means."""
         room, labels = LabelSpace(self.area), {}
-        for x, y in point[np.intersect1d(stations, ints(self._marked))].tolist():
+        for x, y in point[np.intersect1d(stations, ints(self._bold))].tolist():
             room.block(square(x, y, 8))
         main = stations[: most // 3].tolist()  # no other name may cover these
         kept = {each for each, (x, y) in zip(main, point[main].tolist(), strict=True) if room.claim([square(x, y, 8)])}
         for station, (x, y) in zip(stations.tolist(), point[stations].tolist(), strict=True):
-            bold = station in self._marked
+            bold = station in self._bold
             if bold or station in kept or room.is_free(x, y):
                 text = shortened(self._instance.stations.name[station], _WIDEST_NAME, self._measure, bold)
                 colour = self._colours.text if bold or self._is_main[station] else self._colours.muted
@@ -200,12 +226,13 @@ class MapSheet:
         name, delays = self._instance.stations.name, self.delays
         lines = [" \N{EN DASH} ".join(name[station] for station in self._tracks.ends[track])]
         trains = counted(int(np.count_nonzero(self._tracks.steps.track == track)), "train")
-        lines.append(f"{trains}, {_added_up(delays.on_track[track])}")
+        lines.append(f"{trains}, {_added_up(delays.on_track[track])}{delays.period}")
         lines += [f"{delays.cancelled[track]} cancelled"] * bool(delays.cancelled[track])
         return [*lines, "Click to show its corridor in the diagram"]
 
     def station_details(self, station: StationId) -> list[str]:
-        return [self._instance.stations.name[station], f"Arrivals {_added_up(self.delays.at_station[station])}"]
+        arrivals = f"Arrivals {_added_up(self.delays.at_station[station])}{self.delays.period}"
+        return [self._instance.stations.name[station], arrivals, *["One of your stations"] * (station in self._mine)]
 
 
 def _added_up(seconds: float) -> str:

@@ -1,5 +1,6 @@
 """The connections at one station, as arrivals against departures, a period at a time."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -51,12 +52,14 @@ def connection_for(plan: Plan, selection: Selection) -> ConnectionId | None:
     return int(found[_urgency(plan, found).argmax()]) if len(found) else None
 
 
-def busiest_station(plan: Plan) -> StationId:
+def busiest_station(plan: Plan, among: Sequence[StationId] = ()) -> StationId:
     """Where most passengers' connections are at stake."""
     network, used = plan.problem.network, ints(np.flatnonzero(plan.problem.planned_flows.on_connection > 0))
-    if not len(used):
-        return int(np.bincount(network.station).argmax())
-    return int(np.bincount(network.station[network.departure[used]], _urgency(plan, used)).argmax())
+    count = len(plan.problem.instance.stations)
+    busy = np.bincount(network.station, minlength=count)
+    if len(used):
+        busy = np.bincount(network.station[network.departure[used]], _urgency(plan, used), count)
+    return max(among or range(count), key=lambda each: busy[each])
 
 
 def _urgency(plan: Plan, connections: Ints) -> Floats:

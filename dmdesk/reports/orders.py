@@ -43,6 +43,7 @@ def _expected(plan: Plan, connection: ConnectionId) -> str:
 def order_listing(decisions: Decisions) -> Listing:
     """A row for each order, by the time at which its train could leave. They must have been worked out."""
     plan, connections = decisions.plan, ordered(decisions.plan)
+    connections = connections[np.isin(connections, decisions.connection)]  # those at the stations of the report
     orders = [prospects(plan).orders[each] for each in connections.tolist()]
     departures = plan.problem.network.departure[connections]
     own = np.bincount(decisions.connection, decisions.passengers, len(plan.held))[connections]

@@ -69,7 +69,7 @@ class Outputs:
                 write_report(report, path)
             elif path.suffix.lower() == ".csv":
                 write_listing(TABLES[self.table](Tables(report, TaskControl())), path, style=self.style)
-            elif corridor := default_corridor(report.plan):
+            elif corridor := default_corridor(report.plan, report.station_numbers):
                 write_diagram(report.plan, corridor, path)
             else:
                 raise InputError(Fault("the timetable has no corridor to draw", str(path)))

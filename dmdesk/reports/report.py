@@ -9,6 +9,7 @@ from typing import Self
 from dmdesk.analysis import words
 from dmdesk.analysis.decisions import Decisions, trains_held_earlier
 from dmdesk.analysis.instructions import corrections, demand, what_was_told
+from dmdesk.analysis.local import local_figures
 from dmdesk.analysis.meetings import meetings, override_count
 from dmdesk.analysis.orders import work_out_range
 from dmdesk.common.phrases import counted
@@ -18,6 +19,7 @@ from dmdesk.diagrams.corridors import Corridor
 from dmdesk.engine.plan import Plan, no_wait
 from dmdesk.methods.method import Method, Status
 from dmdesk.methods.solving import gap
+from dmdesk.model.arrays import StationId
 from dmdesk.model.clock import clock_text
 from dmdesk.model.my_stations import EVERYWHERE, MyStations
 from dmdesk.model.override import Override
@@ -67,7 +69,7 @@ class Report:
     """The lists keep to these. The figures are those of the whole network."""
 
     @classmethod
-    def of(cls, snapshot: Snapshot, author: str) -> Self:
+    def of(cls, snapshot: Snapshot, author: str, my_stations: MyStations = EVERYWHERE) -> Self:
         run = snapshot.run
         solved = run if snapshot.solved else None
         return cls(
@@ -86,6 +88,7 @@ class Report:
             method_note=snapshot.note,
             log=tuple(log_lines(snapshot.instance, snapshot.log, snapshot.notes)),
             kept_costs=snapshot.kept_costs,
+            my_stations=my_stations,
         )
 
     @cached_property
@@ -94,7 +97,12 @@ class Report:
 
     @cached_property
     def decisions(self) -> Decisions:
-        return Decisions(self.plan)
+        return Decisions(self.plan, mine=self.my_stations)
+
+    @property
+    def station_numbers(self) -> list[StationId]:
+        """Of `my_stations`."""
+        return self.my_stations.numbers(self.plan.problem.instance.stations)
 
     @property
     def calls_due(self) -> list[str]:
@@ -106,7 +114,9 @@ class Report:
     def title(self) -> str:
         instance, scenario = self.plan.problem.instance.name, self.plan.problem.scenario.name
         kind = "exercise" if self.plan.problem.scenario.invented else "scenario"
-        return f"{instance}, {kind} “{scenario}”" if scenario else instance
+        title = f"{instance}, {kind} “{scenario}”" if scenario else instance
+        mine = self.my_stations.names(self.plan.problem.instance.stations, most=2)
+        return f"{title}, for {mine}" if mine else title
 
     @property
     def headline(self) -> list[words.Figure]:
@@ -122,6 +132,16 @@ class Report:
     @property
     def conclusion(self) -> str:
         """The whole report in a sentence or two."""
+        whole = self._whole_network()
+        if not self.my_stations:
+            return whole
+        local = local_figures(self.plan, self.my_stations)
+        earlier = f" ({local.trains_held_earlier:,} earlier)" * bool(local.trains_held_earlier)
+        missed = words.passengers(local.passengers_missed)
+        here = f"{counted(local.trains_held, 'train')} to hold{earlier}, and a missed connection for {missed}"
+        return f"At your stations: {here}. In the whole network: {whole[0].lower()}{whole[1:]}"
+
+    def _whole_network(self) -> str:
         if earlier := trains_held_earlier(self.plan):
             now, ahead = clock_text(self.plan.problem.scenario.now or 0), self._still_to_come()
             return f"Until {now}, {counted(earlier, 'train')} waited. From then: {ahead[0].lower()}{ahead[1:]}"
@@ -153,6 +173,7 @@ class Report:
         facts = {
             "Timetable": f"{size}, {words.public_time(planned[0])} to {words.public_time(planned[-1])}",
             "Scenario": summary[0].upper() + summary[1:] + f": {'; '.join(entries)}" * bool(entries),
+            "Stations": self._stations(),
             "Method": self._method(),
             "Overrides": self._overrides(),
             "Prepared": f"{self.made:%Y-%m-%d %H:%M}{f' by {self.author}' * bool(self.author)}",
@@ -181,6 +202,13 @@ class Report:
             instance.facts.get("credit", ""),
         ]
         return [line for line in lines if line]
+
+    def _stations(self) -> str:
+        names = self.my_stations.names(self.plan.problem.instance.stations)
+        return names and (
+            f"The lists of decisions, orders and passengers keep to {names}. "
+            "The figures, the delays, the overrides and the timetable are those of the whole network."
+        )
 
     def _method(self) -> str:
         if self.method is None:

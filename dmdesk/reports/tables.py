@@ -10,6 +10,7 @@ from dmdesk.analysis.alternatives import Alternatives
 from dmdesk.analysis.decisions import Advice, waiting_departures
 from dmdesk.analysis.entries import sentence
 from dmdesk.analysis.listing import Column, Listing, connection_columns
+from dmdesk.analysis.local import my_events
 from dmdesk.analysis.orders import instruction, work_out_orders
 from dmdesk.analysis.passengers import Passengers
 from dmdesk.analysis.stacking import stacked
@@ -78,6 +79,7 @@ class Tables:
         """A row for each departure that waits, by the time at which it would otherwise leave."""
         plan, decisions = self.plan, self.report.decisions
         departures = waiting_departures(plan)
+        departures = departures[my_events(plan, self.report.my_stations)[departures]]
         connections = ints([plan.awaited(departure) for departure in departures])
         waited_for = decisions.passengers * (decisions.advice <= Advice.COVERED)
         passengers = np.bincount(decisions.departure, waited_for, len(plan.time))[departures]
@@ -130,7 +132,7 @@ class Tables:
 
     def passengers(self) -> Listing:
         plan = self.plan
-        listing = Passengers(plan).listing()
+        listing = Passengers(plan, mine=self.report.my_stations).listing()
         arrival = plan.arrival[listing.ids]
         arrivals = (
             Column.times("Planned arrival", plan.problem.groups.planned_arrival[listing.ids]),

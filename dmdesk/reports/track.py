@@ -25,7 +25,7 @@ class TrackTables:
 
     @cached_property
     def rows(self) -> TrackDecisions:
-        return TrackDecisions(self._plan)
+        return TrackDecisions(self._plan, mine=self._report.my_stations)
 
     @cached_property
     def _costs(self) -> dict[int, float]:

@@ -6,11 +6,13 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices, QResizeEvent
 from PySide6.QtWidgets import QFrame, QStatusBar, QToolButton, QWidget
 
+from dmdesk.analysis.words import NEGLIGIBLE
 from dmdesk.desk.desk import Desk
 from dmdesk.ui.guard import guarded
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.widgets import Line, action, label, row, tool_button
 
+EARLIER = "Before the last change: "
 _KEYS = "Ctrl+D: report a delay · U: most urgent · T: told · W: wait · D: depart · S: leave to solver · F1: all keys"
 
 
@@ -83,11 +85,16 @@ class NoticeBanner(QFrame):
 
 
 class StatusBar(QStatusBar):
-    """The status bar. A message stays until the next one, because the controller may have been looking elsewhere."""
+    """The status bar. A message stays until the next one, because the controller may have been looking elsewhere.
+
+    Once the passenger delay has changed without a new message, the old one is marked as earlier.
+    """
 
     def __init__(self, hub: Hub, activity: QWidget) -> None:
         super().__init__()
-        self._written = Path()
+        self._hub, self._written = hub, Path()
+        self._said, self._said_of = "", 0.0
+        """The message, and the passenger delay when it came."""
         self.message = Line()
         self.message.setContentsMargins(10, 0, 0, 0)
         self.open_button = tool_button(action(self, "Open it", "", self._open))
@@ -99,8 +106,10 @@ class StatusBar(QStatusBar):
         for each in (activity, self.open_button):
             each.hide()
         hub.told.connect(self.tell)
+        hub.changed.connect(self._mark_if_earlier)
 
     def tell(self, text: str) -> None:
+        self._said, self._said_of = text, self._total_delay
         self.message.show_text(text or _KEYS)
         self.open_button.hide()
 
@@ -108,6 +117,14 @@ class StatusBar(QStatusBar):
         self.tell(f"Exported to {path}")
         self._written = path
         self.open_button.show()
+
+    @property
+    def _total_delay(self) -> float:
+        return self._hub.snapshot.plan.total_delay if self._hub.snapshot else 0
+
+    def _mark_if_earlier(self) -> None:
+        if self._said and abs(self._total_delay - self._said_of) >= NEGLIGIBLE:
+            self.message.show_text(f"{EARLIER}{self._said}")
 
     def _open(self) -> None:
         QDesktopServices.openUrl(QUrl.fromLocalFile(self._written))

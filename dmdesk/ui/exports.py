@@ -98,23 +98,23 @@ class Exports(QObject):
         )
 
     def _report(self) -> None:
-        author = self._hub.store.user
+        author, mine = self._hub.store.user, self._hub.my_stations
         self.save(
             "Export report",
             "PDF report (*.pdf);;Excel workbook (*.xlsx)",
             ".pdf",
-            lambda snapshot, path, control: write_report(Report.of(snapshot, author), path, control),
+            lambda snapshot, path, control: write_report(Report.of(snapshot, author, mine), path, control),
         )
 
     def _listing(self) -> None:
         table = self._table()
-        listing, rows, name = table.listing, table.rows.rows, table.accessibleName()
-        self.save(
-            f"Export {name}",
-            _CSV,
-            f" {name.lower()}.csv",
-            lambda _, path, control: write_listing(listing, path, rows, control, self.csv_style),
-        )
+        complete, name = table.complete(), table.accessibleName()
+
+        def write(_: Snapshot, path: Path, control: TaskControl) -> None:
+            listing, rows = complete(control)
+            write_listing(listing, path, rows, control, self.csv_style)
+
+        self.save(f"Export {name}", _CSV, f" {name.lower()}.csv", write)
 
     def _picture(self) -> None:
         corridor, (start, end) = self._diagram.corridor, self._diagram.period or (None, None)

@@ -57,6 +57,7 @@ def build_menus(window: Workspace) -> list[QMenu]:
         ],
         "&Live": [*window.live.menu, [window.telling.follow_advice]],
         "&View": [
+            [window.stations.choose, window.stations.switch, window.alarm.switch],
             _tab_actions(window, window.views, "Ctrl"),
             _tab_actions(window, window.lists, "Alt"),
             [*window.docks.actions, command("Reset layout", "Ctrl+F9", window.docks.reset)],

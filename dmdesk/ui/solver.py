@@ -24,6 +24,8 @@ class Solver(QObject):
     progressed = Signal(str, object)
     """What it is doing, and the share done or None."""
     busy_changed = Signal(bool)
+    intent_changed = Signal()
+    """The user has asked for an automatic solve, or has called one off."""
 
     def __init__(self, hub: Hub) -> None:
         super().__init__(hub)
@@ -69,11 +71,13 @@ class Solver(QObject):
         """Stop, and keep the best plan so far."""
         self._pause.stop()
         self._worker.cancel()
+        self.intent_changed.emit()
 
     def set_automatic(self, automatic: bool) -> None:
         self.automatic = automatic
         if not self._worker.busy:
             self._arm()
+            self.intent_changed.emit()
 
     def _follow(self) -> None:
         snapshot = self._hub.snapshot

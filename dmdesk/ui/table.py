@@ -1,20 +1,26 @@
 """A table of a `Listing`: it sorts, searches, and keeps its place when the listing is replaced."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
-from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, Signal
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, Qt, Signal
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
-from dmdesk.analysis.listing import Listing
-from dmdesk.model.arrays import Flags
+from dmdesk.analysis.listing import Column, Listing
+from dmdesk.common.progress import TaskControl
+from dmdesk.model.arrays import Flags, Ints
+from dmdesk.ui.column_widths import fitted_widths
 from dmdesk.ui.guard import guarded
 from dmdesk.ui.table_model import EMPTY, PADDING, CellPainter, ListingModel, Looks
 
-_ROWS_MEASURED, _FEW_LABELS = 12, 10
-_WIDEST, _NARROWEST_TEXT = 340, 70
+Export = Callable[[TaskControl], tuple[Listing, Ints]]
+"""It runs in a worker, and gives a listing with the rows to write."""
+
+_ROWS_MEASURED, _STATES_MEASURED = 12, 20
+_WIDEST = 340
+_UNFOLD_KEYS = {Qt.Key.Key_Right: True, Qt.Key.Key_Left: False}
 
 
 @guarded
@@ -23,6 +29,11 @@ class ListingTable(QTableView):
     """The id of a row that the user has moved to or clicked."""
     activated_id = Signal(int)
     """The id of a row on which the user double-clicked, or pressed Space or Enter."""
+    clicked_id = Signal(int)
+    unfold_wanted = Signal(int, bool)
+    """The id of the selected row, with True for the right arrow key and False for the left."""
+    view_changed = Signal()
+    """Other rows may be in view."""
 
     def __init__(self, name: str, looks: Looks | None = None, most_rows: int = 0) -> None:
         """With `most_rows`, it is as tall as its rows, up to that many, and as wide as it is given room for."""
@@ -30,9 +41,13 @@ class ListingTable(QTableView):
         self.rows = ListingModel(self)
         self.rows.looks = looks or self.rows.looks
         self.empty_text = ""
+        self.footnote = ""
+        """Written under the last row. Where there is no row, it takes the place of any other text."""
+        self.complete: Callable[[], Export] = self._as_shown
+        """Gives the task that works out all there is to export."""
         self._most_rows = most_rows
         self._only: Flags | None = None
-        self._search, self._sorted_by, self._descending = "", "", False
+        self._search, self._sorted_by, self.descending = "", "", False
         self._widths: dict[str, int] = {}
         self._quiet = False
         self._painter = CellPainter(self.rows, self.font())
@@ -59,7 +74,9 @@ class ListingTable(QTableView):
         header.sectionEntered.disconnect()
         self.selectionModel().selectionChanged.connect(self._note_pick)
         self.clicked.connect(self._note_pick)
-        self.doubleClicked.connect(self._activate)
+        self.clicked.connect(self._click)
+        self.doubleClicked.connect(self._double_click)
+        self.verticalScrollBar().valueChanged.connect(self.view_changed)
 
     @property
     def listing(self) -> Listing:
@@ -69,6 +86,15 @@ class ListingTable(QTableView):
     def ids(self) -> list[int]:
         """Of the rows shown, in the order shown."""
         return self.listing.ids[self.rows.rows].tolist()
+
+    @property
+    def ids_in_view(self) -> list[int]:
+        first, height = max(self.rowAt(0), 0), self.verticalHeader().defaultSectionSize()
+        return self.listing.ids[self.rows.rows[first : first + self.viewport().height() // height + 1]].tolist()
+
+    @property
+    def sorted_by(self) -> Column | None:
+        return next((each for each in self.listing.columns if each.heading == self._sorted_by), None)
 
     @property
     def selected_ids(self) -> list[int]:
@@ -83,6 +109,10 @@ class ListingTable(QTableView):
     def search(self, text: str) -> None:
         self._search = text
         self._arrange(self.listing)
+
+    def forget_widths(self) -> None:
+        """Let the next listing have narrower columns than this one."""
+        self._widths = {}
 
     def show_ids(self, ids: Collection[int], scroll: bool = True) -> None:
         """Select these rows without telling anyone."""
@@ -99,11 +129,15 @@ class ListingTable(QTableView):
         if rows and scroll:
             self.scrollTo(self.rows.index(rows[0], max(self.columnAt(0), 0)))
 
+    def _as_shown(self) -> Export:
+        shown = self.listing, self.rows.rows
+        return lambda _: shown
+
     def _arrange(self, listing: Listing) -> None:
         selected, header = self.selected_ids, self.horizontalHeader()
         headings = [column.heading for column in listing.columns]
         with self._quietly():
-            self.rows.arrange(listing, self._only, self._search, self._sorted_by, self._descending)
+            self.rows.arrange(listing, self._only, self._search, self._sorted_by, self.descending)
             sorted_by = headings.index(self._sorted_by) if self._sorted_by in headings else -1
             header.setSortIndicator(sorted_by, header.sortIndicatorOrder())
             self._measure(selected)
@@ -117,9 +151,10 @@ class ListingTable(QTableView):
     def _sort(self, column: int, order: Qt.SortOrder) -> None:
         if not self._quiet:
             self._sorted_by = self.listing.columns[column].heading if column >= 0 else ""
-            self._descending = order == Qt.SortOrder.DescendingOrder
+            self.descending = order == Qt.SortOrder.DescendingOrder
             self._arrange(self.listing)
             self.scrollToTop()
+            self.view_changed.emit()
 
     def _measure(self, selected: Sequence[int]) -> None:
         """A column grows to fit its text but never shrinks, so that the table stays still while figures change.
@@ -131,32 +166,24 @@ class ListingTable(QTableView):
         if len(selected) == 1:
             sample += np.flatnonzero(self.listing.ids[self.rows.rows] == selected[0]).tolist()
         for at, column in enumerate(self.listing.columns):
-            heading = self.fontMetrics().horizontalAdvance(column.heading) + 2 * PADDING + 4
+            heading = self.fontMetrics().horizontalAdvance(column.heading) + 2 * PADDING + 3
             rows: Sequence[int] = sample
-            if column.labels and len(column.labels) < _FEW_LABELS:
-                rows = np.unique(column.values[self.rows.rows], return_index=True)[1].tolist()
+            if column.codes:
+                states = np.unique(column.values[self.rows.rows], return_index=True)[1]
+                rows = [*sample, *states[:_STATES_MEASURED].tolist()]
             widest = max((self._painter.width(row, at) for row in rows), default=0)
             widths[column.heading] = max(heading, min(widest, _WIDEST), before.get(column.heading, 0))
         self._widths = widths
 
     def _fit(self) -> None:
-        """Spare room is shared out. Where there is too little, the widest texts give way if that is enough."""
         if not self._widths or self._quiet:
             return
-        widths = np.array([self._widths[column.heading] for column in self.listing.columns])
-        spare = self.viewport().width() - widths.sum()
-        if spare >= 0:
-            widths += min(spare // len(widths), 40)
-            widths[max((at for at, each in enumerate(self.listing.columns) if not each.numeric), default=-1)] += (
-                self.viewport().width() - widths.sum()
-            )
-        else:
-            floor = _NARROWEST_TEXT if self._most_rows else 2 * _NARROWEST_TEXT
-            give = np.maximum(widths - floor, 0) * [not column.numeric for column in self.listing.columns]
-            if self._most_rows or give.sum() >= -spare:
-                widths -= np.ceil(give * min(-spare / max(give.sum(), 1), 1)).astype(int)
-        for at, width in enumerate(widths.tolist()):
-            self.setColumnWidth(at, width)
+        columns = self.listing.columns
+        needed = [self._widths[column.heading] for column in columns]
+        for at, width in enumerate(fitted_widths(columns, needed, self.viewport().width())):
+            self.setColumnHidden(at, not width)
+            if width:
+                self.setColumnWidth(at, width)
 
     @contextmanager
     def _quietly(self) -> Iterator[None]:
@@ -172,9 +199,18 @@ class ListingTable(QTableView):
         if not self._quiet and len(ids := self.selected_ids) == 1:
             self.picked.emit(ids[0])
 
+    def _click(self) -> None:
+        if len(ids := self.selected_ids) == 1:
+            self.clicked_id.emit(ids[0])
+
     def _activate(self) -> None:
         if len(ids := self.selected_ids) == 1:
             self.activated_id.emit(ids[0])
+
+    def _double_click(self, index: QModelIndex) -> None:
+        """On a row that sums up others, the first click has already unfolded them."""
+        if self.listing.under is None or self.rows.rows[index.row()] not in self.listing.under:
+            self._activate()
 
     def _copy(self) -> None:
         rows = self.rows.rows[np.isin(self.listing.ids[self.rows.rows], self.selected_ids)].tolist()
@@ -186,6 +222,8 @@ class ListingTable(QTableView):
             self._activate()
         elif event.matches(QKeySequence.StandardKey.Copy):
             self._copy()
+        elif self.listing.under is not None and event.key() in _UNFOLD_KEYS and self.selected_ids:
+            self.unfold_wanted.emit(self.selected_ids[0], _UNFOLD_KEYS[Qt.Key(event.key())])
         else:
             super().keyPressEvent(event)
 
@@ -195,13 +233,17 @@ class ListingTable(QTableView):
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._fit()
+        self.view_changed.emit()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if self.rows.rowCount():
+        area, text = self.viewport().rect().adjusted(20, 0, -20, 0), self.footnote
+        if count := self.rows.rowCount():
             super().paintEvent(event)
-            return
-        text = "Nothing matches the search or the filter." if len(self.listing) else self.empty_text
-        with QPainter(self.viewport()) as painter:
-            painter.setPen(self.palette().placeholderText().color())
-            flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-            painter.drawText(self.viewport().rect().adjusted(20, 0, -20, 0), flags, text)
+            area.setTop(self.rowViewportPosition(count - 1) + self.rowHeight(count - 1))
+        elif not text:
+            text = "Nothing matches the search or the filter." if len(self.listing) else self.empty_text
+        flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+        if text and (not count or self.fontMetrics().boundingRect(area, flags, text).height() <= area.height()):
+            with QPainter(self.viewport()) as painter:
+                painter.setPen(self.palette().placeholderText().color())
+                painter.drawText(area, flags, text)

@@ -16,7 +16,7 @@ from dmdesk.ui.guard import guarded
 from dmdesk.ui.widgets import tip
 
 Index: TypeAlias = QModelIndex | QPersistentModelIndex
-PADDING = 8
+PADDING = 6
 EMPTY = Listing(ints([]), ())
 _BAR_WIDTH = 170
 _ROOT = QModelIndex()
@@ -90,7 +90,7 @@ class ListingModel(QAbstractTableModel):
         if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole) or not index.isValid():
             return None
         text = self.listing.text(int(self.rows[index.row()]), index.column())
-        return text if role == Qt.ItemDataRole.DisplayRole else tip(text) if len(text) > 16 else None
+        return text if role == Qt.ItemDataRole.DisplayRole else tip(text) if len(text) > 9 else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if role not in _HEADER or orientation != Qt.Orientation.Horizontal or section >= len(self.listing.columns):

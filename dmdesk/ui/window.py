@@ -38,6 +38,9 @@ class DeskWindow(Workspace):
         self.shell.theme_changed.connect(pictures.show_plan)
         self.importer.wall_clock_wanted.connect(self.live.clock.follow_wall)
         self.importer.track_wanted.connect(self.track.confirm_track)
+        self.alarm.clicked.connect(self.show_news)
+        self.delays.first_at = lambda: hub.my_stations.numbers(hub.snapshot.instance.stations) if hub.snapshot else ()
+        pictures.map.stations_picked.connect(self.stations.include)
         self.exports.written.connect(self.status.tell_written)
         deciding = [self.telling.tell, *self.commands.decide_actions, self.track.reverse]
         self.decisions.menu_actions = self.log.menu_actions = deciding

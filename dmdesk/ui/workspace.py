@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QAbstractScrollArea, QTabWidget, QToolBar, QWidget
 
 from dmdesk.methods import DEFAULT_METHOD, METHODS
 from dmdesk.store import Store
+from dmdesk.ui.alarm import Alarm
 from dmdesk.ui.banners import Banner, NoticeBanner, StatusBar, StoredRunBanner
 from dmdesk.ui.commands import Commands
 from dmdesk.ui.docks import Docks
@@ -26,6 +27,7 @@ from dmdesk.ui.panels.passengers import PassengersPanel
 from dmdesk.ui.panels.trains import TrainsPanel
 from dmdesk.ui.shell import Shell
 from dmdesk.ui.solver import Solver
+from dmdesk.ui.station_choice import StationChoice
 from dmdesk.ui.study import StudyPanel
 from dmdesk.ui.table import ListingTable
 from dmdesk.ui.telling import CorrectionBanner, TellCommands
@@ -44,6 +46,7 @@ class Workspace(QObject):
         super().__init__(shell)
         self.shell, self._preferences = shell, shell.preferences
         self.hub = hub = Hub(store, self)
+        self.stations = StationChoice(hub, self._preferences)
         self.solver = Solver(hub)
         self.forecaster = Forecaster(hub, self.solver)
         method = self._preferences.get("method", "")
@@ -51,7 +54,8 @@ class Workspace(QObject):
         self.solver.automatic = self._preferences.get("automatic", True)
         self.commands, self.files = Commands(hub, self.solver, shell), Files(hub, shell)
 
-        self.headline, self.pictures, self.compare = Headline(hub), Views(hub), ComparePanel(hub)
+        self.headline = Headline(hub, self.solver, self.stations)
+        self.pictures, self.compare = Views(hub), ComparePanel(hub)
         self.study, self.views = StudyPanel(hub), QTabWidget()
         for view in self.pictures.by_key.values():
             self.views.addTab(view, view.title)
@@ -72,6 +76,8 @@ class Workspace(QObject):
         self.views.setCornerWidget(self.live.clock)
         self.toolbar = Toolbar(hub, self.solver, self.commands, self.files.open_actions, self.exports.report_action)
         self.status = StatusBar(hub, self.files.activity)
+        self.alarm = Alarm(self.decisions, self._preferences)
+        self.status.addPermanentWidget(self.alarm)
 
         self._lay_out(temporary)
         self.docks = Docks(shell, self.library, self.lists, self.inspector)
@@ -95,6 +101,10 @@ class Workspace(QObject):
         self.bring_up(self.passengers)
         if snapshot := self.hub.snapshot:
             self.hub.told.emit(snapshot.who_pays)
+
+    def show_news(self) -> None:
+        self.bring_up(self.decisions)
+        self.decisions.select_unseen()
 
     def search(self) -> None:
         self.docks.lists.show()

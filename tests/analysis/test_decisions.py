@@ -16,7 +16,7 @@ from tests.random_railways import problems
 
 def test_a_day_without_delays_needs_no_decision(junction):
     decisions = Decisions(holding(junction))
-    assert (len(decisions.listing()), decisions.most_urgent) == (0, None)
+    assert len(decisions.listing()) == 0
 
 
 def test_the_list_gives_deadline_wait_advice_and_saving():
@@ -29,7 +29,6 @@ def test_the_list_gives_deadline_wait_advice_and_saving():
         ("10:06", "IC 3", "SPR 2", "4", "5 min", "Wait", "740 min"),
         ("10:20", "SPR 2", "BUS 7", "2", "3 min", "Depart", "-54 min"),
     ]
-    assert decisions.most_urgent == railway.connection("IC 3", "SPR 2", "B")
 
 
 def test_giving_up_the_later_feeder_keeps_the_wait_for_the_earlier():
@@ -76,11 +75,6 @@ def test_a_hold_stays_on_the_list_once_the_train_has_left(junction):
     assert rows(Decisions(later).listing(), "Decide by", "Wait needed", "Advice", "Note") == [
         ("10:06", "3 min", "Waited", "Override carried out")
     ]
-
-
-def test_the_most_urgent_connection_is_one_that_has_not_been_overridden():
-    railway = two_feeders().ordered("SPR 2", "wait", "IC 1", "B")
-    assert Decisions(holding(railway)).most_urgent == railway.connection("IC 3", "SPR 2", "B")
 
 
 def test_a_hold_for_rerouted_passengers_is_listed():

@@ -29,5 +29,16 @@ def test_a_search_ignores_case_and_accents_and_takes_a_name_whole():
     assert TRAINS.matching(" ").all()
 
 
+def test_a_search_for_two_stations_or_two_trains_finds_both():
+    assert TRAINS.matching("zurich utrecht centraal").all()
+    assert TRAINS.matching("ic 9, spr").tolist() == [False, True, True]
+    assert TRAINS.matching("spr utrecht").tolist() == [False, False, False]
+
+
+def test_a_column_keeps_one_unit():
+    columns = Column.minutes("Wait", [24, 7200]), Column.passenger_delays("Saves", [3, 12000])
+    assert [each.text(row) for each in columns for row in (0, 1)] == ["0.4 min", "120 min", "3 min", "12,000 min"]
+
+
 def test_a_row_is_found_by_what_it_stands_for():
     assert (TRAINS.row_of(9), TRAINS.row_of(1)) == (2, None)

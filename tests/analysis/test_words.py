@@ -23,9 +23,9 @@ def test_passenger_delay_is_in_minutes_or_hours(minutes, text):
 
 @pytest.mark.parametrize(
     ("count", "text"),
-    [(0, "0 passengers"), (0.001, "0.01 passengers"), (1, "1 passenger"), (1234.5, "1,234 passengers")],
+    [(0, "0 passengers"), (0.001, "less than 1 passenger"), (1.4, "1 passenger"), (1234.4, "1,234 passengers")],
 )
-def test_a_fraction_of_a_passenger_never_reads_as_none(count, text):
+def test_people_are_whole_numbers_and_a_fraction_never_reads_as_none(count, text):
     assert words.passengers(count) == text
 
 
@@ -125,7 +125,7 @@ def test_the_headline_sets_a_plan_against_no_waiting(junction):
     ("name", "value", "base", "written"),
     [
         ("passengers_missed", 11.4, 13.7, ("11", "14", "-3")),
-        ("passengers_stranded", 14.4, 0.4, ("14", "0.4", "+13.6")),
+        ("passengers_stranded", 14.4, 0.4, ("14", "<1", "+14")),
         ("total_delay", 100.4, 102.6, ("100 min", "103 min", "-3 min")),
         ("total_delay", 7200, 7220, ("120 h", "120 h", "-20 min")),
         ("passenger_punctuality", 0.99996, 1, ("99.9%", "100%", "-0.1 points")),

@@ -61,7 +61,7 @@ def follow(desk, message, file):
         draft.replace(file)
         until(lambda before=before: desk.snapshot.problem is not before)
         shown.append(time.perf_counter() - began)
-        until(lambda: desk.snapshot.solved and desk.window.decisions.decisions.plan is desk.snapshot.plan)
+        until(lambda: desk.snapshot.solved and desk.window.decisions.agenda.plan is desk.snapshot.plan)
         advised.append(time.perf_counter() - began)
         computed.append(time.process_time() - used)
         desk.settle()

@@ -25,6 +25,7 @@ from dmdesk.analysis.meetings import meetings
 from dmdesk.analysis.selection import Selection
 from dmdesk.diagrams.corridors import busiest_corridors
 from dmdesk.ui.app import SWITCH_INTERVAL
+from dmdesk.ui.panels.pricing import unpriced
 from tests.ui.controller import Controller, pause, until
 from tests.ui.walk import Walk
 
@@ -98,9 +99,15 @@ def longest_stall(measure):
 def toggles(controller, name, target):
     window, repainted = controller.window, []
     panel, page = window.decisions, window.inspector.connection
-    for connection in panel.table.ids[:: max(len(panel.table.ids) // REPEATS, 1)][:REPEATS]:
+    controller.show("All decisions")
+    connections = [each for each in panel.table.ids if each >= 0]
+
+    def priced():
+        return not unpriced(panel.agenda, panel.table.ids_in_view, panel.pricing.costs)
+
+    for connection in connections[:: max(len(connections) // REPEATS, 1)][:REPEATS]:
         controller.click_row(panel.table, connection, wait=False)
-        until(lambda connection=connection: page.inspection.connection == connection)
+        until(lambda connection=connection: page.inspection.connection == connection and priced())
         pause(100)
         before, inspected = controller.snapshot.plan, page.inspection
 
@@ -111,14 +118,19 @@ def toggles(controller, name, target):
             return controller.snapshot.plan is not before
 
         def listed(before=before):
-            return panel.decisions.plan is not before
+            return panel.agenda.plan is not before
 
         first = timed(partial(controller.press, "Space", wait=False), drawn)
-        repainted.append(np.cumsum([first, timed(lambda: None, listed), timed(lambda: None, everywhere)], axis=0))
-    for stage, views in enumerate(("diagram and headline", "decision list", "inspector")):
+        stages = [first, *(timed(lambda: None, arrived) for arrived in (listed, priced, everywhere))]
+        repainted.append(np.cumsum(stages, axis=0))
+    for stage, views in ((0, "diagram and headline"), (1, "decision list"), (3, "inspector")):
         show(f"{name}: toggle to repainted {views}", [each[stage] for each in repainted], target)
-    priced = repainted[-1][-1] + timed(controller.settle)
-    show(f"{name}: toggle to all {len(panel.costs):,} what-if figures", priced, "1 s" * (name != "nl-day"))
+    show(f"{name}: toggle to the savings of the rows in view", [each[2] for each in repainted], "")
+    show(f"{name}: new list to the savings of the rows in view", [each[2] - each[1] for each in repainted], "300 ms")
+    bar = panel.table.verticalScrollBar()
+    places = range(0, bar.maximum(), bar.maximum() // REPEATS + 1)
+    scrolls = [timed(partial(bar.setValue, at), priced) for at in places or [0]]
+    show(f"{name}: scrolling to the savings of the rows in view", scrolls, "300 ms")
 
 
 def order_overrides(controller, name):
@@ -134,7 +146,7 @@ def order_overrides(controller, name):
         pause(500)
         before = controller.snapshot.plan
         drawn = timed(partial(controller.press, "O", wait=False), lambda: not controller.hub.editing)
-        listed = drawn + timed(lambda: None, lambda: panel.track.plan is controller.snapshot.plan)
+        listed = drawn + timed(lambda: None, lambda: panel.agenda.plan is controller.snapshot.plan)
         if controller.snapshot.plan is not before:  # or it was refused
             shown.append((drawn, listed))
         if controller.dialog:
@@ -147,9 +159,9 @@ def stored_run(controller, name):
     scenario_id, times = controller.snapshot.scenario_id, []
     run, panel = controller.hub.store.runs(scenario_id)[0], controller.window.decisions
     for _ in range(1 if name == "nl-day" else 3):
-        before = panel.decisions
+        before = panel.agenda
         click = partial(controller.click_in_library, "run", run.id, wait=False)
-        times.append(timed(click, lambda before=before: panel.decisions is not before))
+        times.append(timed(click, lambda before=before: panel.agenda is not before))
         controller.press("Alt+Left")
     show(f"{name}: opening a stored run", times, "1 s" * (name != "nl-day"))
 

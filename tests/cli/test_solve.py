@@ -152,6 +152,12 @@ def test_the_disposition_timetable_has_every_call(solve, tmp_path):
     assert [(call[2], call[-1]) for call in calls[-2:]] == [("10:35", "ends here"), ("", "cancelled")]
 
 
+def test_reports_keep_to_the_stations_that_are_asked_for_and_the_result_does_not(solve, tmp_path):
+    for stations, orders in (("b,C", 1), ("C", 0)):
+        found = result(solve, f"--stations {stations} --report orders.csv --table orders")
+        assert (len(found["holds"]), len((tmp_path / "orders.csv").read_text().splitlines()) - 1) == (1, orders)
+
+
 def test_a_report_states_what_the_overrides_cost(solve, tmp_path):
     assert solve("--overrides go.csv --report r.pdf --report r.csv --table overrides")[0] == 0
     assert "costing 780 min" in PdfReader(tmp_path / "r.pdf").pages[0].extract_text()

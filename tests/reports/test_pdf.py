@@ -7,6 +7,7 @@ from dmdesk.analysis import words
 from dmdesk.engine.plan import evaluate
 from dmdesk.methods import Status
 from dmdesk.model.clock import clock
+from dmdesk.model.my_stations import MyStations
 from dmdesk.reports import Report, write_report
 from dmdesk.reports.pdf import sections
 from tests.analysis.plans import holding, some_plan
@@ -87,3 +88,10 @@ def test_disruptions_and_the_clock_are_reported(seed, pages):
     written = " ".join(pages(Report(some_plan(problem))))
     assert "is fixed" in written
     assert all(words.disruption(problem.instance, each) in written for each in problem.scenario.disruptions)
+
+
+def test_a_report_for_my_stations_keeps_to_them_and_says_so(report, pages):
+    text = " ".join(pages(replace(report, my_stations=MyStations(("C",)))))
+    assert "keep to C." in text and "At your stations: 0 trains to hold" in text
+    assert "No train waits for a feeder at your stations" in text
+    assert "BUS 7" in text.partition("Broken connections")[2]

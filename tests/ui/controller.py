@@ -116,6 +116,11 @@ class Controller:
         if wait:
             self.settle()
 
+    def show(self, kind="All decisions"):
+        """Choose the filter of the Decisions list."""
+        self.window.decisions.filter.setCurrentText(kind)
+        self.settle()
+
     def answer(self, text):
         self.click(next(each for each in self.dialog.findChildren(QAbstractButton) if each.text() == text))
 

@@ -117,7 +117,7 @@ def test_a_replay_reveals_the_delays_step_by_step_and_leaves_the_plan_alone(desk
     assert desk.snapshot.problem.scenario.delays == ()
     desk.click(banner.next_button)
     assert banner.text.text() == "Replay 09:55: IC 1 reaches B 4 min late"
-    assert desk.cells(desk.window.decisions.table, "Note")[0].endswith("Changed")
+    assert desk.cells(desk.window.decisions.table, "State") == ["To tell"]
     assert banner.pause_button.text() == "Play"
     desk.press("D")
     assert "This is a replay" in desk.dialog.text()

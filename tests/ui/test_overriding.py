@@ -12,15 +12,16 @@ from tests.ui.controller import until
 
 def test_every_saving_in_the_list_is_what_toggling_changes(controller):
     panel = controller.window.decisions
-    assert len(panel.costs) == len(panel.table.ids) > 3
-    for row in range(len(panel.table.ids)):
-        connection = panel.table.ids[row]
+    controller.show("All decisions")
+    connections = [each for each in panel.table.ids if each >= 0]
+    assert len(connections) > 3
+    for connection in connections:
+        controller.click_row(panel.table, connection)
         before, cost, cell = (
             controller.snapshot.plan,
-            panel.costs[connection],
-            controller.cells(panel.table, "Saves")[row],
+            panel.pricing.costs[connection],
+            controller.cells(panel.table, "Saves")[panel.table.ids.index(connection)],
         )
-        controller.click_row(panel.table, connection)
         assert abs(controller.window.inspector.connection.inspection.saving) == pytest.approx(abs(cost))
         controller.press("Space")
         added = controller.snapshot.plan.total_delay - before.total_delay
@@ -46,10 +47,9 @@ def test_on_a_large_network_the_list_has_the_new_advice_before_routes_are_traced
     controller.hub.worker(reads_plan=True).submit(lambda _: traced.wait(30))
     controller.press("D", wait=False)
     until(lambda: "Override: depart" in controller.cells(panel.table, "Advice"), 20)
-    assert not panel.costs
     traced.set()
     controller.settle()
-    assert panel.decisions.passengers.tolist() == Decisions(controller.snapshot.plan).passengers.tolist()
+    assert panel.agenda.decisions.passengers.tolist() == Decisions(controller.snapshot.plan).passengers.tolist()
 
 
 def test_space_in_the_diagram_and_in_the_station_matrix_toggles_too(controller):
@@ -101,6 +101,7 @@ def test_solve_marks_the_advice_that_it_changed(controller):
     controller.pick(controller.window.toolbar.methods, "No waiting")
     waited = controller.cells(controller.window.decisions.table, "Advice").count("Wait")
     controller.press("F5")
+    controller.show("Changed")
     assert controller.cells(controller.window.decisions.table, "Note").count("Changed") >= waited > 0
     assert "advice changed" in controller.message
 

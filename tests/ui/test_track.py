@@ -53,7 +53,7 @@ def test_a_moved_crossing_is_overridden_logged_reported_and_undone_like_a_hold(c
     controller.click(canvas.viewport(), point_at(canvas, Thing.MEETING, 0))
     assert page.card.lead.text() == "North and South cross at R instead of Q"
     assert controller.cells(table, "Advice") == ["Cross at R"] and page.other.text() == "Cross at Q"
-    saving = window.decisions.costs[table.selected_ids[0]]
+    saving = window.decisions.pricing.costs[table.selected_ids[0]]
 
     controller.click(page.other)
     overridden = controller.snapshot.plan
@@ -103,7 +103,7 @@ def test_a_line_is_blocked_with_a_drag_and_a_train_is_ended_short(controller):
     assert "so the rest is cancelled" in page.assumed.text.text()
     assert "With a spare vehicle at R" in page.assumed.text.text()
     waiting, (row_id,) = controller.snapshot.plan, window.decisions.table.ids
-    cost = window.decisions.costs[row_id]
+    cost = window.decisions.pricing.costs[row_id]
     assert page.card.lead.text().startswith("North waits") and cost > 0
 
     controller.click(page.ways[Way.END_SHORT])

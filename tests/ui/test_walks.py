@@ -5,9 +5,12 @@ import pytest
 from PySide6.QtGui import QColor, QImage
 
 from dmdesk.analysis import words
+from dmdesk.analysis.listing import PENDING
 from dmdesk.desk.demo.railway import write_demo
 from dmdesk.model.settings import Settings
 from dmdesk.ui.colours import colours
+from tests.ui.screen_check import ScreenCheck
+from tests.ui.turns import Turns
 from tests.ui.walk import Walk
 
 
@@ -26,7 +29,7 @@ def test_first_start_opens_the_solved_demo_at_its_most_urgent_connection(start, 
     window = controller.window
     assert controller.snapshot.solved
     assert window.headline.modelled.isVisible()
-    assert window.hub.selection.connection == window.decisions.decisions.most_urgent
+    assert window.hub.selection.connection == window.decisions.table.ids[0]
     assert " waits " in window.inspector.connection.card.lead.text()
     assert painted(window.pictures.diagram.canvas, colours().held) > 20
 
@@ -70,6 +73,20 @@ def test_the_same_on_the_dutch_network(start, reference_data):
     open_solve_toggle_and_restart(start, reference_data / "cases" / "nl-5")
 
 
+def test_the_cost_of_a_wait_is_pending_from_a_new_delay_until_its_solve(start):
+    controller = start()
+    for keys in ("W", "Ctrl+D", "5"):
+        controller.press(keys)
+    before = controller.snapshot.plan
+    controller.press("Return", wait=False)
+    shown = []
+    controller.hub.changed.connect(lambda: shown.append(controller.figure("overrides")))
+    controller.settle()
+    assert shown[0] == PENDING and shown[-1] == words.passenger_delay(controller.snapshot.override_cost, signed=True)
+    effect = words.passenger_delay(controller.snapshot.plan.total_delay - before.total_delay, signed=True)
+    assert f"Passenger delay {effect}" in controller.message
+
+
 def test_controller_overrules_the_most_urgent_advice_sees_who_pays_and_exports_a_report(start, tmp_path):
     controller = start()
     window, own = controller.window, controller.snapshot.plan
@@ -93,10 +110,20 @@ def test_controller_overrules_the_most_urgent_advice_sees_who_pays_and_exports_a
 
 
 @pytest.mark.parametrize(("seed", "routing"), [(1, "planned"), (2, "actual"), (3, "actual")])
-def test_random_walk_ends_with_the_figures_of_a_fresh_evaluation(controller, seed, routing):
+def test_on_a_random_walk_every_figure_agrees_with_the_plan_or_is_marked_pending(
+    controller, monkeypatch, seed, routing
+):
     controller.hub.edit(lambda desk: desk.set_settings(Settings(routing=routing)))
-    walk = Walk(controller, seed)
-    for _ in range(40):
-        walk.step()
-    walk.check()
+    controller.window.toolbar.methods.setCurrentText("Ratio rule")
+    controller.press("Shift+F5")
+    look = ScreenCheck(controller)
+    with monkeypatch.context() as patch:
+        turns = Turns(controller, seed, look, patch)
+        walk = Walk(controller, seed, turns.take_some)
+        for _ in range(30):
+            walk.step()
+            look()
+        walk.check()
+    print(look.seen, controller.snapshot.plan.total_delay)
+    assert all(look.seen[each] for each in ("veil", "saving", "pending saving", "inspection"))
     assert controller.hub.store.runs(controller.snapshot.scenario_id) or controller.snapshot.log

@@ -9,14 +9,17 @@ from dmdesk.analysis.entries import KIND_LABELS, EntryKind
 from dmdesk.desk.clock import tick
 from dmdesk.engine.plan import no_wait
 from dmdesk.model.clock import clock
+from dmdesk.model.my_stations import EVERYWHERE, MyStations
 from tests.ui.controller import pause
 
-QUICK_METHODS = ("No waiting", "Always wait", "Waiting time rule", "Ratio rule", "Best")
+QUICK_METHODS = ("No waiting", "Always wait", "Waiting time rule", "Ratio rule")
 MOST_SCENARIOS = 5
 
 
 class Walk:
-    def __init__(self, controller, seed):
+    def __init__(self, controller, seed, between=lambda: None):
+        """`between` is called after each key that is not waited for."""
+        self._between = between
         self.controller, self.window, self.random = controller, controller.window, random.Random(seed)
         self.odds = {
             self.decide: 24,
@@ -24,7 +27,9 @@ class Walk:
             self.look: 10,
             self.pick_row: 10,
             self.add_entry: 5,
+            self.report_delay: 6,
             self.delete_entry: 4,
+            self.narrow: 6,
             self.solve: 4,
             self.open_something: 5,
             self.sort_or_search: 4,
@@ -42,6 +47,7 @@ class Walk:
     def press(self, *keys):
         self.window.lists.current.setFocus()
         self.controller.press(self.random.choice(keys), wait=self.random.random() < 0.3)
+        self._between()
 
     def decide(self):
         self.press("N", "N", "P", "U")
@@ -67,6 +73,18 @@ class Walk:
         dialog.call.setCurrentIndex(self.random.randrange(max(dialog.call.count(), 1)))
         dialog.minutes.setValue(self.random.randint(1, 12))
         self.controller.answer("Add")
+
+    def report_delay(self):
+        """For the selected train, or the feeder of the selected connection."""
+        self.press("U")
+        self.press("W", "N")
+        for keys in ("Ctrl+D", *f"{self.random.randint(2, 25)}", "Return"):
+            self.controller.press(keys, wait=False)
+        self._between()
+
+    def narrow(self):
+        self.window.decisions.filter.setCurrentText(self.random.choice(["Needs action", "All decisions"]))
+        self.window.hub.keep_to(self.random.choice([EVERYWHERE, MyStations(("GD",)), MyStations(("GD", "APN"))]))
 
     def delete_entry(self):
         self.controller.press("Alt+3")
@@ -132,4 +150,4 @@ class Walk:
         assert shown.no_wait.figures == no_wait(fresh.problem).figures
         assert list(shown.log) == store.override_log(shown.scenario_id)
         assert self.controller.figure("total_delay") == words.passenger_delay(fresh.total_delay)
-        assert self.window.decisions.decisions.plan.figures == fresh.figures
+        assert self.window.decisions.agenda.plan.figures == fresh.figures

@@ -48,12 +48,12 @@ def passenger_delay(minutes: float, signed: bool = False, beside: float = 0, in_
 
 
 def passenger_count(count: float) -> str:
-    """A number of passengers. Below ten it keeps its fraction, and a small fraction never shows as 0."""
-    return _amount(count) if count > 1e-9 else "0"
+    """A whole number of passengers. Demand is an average, so a fraction that would round to 0 is `<1`."""
+    return f"{int(count + 0.5):,}" if count >= 0.5 else "<1" if count > 1e-9 else "0"
 
 
 def passengers(count: float) -> str:
-    return with_noun(passenger_count(count), "passenger")
+    return "less than 1 passenger" if 1e-9 < count < 0.5 else with_noun(passenger_count(count), "passenger")
 
 
 def percent(share: float) -> str:
@@ -67,7 +67,7 @@ def unbroken(text: str) -> str:
 
 
 def as_shown(amount: float) -> float:
-    """Passengers or minutes, rounded as they are written. Differences between written amounts are taken from this."""
+    """Minutes, rounded as they are written. Differences between written amounts are taken from this."""
     return math.copysign(float(_amount(abs(amount)).replace(",", "")), amount) if abs(amount) >= NEGLIGIBLE else 0.0
 
 

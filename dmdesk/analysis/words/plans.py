@@ -134,6 +134,7 @@ def headline(figures: Figures, no_wait: Figures, settings: Settings) -> list[Fig
 
 def _difference(first: str, second: str, exact: str) -> str:
     """What the reader gets from subtracting two written amounts, or the `exact` one where the units differ."""
+    first, second, exact = (each.replace("<1", "0") for each in (first, second, exact))
     (one, unit), (other, other_unit), (_, exact_unit) = (_AMOUNT.findall(each)[0] for each in (first, second, exact))
     if not unit == other_unit == exact_unit:
         return exact

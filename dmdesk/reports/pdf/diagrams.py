@@ -27,7 +27,7 @@ POINTS_PER_UNIT = 0.58
 def diagram_pages(report: Report, control: TaskControl) -> list[Flowable]:
     control.begin("Drawing the diagrams")
     story: list[Flowable] = []
-    for corridor in report.corridors or busiest_corridors(report.plan, CORRIDORS):
+    for corridor in report.corridors or busiest_corridors(report.plan, CORRIDORS, report.station_numbers):
         picture = diagram_sheet(report.plan, corridor, _WIDTH / POINTS_PER_UNIT, _HEIGHT / POINTS_PER_UNIT, measure)
         title = fitted(f"Diagram: {corridor.name}", HEADING_SIZE, _WIDTH, bold=True)
         story += [PageBreak(), *heading(title), PictureFlowable(picture, _WIDTH, _HEIGHT, control)]

@@ -54,9 +54,10 @@ def overrides(tables: Tables) -> list[Flowable]:
 def hold_orders(tables: Tables) -> list[Flowable]:
     holds = tables.orders
     if not len(holds):
+        where = " at your stations" * bool(tables.report.my_stations)
         return [
             *heading("Hold orders", room=50),
-            text(f"No {'further ' * bool(tables.plan.waited.any())}train waits for a feeder."),
+            text(f"No {'further ' * bool(tables.plan.waited.any())}train waits for a feeder{where}."),
         ]
     explanation = f"{counted(len(holds), 'order')}, by station and time."
     if len(holds) > MOST_HOLDS:

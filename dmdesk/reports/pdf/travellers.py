@@ -5,6 +5,7 @@ from reportlab.platypus import Flowable
 
 from dmdesk.analysis import words
 from dmdesk.analysis.alternatives import Alternatives
+from dmdesk.analysis.local import my_groups
 from dmdesk.analysis.passengers import Passengers
 from dmdesk.common.phrases import counted
 from dmdesk.engine.plan import Plan
@@ -71,18 +72,19 @@ def _announcements(alternatives: Alternatives, connection: ConnectionId) -> list
 
 
 def stranded(tables: Tables) -> list[Flowable]:
-    return _journeys(tables.plan, tables.plan.stranded, "Stranded passengers", "Stranded")
+    return _journeys(tables, tables.plan.stranded, "Stranded passengers", "Stranded")
 
 
 def worst_hit(tables: Tables) -> list[Flowable]:
     late = (tables.plan.delay > 0) & ~tables.plan.stranded
-    return _journeys(tables.plan, late, "Passengers who lose most time", "Later than planned")
+    return _journeys(tables, late, "Passengers who lose most time", "Later than planned")
 
 
-def _journeys(plan: Plan, which: Flags, title: str, outcome: str) -> list[Flowable]:
+def _journeys(tables: Tables, which: Flags, title: str, outcome: str) -> list[Flowable]:
     """Groups that planned on the same first and last train, and arrive together, share a row."""
+    plan = tables.plan
     planned, passengers = plan.problem.baseline.routes, plan.problem.groups.passengers
-    groups = np.flatnonzero(which & (passengers > 0))
+    groups = np.flatnonzero(which & (passengers > 0) & my_groups(plan, tables.report.my_stations))
     if not len(groups):
         return []
     ends = planned.board[planned.first_leg[groups]] * np.int64(len(plan.time)) + planned.last_event[groups]

@@ -49,6 +49,7 @@ class Inspector(Panel):
         selection = self.hub.selection
         if snapshot is None:
             self.overview.show_nothing()
+            self.caught_up(None)
             self._turn_to(self.overview)
             return
         on_track = (selection if each else None for each in (selection.meeting, selection.blockage))
@@ -59,6 +60,7 @@ class Inspector(Panel):
 
         def show(findings: object) -> None:
             page.show_findings(snapshot, findings)
+            self.caught_up(snapshot)
             self._turn_to(page)
             if about != self._shown:
                 self._shown = about

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QLineEdit, QStackedWidget, QTabWidget, QWidget
 
@@ -19,9 +19,11 @@ from dmdesk.ui.widgets import column, holder, passing_menu, row
 class ListPanel(Panel):
     """A table, with tools that go beside the tabs."""
 
+    tab_changed = Signal()
+
     def __init__(self, hub: Hub, title: str, empty_text: str, looks: Looks | None = None) -> None:
         super().__init__(hub)
-        self.title, self._empty_text = title, empty_text
+        self.title, self.tab_text, self.empty_text = title, title, empty_text
         self.menu_actions: list[QAction] = []
         """For a right click on a row."""
         self.table = ListingTable(title, looks)
@@ -56,11 +58,16 @@ class ListPanel(Panel):
         for tool in tools:
             self._tool_row.insertWidget(self._tool_row.count() - 1, tool)
 
+    def show_count(self, count: str) -> None:
+        """On the tab."""
+        self.tab_text = f"{self.title} ({count})" if count else self.title
+        self.tab_changed.emit()
+
     def show_listing(self, listing: Listing | None, only: Flags | None = None) -> None:
         snapshot = self.hub.snapshot
         scenario_id = snapshot.scenario_id if snapshot and listing is not None else None
         is_new, self.scenario_id = scenario_id != self.scenario_id, scenario_id
-        self.table.empty_text = NOTHING_OPEN if not snapshot else "" if listing is None else self._empty_text
+        self.table.empty_text = NOTHING_OPEN if not snapshot else "" if listing is None else self.empty_text
         self.table.show_listing(listing, only)
         if is_new:
             self.table.scrollToTop()
@@ -91,9 +98,14 @@ class Lists(QTabWidget):
         for panel in panels:
             self.addTab(panel, panel.title)
             tools.addWidget(panel.tools)
+            panel.tab_changed.connect(self._name_tabs)
         self.setCornerWidget(tools)
         self.currentChanged.connect(tools.setCurrentIndex)
 
     @property
     def current(self) -> ListPanel:
         return self.panels[self.currentIndex()]
+
+    def _name_tabs(self) -> None:
+        for at, panel in enumerate(self.panels):
+            self.setTabText(at, panel.tab_text)

@@ -1,34 +1,43 @@
-"""The Decisions list: every connection at stake and every question of the track, by deadline."""
+"""The Decisions list. It opens on what needs action, by deadline."""
 
-import time
-from collections.abc import Iterator
 from functools import partial
-from itertools import chain
 
 import numpy as np
-from PySide6.QtWidgets import QComboBox
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QAbstractItemView, QComboBox
 
-from dmdesk.analysis.decisions import IN_CASE, NOT_SOLVED, Advice, Decisions, Note, toggle_costs
-from dmdesk.analysis.listing import Column
-from dmdesk.analysis.stacking import stacked
+from dmdesk.analysis.agenda import FILTER_LABELS, Agenda, Marks, RowFilter
+from dmdesk.analysis.decisions import IN_CASE, NOT_SOLVED, Advice, Decisions, Note
+from dmdesk.analysis.folds import Folds, feeder_of, is_fold
+from dmdesk.analysis.listing import PENDING, Column, Listing
+from dmdesk.analysis.savings import Savings
+from dmdesk.analysis.selection import NOTHING, Selection
+from dmdesk.analysis.telling import Telling, on_record, told_on_meetings
 from dmdesk.analysis.track_decisions import TrackAdvice, TrackDecisions
+from dmdesk.analysis.watch import Watch
 from dmdesk.analysis.words import NEGLIGIBLE
 from dmdesk.common.progress import TaskControl
 from dmdesk.desk import track_edits
 from dmdesk.desk.logbook import logged_connections, logged_meetings
 from dmdesk.desk.snapshot import Snapshot
-from dmdesk.model.arrays import ConnectionId, Flags, ints
+from dmdesk.model.arrays import NONE, ConnectionId, Flags, Ints, ints
 from dmdesk.model.override import Choice
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.panels.base import ListPanel
+from dmdesk.ui.panels.pricing import Costs, Pricing, unpriced
+from dmdesk.ui.table import Export
 from dmdesk.ui.table_model import BROKEN, HELD, LOSS, PLAIN, SAFE, Look
-
-Costs = dict[ConnectionId, float]
 
 DRAFT_FROM_GROUPS = 100_000
 """From this many groups, tracing routes is slow enough to notice. The new advice is then shown before it is done."""
-_BATCH_SECONDS = 0.4
-_PRICED_FIRST = 4
+_NEW, _DUE = Look("very_late", "▲"), Look("very_late", pill=True)
+_STATE_LOOKS: dict[object, Look] = {
+    Telling.TO_TELL: Look("late_text", "☎", pill=True),
+    **dict.fromkeys((Telling.TO_CHANGE, Telling.TO_RELEASE), Look("very_late", "☎", pill=True)),
+    Telling.TOLD: Look("safe", "✓"),
+    Telling.DONE: Look("muted", "✓"),
+    Telling.NOT_CONFIRMED: Look("very_late", "?"),
+}
 _LOOKS: dict[object, Look] = {
     Advice.WAIT: HELD,
     Advice.COVERED: HELD,
@@ -51,95 +60,116 @@ _LOOKS: dict[object, Look] = {
 }
 
 
-def _look(column: Column, row: int) -> Look:
-    if column.key == "saves":
-        return LOSS if column.values[row] <= -NEGLIGIBLE else PLAIN
-    return _LOOKS.get(column.code(row), PLAIN)
-
-
 class DecisionsPanel(ListPanel):
+    news = Signal()
+    """Something has come to need action, or is nearly due."""
+    marks_changed = Signal()
+    """`watch` may have other rows unseen."""
+
     def __init__(self, hub: Hub) -> None:
         empty = "No connection with passengers is in danger. Press Ctrl+D to report a delay."
-        super().__init__(hub, "Decisions", empty, _look)
-        self.decisions: Decisions | None = None
-        """They may be a snapshot behind the hub. The rows and the costs have their numbers."""
-        self.track: TrackDecisions | None = None
-        """Of the same plan. Their rows have negative ids."""
-        self.costs: Costs = {}
+        super().__init__(hub, "Decisions", empty, self._look)
+        self.agenda: Agenda | None = None
+        """It may be a snapshot behind the hub. The rows and the costs have its numbers."""
+        self.watch, self.pricing = Watch(), Pricing(hub)
         self._listed: Snapshot | None = None
-        """The one that `decisions` come from."""
+        """The one that `agenda` comes from."""
         self._greeted: int | None = None
         """The scenario whose most urgent connection has been selected for the user."""
-        self._lister, self._pricer = hub.worker(reads_plan=True), hub.worker()
+        self._lingering: int | None = None
+        """The row that was selected when the plan changed. It stays whatever the filter says, so as not to vanish."""
+        self._folds: Folds | None = None
+        self._unfolded: set[int] = set()
+        self._picked_fold: int | None = None
+        self._due: set[int] = set()
+        self._lister, self._drafter = hub.worker(reads_plan=True), hub.worker()
         self.filter = QComboBox()
         self.filter.setAccessibleName("Which decisions")
-        self.filter.addItems(
-            ["All decisions", "Still to decide", "Trains that wait", "Broken", "Overridden", "Changed"]
-        )
-        self.filter.currentIndexChanged.connect(self._list)
-        hub.worked_out.connect(self._list_again)
+        for kind, text in FILTER_LABELS.items():
+            self.filter.addItem(text, kind)
         self.add_tools(self.filter)
+        self.table.complete = self._export
+        self.filter.currentIndexChanged.connect(self._list_afresh)
+        self.search.textChanged.connect(self._list)
+        self.pricing.priced.connect(self._list)
+        self.table.view_changed.connect(self._price)
         self.table.activated_id.connect(self._toggle)
+        self.table.clicked_id.connect(lambda row_id: self._unfold(row_id, row_id not in self._unfolded))
+        self.table.unfold_wanted.connect(self._unfold)
+        hub.worked_out.connect(self._list_again)
+        hub.my_stations_changed.connect(self._change_stations)
+        hub.selection_changed.connect(self._note_selection)
 
     def refresh(self) -> None:
         """Redraw even while hidden, because the keys for the next and the most urgent decision work in every view."""
         self.draw(self.hub.snapshot)
 
     def draw(self, snapshot: Snapshot | None) -> None:
-        self._pricer.drop()
+        self._drafter.drop()
         if not snapshot or snapshot.scenario_id != self.scenario_id:
-            self._lister.drop()
-            self.decisions = self.track = self._listed = None
+            self._forget()
         if snapshot:
             selected = self.hub.selection.connection
             has_row = self.selected_id() in self.table.selected_ids
             kept = [*snapshot.changed, *([selected] if selected is not None and has_row else [])]
             self._lister.replace(partial(_decisions, snapshot, kept, None), partial(self._show, snapshot))
-            if self.decisions and len(snapshot.instance.demand) >= DRAFT_FROM_GROUPS:
-                self._pricer.submit(partial(_decisions, snapshot, kept, self.decisions), partial(self._take, snapshot))
-        else:
-            self.show_listing(None)
+            if self.agenda and len(snapshot.instance.demand) >= DRAFT_FROM_GROUPS:
+                draft = partial(_decisions, snapshot, kept, self.agenda.decisions)
+                self._drafter.submit(draft, partial(self._take, snapshot))
+        if self.veil.isVisibleTo(self) and self.tab_text != self.title:
+            self.show_count(PENDING)
+
+    def _forget(self) -> None:
+        self._lister.drop()
+        self.agenda = self._listed = self._folds = self._lingering = None
+        self.watch, self._unfolded, self.table.footnote = Watch(), set(), ""
+        self.pricing.follow(None)
+        self.table.forget_widths()
+        self.show_listing(None)
+        self.show_count("")
+        self.caught_up(None)
+        self.marks_changed.emit()
+
+    # Selecting.
 
     def pick(self, row_id: int) -> None:
-        if row_id < 0 and self.track:
-            self.hub.select(self.track.selection(row_id))
+        if is_fold(row_id):
+            self._picked_fold = row_id
+            self.hub.select(Selection(train=feeder_of(row_id)))
+            self.follow_selection()
+        elif row_id < 0 and self.agenda:
+            self.hub.select(self.agenda.track.selection(row_id))
         elif self._listed:
             self.hub.select_change(self._listed.problem.network.calls_joined(row_id))
-
-    def _toggle(self, row_id: int) -> None:
-        if row_id < 0 and self.track:
-            selection = self.track.selection(row_id)
-            self.hub.edit(lambda desk: track_edits.reverse(desk, selection))
-        elif self._listed:
-            self.hub.toggle(self._listed.problem.network.calls_joined(row_id))
+        self._note_selection()
 
     def selected_id(self) -> int | None:
         listed, snapshot, calls = self._listed, self.hub.snapshot, self.hub.selected_calls
         if listed and snapshot and calls and listed.scenario_id == snapshot.scenario_id:
             return listed.problem.network.connection_joining(calls)
-        return self.track.id_of(self.hub.selection) if self.track else None
+        if self._picked_fold is not None and self.hub.selection == Selection(train=feeder_of(self._picked_fold)):
+            return self._picked_fold
+        return self.agenda.track.id_of(self.hub.selection) if self.agenda else None
 
     def select_most_urgent(self) -> None:
-        if (row_id := self._urgent_on_track) is not None:
+        """Of the rows that the list shows."""
+        if self.agenda and (row_id := self.agenda.most_urgent(self.table.ids)) is not None:
             self.pick(row_id)
-        elif self.decisions and (connection := self.decisions.most_urgent) is not None:
-            self.pick(connection)
+            self.follow_selection()
 
     def explain_most_urgent(self) -> None:
-        """Select the most urgent connection and say why. It need not be the top row, and may be selected already."""
+        """Select the most urgent row and say what it asks for. It may be selected already."""
         self.select_most_urgent()
-        if self.track and (row_id := self._urgent_on_track) is not None:
-            self.hub.told.emit(self.track.urgency(row_id))
-        elif self.decisions:
-            self.hub.told.emit(self.decisions.urgency)
+        if self.agenda:
+            self.hub.told.emit(self.agenda.urgency(self.table.ids))
 
-    @property
-    def _urgent_on_track(self) -> int | None:
-        """A row about the track that must be decided before the next hold."""
-        if self.decisions is None or self.track is None:
-            return None
-        holds = self.decisions.open & ~self.decisions.overridden & (self.decisions.advice == Advice.WAIT)
-        return self.track.most_urgent(min(self.decisions.deadline[holds].tolist(), default=None))
+    def select_unseen(self) -> None:
+        """Go to the first row with news, even if that takes another filter."""
+        if unseen := self.watch.unseen:
+            if unseen[0] not in self.table.ids:
+                self.search.clear()
+                self.filter.setCurrentIndex(self.filter.findData(RowFilter.TO_DO))
+            self.pick(unseen[0])
 
     def step(self, direction: int) -> None:
         """Select the next or the previous row."""
@@ -147,81 +177,143 @@ class DecisionsPanel(ListPanel):
             at = self.selected_id()
             self.pick(ids[(ids.index(at) + direction) % len(ids) if at in ids else min(direction, 0)])
 
-    def _take(self, snapshot: Snapshot, decisions: Decisions) -> None:
-        had_clock = self.decisions is not None and self.decisions.plan.problem.scenario.now is not None
-        self._listed, self.decisions, self.costs = snapshot, decisions, {}
-        kept = [*logged_meetings(snapshot.instance, snapshot.log), *filter(None, [self.hub.selection.meeting])]
-        self.track = TrackDecisions(decisions.plan, kept)
-        if had_clock != (decisions.plan.problem.scenario.now is not None) and self.filter.currentIndex() <= 1:
-            self.filter.setCurrentIndex(0 if had_clock else 1)  # or the past would fill the list
+    def _note_selection(self) -> None:
+        selected = self.selected_id()
+        self.watch.see(selected)
+        self.marks_changed.emit()
+        self.table.viewport().update()
+        if self._folds and (fold := self._folds.holding(selected)) is not None:
+            self._unfold(fold, True)
+        self._price()
+
+    def _toggle(self, row_id: int) -> None:
+        if is_fold(row_id):
+            self._unfold(row_id, row_id not in self._unfolded)
+        elif row_id < 0 and self.agenda:
+            selection = self.agenda.track.selection(row_id)
+            self.hub.edit(lambda desk: track_edits.reverse(desk, selection))
+        elif self._listed:
+            self.hub.toggle(self._listed.problem.network.calls_joined(row_id))
+
+    def _unfold(self, row_id: int, wanted: bool) -> None:
+        """Open or close a fold, or the fold that a row is in."""
+        fold = row_id if is_fold(row_id) else self._folds.holding(row_id) if self._folds else None
+        if fold is None or wanted == (fold in self._unfolded) or (fold != row_id and wanted):
+            return
+        self._unfolded ^= {fold}
+        if not wanted:
+            self.pick(fold)
         self._list()
+        self.follow_selection()
+
+    # Listing.
 
     def _show(self, snapshot: Snapshot, decisions: Decisions) -> None:
-        self._pricer.drop()
+        self._drafter.drop()
         self._take(snapshot, decisions)
-        in_view_first = [*self.table.ids[max(self.table.rowAt(0), 0) :], *decisions.connection.tolist()]
-        assert self.track
-        rows = dict.fromkeys([*in_view_first, *self.track.ids.tolist()])
-        on_track = [each for each in rows if each < 0]
-        connections = toggle_costs(decisions.plan, [each for each in rows if each >= 0])
-        costs = self.track.costs  # each takes a whole evaluation, so only the first few go before the connections
-        self._price(chain(costs(on_track[:_PRICED_FIRST]), connections, costs(on_track[_PRICED_FIRST:])))
         if snapshot.run and snapshot.scenario_id != self._greeted:
             self._greeted = snapshot.scenario_id
             if not self.hub.selection:
                 self.select_most_urgent()
 
-    def _price(self, pending: Iterator[tuple[ConnectionId, float]]) -> None:
-        def take(batch: Costs) -> None:
-            if batch:
-                self.costs |= batch
-                self._list()
-                self._price(pending)
+    def _take(self, snapshot: Snapshot, decisions: Decisions) -> None:
+        plan, had_row = decisions.plan, self.selected_id() in self.table.selected_ids
+        kept = [*logged_meetings(snapshot.instance, snapshot.log), *told_on_meetings(plan)]
+        track = TrackDecisions(plan, [*kept, *filter(None, [self.hub.selection.meeting])])
+        marks = Marks(snapshot.changed, snapshot.yardstick, snapshot.advised, snapshot.grown)
+        self._listed, self.agenda = snapshot, Agenda(decisions, track, marks, self.hub.my_stations)
+        self._lingering = self.selected_id() if had_row else None
+        self._due = set(self.agenda.ids[self.agenda.nearly_due].tolist())
+        self.pricing.follow(self.agenda)
+        has_news = self.watch.follow(self.agenda, snapshot.solved)
+        self._list()
+        self.show_count(f"{count:,}" if (count := self.agenda.rows(RowFilter.TO_DO).sum()) else "")
+        self.caught_up(snapshot)
+        self.marks_changed.emit()
+        if has_news and not snapshot.stored:
+            self.news.emit()
 
-        self._pricer.submit(partial(_batch, pending), take)
+    def _change_stations(self) -> None:
+        if self._listed and self.agenda and self.hub.snapshot and self.hub.snapshot.scenario_id == self.scenario_id:
+            self.watch = Watch()
+            self._take(self._listed, self.agenda.decisions)
+            self._list_afresh()
+            if self.hub.my_stations and self.selected_id() in self.agenda.ids[~self.agenda.is_mine].tolist():
+                self.hub.select(NOTHING)
+                self.select_most_urgent()
+
+    def _list_afresh(self) -> None:
+        """With other rows. It opens at the selection, or else at the current time."""
+        self._lingering = None
+        self.table.forget_widths()
+        self._list()
+        if self.agenda and self.table.ids:
+            to_come = np.isin(self.table.ids, self.agenda.ids[~np.isnan(self.agenda.time_left)])
+            first = self.table.model().index(int(to_come.argmax()), 0)
+            self.table.scrollTo(first, QAbstractItemView.ScrollHint.PositionAtTop)
+            self.follow_selection()
 
     def _list_again(self) -> None:
         if self._listed and self.hub.snapshot and self._listed.plan is self.hub.snapshot.plan:
             self._list()
 
     def _list(self) -> None:
-        if self.decisions is not None and (track := self.track) and (snapshot := self._listed):
-            listing = self.decisions.listing(
-                self.costs, snapshot.changed, snapshot.yardstick, snapshot.advised, snapshot.grown
-            )
-            order = ints(np.argsort(np.append(self.decisions.deadline, track.deadline), kind="stable"))
-            wanted = np.append(self._wanted(self.decisions, snapshot), self._wanted_on_track(track))
-            self.show_listing(stacked(listing, track.listing(self.costs), order), wanted[order])
+        if not ((agenda := self.agenda) and (snapshot := self._listed)):
+            return
+        wanted, is_searching = self._wanted(agenda), bool(self.search.text().strip())
+        self._folds = Folds(agenda, wanted & (agenda.ids != self._lingering) & (not is_searching))
+        is_clear = self.filter.currentData() == RowFilter.TO_DO and not agenda.rows(RowFilter.TO_DO).any()
+        self.table.footnote = agenda.all_clear(snapshot.solved or snapshot.stored) if is_clear else ""
+        self.show_listing(*self._folds.applied(agenda.listing(self.pricing.costs), wanted, self._unfolded))
+        self._price()
 
-    def _wanted_on_track(self, track: TrackDecisions) -> Flags:
-        none = np.zeros_like(track.open)
-        kinds = [~none, track.open, track.waits, none, track.overridden, none]
-        return kinds[self.filter.currentIndex()] | (track.overridden & (track.ids == self.selected_id()))
+    def _wanted(self, agenda: Agenda) -> Flags:
+        return agenda.rows(self.filter.currentData()) | (agenda.ids == self._lingering)
 
-    def _wanted(self, decisions: Decisions, snapshot: Snapshot) -> Flags:
-        """The selected row stays whatever the filter says, so that it does not vanish when it is overridden."""
-        kinds = [
-            np.ones(len(decisions), np.bool_),
-            decisions.open,
-            (decisions.advice <= Advice.COVERED) | decisions.ordered,
-            decisions.advice == Advice.DEPART,
-            decisions.overridden,
-            np.isin(decisions.connection, list(snapshot.changed)),
-        ]
-        return kinds[self.filter.currentIndex()] | (decisions.overridden & (decisions.connection == self.selected_id()))
+    def _price(self) -> None:
+        """Only the rows in view, unless the list is sorted by their savings."""
+        if self._listed and self.hub.snapshot and self._listed.plan is self.hub.snapshot.plan:
+            column = self.table.sorted_by
+            others = self.table.ids if column and column.key == "saves" else []
+            self.pricing.ask_for(list(dict.fromkeys([*self.table.selected_ids, *self.table.ids_in_view, *others])))
+
+    def _export(self) -> Export:
+        """Every row that the filter and the search let through, unfolded and with its saving."""
+        shown, agenda = self.table.listing, self.agenda
+        if not agenda:
+            return lambda _: (shown, ints([]))
+        column, is_folded = self.table.sorted_by, np.zeros(len(shown), np.bool_)
+        if shown.under is not None:
+            is_folded = shown.under != NONE
+        order = shown.sorted_rows(shown.columns.index(column), self.table.descending) if column else slice(None)
+        wanted = np.isin(shown.ids, np.intersect1d(self.table.ids, agenda.ids)) | is_folded
+        return partial(_priced, agenda, shown.ids[order][wanted[order]].tolist(), self.pricing.costs)
+
+    def _look(self, column: Column, row: int) -> Look:
+        match column.key:
+            case "saves":
+                return LOSS if column.values[row] <= -NEGLIGIBLE else PLAIN
+            case "deadline":
+                return _NEW if self.table.listing.ids[row] in self.watch.unseen else PLAIN
+            case "time_left":
+                return _DUE if self.table.listing.ids[row] in self._due else PLAIN
+            case "state":
+                return _STATE_LOOKS.get(column.code(row), PLAIN)
+            case "feeder" if (under := self.table.listing.under) is not None and under[row] != NONE:
+                return Look("muted", "↳")
+        return _LOOKS.get(column.code(row), PLAIN)
 
 
 def _decisions(
     snapshot: Snapshot, kept: list[ConnectionId], earlier: Decisions | None, control: TaskControl
 ) -> Decisions:
     ever_overridden = logged_connections(snapshot.problem.network, snapshot.log)
-    return Decisions(snapshot.plan, [*kept, *ever_overridden[ever_overridden >= 0].tolist()], earlier)
+    kept = [*kept, *ever_overridden[ever_overridden >= 0].tolist(), *on_record(snapshot.plan)]
+    return Decisions(snapshot.plan, kept, earlier)
 
 
-def _batch(pending: Iterator[tuple[ConnectionId, float]], control: TaskControl) -> Costs:
-    costs, until = {}, time.monotonic() + _BATCH_SECONDS
-    for connection, cost in pending:
-        costs[connection] = cost
-        if control.cancelled or time.monotonic() > until:
-            break
-    return costs
+def _priced(agenda: Agenda, ids: list[int], costs: Costs, control: TaskControl) -> tuple[Listing, Ints]:
+    missing = unpriced(agenda, ids, costs)
+    more = control.over("Weighing the decisions", Savings(agenda.plan).of(missing, agenda.track), len(missing))
+    row_of = {row_id: row for row, row_id in enumerate(agenda.ids.tolist())}
+    return agenda.listing(costs | dict(more)), ints([row_of[each] for each in ids])

@@ -1,5 +1,6 @@
 """The Trains list."""
 
+from dmdesk.analysis.local import my_trains
 from dmdesk.analysis.selection import Selection
 from dmdesk.analysis.trains import TrainState, train_listing
 from dmdesk.desk.snapshot import Snapshot
@@ -19,9 +20,14 @@ _LOOKS = {
 class TrainsPanel(ListPanel):
     def __init__(self, hub: Hub) -> None:
         super().__init__(hub, "Trains", "", by_code(_LOOKS))
+        hub.my_stations_changed.connect(self.refresh)
 
     def draw(self, snapshot: Snapshot | None) -> None:
-        self.show_listing(train_listing(snapshot.plan) if snapshot else None)
+        if snapshot:
+            listing = train_listing(snapshot.plan)
+            self.show_listing(listing, my_trains(snapshot.plan, self.hub.my_stations)[listing.ids])
+        else:
+            self.show_listing(None)
 
     def pick(self, row_id: int) -> None:
         self.hub.select(Selection(train=row_id))

@@ -12,8 +12,9 @@ from dmdesk.analysis.selection import NOTHING, Selection
 from dmdesk.diagrams.details import details, selection_of
 from dmdesk.diagrams.picture import Hit, Thing
 from dmdesk.engine.plan import Plan
-from dmdesk.model.arrays import ConnectionId
+from dmdesk.model.arrays import ConnectionId, StationId
 from dmdesk.model.instance import Instance
+from dmdesk.model.my_stations import EVERYWHERE, MyStations
 from dmdesk.model.override import Choice
 from dmdesk.ui.guard import guarded
 from dmdesk.ui.views.canvas import Canvas
@@ -47,6 +48,7 @@ class PlanView(QWidget):
         self._plan: Plan | None = None
         self._instance: Instance | None = None
         self._selection = NOTHING
+        self._mine = EVERYWHERE
         self._asked_for: Selection | None = None
         self._must_follow = False
         """The selection was made elsewhere, and the view has yet to move to it."""
@@ -67,6 +69,13 @@ class PlanView(QWidget):
         if selection != self._selection:
             self._selection, self._must_follow = selection, bool(selection) and selection != asked_for
             self.refresh()
+
+    def show_my_stations(self, mine: MyStations) -> None:
+        self._mine = mine
+        self.refresh()
+
+    def _my_stations(self, plan: Plan) -> list[StationId]:
+        return self._mine.numbers(plan.problem.instance.stations)
 
     def save_options(self) -> dict[str, object]:
         """What to remember until the next start, fit for JSON."""

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from functools import partial
 
+import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QMenu, QToolButton, QWidget
@@ -14,7 +15,7 @@ from dmdesk.diagrams import corridors, style, viewport
 from dmdesk.diagrams.axes import padded
 from dmdesk.diagrams.corridors import Corridor
 from dmdesk.diagrams.details import selection_of
-from dmdesk.diagrams.focus import corridor_for, emphasis, spot_of
+from dmdesk.diagrams.focus import Spot, corridor_for, emphasis, spot_of
 from dmdesk.diagrams.geometry import AT_STAKE, Geometry
 from dmdesk.diagrams.layout import CorridorLayout, Spacing
 from dmdesk.diagrams.picture import Frame, Hit, Span, Thing
@@ -22,6 +23,7 @@ from dmdesk.diagrams.sheet import DiagramSheet, diagram_keys
 from dmdesk.diagrams.track import drawn_blockage
 from dmdesk.engine.plan import Plan
 from dmdesk.model.clock import HOUR, MINUTE
+from dmdesk.model.my_stations import MyStations
 from dmdesk.model.tracks import tracks
 from dmdesk.ui.colours import colours
 from dmdesk.ui.views.base import NO_PLAN, CanvasView
@@ -95,6 +97,14 @@ class DiagramView(CanvasView):
         """Draw again if more limits of orders have been worked out."""
         if self._plan and known_limits(self._plan) != self._leave_by:
             self.refresh()
+
+    def show_my_stations(self, mine: MyStations) -> None:
+        """Open on them, unless the corridor in view has them all."""
+        layout = self._layout
+        if layout and not set(mine.numbers(layout.instance.stations)).issubset(layout.corridor.stations):
+            self._forget_instance()
+            self._must_follow = False
+        super().show_my_stations(mine)
 
     def show_corridor(self, corridor: Corridor) -> None:
         self._wanted, self._must_follow = corridor, False
@@ -185,10 +195,13 @@ class DiagramView(CanvasView):
             self._layout = None  # only an extra train of another scenario ran there
         shown = self._layout.corridor if self._layout else None
         if self._must_follow:
-            return corridor_for(plan, self._selection, self._layout) or shown or corridors.default_corridor(plan)
+            return corridor_for(plan, self._selection, self._layout) or shown or self._default_corridor(plan)
         if self._wanted or (shown and not self._starts_afresh(plan)):
             return self._wanted or shown
-        return corridors.default_corridor(plan)
+        return self._default_corridor(plan)
+
+    def _default_corridor(self, plan: Plan) -> Corridor | None:
+        return corridors.default_corridor(plan, self._my_stations(plan))
 
     def _starts_afresh(self, plan: Plan) -> bool:
         """Whether to choose a new corridor and period: the scenario has changed and nothing is selected."""
@@ -198,18 +211,26 @@ class DiagramView(CanvasView):
         plan = geometry.plan
         blank = Frame(sheet.area, (0, 1), (0, 1), sheet.swapped)
         spot = spot_of(plan, geometry.layout, self._selection)
+        home = self._home(plan, geometry.layout)
         was, now = self._now, plan.problem.scenario.now
         self._now = now
         if not before or self._starts_afresh(plan):
-            self._opening = viewport.keeping_up(viewport.opening(geometry, blank, spot), None, None if spot else now)
+            self._opening = viewport.keeping_up(
+                viewport.opening(geometry, blank, spot or home), None, None if spot else now
+            )
             return self._opening
         if is_new or (before == self._opening and before.size != blank.size):
-            self._opening = viewport.opening(geometry, blank, spot, sum(before.x) / 2)
+            self._opening = viewport.opening(geometry, blank, spot or home, sum(before.x) / 2)
             return self._opening
         frame = viewport.keeping_up(blank._replace(x=before.x, y=before.y), was, now)
         if before.y[0] < 0 and before.y[1] > 1:
             frame = frame._replace(y=padded((0, 1), frame.size[1]))
         return viewport.showing(frame, spot) if spot and self._must_follow else frame
+
+    def _home(self, plan: Plan, layout: CorridorLayout) -> Spot | None:
+        """The part of the corridor that has the controller's stations."""
+        places = layout.place[np.isin(layout.corridor.stations, self._my_stations(plan))]
+        return Spot(None, (places.min(), places.max())) if len(places) else None
 
     @staticmethod
     def _limits(geometry: Geometry, frame: Frame) -> Frame:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from dmdesk.diagrams import corridors
 from dmdesk.diagrams.corridors import Corridor
 from dmdesk.diagrams.map import MapSheet
-from dmdesk.diagrams.picture import Frame, Hit, Thing
+from dmdesk.diagrams.picture import Frame, Hit, Span, Thing
 from dmdesk.engine.plan import Plan
 from dmdesk.model.tracks import tracks
 from dmdesk.ui.colours import colours
@@ -27,6 +27,8 @@ class MapView(CanvasView):
     title = "Map"
 
     corridor_chosen = Signal(Corridor)
+    stations_picked = Signal(list, bool)
+    """Stations to add to the controller's own, or with False to take out."""
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(Canvas("Map", to_scale=True), parent)
@@ -34,6 +36,8 @@ class MapView(CanvasView):
         self._sheet: MapSheet | None = None
         self._whole: Frame | None = None
         self._whole_action = self.canvas.add_shortcut("Whole network", ["0", "Home"], self.show_everything)
+        self.canvas.takes_boxes = True
+        self.canvas.box_drawn.connect(self._add_box)
         self._stack(None, self.canvas)
 
     def show_corridor(self, corridor: Corridor | None) -> None:
@@ -50,7 +54,8 @@ class MapView(CanvasView):
             return
         corridor = self._corridor if self._corridor and found.joins(self._corridor.stations) else None
         before = self.canvas.frame if self._whole else None
-        self._sheet = sheet = MapSheet(plan, corridor, self._selection, self.canvas.page, colours(), measure)
+        mine = self._my_stations(plan)
+        self._sheet = sheet = MapSheet(plan, corridor, self._selection, self.canvas.page, colours(), measure, mine)
         frame = whole = sheet.whole
         if before and self._whole and not np.allclose(before[1:3], self._whole[1:3], rtol=1e-9):
             frame = sheet.view(np.mean(before[1:3], axis=1), 1 / before.scale[0])
@@ -64,6 +69,10 @@ class MapView(CanvasView):
     def show_everything(self) -> None:
         if self._whole:
             self.canvas.look_at(self._whole)
+
+    def _add_box(self, east: Span, south: Span) -> None:
+        if self._sheet and (stations := self._sheet.stations_in(east, south)):
+            self.stations_picked.emit(stations, True)
 
     def _corridor_at(self, hit: Hit | None) -> Corridor | None:
         if not self._plan or not hit:
@@ -97,6 +106,11 @@ class MapView(CanvasView):
             return
         instance, menu = self._plan.problem.instance, passing_menu(self)
         offered = []
+        if hit and hit.thing == Thing.STATION:
+            name, is_new = menu_text(instance.stations.name[hit.id]), hit.id not in self._my_stations(self._plan)
+            text = f"Add {name} to my stations" if is_new else f"Take {name} out of my stations"
+            menu.addAction(text, partial(self.stations_picked.emit, [hit.id], is_new))
+            menu.addSeparator()
         if hit:
             stations = tracks(instance).ends[hit.id].tolist() if hit.thing == Thing.TRACK else [hit.id]
             offered = [each for each in corridors.line_corridors(instance) if set(each.stations).issuperset(stations)]

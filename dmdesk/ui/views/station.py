@@ -25,6 +25,7 @@ from dmdesk.diagrams.station import StationBoard, busiest_station, connection_fo
 from dmdesk.engine.plan import Plan
 from dmdesk.model.arrays import ConnectionId, EventId, StationId
 from dmdesk.model.clock import MINUTE
+from dmdesk.model.my_stations import MyStations
 from dmdesk.ui.colours import colours
 from dmdesk.ui.views.base import NO_PLAN, PlanView
 from dmdesk.ui.views.chooser import StationBox
@@ -54,6 +55,11 @@ class StationView(PlanView):
         self._set_up_table()
         self._stack(self._controls(), self._pages)
         self.setFocusProxy(self.table)
+
+    def show_my_stations(self, mine: MyStations) -> None:
+        if mine and self._plan and self.station not in mine.numbers(self._plan.problem.instance.stations):
+            self._forget_instance()
+        super().show_my_stations(mine)
 
     def save_options(self) -> dict[str, object]:
         return {"all_trains": self.all_trains.isChecked()}
@@ -143,7 +149,7 @@ class StationView(PlanView):
             return
         if self.station is None:
             self.chooser.set_instance(plan.problem.instance)
-            self.station = busiest_station(plan)
+            self.station = busiest_station(plan, self._my_stations(plan))
             for header in self._headers:
                 header.fit_names(plan.problem.instance.trains.name)
             self._corner.resize(self._headers[0].sizeHint())

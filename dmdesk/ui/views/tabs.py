@@ -29,6 +29,7 @@ class Views(QObject):
         self.diagram.corridor_changed.connect(self.map.show_corridor)
         self.map.corridor_chosen.connect(self.diagram.show_corridor)
         hub.changed.connect(self.show_plan)
+        hub.my_stations_changed.connect(self._show_my_stations)
         hub.worked_out.connect(self.diagram.show_limits)
         hub.selection_changed.connect(self._show_selection)
 
@@ -39,6 +40,10 @@ class Views(QObject):
                 view.show_selection(selection)
             view.show_plan(snapshot.plan if snapshot else None)
         self._show_selection()
+
+    def _show_my_stations(self) -> None:
+        for view in self.by_key.values():
+            view.show_my_stations(self._hub.my_stations)
 
     def _show_selection(self) -> None:
         for view in self.by_key.values():

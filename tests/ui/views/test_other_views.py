@@ -2,14 +2,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication
 
 from dmdesk.analysis.selection import Selection
+from dmdesk.diagrams.map import Delays
 from dmdesk.diagrams.palette import LIGHT
 from dmdesk.diagrams.picture import Hit, Thing
 from dmdesk.diagrams.positions import positions
 from dmdesk.engine.plan import ConnectionState
+from dmdesk.model.my_stations import MyStations
 from dmdesk.model.override import Choice
 from dmdesk.model.scenario import Cancellation
 from dmdesk.model.tracks import tracks
@@ -17,7 +19,7 @@ from dmdesk.ui.views.diagram import DiagramView
 from dmdesk.ui.views.journey import JourneyView
 from dmdesk.ui.views.map import MapView
 from dmdesk.ui.views.station import StationView
-from tests.diagrams.railways import codes, late_feeder, main_line, overlapping, renamed, texts
+from tests.diagrams.railways import codes, late_feeder, main_line, overlapping, plan_of, renamed, texts
 from tests.railways import Railway, instance_of
 
 RAILWAY = late_feeder()
@@ -128,6 +130,25 @@ def test_the_map_offers_the_way_from_the_selected_station_to_another(owning, qtb
     with qtbot.waitSignal(desk.view.corridor_chosen) as chosen:
         desk.pick_from(menu, "Show X \N{EN DASH} A")
     assert codes(RAILWAY, chosen.args[0].stations) == "XCBA"
+
+
+def test_stations_are_added_to_mine_and_taken_out_on_the_map(owning, qtbot):
+    desk, picked = owning(MapView(), RAILWAY), []
+    page, at = desk.view.canvas.viewport(), desk.point(Hit(Thing.STATION, STATION["A"]))
+    desk.view.stations_picked.connect(lambda *change: picked.append(change))
+    desk.pick_from(desk.menu_at(page, at), "Add A to my stations")
+    desk.view.show_my_stations(MyStations(("A",)))
+    desk.pick_from(desk.menu_at(page, at), "Take A out of my stations")
+    corners = at - QPoint(12, 12), at + QPoint(12, 12)
+    qtbot.mousePress(page, LEFT, Qt.KeyboardModifier.ShiftModifier, corners[0])
+    qtbot.mouseMove(page, corners[1])
+    qtbot.mouseRelease(page, LEFT, pos=corners[1])
+    assert picked == [([STATION["A"]], wanted) for wanted in (True, False, True)]
+
+
+def test_with_a_clock_the_map_counts_only_the_delay_that_is_still_to_come():
+    assert Delays(plan_of(RAILWAY)).on_track.any()
+    assert not Delays(plan_of(RAILWAY.at("23:00"))).on_track.any()
 
 
 def test_the_map_draws_a_selected_route_and_keeps_its_zoom_through_a_toggle(owning):

@@ -1,0 +1,41 @@
+"""Sharing a table's width among its columns, so that it need not be scrolled sideways."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dmdesk.analysis.listing import Column, Spare
+from dmdesk.model.arrays import Ints, flags, ints
+
+_TEXT_KEPT = {Spare.FIRST: 170, Spare.LAST: 115}
+"""A spare column is left out before any text is cut to less than this."""
+_NARROWEST_STATE, _NARROWEST_TEXT = 128, 70
+_MOST_ADDED = 40
+
+
+def fitted_widths(columns: Sequence[Column], needed: Sequence[int], room: int) -> list[int]:
+    """0 for a column that is left out.
+
+    Where room is short, the longest texts give way first, then the spare columns, and then all texts. A number is
+    never cut.
+    """
+    widths, is_text = ints(needed), flags([not column.numeric for column in columns])
+    for spare, kept in _TEXT_KEPT.items():
+        for at in (at for at, column in enumerate(columns) if column.spare == spare):
+            if np.where(is_text, np.minimum(widths, kept), widths).sum() > room:
+                widths[at] = 0
+    if widths.sum() <= room:
+        widths[widths > 0] += min((room - widths.sum()) // np.count_nonzero(widths), _MOST_ADDED)
+    else:
+        floor = ints([_NARROWEST_STATE if column.codes else _NARROWEST_TEXT for column in columns])
+        widths = _levelled(widths, np.where(is_text, floor, widths), room)
+    last_text = max((at for at in range(len(widths)) if is_text[at] and widths[at]), default=-1)
+    widths[last_text] += max(room - int(widths.sum()), 0)
+    return widths.tolist()
+
+
+def _levelled(widths: Ints, floor: Ints, room: int) -> Ints:
+    """The widest columns cut to one width, the largest that fits, but none below its floor."""
+    levels = np.arange(widths.max(), -1, -1)[:, None]
+    cut = np.minimum(widths, np.maximum(levels, floor))
+    return ints(cut[min(np.count_nonzero(cut.sum(axis=1) > room), len(cut) - 1)])
