@@ -50,7 +50,7 @@ FILTER_LABELS = {
 }
 
 
-class Marks(NamedTuple):
+class RowMarks(NamedTuple):
     """What a plan's history adds to its rows. The fields are those of `Decisions.listing`."""
 
     changed: Collection[ConnectionId] = ()
@@ -77,7 +77,7 @@ class Agenda:
     """
 
     def __init__(
-        self, decisions: Decisions, track: TrackDecisions, marks: Marks, mine: MyStations = EVERYWHERE
+        self, decisions: Decisions, track: TrackDecisions, marks: RowMarks, mine: MyStations = EVERYWHERE
     ) -> None:
         self.decisions, self.track, self.plan, self._marks, self._mine = decisions, track, decisions.plan, marks, mine
         plan, connections, nowhere = self.plan, decisions.connection, np.zeros(len(track.ids), np.bool_)
@@ -144,21 +144,23 @@ class Agenda:
 
         return {duty(row): row for row in np.flatnonzero(self.rows(RowFilter.TO_DO)).tolist()}
 
-    def most_urgent(self, among: Collection[int]) -> int | None:
+    def most_urgent(self, among: Collection[int], passed_over: Collection[int] = ()) -> int | None:
         """Of these ids, the first that needs action, or failing that the first that can still be decided.
 
-        An order in case a feeder is late lets the others go first until it is nearly due.
+        An order in case a feeder is late lets the others go first until it is nearly due, and so does a row that has
+        been `passed_over`.
         """
         shown = np.isin(self.ids, list(among))
         pressing = self.needs_action & (~self.in_case | self.nearly_due)
-        for rows in (pressing, self.needs_action, self.open & ~self.overridden, self.open):
+        fresh = self.needs_action & ~np.isin(self.ids, list(passed_over))
+        for rows in (pressing & fresh, fresh, self.needs_action, self.open & ~self.overridden, self.open):
             if (rows & shown).any():
                 return int(self.ids[(rows & shown).argmax()])
         return None
 
-    def urgency(self, among: Collection[int]) -> str:
+    def urgency(self, row_id: int | None, among: Collection[int]) -> str:
         """What `most_urgent` has found, in a sentence or two."""
-        to_do, row_id = self.rows(RowFilter.TO_DO), self.most_urgent(among)
+        to_do = self.rows(RowFilter.TO_DO)
         hidden = int((to_do & ~np.isin(self.ids, list(among))).sum())
         lead = f"The search or the filter hides {counted(hidden, 'action')}. " if hidden else ""
         lead += f"Nothing needs action{self._where}. " * (not to_do.any())

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dmdesk.analysis.ending_short import StoppedTrain
+from dmdesk.analysis.blocked_line import StoppedTrain
 from dmdesk.analysis.meetings import Meeting
 from dmdesk.engine.plan import Plan
 from dmdesk.model.arrays import Flags
@@ -38,7 +38,7 @@ def is_my_track(instance: Instance, row: Meeting | StoppedTrain, mine: MyStation
     if isinstance(row, Meeting):
         places = [row.station, row.precedence.station]
     else:
-        places = [row.due.waits_at, row.blockage.from_station, row.blockage.to_station]
+        places = [row.waits_at, row.blockage.from_station, row.blockage.to_station]
     return not mine or any(instance.stations.code[each] in mine.codes for each in places)
 
 

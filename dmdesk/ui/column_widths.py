@@ -29,8 +29,8 @@ def fitted_widths(columns: Sequence[Column], needed: Sequence[int], room: int) -
     else:
         floor = ints([_NARROWEST_STATE if column.codes else _NARROWEST_TEXT for column in columns])
         widths = _levelled(widths, np.where(is_text, floor, widths), room)
-    last_text = max((at for at in range(len(widths)) if is_text[at] and widths[at]), default=-1)
-    widths[last_text] += max(room - int(widths.sum()), 0)
+    texts: list[int] = np.flatnonzero(is_text & (widths > 0)).tolist()
+    widths[texts[-1] if texts else -1] += max(room - int(widths.sum()), 0)
     return widths.tolist()
 
 
@@ -38,4 +38,5 @@ def _levelled(widths: Ints, floor: Ints, room: int) -> Ints:
     """The widest columns cut to one width, the largest that fits, but none below its floor."""
     levels = np.arange(widths.max(), -1, -1)[:, None]
     cut = np.minimum(widths, np.maximum(levels, floor))
-    return ints(cut[min(np.count_nonzero(cut.sum(axis=1) > room), len(cut) - 1)])
+    too_wide = int(np.count_nonzero(cut.sum(axis=1) > room))
+    return ints(cut[min(too_wide, len(cut) - 1)])

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dmdesk.analysis.agenda import Agenda, Marks, RowFilter
+from dmdesk.analysis.agenda import Agenda, RowFilter, RowMarks
 from dmdesk.analysis.decisions import Decisions
 from dmdesk.analysis.folds import Folds, is_fold
 from dmdesk.analysis.listing import PENDING
@@ -36,7 +36,7 @@ def railway():
 def agenda_of(railway, *waiting, mine=EVERYWHERE):
     held = [railway.connection("IC 1", train, {"SPR 2": "B", "SPR 4": "D"}[train]) for train in waiting]
     plan = holding(railway, *held)
-    return Agenda(Decisions(plan), TrackDecisions(plan), Marks(), mine)
+    return Agenda(Decisions(plan), TrackDecisions(plan), RowMarks(), mine)
 
 
 def shown(listing, wanted, *headings):
@@ -67,7 +67,8 @@ def test_the_most_urgent_row_is_one_that_is_shown(railway):
     agenda = agenda_of(railway, "SPR 2", "SPR 4")
     first, second = agenda.ids[agenda.needs_action].tolist()
     assert [agenda.most_urgent(ids) for ids in ([second, first], [second], [])] == [first, second, None]
-    assert agenda.urgency([second]).startswith("The search or the filter hides 1 action. To tell: SPR 4")
+    assert agenda.most_urgent([first, second], passed_over=[first]) == second
+    assert agenda.urgency(second, [second]).startswith("The search or the filter hides 1 action. To tell: SPR 4")
 
 
 def test_my_stations_narrow_the_rows_the_counts_and_the_passengers(railway):

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QAbstractItemView, QComboBox
 
-from dmdesk.analysis.agenda import FILTER_LABELS, Agenda, Marks, RowFilter
+from dmdesk.analysis.agenda import FILTER_LABELS, Agenda, RowFilter, RowMarks
 from dmdesk.analysis.decisions import IN_CASE, NOT_SOLVED, Advice, Decisions, Note
 from dmdesk.analysis.folds import Folds, feeder_of, is_fold
 from dmdesk.analysis.listing import PENDING, Column, Listing
@@ -78,6 +78,8 @@ class DecisionsPanel(ListPanel):
         """The scenario whose most urgent connection has been selected for the user."""
         self._lingering: int | None = None
         """The row that was selected when the plan changed. It stays whatever the filter says, so as not to vanish."""
+        self._left_waiting: set[Selection] = set()
+        """Trains at a blocked line that the user has moved on from. They stay listed, and must not hold up the rest."""
         self._folds: Folds | None = None
         self._unfolded: set[int] = set()
         self._picked_fold: int | None = None
@@ -122,7 +124,7 @@ class DecisionsPanel(ListPanel):
     def _forget(self) -> None:
         self._lister.drop()
         self.agenda = self._listed = self._folds = self._lingering = None
-        self.watch, self._unfolded, self.table.footnote = Watch(), set(), ""
+        self.watch, self._unfolded, self._left_waiting, self.table.footnote = Watch(), set(), set(), ""
         self.pricing.follow(None)
         self.table.forget_widths()
         self.show_listing(None)
@@ -151,17 +153,22 @@ class DecisionsPanel(ListPanel):
             return self._picked_fold
         return self.agenda.track.id_of(self.hub.selection) if self.agenda else None
 
-    def select_most_urgent(self) -> None:
+    def select_most_urgent(self) -> int | None:
         """Of the rows that the list shows."""
-        if self.agenda and (row_id := self.agenda.most_urgent(self.table.ids)) is not None:
+        if not (agenda := self.agenda):
+            return None
+        if self.hub.selection.blockage:
+            self._left_waiting.add(self.hub.selection)
+        row_id = agenda.most_urgent(self.table.ids, list(filter(None, map(agenda.track.id_of, self._left_waiting))))
+        if row_id is not None:
             self.pick(row_id)
             self.follow_selection()
+        return row_id
 
     def explain_most_urgent(self) -> None:
         """Select the most urgent row and say what it asks for. It may be selected already."""
-        self.select_most_urgent()
         if self.agenda:
-            self.hub.told.emit(self.agenda.urgency(self.table.ids))
+            self.hub.told.emit(self.agenda.urgency(self.select_most_urgent(), self.table.ids))
 
     def select_unseen(self) -> None:
         """Go to the first row with news, even if that takes another filter."""
@@ -220,7 +227,7 @@ class DecisionsPanel(ListPanel):
         plan, had_row = decisions.plan, self.selected_id() in self.table.selected_ids
         kept = [*logged_meetings(snapshot.instance, snapshot.log), *told_on_meetings(plan)]
         track = TrackDecisions(plan, [*kept, *filter(None, [self.hub.selection.meeting])])
-        marks = Marks(snapshot.changed, snapshot.yardstick, snapshot.advised, snapshot.grown)
+        marks = RowMarks(snapshot.changed, snapshot.yardstick, snapshot.advised, snapshot.grown)
         self._listed, self.agenda = snapshot, Agenda(decisions, track, marks, self.hub.my_stations)
         self._lingering = self.selected_id() if had_row else None
         self._due = set(self.agenda.ids[self.agenda.nearly_due].tolist())
