@@ -63,7 +63,7 @@ class DiagramView(CanvasView):
         self.chooser.corridor_chosen.connect(self._choose)
         self.kind_boxes = {state: QCheckBox(name) for state, name in style.STATE_NAMES.items()}
         self.swap_action = self._option("Swap axes", "X", False)
-        self.spacing_action = self._option("Space stations by running time", "T", False)
+        self.spacing_action = self._option("Space stations by running time", "Y", False)
         self.legend_action = self._option("Legend", "L", True)
         self._leave_by: dict[int, int | None] = {}
         """The limits of the orders that are drawn."""

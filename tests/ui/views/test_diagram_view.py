@@ -193,7 +193,7 @@ def test_stations_are_spaced_by_distance_or_by_running_time(owning):
         return (b - a) / (d - a)
 
     assert share_at_b() == pytest.approx(1 / 3, abs=0.01)
-    desk.press(Qt.Key.Key_T)
+    desk.press(Qt.Key.Key_Y)
     assert share_at_b() == pytest.approx(5 / 24, abs=0.01)
 
 
