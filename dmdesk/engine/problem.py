@@ -147,7 +147,7 @@ class Problem:
         problem.graph = problem._served(self.baseline.graph)
         problem.groups = place_groups(self.groups, self.baseline.groups.node)
         problem.off_plan = self._planned_route_is_cut()
-        return problem
+        return problem._without([c for c, to in self.choices.items() if to == Choice.DEPART and not self.exists[c]])
 
     def changing_groups(self, feeder: EventId, departure: EventId) -> Ints:
         """Those who planned a change and are still on their way to it, and those who would take it if it were kept."""
@@ -189,8 +189,12 @@ class Problem:
 
     def without_given_up_changes(self) -> "Problem":
         """The problem that methods solve: nobody can make a change whose train has been ordered to depart."""
-        given_up = ints([c for c, choice in self.choices.items() if choice == Choice.DEPART and self.can_decide(c)])
-        if not len(given_up):
+        return self._without(
+            [c for c, choice in self.choices.items() if choice == Choice.DEPART and self.can_decide(c)]
+        )
+
+    def _without(self, given_up: list[ConnectionId]) -> "Problem":
+        if not given_up:
             return self
         problem, network = copy(self), self.network
         problem.exists = self.exists.copy()

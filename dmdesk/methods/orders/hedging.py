@@ -1,10 +1,9 @@
 """Orders and limits for the least expected delay.
 
 Each round gives passengers more routes to choose from, and then takes the best limit for one connection after the
-other. The next routes are found on the second core meanwhile. Later rounds also try orders that pay only together.
+other. Later rounds also try orders that pay only together, while the next routes are found on the second core.
 """
 
-import math
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -13,220 +12,186 @@ from itertools import count, islice
 import numpy as np
 
 from dmdesk.common.progress import Progress, TaskControl
-from dmdesk.common.windows import THREAD_TIME_STEP
 from dmdesk.engine.graph import NEVER
 from dmdesk.engine.limits import OrderLimits
 from dmdesk.engine.plan import Plan, evaluate
-from dmdesk.engine.problem import Problem
 from dmdesk.engine.whatif import WhatIf
 from dmdesk.methods.method import Decision
 from dmdesk.methods.orders import expectation
 from dmdesk.methods.orders.demand_error import DemandError
 from dmdesk.methods.orders.expectation import SMALLEST_GAIN
 from dmdesk.methods.orders.futures import CENTRAL, FUTURES, sample_futures
+from dmdesk.methods.orders.margins import limits_with_margin
 from dmdesk.methods.orders.need import horizon, may_wait_in_case, nobody_changes, open_to_orders
-from dmdesk.methods.orders.simulation import (
-    Simulation,
-    Timetable,
-    empty_pool,
-    first_timetables,
-    orders_in,
-    sampled_timetables,
-    timetable_with,
-    with_routes_under,
-)
+from dmdesk.methods.orders.pool import RoutePool, Timetable
+from dmdesk.methods.orders.simulation import Simulation, orders_in
+from dmdesk.methods.orders.timetables import at_risk, first_timetables, reach, sampled_timetables, timetable_with
 from dmdesk.model.arrays import NONE, ConnectionId, Flags, Ints, floats, ints
 from dmdesk.model.clock import MINUTE
 
-TOO_LARGE_NOTE = (
-    "There was no time to sample futures, so the orders follow the central forecast with a fixed margin. "
-    "Set the clock or allow more time."
-)
-_MARGIN = 2 * MINUTE
 _LEAST_PRICE = 0.05
 """Passenger-minutes. Even where orders are free, less than this is not worth one."""
 _PAYS_FOR_DEMAND = 0.5
 """With modelled demand, an order must reduce the delay in this share of the samples."""
 _CONNECTIONS_AT_ONCE = 64
-_MOST_URGENT = 512
-"""So many connections are decided even if that takes longer than the time limit."""
 _PASSES = 3
 _USUAL_LOSS = 60
 """In minutes: what a missed connection is taken to cost each passenger, to choose which to look at first."""
 _TIMETABLES_PER_ROUND = 4
 _EVALUATIONS_TO_FINISH = 4
-_AMPLE = 8
-"""With this many times as long left as the first routes took, more are found before any order is chosen."""
 _MOST_ROUNDS = 12
-_SETTLED = 0.002
-"""The search ends once two rounds have each gained less than this share of what the orders save."""
+_SETTLED = 1e-4
+"""The search ends once two rounds have each gained less than this share of the expected delay."""
 
 
-def seconds_needed(problem: Problem) -> float:
-    """About how long the first orders take."""
-    evaluate(problem)
-    began, began_on_the_clock = time.thread_time(), time.perf_counter()
-    evaluate(problem)
-    seconds = min(time.thread_time() - began + THREAD_TIME_STEP, time.perf_counter() - began_on_the_clock)
-    start = problem.groups.start
-    near = (start <= horizon(problem)) & (start >= (problem.scenario.now or 0) - problem.groups.give_up)
-    return seconds * (6 + 30 * near.sum() / max(len(near), 1))
+class Hedging:
+    """`central` is a good plan for the central forecast, and `earlier` are the orders that were given before."""
 
-
-def with_margins(problem: Problem, held: Flags) -> Decision:
-    """Holds for the central forecast as orders, without looking at any future."""
-    plan = evaluate(problem, held)
-    held = problem.obey(plan.held & plan.usable & (plan.wait_needed > 0) & ~nobody_changes(plan))
-    limits = OrderLimits.of(problem.network, _limits_with_margin(plan), held & ~problem.forced)
-    return Decision(held, details={"note": TOO_LARGE_NOTE}, problem=problem.with_limits(limits))
-
-
-def hedge(
-    problem: Problem, central: Flags, earlier: Flags | None, control: TaskControl, seed: int, rounds: int | None
-) -> Decision:
-    """`central` are good holds for the central forecast, and `earlier` the orders that were given before."""
-    search = _Hedging(problem, central, earlier, control, seed)
-    search.improve(_MOST_ROUNDS if rounds is None else rounds + 1)
-    return search.decision()
-
-
-def _limits_with_margin(plan: Plan) -> Ints:
-    timing = plan.problem.timing
-    longest = (plan.unheld_time[timing.departure] + timing.longest_hold) // MINUTE * MINUTE
-    first = -(-plan.ready // MINUTE) * MINUTE
-    return ints(np.maximum(np.minimum(first + _MARGIN, longest), first))
-
-
-class _Hedging:
     def __init__(
-        self, problem: Problem, central: Flags, earlier: Flags | None, control: TaskControl, seed: int
+        self, central: Plan, earlier: Flags | None, control: TaskControl, seed: int, evaluation: float
     ) -> None:
-        self._problem, self._control, self._seed = problem, control, seed
-        began = time.perf_counter()
-        network, plan = problem.network, evaluate(problem, central)
-        self._seconds_to_finish = _EVALUATIONS_TO_FINISH * (time.perf_counter() - began)
+        """`evaluation` is how many seconds the evaluator takes."""
+        self._problem, self._control, self._seed = problem, _, _ = central.problem, control, seed
+        network, self._allowed = problem.network, open_to_orders(problem)
+        self._seconds_to_finish, self._seconds_to_choose = _EVALUATIONS_TO_FINISH * evaluation, 0.0
         self._prices = floats(np.full(network.connection_count, max(problem.settings.hold_cost, _LEAST_PRICE)))
         if earlier is not None:  # a train that is already waiting has had its order
             self._prices[earlier & (problem.past_hold > 0)[network.departure]] = _LEAST_PRICE
-        self._allowed = open_to_orders(problem)
-        self._first = iter(first_timetables(problem, plan.held))
-        self._pool = empty_pool(problem, horizon(problem))
+        waits = central.held & (central.wait_needed > 0) & self._allowed
+        self._central = ints(np.where(waits, limits_with_margin(central), orders_in(problem, problem.forced)))
         with ThreadPoolExecutor(1, "dmdesk-solver") as thread:
             futures = thread.submit(sample_futures, problem, seed)
-            for _ in range(2):
-                self._pool = with_routes_under(self._pool, islice(self._first, 2))
+            self._first = first_timetables(problem, central.time)
+            planned = self._allowed & (problem.planned_flows.on_connection > 0)
+            reached = reach(problem, central.time, at_risk(problem, central.time, planned) | central.held)
+            self._pool = RoutePool.of(problem, reached, horizon(problem))
+            began = time.perf_counter()
+            self._pool = self._pool.routed_under(self._first[:2])
+            self._seconds_to_route = time.perf_counter() - began
         self._futures = futures.result()
-        waits = plan.held & (plan.wait_needed > 0) & self._allowed
-        leave_by = ints(np.where(waits, _limits_with_margin(plan), orders_in(problem, problem.forced)))
-        if control.seconds_left > _AMPLE * (time.perf_counter() - began):  # with few routes, good holds can look bad
-            self._pool = with_routes_under(self._pool, self._first)
-            self._pool = with_routes_under(self._pool, sampled_timetables(problem, self._futures, leave_by))
-        self._build(leave_by)
+        self._choose(self._central, likely_only=True)
 
-    def improve(self, rounds: int) -> None:
-        began, quiet, future_timetables = time.perf_counter(), 0, self._future_timetables()
-        self._descend(likely_only=True, at_least=_MOST_URGENT)
-        self._seconds_to_finish += (time.perf_counter() - began) / 4
+    def improve(self, rounds: int | None) -> None:
+        """With few routes, good holds can look bad. So the central plan's get a second chance with more."""
+        self._report()
+        leave_by = np.where(self._central == NONE, self._simulation.leave_by, self._central)
+        if not self._route(self._widening_timetables(leave_by)):
+            return
+        self._choose(leave_by)
+        quiet, timetables = 0, self._future_timetables()
         with ThreadPoolExecutor(1, "dmdesk-solver") as thread:
-            for number in range(1, rounds):
+            for _ in range(_MOST_ROUNDS if rounds is None else rounds):
+                if quiet == 2 or self._due:
+                    break
                 self._report()
-                began = time.perf_counter()
-                if number == 1:
-                    self._pool = with_routes_under(self._pool, islice(self._first, 0 if self._due else None))
-                    before = math.inf
-                else:
-                    pool, timetables = self._pool, list(islice(future_timetables, _TIMETABLES_PER_ROUND))
-                    found = [thread.submit(pool.routes_under, *each) for each in timetables]
-                    before = self._objective
-                    self._try_together()
-                    before -= self._objective
-                    self._pool = pool.with_routes(
-                        *(each.result() for each in found if not (self._due and each.cancel()))
-                    )
-                if self._due:
+                self._widen()
+                pool, gained = self._pool, self._objective
+                found = [thread.submit(pool.find, each) for each in islice(timetables, self._timetables_in_time)]
+                self._try_together()
+                if not found:
                     break
-                self._build(self._simulation.leave_by)
-                before += self._objective
-                self._descend(likely_only=number == 1)
-                quiet = quiet + 1 if before - self._objective <= _SETTLED * self._scale else 0
-                if quiet == 2 or self._control.seconds_left < self._seconds_to_finish + time.perf_counter() - began:
-                    break
+                gained -= self._objective
+                self._pool = pool.with_found(each.result() for each in found)
+                gained += self._choose(self._simulation.leave_by)
+                quiet = quiet + 1 if gained <= _SETTLED * abs(self._simulation.expected_delay) else 0
 
-    def decision(self) -> Decision:
-        """Withdraw orders until each earns its price, none rests on doubtful demand, and the forecast is no worse."""
+    def decision(self, unordered: float) -> Decision:
+        """Withdraw orders until each is needed and earns its price, and the forecast's delay is at most `unordered`."""
         problem, simulation = self._problem, self._simulation
         error = DemandError(problem, self._seed) if problem.instance.demand.modelled else None
-        unordered, saves = evaluate(problem).total_delay, dict[tuple[int, int], float]()
         while True:
-            given, saves = simulation.leave_by, {}
-            for connection in np.flatnonzero(given != NONE).tolist():
-                groups, saved = simulation.savings(connection, given[connection])
-                saves[problem.network.calls_joined(connection)] = float(saved.sum())
-                if not problem.forced[connection] and (
-                    saved.sum() < self._prices[connection]
-                    or (error and (error.totals(groups, saved) > 0).mean() < _PAYS_FOR_DEMAND)
-                ):
-                    simulation.order(connection, NONE)
-            if np.array_equal(given, simulation.leave_by):
-                plan = self._plan()
-                needless = (plan.wait_needed == 0) & ~may_wait_in_case(problem, plan.time, plan.unheld_time)
-                needless = np.flatnonzero(plan.held & ~problem.forced & (needless | nobody_changes(plan)))
-                for connection in needless.tolist():
-                    simulation.order(connection, NONE)
-                if len(needless):
-                    continue
-                if plan.total_delay <= unordered + SMALLEST_GAIN:
-                    return Decision(plan.held, problem=plan.problem, in_case=True, saves=saves)
-                self._withdraw_harmful(plan, unordered)
+            saves, plan = self._withdraw_unprofitable(error), self._plan()
+            too_early = (plan.wait_needed == 0) & ~may_wait_in_case(problem, plan.time, plan.unheld_time)
+            needless = np.flatnonzero(plan.held & ~problem.forced & (too_early | nobody_changes(plan)))
+            for connection in needless.tolist():
+                simulation.order(connection, NONE)
+            if len(needless):
+                continue
+            if plan.total_delay <= unordered + SMALLEST_GAIN or not self._withdraw_harmful(plan, unordered):
+                return Decision(plan.held, problem=plan.problem, in_case=True, saves=saves)
 
-    def _withdraw_harmful(self, plan: Plan, unordered: float) -> None:
-        """Nobody would follow advice whose own forecast is worse than no waiting."""
-        trial, waits = WhatIf(plan), np.flatnonzero(plan.held & ~plan.problem.forced & (plan.wait_needed > 0))
-        for connection in sorted(waits.tolist(), key=lambda each: trial.cost_of_flipping([each])):
-            trial.flip([connection])
-            self._simulation.order(connection, NONE)
-            if trial.total_delay <= unordered:
+    # Routes.
+
+    def _route(self, timetables: Iterator[Timetable]) -> bool:
+        """Two at a time, for as long as there is time. Returns whether there was any."""
+        pool = self._pool
+        while self._has_time_for(self._seconds_to_route + self._seconds_to_choose):
+            if not (pair := list(islice(timetables, 2))):
                 break
+            began = time.perf_counter()
+            self._pool = self._pool.routed_under(pair)
+            self._seconds_to_route = time.perf_counter() - began
+        return self._pool is not pool
 
-    def _build(self, leave_by: Ints) -> None:
-        self._simulation = Simulation(self._problem, self._futures, self._pool, leave_by)
-        used, time = self._pool.changes(), self._simulation.timetable(CENTRAL)
-        found = np.union1d(used, np.flatnonzero(leave_by != NONE))
-        found = found[self._allowed[found]]
-        self._candidates = ints(found[np.argsort(time[self._problem.network.departure[found]], kind="stable")])
+    def _widening_timetables(self, leave_by: Ints) -> Iterator[Timetable]:
+        self._widen()
+        yield from self._first[2:]
+        yield from sampled_timetables(self._problem, self._futures, leave_by)
+
+    def _future_timetables(self) -> Iterator[Timetable]:
+        """Futures as they run under the present orders, and the forecast with some connections held that just break."""
+        problem, random = self._problem, np.random.default_rng([self._seed, 3])
+        for number in count():
+            if number % _TIMETABLES_PER_ROUND:
+                yield Timetable(self._simulation.timetable(1 + number % (FUTURES - 1)))
+            else:
+                some = self._allowed & (random.random(len(self._allowed)) < 0.3)
+                yield Timetable(timetable_with(problem, self._simulation.state.held | some, 6 * MINUTE))
+
+    def _widen(self) -> None:
+        """Take in the passengers of the trains that may have to wait, now that more is known of routes and orders."""
+        central = self._simulation.timetable(CENTRAL)
+        waiting = at_risk(self._problem, central, self._used & self._allowed)
+        self._pool = self._pool.reaching(reach(self._problem, central, waiting))
+
+    # Time.
+
+    def _has_time_for(self, seconds: float) -> bool:
+        return not self._control.cancelled and self._control.seconds_left > self._seconds_to_finish + seconds
 
     @property
     def _due(self) -> bool:
-        return self._control.cancelled or self._control.seconds_left <= self._seconds_to_finish
+        return not self._has_time_for(0)
+
+    @property
+    def _timetables_in_time(self) -> int:
+        """For one thread."""
+        sizes = range(1, _TIMETABLES_PER_ROUND + 1)
+        return sum(self._has_time_for(size * self._seconds_to_route + self._seconds_to_choose) for size in sizes)
+
+    # Orders.
 
     @property
     def _objective(self) -> float:
         return self._simulation.expected_delay + float(self._prices[self._simulation.state.held].sum())
 
-    @property
-    def _scale(self) -> float:
-        """Stands for what the orders save, which would take a simulation of its own."""
-        return 0.05 * abs(self._simulation.expected_delay)
+    def _choose(self, leave_by: Ints, likely_only: bool = False) -> float:
+        """Improve on these orders with the routes that are known now, and return the gain.
 
-    def _descend(self, likely_only: bool = False, at_least: int = 0) -> None:
-        """After one pass, only the connections whose trains have moved are looked at again."""
-        state, network = self._simulation.state, self._problem.network
+        After one pass, only the connections whose trains have moved are looked at again.
+        """
+        began, problem, network = time.perf_counter(), self._problem, self._problem.network
+        self._simulation, self._used = Simulation(problem, self._futures, self._pool, leave_by), self._pool.changes()
+        state, objective = self._simulation.state, self._objective
+        found = np.flatnonzero(self._allowed & ((self._used & self._pool.reached[network.departure]) | state.held))
+        self._candidates = ints(found[np.argsort(state.value[network.departure[found], CENTRAL], kind="stable")])
         waiting = candidates = self._candidates[self._is_likely() if likely_only else slice(None)]
         events = np.stack([network.feeder[candidates], network.departure[candidates]])
         for _ in range(_PASSES):
             before = state.value[events]
             for first in range(0, len(waiting), _CONNECTIONS_AT_ONCE):
-                if self._control.cancelled or (self._due and first >= at_least):
-                    return
+                if self._control.cancelled or (self._due and (first or not likely_only)):
+                    break
                 expectation.choose_limits(state, waiting[first : first + _CONNECTIONS_AT_ONCE], self._prices)
-            at_least = 0
             waiting = candidates[(before != state.value[events]).any(axis=(0, 2))]
+        self._seconds_to_choose = time.perf_counter() - began
+        return objective - self._objective
 
     def _is_likely(self) -> Flags:
         """Per candidate: whether it has an order, or enough planned passengers at risk to earn one."""
         candidates = self._candidates
-        at_risk = self._problem.planned_flows.on_connection[candidates] * (1 - self._simulation.chance_made(candidates))
-        return self._simulation.state.held[candidates] | (at_risk * _USUAL_LOSS > self._prices[candidates])
+        losing = self._problem.planned_flows.on_connection[candidates] * (1 - self._simulation.chance_made(candidates))
+        return self._simulation.state.held[candidates] | (losing * _USUAL_LOSS > self._prices[candidates])
 
     def _try_together(self) -> None:
         """A hold can break connections further on, which then need orders too. Withdrawing it can end their need."""
@@ -245,7 +210,7 @@ class _Hedging:
         """Change one order, choose anew for the trains that this moves, and go back unless the whole is better."""
         simulation, network, candidates = self._simulation, self._problem.network, self._candidates
         state, before, cost = simulation.state, self._objective, simulation.state.cost.copy()
-        given = np.where(state.held[candidates], state.timing.leave_by[candidates], NONE)
+        given = simulation.limits_of(candidates)
         state.moved[:] = False
         simulation.order(connection, leave_by)
         if leave_by == NONE or np.maximum(cost - state.cost, 0).sum() > self._prices[connection]:
@@ -253,20 +218,34 @@ class _Hedging:
             others = candidates[moved & (candidates != connection)]
             expectation.choose_limits(state, ints(np.append(others, connection)), self._prices)
         if self._objective > before - SMALLEST_GAIN:
-            for at in np.flatnonzero(
-                given != np.where(state.held[candidates], state.timing.leave_by[candidates], NONE)
-            ):
+            for at in np.flatnonzero(given != simulation.limits_of(candidates)):
                 simulation.order(candidates[at], given[at])
 
-    def _future_timetables(self) -> Iterator[Timetable]:
-        """Futures as they run under the present orders, and the forecast with some connections held that just break."""
-        problem, random = self._problem, np.random.default_rng([self._seed, 3])
-        for number in count():
-            if number % _TIMETABLES_PER_ROUND:
-                yield self._simulation.timetable(1 + number % (FUTURES - 1)), 0
-            else:
-                held = self._simulation.state.held | (self._allowed & (random.random(len(self._allowed)) < 0.3))
-                yield timetable_with(problem, held, 6 * MINUTE), 0
+    def _withdraw_unprofitable(self, error: DemandError | None) -> dict[tuple[int, int], float]:
+        """Returns what each of the others saves. None of them rests on doubtful demand."""
+        problem, simulation = self._problem, self._simulation
+        while True:
+            given, saves = simulation.leave_by, {}
+            for connection in np.flatnonzero(given != NONE).tolist():
+                groups, saved = simulation.savings(connection, given[connection])
+                saves[problem.network.calls_joined(connection)] = float(saved.sum())
+                if not problem.forced[connection] and (
+                    saved.sum() < self._prices[connection]
+                    or (error and (error.totals(groups, saved) > 0).mean() < _PAYS_FOR_DEMAND)
+                ):
+                    simulation.order(connection, NONE)
+            if np.array_equal(given, simulation.leave_by):
+                return saves
+
+    def _withdraw_harmful(self, plan: Plan, unordered: float) -> bool:
+        """Nobody would follow advice whose own forecast is worse than no waiting. Returns whether any train waited."""
+        trial, waits = WhatIf(plan), np.flatnonzero(plan.held & ~plan.problem.forced & (plan.wait_needed > 0))
+        for connection in sorted(waits.tolist(), key=lambda each: trial.cost_of_flipping([each])):
+            trial.flip([connection])
+            self._simulation.order(connection, NONE)
+            if trial.total_delay <= unordered:
+                break
+        return bool(len(waits))
 
     def _plan(self) -> Plan:
         problem, leave_by = self._problem, self._simulation.leave_by

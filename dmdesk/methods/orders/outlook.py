@@ -23,19 +23,12 @@ from dmdesk.engine.whatif import WhatIf
 from dmdesk.methods.method import Order
 from dmdesk.methods.orders import expectation
 from dmdesk.methods.orders.certain import LastMinutes, whole_minute_from
-from dmdesk.methods.orders.choices import RoutePool
 from dmdesk.methods.orders.demand_error import DemandError, delays_at_other_starts
 from dmdesk.methods.orders.futures import Futures, sample_futures
 from dmdesk.methods.orders.need import horizon
-from dmdesk.methods.orders.simulation import (
-    Simulation,
-    empty_pool,
-    first_timetables,
-    orders_in,
-    sampled_timetables,
-    timetable_with,
-    with_routes_under,
-)
+from dmdesk.methods.orders.pool import RoutePool, Timetable
+from dmdesk.methods.orders.simulation import Simulation, orders_in
+from dmdesk.methods.orders.timetables import first_timetables, reach, sampled_timetables, timetable_with
 from dmdesk.model.arrays import NONE, ConnectionId, Floats, Ints, ints
 from dmdesk.model.clock import MINUTE
 from dmdesk.model.override import Choice
@@ -46,6 +39,7 @@ _SAVING_BUDGET = 20_000_000
 """The same, for working out what an order saves."""
 _MOST_POINTS = 60_000
 """Beyond this, routing passengers in sampled futures would keep the controller waiting."""
+_USUAL_MARGIN = 5 * MINUTE
 _RANGE = (0.05, 0.95)
 
 
@@ -210,24 +204,29 @@ class Outlook:
         return ints(np.where(given == NEVER, np.minimum(longest, NEVER), given))
 
     def _pool_until(self, until: int) -> RoutePool:
-        problem = self.plan.problem
-        pool, timetables = empty_pool(problem, until), first_timetables(problem, self.plan.held)
-        for first in range(0, len(timetables), 2):
-            pool = with_routes_under(pool, timetables[first : first + 2])
-        if len(pool.known.point) > _MOST_POINTS:
+        plan, problem = self.plan, self.plan.problem
+        pool = RoutePool.of(problem, reach(problem, plan.time, plan.held), until)
+        pool = pool.routed_under(first_timetables(problem, plan.time))
+        return self._in_futures(pool, self._given)
+
+    def _in_futures(self, pool: RoutePool, leave_by: Ints) -> RoutePool:
+        if len(pool.points.key) > _MOST_POINTS:
             return pool
-        return with_routes_under(pool, sampled_timetables(problem, self._futures, self._given))
+        return pool.routed_under(sampled_timetables(self.plan.problem, self._futures, leave_by))
 
     def _simulation_for(self, connection: ConnectionId) -> Simulation:
-        """One in which passengers know the routes that this connection opens."""
+        """One that has the passengers of this connection's train, who know the routes that it opens and closes."""
         plan, problem = self.plan, self.plan.problem
         if plan.held[connection]:
             return self._simulation
         leaves = int(plan.time[problem.network.departure[connection]])
         pool = self._pool if leaves <= self._until else self._pool_until(leaves)
         waiting = problem.with_choice(connection, Choice.WAIT)
-        pool = with_routes_under(pool, [(timetable_with(waiting, waiting.obey(plan.held)), 0)])
-        return Simulation(problem, self._futures, pool, self._given)
+        held = waiting.obey(plan.held)
+        time, leave_by = timetable_with(waiting, held), self._given.copy()
+        leave_by[connection] = max(plan.ready[connection], leaves) + _USUAL_MARGIN
+        pool = pool.reaching(reach(problem, time, held)).routed_under([Timetable(plan.time), Timetable(time)])
+        return Simulation(problem, self._futures, self._in_futures(pool, leave_by), self._given)
 
 
 def _flips_at(saved: Floats, changes: np.ndarray, passengers: float, hold_cost: float) -> float | None:

@@ -8,7 +8,8 @@ from dmdesk.engine.problem import Problem
 from dmdesk.methods.method import Decision
 from dmdesk.methods.orders.futures import sample_futures
 from dmdesk.methods.orders.need import may_wait_in_case
-from dmdesk.methods.orders.simulation import Simulation, orders_in, timetable_with
+from dmdesk.methods.orders.simulation import Simulation, orders_in
+from dmdesk.methods.orders.timetables import timetable_with
 from dmdesk.model.arrays import Flags, Ints, ints
 from dmdesk.model.clock import MINUTE
 

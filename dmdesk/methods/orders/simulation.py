@@ -1,61 +1,16 @@
 """A set of orders, played out in sampled futures for loyal and for informed passengers."""
 
-from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
-
 import numpy as np
 
-from dmdesk.engine.graph import ALWAYS, NEVER
+from dmdesk.engine.graph import ALWAYS
 from dmdesk.engine.problem import Problem
-from dmdesk.engine.propagation import Deadlock, propagate
 from dmdesk.methods.orders import expectation
-from dmdesk.methods.orders.choices import LOYAL_SHARE, Choices, RoutePool
+from dmdesk.methods.orders.choices import choices_in, nobody
 from dmdesk.methods.orders.expectation import Expectation
 from dmdesk.methods.orders.futures import FUTURES, Futures
 from dmdesk.methods.orders.need import in_case_until
-from dmdesk.model.arrays import NONE, ConnectionId, Flags, Floats, Ints, bucket, floats, ints, offsets
-from dmdesk.model.clock import MINUTE
-
-Timetable = tuple[Ints, int]
-"""Times to route passengers under, and how much longer than usual each change is to take."""
-
-_SAMPLED_TIMETABLES = 12
-_BOARD_LATER = 15 * MINUTE
-
-
-def empty_pool(problem: Problem, until: int) -> RoutePool:
-    return RoutePool.of(problem, until + _BOARD_LATER)
-
-
-def first_timetables(problem: Problem, held: Flags) -> list[Timetable]:
-    """They show passengers the routes that holds open, and then those that are left when a change fails."""
-    wanted = problem.holdable & (problem.planned_flows.on_connection > 0)
-    unheld, given = problem.no_wait_time, timetable_with(problem, held)
-    holding = [timetable_with(problem, wanted, longest * MINUTE) for longest in (8, 30)]
-    margins = [(unheld, margin * MINUTE) for margin in (2, 20, 7)]
-    first, later = (given, holding[1]) if (given != unheld).any() else (holding[1], holding[0])
-    return [(unheld, 0), (holding[0], 0), (first, 0), margins[0], (later, 0), *margins[1:], (first, MINUTE)]
-
-
-def timetable_with(problem: Problem, held: Flags, longest: int = NEVER) -> Ints:
-    """The central forecast where these connections are held, except those that need more than the longest wait."""
-    timing = problem.timing._replace(longest_hold=np.minimum(problem.timing.longest_hold, np.int32(longest)))
-    with suppress(Deadlock):
-        return propagate(timing, held)[0]
-    return problem.no_wait_time
-
-
-def with_routes_under(pool: RoutePool, timetables: Iterable[Timetable]) -> RoutePool:
-    """Route under these timetables, on two threads."""
-    with ThreadPoolExecutor(2, "dmdesk-solver") as threads:
-        return pool.with_routes(*threads.map(lambda each: pool.routes_under(*each), timetables))
-
-
-def sampled_timetables(problem: Problem, futures: Futures, leave_by: Ints) -> list[Timetable]:
-    """Some futures as they run under these orders, and as many as they run under none."""
-    both = [Simulation(problem, futures, None, each) for each in (leave_by, orders_in(problem, problem.forced))]
-    return [(both[number % 2].timetable(FUTURES - 1 - number), 0) for number in range(_SAMPLED_TIMETABLES)]
+from dmdesk.methods.orders.pool import RoutePool
+from dmdesk.model.arrays import NONE, ConnectionId, Flags, Floats, Ints, bucket, floats, ints
 
 
 class Simulation:
@@ -70,10 +25,10 @@ class Simulation:
         futures: Futures,
         pool: RoutePool | None,
         leave_by: Ints,
-        loyal_share: float = LOYAL_SHARE,
+        loyal_share: float | None = None,
     ) -> None:
         events, groups = problem.network.event_count, problem.groups
-        self.problem, choices = problem, pool.choices(loyal_share) if pool else _nobody(events)
+        self.problem, choices = problem, choices_in(pool, loyal_share) if pool else nobody(problem)
         points = events + 1 + np.arange(len(choices.stand))
         owner = np.repeat(points, np.diff(choices.first_option))
         rows, source = events + 1 + len(points), [choices.stand, choices.otherwise, choices.board, choices.target]
@@ -109,6 +64,9 @@ class Simulation:
     def leave_by(self) -> Ints:
         return ints(np.where(self.state.held, self.state.timing.leave_by, NONE))
 
+    def limits_of(self, connections: Ints) -> Ints:
+        return ints(np.where(self.state.held[connections], self.state.timing.leave_by[connections], NONE))
+
     def timetable(self, future: int) -> Ints:
         return ints(self.state.value[: len(self.state.moved), future])
 
@@ -139,8 +97,3 @@ class Simulation:
 def orders_in(problem: Problem, held: Flags) -> Ints:
     """The held connections in the form of `Simulation.leave_by`."""
     return ints(np.where(held, problem.timing.leave_by, NONE))
-
-
-def _nobody(events: int) -> Choices:
-    nothing = Choices._make([ints([])] * len(Choices._fields))
-    return nothing._replace(first_option=ints([0]), first_party=offsets([], events + 1), passengers=floats([]))

@@ -1,11 +1,18 @@
 """Best under a forecast that may be wrong: first the central forecast, and then the futures around it."""
 
+import time
 from collections.abc import Callable
 
+import numpy as np
+
 from dmdesk.common.progress import TaskControl
+from dmdesk.common.windows import THREAD_TIME_STEP
+from dmdesk.engine.plan import Plan, evaluate
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.method import Decision
-from dmdesk.methods.orders.hedging import hedge, seconds_needed, with_margins
+from dmdesk.methods.orders.hedging import Hedging
+from dmdesk.methods.orders.margins import with_margins
+from dmdesk.methods.orders.need import horizon
 from dmdesk.methods.search.phases import waits_for_iterative
 from dmdesk.model.arrays import Flags
 
@@ -25,17 +32,34 @@ def allowing_for_surprises(
     rounds: int | None,
 ) -> Decision:
     """`search` solves the central forecast within some seconds. `rounds` take the place of the control's time limit."""
-    needed = seconds_needed(problem)
+    began, began_on_the_clock = time.thread_time(), time.perf_counter()
+    unordered = evaluate(problem)
+    evaluation = min(time.thread_time() - began + THREAD_TIME_STEP, time.perf_counter() - began_on_the_clock)
+    needed = evaluation * _evaluations_needed(unordered)
     if needed > control.seconds_left:
-        central = search(control.seconds_left)
-        return with_margins(central.problem or problem, central.held)
+        return with_margins(_plan_of(search(control.seconds_left), unordered))
     has_orders = start is not None and bool((start & ~problem.forced).any())
     if problem.scenario.now is None or (problem.network.event_count <= _MOST_EVENTS and not has_orders):
         central = search(min(_CENTRAL_SHARE * control.seconds_left, control.seconds_left - needed, _MOST_SECONDS))
     else:
-        central = Decision(problem.forced if start is None else start)
-    decided = central.problem or problem
+        central = Decision(start if start is not None and has_orders else unordered.held)
+    plan = _plan_of(central, unordered)
     if waits_for_iterative(problem) and control.seconds_left < needed:
-        return with_margins(decided, central.held)
-    earlier = None if start is None else decided.network.carry_over(start, problem.network)
-    return hedge(decided, central.held, earlier, control, seed, rounds)
+        return with_margins(plan)
+    earlier = None if start is None else plan.problem.network.carry_over(start, problem.network)
+    hedging = Hedging(plan, earlier, control, seed, evaluation)
+    hedging.improve(rounds)
+    return hedging.decision(unordered.total_delay)
+
+
+def _plan_of(decision: Decision, unordered: Plan) -> Plan:
+    if decision.held is unordered.held:
+        return unordered
+    return evaluate(decision.problem or unordered.problem, decision.held)
+
+
+def _evaluations_needed(unordered: Plan) -> float:
+    """About how long the first orders take. That depends on how many groups are late and about to travel."""
+    problem, groups = unordered.problem, unordered.problem.groups
+    near = (groups.start <= horizon(problem)) & (groups.planned_arrival + groups.give_up >= (problem.scenario.now or 0))
+    return 8 + 40 * np.count_nonzero(near & (unordered.delay > 0)) / max(len(near), 1)

@@ -10,9 +10,9 @@ from dmdesk.engine.plan import evaluate, no_wait
 from dmdesk.engine.routing import arrivals
 from dmdesk.methods import Search, Status, WaitingTime, solve
 from dmdesk.methods.orders.futures import CENTRAL, FUTURES, sample_futures
-from dmdesk.methods.orders.hedging import with_margins
-from dmdesk.methods.orders.need import horizon
-from dmdesk.methods.orders.simulation import Simulation, empty_pool, orders_in, with_routes_under
+from dmdesk.methods.orders.margins import with_margins
+from dmdesk.methods.orders.pool import RoutePool, Timetable
+from dmdesk.methods.orders.simulation import Simulation, orders_in
 from dmdesk.model.clock import clock
 from dmdesk.store import Store
 from tests.methods.orders.test_outlook import counted, late
@@ -99,7 +99,7 @@ def test_no_train_waits_for_a_feeder_from_which_nobody_changes():
     solution = solve(problem, BEST, start=start)
     (order,) = solution.orders
     assert solution.plan.flows.on_connection[order.connection] == 30
-    assert not with_margins(problem, start).held.any()
+    assert not with_margins(evaluate(problem, start)).held.any()
 
 
 def test_best_keeps_to_the_longest_hold_and_to_an_order_to_depart():
@@ -137,7 +137,7 @@ def test_informed_passengers_who_know_every_route_are_as_late_as_the_evaluator_s
     problem, orders = plan.problem, orders_in(plan.problem, plan.held)
     futures = sample_futures(problem, 0)
     times = list(map(Simulation(problem, futures, None, orders).timetable, range(FUTURES)))
-    pool = with_routes_under(empty_pool(problem, horizon(problem)), [(time, 0) for time in times])
+    pool = RoutePool.of(problem, np.ones(len(plan.time), bool)).routed_under(map(Timetable, times))
     planned = problem.network.planned
     totals = [
         replace(plan, arrival=arrivals(problem.graph, problem.groups, planned, time)).total_delay for time in times
