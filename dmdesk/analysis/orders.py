@@ -16,7 +16,8 @@ from dmdesk.engine.propagation import Deadlock
 from dmdesk.engine.whatif import WhatIf
 from dmdesk.methods.method import Order
 from dmdesk.methods.orders.certain import LastMinutes
-from dmdesk.methods.orders.outlook import Assessment, Outlook, ordered, saving_range, stated_limit
+from dmdesk.methods.orders.demand_error import SavingRange, saving_range
+from dmdesk.methods.orders.outlook import Assessment, Outlook, ordered, stated_limit
 from dmdesk.model.arrays import NONE, ConnectionId, Flags, Ints, ints
 from dmdesk.model.clock import clock_text
 from dmdesk.model.override import Choice
@@ -29,7 +30,7 @@ class Prospects:
     ordered: frozenset[ConnectionId]
     orders: dict[ConnectionId, Order] = field(default_factory=dict)
     assessments: dict[ConnectionId, Assessment] = field(default_factory=dict)
-    saving_range: tuple[float, float] | None = None
+    saving_range: SavingRange | None = None
 
 
 _prospects: WeakKeyDictionary[Plan, Prospects] = WeakKeyDictionary()
@@ -61,7 +62,7 @@ def work_out_assessment(outlook: Outlook, connection: ConnectionId) -> None:
             known.assessments[connection] = outlook.assess(connection)
 
 
-def work_out_range(plan: Plan, no_wait: Plan) -> tuple[float, float] | None:
+def work_out_range(plan: Plan, no_wait: Plan) -> SavingRange | None:
     """There is none where demand is measured, or where the plan changes nothing for anybody."""
     known = prospects(plan)
     if known.saving_range is None and abs(plan.total_delay - no_wait.total_delay) >= words.NEGLIGIBLE:

@@ -7,7 +7,7 @@ from dmdesk.analysis import words
 from dmdesk.engine.plan import Plan
 from dmdesk.methods import Solution
 from dmdesk.methods.method import Order
-from dmdesk.methods.orders.outlook import saving_range
+from dmdesk.methods.orders.demand_error import saving_range
 from dmdesk.model.clock import clock_text
 from dmdesk.reports.result import as_data
 

@@ -88,8 +88,8 @@ def best_row(graph: PassengerGraph, time: Ints, arc_cost: Ints, rows: Ints, bloc
 
 @kernel
 def sweep(graph: PassengerGraph, time: Ints, arc_cost: Ints, rows: Ints, block: int) -> None:
-    """Every event's row for one block of destinations: (E4), from the last event to the first."""
-    for position in range(len(time) - 1, -1, -1):
+    """The row of every event in `graph.order` for one block of destinations: (E4), from the last to the first."""
+    for position in range(len(graph.order) - 1, -1, -1):
         event = graph.order[position]
         store(rows, event * LANES, best_row(graph, time, arc_cost, rows, block, event))
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dmdesk.engine.graph import AT_ORIGIN, Groups, PassengerGraph
+from dmdesk.engine.graph import AT_ORIGIN, NEVER, Groups, PassengerGraph
 from dmdesk.engine.jit import inner_kernel, kernel
 from dmdesk.engine.queues import arrange, slot_from
 from dmdesk.engine.routes import Routes
@@ -37,6 +37,9 @@ def trace(
     Without `leave_last`, a group takes the first of equally good trains at its origin, as it does at a change.
     """
     graph, planned = arrange(graph, time), network.planned
+    if graph.actual:  # nobody needs what happens before the first group sets out
+        sets_out = np.where(groups.node >= 0, time[groups.node], groups.start)[wanted].min(initial=NEVER)
+        graph = graph._replace(order=graph.order[np.count_nonzero(time < sets_out) :])
     arc_cost, rows = arc_costs(graph, time, 1), new_rows(len(time))
     work = _Tracing(graph, groups, planned, network.train, time, arc_cost, rows, latest(planned, time), leave_last)
     count = _LEGS_PER_GROUP * int(wanted.sum()) + 16

@@ -11,7 +11,7 @@ from dmdesk.analysis.precedence import swaps
 from dmdesk.engine.plan import Plan
 from dmdesk.formats.call_names import CHANGE_DETAILS, CallNames
 from dmdesk.methods import Solution
-from dmdesk.methods.orders.outlook import saving_range
+from dmdesk.methods.orders.demand_error import saving_range
 from dmdesk.model.arrays import Ints, ints
 from dmdesk.model.clock import MINUTE, clock_text
 
@@ -38,7 +38,7 @@ def as_data(solution: Solution, no_wait: Plan, notices: list[str]) -> dict[str, 
         "holds": _holds(plan),
         "swaps": _swaps(plan),
         "orders": _orders(solution),
-        "saving_range": saving_range(plan, no_wait),
+        "saving_range": shares[:2] if (shares := saving_range(plan, no_wait)) else None,
     }
     return plain(result)
 

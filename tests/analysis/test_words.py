@@ -60,8 +60,9 @@ def test_a_wait_for_two_feeders_names_both():
 
 def test_a_range_that_may_be_a_loss_says_so():
     assert words.saving_between(0.012, 0.079).endswith("the saving is likely to be 1.2% to 7.9%")
-    assert words.saving_between(-0.02, 0.3).endswith("between a loss of 2.0% and a saving of 30.0%")
-    assert words.against_between(-0.02, 0.3) == "+2% to -30% against no waiting"
+    assert "loss of 2.0% and a saving of 30.0%. The risk of a loss is 10%." in words.saving_between(-0.02, 0.3, 0.09)
+    assert words.against_between(-0.02, 0.3, 0.09) == "-30% at best, 10% risk of a loss"
+    assert words.against_between(0.04, 0.1, 0.01) == "-4% to -10% against no waiting"
 
 
 def test_an_itinerary_gives_the_times_to_expect(junction):

@@ -28,7 +28,8 @@ from dmdesk.formats.options import DemandOptions, Hours, ImportOptions
 from dmdesk.formats.recorded import FILE_NAME, read_record
 from dmdesk.formats.scenario import read_scenario
 from dmdesk.methods import Exact, Search, solve, warm_up
-from dmdesk.methods.orders.outlook import ordered, saving_range
+from dmdesk.methods.orders.demand_error import saving_range
+from dmdesk.methods.orders.outlook import ordered
 from dmdesk.methods.recorded.day import RecordedDay
 from dmdesk.methods.recorded.replaying import RULE_BOOK, review_day
 from dmdesk.model.clock import HOUR, MINUTE, clock
@@ -117,7 +118,7 @@ def demand(args):
         problem, real = (Problem(each, random_scenario(modelled, seed)) for each in (modelled, measured))
         plan, base = solve(problem, best(args)).plan, no_wait(problem)
         delivered = 1 - evaluate_like(real, plan).total_delay / no_wait(real).total_delay
-        low, high = saving_range(plan, base)
+        low, high, _ = saving_range(plan, base)
         rows.append((1 - plan.total_delay / base.total_delay, low, high, delivered, low <= delivered <= high))
         print(
             "claims {:.1%}, from {:.1%} to {:.1%}, delivers {:.1%}".format(*rows[-1]), f"({len(ordered(plan))} orders)"

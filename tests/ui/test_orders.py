@@ -6,7 +6,8 @@ import pytest
 
 from dmdesk.analysis import words
 from dmdesk.analysis.orders import prospects
-from dmdesk.methods.orders.outlook import Outlook, saving_range
+from dmdesk.methods.orders.demand_error import saving_range
+from dmdesk.methods.orders.outlook import Outlook
 from dmdesk.model.clock import MINUTE, clock_text
 from dmdesk.model.override import Choice
 from dmdesk.model.settings import AS_ON_THE_RAILWAY

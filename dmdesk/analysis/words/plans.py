@@ -50,11 +50,17 @@ def against(total: float, no_wait_total: float) -> str:
     return f"{change / no_wait_total:+.1%} against no waiting"
 
 
-def against_between(low: float, high: float) -> str:
-    """`-4% to -9% against no waiting`, from the shares of `saving_range`."""
+def against_between(low: float, high: float, risk: float = 0) -> str:
+    """`-4% to -9% against no waiting`, from a `SavingRange`. One that spans a loss and a saving names the risk."""
     digits = 0 if high - low >= 0.05 else 1
     least, most = (f"{round(-100 * each, digits) + 0:+.{digits}f}%" for each in (low, high))
+    if round(100 * low, digits) < 0 < round(100 * high, digits):
+        return f"{most} at best, {_risk(risk)} risk of a loss"
     return f"{least if least == most else f'{least} to {most}'} against no waiting"
+
+
+def _risk(share: float) -> str:
+    return f"{max(round(20 * share), 1) * 5}%"
 
 
 def assumptions(settings: Settings) -> list[str]:
@@ -84,12 +90,13 @@ def assumptions(settings: Settings) -> list[str]:
     return [line for line in lines if line]
 
 
-def saving_between(low: float, high: float) -> str:
-    """`With the real passenger numbers the saving is likely to be 1.2% to 7.9%`. The shares are of `saving_range`."""
-    if round(low, 3) < 0:
-        best = f"a {'saving' if high >= 0 else 'loss'} of {abs(high):.1%}"
-        return f"With the real passenger numbers the result is likely to lie between a loss of {-low:.1%} and {best}"
-    return f"With the real passenger numbers the saving is likely to be {round(low, 3) + 0:.1%} to {high:.1%}"
+def saving_between(low: float, high: float, risk: float = 0) -> str:
+    """`With the real passenger numbers the saving is likely to be 1.2% to 7.9%`, from a `SavingRange`."""
+    if round(low, 3) >= 0:
+        return f"With the real passenger numbers the saving is likely to be {round(low, 3) + 0:.1%} to {high:.1%}"
+    best = f"a {'saving' if high >= 0 else 'loss'} of {abs(high):.1%}"
+    told = f"With the real passenger numbers the result is likely to lie between a loss of {-low:.1%} and {best}"
+    return told + f". The risk of a loss is {_risk(risk)}. Counts of changing passengers make it surer" * (high > 0)
 
 
 class Figure(NamedTuple):

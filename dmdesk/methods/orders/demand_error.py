@@ -5,6 +5,7 @@ with a change of trains. Each is a random factor with mean 1, and a group's pass
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,11 +17,21 @@ from dmdesk.model.arrays import Floats, Ints, floats, ints
 from dmdesk.model.clock import MINUTE
 
 SAMPLES = 200
-_STATION_SPREAD, _PAIR_SPREAD, _CHANGE_SPREAD = 0.8, 0.9, 0.6
-"""Standard deviations of the factors' logarithms: about as far as modelled demand is from BART's measured trips."""
+_STATION_SPREAD, _PAIR_SPREAD, _CHANGE_SPREAD = 0.6, 0.7, 0.6
+"""Standard deviations of the factors' logarithms: as measured against BART's trips, weighted by passengers."""
 _START_ERROR, _START_SAMPLES = 15 * MINUTE, 4
+_RANGE = (0.05, 0.95)
 _PAIR_DRAWS = 4093
 _GROUPS_AT_ONCE = 20_000
+
+
+class SavingRange(NamedTuple):
+    """The share of the delay that a plan saves. Nine in ten samples of the demand give one from `low` to `high`."""
+
+    low: float
+    high: float
+    risk: float
+    """The share of the samples in which the plan is worse than no waiting."""
 
 
 class DemandError:
@@ -51,7 +62,22 @@ class DemandError:
         return floats(totals)
 
 
-def delays_at_other_starts(plan: Plan, no_wait: Plan, seed: int) -> Iterator[tuple[Ints, Ints]]:
+def saving_range(plan: Plan, no_wait: Plan, seed: int = 0) -> SavingRange | None:
+    """In the central forecast. None where demand is measured or nobody is late."""
+    problem = plan.problem
+    if not problem.instance.demand.modelled or no_wait.total_delay <= 0:
+        return None
+    error, passengers, shares = DemandError(problem, seed), problem.groups.passengers, []
+    for delay, without in [(plan.delay, no_wait.delay), *_delays_at_other_starts(plan, no_wait, seed)]:
+        late, affected = (ints(np.flatnonzero(each)) for each in (without, without != delay))
+        if len(late):
+            saved = error.totals(affected, (passengers * (without - delay))[affected])
+            shares.append(saved / np.maximum(error.totals(late, (passengers * without)[late]), 1e-9))
+    low, high = np.quantile(shares, _RANGE)
+    return SavingRange(float(low), float(high), float(np.mean(np.less(shares, 0))))
+
+
+def _delays_at_other_starts(plan: Plan, no_wait: Plan, seed: int) -> Iterator[tuple[Ints, Ints]]:
     """Each group's delay under both plans, for several draws of when the groups that have not set out do so.
 
     Under actual routing, a plan gains by holding trains for groups whose start a model has made up.

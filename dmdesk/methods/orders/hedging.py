@@ -38,7 +38,7 @@ _PASSES = 3
 _USUAL_LOSS = 60
 """In minutes: what a missed connection is taken to cost each passenger, to choose which to look at first."""
 _TIMETABLES_PER_ROUND = 4
-_EVALUATIONS_TO_FINISH = 4
+_EVALUATIONS_TO_FINISH = 5
 _MOST_ROUNDS = 12
 _SETTLED = 1e-4
 """The search ends once two rounds have each gained less than this share of the expected delay."""
@@ -139,10 +139,11 @@ class Hedging:
                 yield Timetable(timetable_with(problem, self._simulation.state.held | some, 6 * MINUTE))
 
     def _widen(self) -> None:
-        """Take in the passengers of the trains that may have to wait, now that more is known of routes and orders."""
-        central = self._simulation.timetable(CENTRAL)
-        waiting = at_risk(self._problem, central, self._used & self._allowed)
-        self._pool = self._pool.reaching(reach(self._problem, central, waiting))
+        """Take in the passengers of the trains that may have to wait, and of those that may have to wait for them."""
+        problem, used, central = self._problem, self._used & self._allowed, self._simulation.timetable(CENTRAL)
+        waiting = at_risk(problem, central, used)
+        later = np.maximum(central, timetable_with(problem, waiting | self._simulation.state.held))
+        self._pool = self._pool.reaching(reach(problem, later, waiting | at_risk(problem, later, used)))
 
     # Time.
 

@@ -5,7 +5,6 @@
         print(words.order(plan, order.connection, order.leave_by), order.saves)
     outlook.advised_limit(connection)    # for a controller's Wait
     outlook.assess(connection)           # for the inspector
-    saving_range(plan, no_wait)          # for the headline
 
 All of it is worked out when first asked for, and is too slow for the interface thread. `ordered(plan)` is quick.
 """
@@ -23,7 +22,6 @@ from dmdesk.engine.whatif import WhatIf
 from dmdesk.methods.method import Order
 from dmdesk.methods.orders import expectation
 from dmdesk.methods.orders.certain import LastMinutes, whole_minute_from
-from dmdesk.methods.orders.demand_error import DemandError, delays_at_other_starts
 from dmdesk.methods.orders.futures import Futures, sample_futures
 from dmdesk.methods.orders.need import horizon
 from dmdesk.methods.orders.pool import RoutePool, Timetable
@@ -40,7 +38,6 @@ _SAVING_BUDGET = 20_000_000
 _MOST_POINTS = 60_000
 """Beyond this, routing passengers in sampled futures would keep the controller waiting."""
 _USUAL_MARGIN = 5 * MINUTE
-_RANGE = (0.05, 0.95)
 
 
 class Assessment(NamedTuple):
@@ -232,21 +229,3 @@ class Outlook:
 def _flips_at(saved: Floats, changes: np.ndarray, passengers: float, hold_cost: float) -> float | None:
     gain = float(saved[changes].sum())
     return max(hold_cost - float(saved[~changes].sum()), 0) * passengers / gain if gain > 1e-9 else None
-
-
-def saving_range(plan: Plan, no_wait: Plan, seed: int = 0) -> tuple[float, float] | None:
-    """The share of the delay that a plan saves in the central forecast, if modelled demand is as wrong as it may be.
-
-    Nine in ten samples of the demand give a share within this range. None where demand is measured or nobody is late.
-    """
-    problem = plan.problem
-    if not problem.instance.demand.modelled or no_wait.total_delay <= 0:
-        return None
-    error, passengers, shares = DemandError(problem, seed), problem.groups.passengers, []
-    for delay, without in [(plan.delay, no_wait.delay), *delays_at_other_starts(plan, no_wait, seed)]:
-        late, affected = (ints(np.flatnonzero(each)) for each in (without, without != delay))
-        if len(late):
-            saved = error.totals(affected, (passengers * (without - delay))[affected])
-            shares.append(saved / np.maximum(error.totals(late, (passengers * without)[late]), 1e-9))
-    low, high = np.quantile(shares, _RANGE)
-    return float(low), float(high)

@@ -132,7 +132,8 @@ class RoutePool:
         point = pair_key(stand, column[row])
 
         own = (stand == place[row]) & (routes.alight != stand)  # from other known points, their own route counts
-        further = np.append(known.key, NONE)[np.searchsorted(known.key, point)] != point
+        further = stand != place[row]
+        further[further] = np.append(known.key, NONE)[np.searchsorted(known.key, point[further])] != point[further]
         taken, owner = np.full(len(place), NONE), np.searchsorted(known.key, self.options.point)
         taken[row[own]] = ride[own]
         taken[owner[taken[owner] == self.options.ride]] = NONE

@@ -34,8 +34,8 @@ def allowing_for_surprises(
     """`search` solves the central forecast within some seconds. `rounds` take the place of the control's time limit."""
     began, began_on_the_clock = time.thread_time(), time.perf_counter()
     unordered = evaluate(problem)
-    evaluation = min(time.thread_time() - began + THREAD_TIME_STEP, time.perf_counter() - began_on_the_clock)
-    needed = evaluation * _evaluations_needed(unordered)
+    evaluation = time.perf_counter() - began_on_the_clock
+    needed = min(time.thread_time() - began + THREAD_TIME_STEP, evaluation) * _evaluations_needed(unordered)
     if needed > control.seconds_left:
         return with_margins(_plan_of(search(control.seconds_left), unordered))
     has_orders = start is not None and bool((start & ~problem.forced).any())

@@ -5,7 +5,8 @@ import pytest
 from dmdesk.analysis import words
 from dmdesk.engine.plan import evaluate, evaluate_like, no_wait
 from dmdesk.methods import METHODS, AlwaysWait, Exact, NoWait, Status, WaitingTime, solve
-from dmdesk.methods.orders.outlook import Outlook, saving_range
+from dmdesk.methods.orders.demand_error import saving_range
+from dmdesk.methods.orders.outlook import Outlook
 from dmdesk.model.clock import clock
 from dmdesk.model.scenario import ChangeCount
 from dmdesk.store import Held
@@ -114,5 +115,5 @@ def test_only_modelled_demand_gives_a_range_and_the_stated_saving_lies_in_it():
     demand = replace(railway.instance.demand, modelled=True)
     modelled = replace(railway, instance=replace(railway.instance, demand=demand))
     assert saving_range(solve(railway.problem, AlwaysWait()).plan, no_wait(railway.problem)) is None
-    low, high = saving_range(solve(modelled.problem, AlwaysWait()).plan, no_wait(modelled.problem))
-    assert low < 780 / 900 < high
+    low, high, risk = saving_range(solve(modelled.problem, AlwaysWait()).plan, no_wait(modelled.problem))
+    assert low < 780 / 900 < high and risk < 0.05
