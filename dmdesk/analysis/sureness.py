@@ -4,6 +4,7 @@ import math
 
 from dmdesk.analysis import words
 from dmdesk.engine.plan import Plan
+from dmdesk.methods.orders.need import can_be_ordered_later, feeder_is_late
 from dmdesk.methods.orders.outlook import Assessment
 from dmdesk.model.arrays import ConnectionId
 from dmdesk.model.clock import clock_text
@@ -19,7 +20,8 @@ def count_for(scenario: Scenario, calls: CallPair) -> float | None:
 def how_sure(plan: Plan, connection: ConnectionId, assessment: Assessment) -> list[str]:
     """Under a forecast that is certain, only the passengers are in doubt."""
     if plan.problem.is_uncertain:
-        return [_chances(assessment), _saving(assessment), _flip(plan, connection, assessment)]
+        saving = _saving(assessment) + _why_not_yet(plan, connection, assessment)
+        return [_chances(assessment), saving, _flip(plan, connection, assessment)]
     return [_flip(plan, connection, assessment)] if plan.wait_needed[connection] else []
 
 
@@ -41,6 +43,18 @@ def _saving(assessment: Assessment) -> str:
         return "On average it changes nothing."
     verb = "saves" if assessment.saves > 0 else "adds"
     return f"Allowing for surprises, it {verb} {words.passenger_delay(abs(assessment.saves))} on average."
+
+
+def _why_not_yet(plan: Plan, connection: ConnectionId, assessment: Assessment) -> str:
+    """For a safe connection that would earn an order in case, and has none."""
+    problem = plan.problem
+    if plan.held[connection] or plan.wait_needed[connection] or assessment.saves <= problem.settings.hold_cost:
+        return ""
+    if not feeder_is_late(problem, plan.time)[connection]:
+        return " No order is needed while the feeder is on time."
+    return " There is still time to give the order later." * bool(
+        can_be_ordered_later(problem, plan.unheld_time)[connection]
+    )
 
 
 def _flip(plan: Plan, connection: ConnectionId, assessment: Assessment) -> str:

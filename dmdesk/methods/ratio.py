@@ -22,6 +22,9 @@ class Ratio(Method):
     ).default(0.4)
 
     def decide(self, problem: Problem, control: TaskControl, start: Flags | None) -> Decision:
+        return by_rule(problem, self.protected(problem))
+
+    def protected(self, problem: Problem) -> Flags:
         flows = problem.planned_flows
         changing, on_board = flows.on_connection, flows.on_departure[problem.network.departure]
-        return by_rule(problem, (changing > 0) & (changing >= (self.ratio - _ROUNDING) * on_board))
+        return (changing > 0) & (changing >= (self.ratio - _ROUNDING) * on_board)

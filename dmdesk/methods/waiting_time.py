@@ -43,11 +43,15 @@ class WaitingTime(Method):
             raise InputError("a limit by category must be at least 0 minutes")
 
     def decide(self, problem: Problem, control: TaskControl, start: Flags | None) -> Decision:
+        network = problem.network
+        leave_by = network.planned[network.departure] + self._limit_per_connection(problem)
+        return by_rule(problem, self.protected(problem), leave_by)
+
+    def protected(self, problem: Problem) -> Flags:
         applies = problem.holdable & (self.all_connections or problem.planned_flows.on_connection > 0)
         applies &= problem.network.feeder < problem.network.departure  # a rule book knows only planned connections
-        longest, network = self._limit_per_connection(problem), problem.network
-        held = hold_within(problem.timing, ints(np.where(problem.forced, NEVER, np.where(applies, longest, ALWAYS))))
-        return by_rule(problem, held, network.planned[network.departure] + longest)
+        longest = self._limit_per_connection(problem)
+        return hold_within(problem.timing, ints(np.where(problem.forced, NEVER, np.where(applies, longest, ALWAYS))))
 
     def _limit_per_connection(self, problem: Problem) -> Ints:
         network = problem.network

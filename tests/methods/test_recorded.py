@@ -65,9 +65,9 @@ def test_changing_the_record_after_a_look_changes_nothing_decided_at_it(method):
     def decided(day):
         return [
             (
-                look.solution.plan.problem.scenario,
+                look.plan.problem.scenario,
                 [each.tolist() for each in look.orders],
-                look.solution.plan.time.tolist(),
+                look.plan.time.tolist(),
             )
             for look in looks(day, method, LOOKS)
         ]

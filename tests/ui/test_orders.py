@@ -95,10 +95,9 @@ def test_a_connection_that_may_break_has_an_order_with_its_chances(controller):
 
 
 def test_with_modelled_demand_the_headline_saving_is_a_range(controller):
-    low, high = saving_range(controller.snapshot.plan, controller.snapshot.no_wait)
-    assert (
-        controller.window.headline.tiles["total_delay"].remark.text() == f"-{low:.0%} to -{high:.0%} against no waiting"
-    )
+    low, high, _ = saving_range(controller.snapshot.plan, controller.snapshot.no_wait)
+    remark = controller.window.headline.tiles["total_delay"].remark.text()
+    assert remark == f"-{low:.0%} to -{high:.0%} against no waiting"
 
 
 def test_a_toggle_does_not_wait_for_the_slow_figures(controller, monkeypatch):

@@ -35,7 +35,6 @@ class Expectation(NamedTuple):
     # Per row: the rows of points that depend on it.
     first_dependent: Ints
     dependent: Ints
-    in_case_until: int
     least_delay: int
     give_up: int
     overnight: int
@@ -172,15 +171,15 @@ def possible_limits(state: Expectation, connection: ConnectionId, however_long: 
     """For a connection that is not held, put the limits that would save it in `scratch[1]`, and return their number.
 
     There is one for each future in which it breaks, in rising order. None is before the forecast's own time.
-    Unless the train is to wait `however_long`, a connection that is safe must pass `need.may_wait_in_case`.
+    Unless the train is to wait `however_long`, a connection that is safe must have a late feeder.
     """
     timing, value, limits, unheld = state.timing, state.value, state.scratch[1], state.scratch[0]
     feeder, departure, need = timing.feeder[connection], timing.departure[connection], timing.min_transfer[connection]
     _unheld_times(state, departure, unheld)
-    in_case = value[feeder, CENTRAL] > timing.planned[feeder] and unheld[CENTRAL] <= state.in_case_until
-    if not (however_long or in_case or value[feeder, CENTRAL] + need > unheld[CENTRAL]):
+    arrives = value[feeder, CENTRAL]
+    if not (however_long or arrives > timing.planned[feeder] or arrives + need > unheld[CENTRAL]):
         return 0
-    lowest = -(-(value[feeder, CENTRAL] + need) // MINUTE) * MINUTE
+    lowest = -(-(arrives + need) // MINUTE) * MINUTE
     highest = (unheld[CENTRAL] + min(timing.longest_hold[connection], LONGEST_WAIT)) // MINUTE * MINUTE
     highest, count = max(highest, lowest) if however_long else highest, 0
     for future in range(FUTURES if lowest <= highest else 0):

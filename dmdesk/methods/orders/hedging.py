@@ -7,6 +7,7 @@ other. Later rounds also try orders that pay only together, while the next route
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from itertools import count, islice
 
 import numpy as np
@@ -22,10 +23,17 @@ from dmdesk.methods.orders.demand_error import DemandError
 from dmdesk.methods.orders.expectation import SMALLEST_GAIN
 from dmdesk.methods.orders.futures import CENTRAL, FUTURES, sample_futures
 from dmdesk.methods.orders.margins import limits_with_margin
-from dmdesk.methods.orders.need import horizon, may_wait_in_case, nobody_changes, open_to_orders
+from dmdesk.methods.orders.need import can_be_ordered_later, feeder_is_late, horizon, nobody_changes, open_to_orders
 from dmdesk.methods.orders.pool import RoutePool, Timetable
 from dmdesk.methods.orders.simulation import Simulation, orders_in
-from dmdesk.methods.orders.timetables import at_risk, first_timetables, reach, sampled_timetables, timetable_with
+from dmdesk.methods.orders.timetables import (
+    at_risk,
+    first_timetables,
+    reach,
+    reach_of,
+    sampled_timetables,
+    timetable_with,
+)
 from dmdesk.model.arrays import NONE, ConnectionId, Flags, Ints, floats, ints
 from dmdesk.model.clock import MINUTE
 
@@ -62,9 +70,7 @@ class Hedging:
         with ThreadPoolExecutor(1, "dmdesk-solver") as thread:
             futures = thread.submit(sample_futures, problem, seed)
             self._first = first_timetables(problem, central.time)
-            planned = self._allowed & (problem.planned_flows.on_connection > 0)
-            reached = reach(problem, central.time, at_risk(problem, central.time, planned) | central.held)
-            self._pool = RoutePool.of(problem, reached, horizon(problem))
+            self._pool = RoutePool.of(problem, reach_of(central), horizon(problem))
             began = time.perf_counter()
             self._pool = self._pool.routed_under(self._first[:2])
             self._seconds_to_route = time.perf_counter() - began
@@ -101,8 +107,8 @@ class Hedging:
         error = DemandError(problem, self._seed) if problem.instance.demand.modelled else None
         while True:
             saves, plan = self._withdraw_unprofitable(error), self._plan()
-            too_early = (plan.wait_needed == 0) & ~may_wait_in_case(problem, plan.time, plan.unheld_time)
-            needless = np.flatnonzero(plan.held & ~problem.forced & (too_early | nobody_changes(plan)))
+            no_news = (plan.wait_needed == 0) & ~feeder_is_late(problem, plan.time)
+            needless = np.flatnonzero(plan.held & ~problem.forced & (no_news | nobody_changes(plan)))
             for connection in needless.tolist():
                 simulation.order(connection, NONE)
             if len(needless):
@@ -249,9 +255,12 @@ class Hedging:
         return bool(len(waits))
 
     def _plan(self) -> Plan:
+        """The search counts on the orders in case that a later look can give. The plan leaves them out."""
         problem, leave_by = self._problem, self._simulation.leave_by
         limits = OrderLimits.of(problem.network, leave_by, (leave_by != NONE) & (leave_by < NEVER) & ~problem.forced)
-        return evaluate(problem.with_limits(limits), leave_by != NONE)
+        plan = evaluate(problem.with_limits(limits), leave_by != NONE)
+        later = (plan.wait_needed == 0) & can_be_ordered_later(problem, plan.unheld_time) & ~problem.forced
+        return replace(plan, held=plan.held & ~later)
 
     def _report(self) -> None:
         if not self._due:

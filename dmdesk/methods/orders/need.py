@@ -13,7 +13,7 @@ from dmdesk.engine.track.ordering import runs_into_blockage
 from dmdesk.model.arrays import Flags, Ints
 from dmdesk.model.clock import HOUR, MINUTE
 
-NOTICE = 15 * MINUTE
+_NOTICE = 15 * MINUTE
 """Time enough to hear that a feeder is later, to look again, and to reach the driver."""
 _FAR_HORIZON, _NEAR_HORIZON = 2 * HOUR, 30 * MINUTE
 _MOST_GROUPS = 12_000
@@ -35,15 +35,15 @@ def open_to_orders(problem: Problem) -> Flags:
     return problem.holdable & ~problem.forced & near & ~runs_into_blockage(problem, problem.no_wait_time)
 
 
-def in_case_until(problem: Problem) -> int:
-    """Trains that can leave up to this time may get an order in case. Without a clock there is no later look."""
-    return NEVER if problem.scenario.now is None else problem.scenario.now + NOTICE
+def feeder_is_late(problem: Problem, time: Ints) -> Flags:
+    """Per connection, under a timetable."""
+    return (time > problem.network.planned)[problem.network.feeder]
 
 
-def may_wait_in_case(problem: Problem, time: Ints, unheld_time: Ints) -> Flags:
-    """Per connection, under a timetable. `expectation.possible_limits` has the same rule."""
-    network = problem.network
-    return (time > network.planned)[network.feeder] & (unheld_time <= in_case_until(problem))[network.departure]
+def can_be_ordered_later(problem: Problem, unheld_time: Ints) -> Flags:
+    """Per connection: whether a later look comes in time for its train. Without a clock there is none."""
+    now = problem.scenario.now
+    return (unheld_time > (NEVER if now is None else now + _NOTICE))[problem.network.departure]
 
 
 def nobody_changes(plan: Plan) -> Flags:

@@ -23,10 +23,10 @@ from dmdesk.methods.method import Order
 from dmdesk.methods.orders import expectation
 from dmdesk.methods.orders.certain import LastMinutes, whole_minute_from
 from dmdesk.methods.orders.futures import Futures, sample_futures
-from dmdesk.methods.orders.need import horizon
+from dmdesk.methods.orders.need import can_be_ordered_later, horizon, open_to_orders
 from dmdesk.methods.orders.pool import RoutePool, Timetable
 from dmdesk.methods.orders.simulation import Simulation, orders_in
-from dmdesk.methods.orders.timetables import first_timetables, reach, sampled_timetables, timetable_with
+from dmdesk.methods.orders.timetables import first_timetables, reach, reach_of, sampled_timetables, timetable_with
 from dmdesk.model.arrays import NONE, ConnectionId, Floats, Ints, ints
 from dmdesk.model.clock import MINUTE
 from dmdesk.model.override import Choice
@@ -142,17 +142,6 @@ class Outlook:
         flips_at = _flips_at(saved, np.isin(groups, changing), passengers, problem.settings.hold_cost)
         return Assessment(leave_by, chances[0], chances[1], float(saved.sum()), passengers, flips_at)
 
-    @cached_property
-    def expected_saving(self) -> float | None:
-        """What all orders together save, in the mean over the futures. None under a forecast that is certain."""
-        if not self._uncertain:
-            return None
-        problem, leave_by = self.plan.problem, np.full(len(self.plan.held), NONE, np.int32)
-        without = Simulation(problem, self._futures, self._pool, leave_by).expected_delay
-        for order in self.orders:
-            leave_by[order.connection] = order.leave_by or NEVER
-        return without - Simulation(problem, self._futures, self._pool, leave_by).expected_delay
-
     def _waiting(self, connection: ConnectionId, leave_by: int | None) -> Plan:
         try:
             return evaluate(self.plan.problem.with_choice(connection, Choice.WAIT, leave_by), self.plan.held)
@@ -191,7 +180,14 @@ class Outlook:
 
     @cached_property
     def _simulation(self) -> Simulation:
-        return Simulation(self.plan.problem, self._futures, self._pool, self._given)
+        """As Best does, it counts on the orders in case that a later look can give."""
+        plan, problem, pool = self.plan, self.plan.problem, self._pool
+        simulation = Simulation(problem, self._futures, pool, self._given)
+        later = open_to_orders(problem) & can_be_ordered_later(problem, plan.unheld_time) & (plan.wait_needed == 0)
+        later &= ~plan.held & pool.changes() & pool.reached[problem.network.departure]
+        prices = np.full(len(later), float(problem.settings.hold_cost))
+        expectation.choose_limits(simulation.state, ints(np.flatnonzero(later)), prices)
+        return simulation
 
     @cached_property
     def _given(self) -> Ints:
@@ -202,7 +198,7 @@ class Outlook:
 
     def _pool_until(self, until: int) -> RoutePool:
         plan, problem = self.plan, self.plan.problem
-        pool = RoutePool.of(problem, reach(problem, plan.time, plan.held), until)
+        pool = RoutePool.of(problem, reach_of(plan), until)
         pool = pool.routed_under(first_timetables(problem, plan.time))
         return self._in_futures(pool, self._given)
 
@@ -220,10 +216,10 @@ class Outlook:
         pool = self._pool if leaves <= self._until else self._pool_until(leaves)
         waiting = problem.with_choice(connection, Choice.WAIT)
         held = waiting.obey(plan.held)
-        time, leave_by = timetable_with(waiting, held), self._given.copy()
+        time, leave_by = timetable_with(waiting, held), self._simulation.leave_by
         leave_by[connection] = max(plan.ready[connection], leaves) + _USUAL_MARGIN
         pool = pool.reaching(reach(problem, time, held)).routed_under([Timetable(plan.time), Timetable(time)])
-        return Simulation(problem, self._futures, self._in_futures(pool, leave_by), self._given)
+        return Simulation(problem, self._futures, self._in_futures(pool, leave_by), self._simulation.leave_by)
 
 
 def _flips_at(saved: Floats, changes: np.ndarray, passengers: float, hold_cost: float) -> float | None:

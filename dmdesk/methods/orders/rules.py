@@ -7,7 +7,7 @@ from dmdesk.engine.limits import OrderLimits
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.method import Decision
 from dmdesk.methods.orders.futures import sample_futures
-from dmdesk.methods.orders.need import may_wait_in_case
+from dmdesk.methods.orders.need import can_be_ordered_later, feeder_is_late
 from dmdesk.methods.orders.simulation import Simulation, orders_in
 from dmdesk.methods.orders.timetables import timetable_with
 from dmdesk.model.arrays import Flags, Ints, ints
@@ -38,8 +38,8 @@ def by_rule(problem: Problem, held: Flags, leave_by: Ints | None = None) -> Deci
     kept, waits = ready <= time[departure], ready > unheld[departure]
     held[chosen] = kept & waits
     if problem.is_uncertain:
-        in_case = may_wait_in_case(problem, time, unheld)[chosen] & (limits[chosen] > unheld[departure])
-        safe = ints(chosen[kept & ~waits & in_case])
+        in_case = feeder_is_late(problem, time) & ~can_be_ordered_later(problem, unheld)
+        safe = ints(chosen[kept & ~waits & in_case[chosen] & (limits[chosen] > unheld[departure])])
         given = ints(np.where(held & ~problem.forced, limits, orders_in(problem, problem.forced)))
         trains = Simulation(problem, sample_futures(problem, 0), None, given)
         held[safe[trains.chance_made(safe) <= 1 - _WORTH_AN_ORDER]] = True

@@ -8,7 +8,6 @@ from dmdesk.methods.orders import expectation
 from dmdesk.methods.orders.choices import choices_in, nobody
 from dmdesk.methods.orders.expectation import Expectation
 from dmdesk.methods.orders.futures import FUTURES, Futures
-from dmdesk.methods.orders.need import in_case_until
 from dmdesk.methods.orders.pool import RoutePool
 from dmdesk.model.arrays import NONE, ConnectionId, Flags, Floats, Ints, bucket, floats, ints
 
@@ -42,7 +41,6 @@ class Simulation:
             choices=choices,
             first_dependent=first_dependent,
             dependent=ints(np.concatenate([points, points, owner, owner])[order]),
-            in_case_until=in_case_until(problem),
             least_delay=max(groups.least_delay, ALWAYS // FUTURES),
             give_up=groups.give_up,
             overnight=groups.overnight,

@@ -5,10 +5,11 @@ from contextlib import suppress
 import numpy as np
 
 from dmdesk.engine.graph import NEVER
+from dmdesk.engine.plan import Plan
 from dmdesk.engine.problem import Problem
 from dmdesk.engine.propagation import Deadlock, propagate
 from dmdesk.methods.orders.futures import FUTURES, Futures
-from dmdesk.methods.orders.need import may_wait_in_case
+from dmdesk.methods.orders.need import feeder_is_late, open_to_orders
 from dmdesk.methods.orders.pool import Timetable
 from dmdesk.methods.orders.simulation import Simulation, orders_in
 from dmdesk.model.arrays import Flags, Ints
@@ -46,9 +47,16 @@ def at_risk(problem: Problem, time: Ints, connections: Flags) -> Flags:
     """Those of the connections that an order could save under a timetable, as they break or may well do so."""
     network, timing, found = problem.network, problem.timing, connections.copy()
     short = (time[network.feeder] + network.min_transfer - time[network.departure])[connections]
-    in_case = may_wait_in_case(problem, time, time)[connections] & (short > -_SURPRISE)
+    in_case = feeder_is_late(problem, time)[connections] & (short > -_SURPRISE)
     found[connections] = ((short > 0) | in_case) & (short <= timing.longest_hold[connections])
     return found
+
+
+def reach_of(plan: Plan) -> Flags:
+    """The `reach` of a plan's orders, and of the planned changes that are at risk in it."""
+    problem = plan.problem
+    planned = open_to_orders(problem) & (problem.planned_flows.on_connection > 0)
+    return reach(problem, plan.time, plan.held | at_risk(problem, plan.time, planned))
 
 
 def reach(problem: Problem, time: Ints, waiting: Flags) -> Flags:

@@ -13,22 +13,24 @@ from dmdesk.common.errors import InputError
 from dmdesk.common.progress import Progress, TaskControl
 from dmdesk.engine.graph import NEVER
 from dmdesk.engine.limits import OrderLimits
-from dmdesk.engine.plan import Plan
+from dmdesk.engine.plan import Plan, evaluate
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.best import Search
 from dmdesk.methods.method import Method
 from dmdesk.methods.orders.outlook import Outlook, ordered
 from dmdesk.methods.ratio import Ratio
 from dmdesk.methods.recorded.day import DayRun, RecordedDay
-from dmdesk.methods.solving import Solution, solve
+from dmdesk.methods.solving import solve
 from dmdesk.methods.waiting_time import WaitingTime
-from dmdesk.model.arrays import ints
+from dmdesk.model.arrays import Ints, ints
 from dmdesk.model.clock import DAY, HOUR, MINUTE, clock_text
 from dmdesk.model.instance import Instance
 
 STEP = 5 * MINUTE
 RULE_BOOK: tuple[Method, ...] = (WaitingTime(3), WaitingTime(5), WaitingTime(10), WaitingTime(15), Ratio())
 """The rules that a method is compared with, unless others are chosen."""
+_STANDING = (WaitingTime, Ratio)
+"""These apply to every planned change unasked, and their trains wait for the feeder until a look says otherwise."""
 _AFTER_LAST_START = 2 * HOUR
 _HINDSIGHT = Search(time_limit=10)
 
@@ -36,8 +38,9 @@ _HINDSIGHT = Search(time_limit=10)
 @dataclass(frozen=True, eq=False)
 class DayLook:
     time: int
-    solution: Solution
+    plan: Plan
     """For the scenario as it was seen."""
+    seconds: float
     orders: OrderLimits
     """For the trains that may leave before the next look. A wait without a limit has NEVER."""
     running: DayRun
@@ -54,7 +57,10 @@ class DayOutcome:
     figures that follow from them are theirs: its `routes` are those of the informed.
     """
     orders: int
-    """Those that were in force when their train was ready to leave, whether it then had to wait or not."""
+    """Those that were in force when their train was ready to leave, whether it then had to wait or not.
+
+    A rule stands without being ordered, so only its waits count.
+    """
     longest_solve: float = 0.0
 
 
@@ -82,20 +88,26 @@ def looks(day: RecordedDay, method: Method, times: range, control: TaskControl |
     control, running, plan = control or TaskControl(), day.without_orders, None
     for now in times:
         problem = Problem(day.instance, day.seen_at(now, running), (), day.settings)
-        start = None if plan is None else problem.network.carry_over(plan.held, plan.problem.network)
-        solution = solve(problem, method, control.within(quiet=True), start)
+        before = now + times.step if now < times[-1] else NEVER
+        if isinstance(method, _STANDING):
+            plan, seconds = evaluate(problem, method.protected(problem)), 0.0
+            due = _leaving(plan, ints(np.flatnonzero(plan.held & plan.usable)), before)
+            leave_by = [NEVER] * len(due)
+        else:
+            start = None if plan is None else problem.network.carry_over(plan.held, plan.problem.network)
+            solution = solve(problem, method, control.within(quiet=True), start)
+            plan, seconds, outlook = solution.plan, solution.seconds, Outlook(solution.plan)
+            due = _leaving(plan, ordered(plan), before)
+            leave_by = [outlook.limit_of(each) or NEVER for each in due.tolist()]
         control.raise_if_cancelled()
-        plan = solution.plan
-        orders = _orders_due(plan, now + times.step if now < times[-1] else NEVER)
+        orders = OrderLimits.on(plan.problem.network, due, ints(leave_by))
         running = day.under(orders, now, running)
-        yield DayLook(now, solution, orders, running)
+        yield DayLook(now, plan, seconds, orders, running)
 
 
-def _orders_due(plan: Plan, before: int) -> OrderLimits:
-    network, outlook, connections = plan.problem.network, Outlook(plan), ordered(plan)
-    connections = connections[network.planned[network.departure[connections]] < before]
-    leave_by = ints([outlook.limit_of(each) or NEVER for each in connections.tolist()])
-    return OrderLimits.on(network, connections, leave_by)
+def _leaving(plan: Plan, connections: Ints, before: int) -> Ints:
+    network = plan.problem.network
+    return connections[network.planned[network.departure[connections]] < before]
 
 
 def live_through(day: RecordedDay, method: Method, times: range, control: TaskControl | None = None) -> DayOutcome:
@@ -107,9 +119,11 @@ def live_through(day: RecordedDay, method: Method, times: range, control: TaskCo
         until = look.time + times.step if number < len(times) else NEVER
         due = (running.unheld_time[departure] < until) & (running.time[departure] >= look.time)
         given.update(zip(feeder[due].tolist(), departure[due].tolist(), strict=True))
-        longest = max(longest, look.solution.seconds)
+        longest = max(longest, look.seconds)
         control.report(Progress(f"{method.label} at {clock_text(look.time)}", number / len(times)))
-    return DayOutcome(method, *day.plans(running.time, running.unheld_time), len(given), longest)
+    informed, loyal = day.plans(running.time, running.unheld_time)
+    orders = int(np.count_nonzero(informed.hold)) if isinstance(method, _STANDING) else len(given)
+    return DayOutcome(method, informed, loyal, orders, longest)
 
 
 def without_waiting(day: RecordedDay) -> DayOutcome:
