@@ -33,7 +33,7 @@ def test_a_recorded_day_ends_with_the_methods_side_by_side(run):
         1,
         900,
     )
-    assert [each["informed_delay"] for each in result["methods"][1:3]] == [930, 160]  # 3 minutes in vain
+    assert [each["informed_delay"] for each in result["methods"][1:3]] == [160, 160]  # both wait for the feeder
     text = run(f"{command} --alone")[1]
     assert "With hindsight" in text and "17.8%" in text and "Waiting time rule" not in text
 

@@ -24,7 +24,7 @@ from dmdesk.methods.orders.expectation import SMALLEST_GAIN
 from dmdesk.methods.orders.futures import CENTRAL, FUTURES, sample_futures
 from dmdesk.methods.orders.margins import limits_with_margin
 from dmdesk.methods.orders.need import can_be_ordered_later, feeder_is_late, horizon, nobody_changes, open_to_orders
-from dmdesk.methods.orders.pool import RoutePool, Timetable
+from dmdesk.methods.orders.pool import RoutePool, RoutingTimes
 from dmdesk.methods.orders.simulation import Simulation, orders_in
 from dmdesk.methods.orders.timetables import (
     at_risk,
@@ -118,7 +118,7 @@ class Hedging:
 
     # Routes.
 
-    def _route(self, timetables: Iterator[Timetable]) -> bool:
+    def _route(self, timetables: Iterator[RoutingTimes]) -> bool:
         """Two at a time, for as long as there is time. Returns whether there was any."""
         pool = self._pool
         while self._has_time_for(self._seconds_to_route + self._seconds_to_choose):
@@ -129,20 +129,20 @@ class Hedging:
             self._seconds_to_route = time.perf_counter() - began
         return self._pool is not pool
 
-    def _widening_timetables(self, leave_by: Ints) -> Iterator[Timetable]:
+    def _widening_timetables(self, leave_by: Ints) -> Iterator[RoutingTimes]:
         self._widen()
         yield from self._first[2:]
         yield from sampled_timetables(self._problem, self._futures, leave_by)
 
-    def _future_timetables(self) -> Iterator[Timetable]:
+    def _future_timetables(self) -> Iterator[RoutingTimes]:
         """Futures as they run under the present orders, and the forecast with some connections held that just break."""
         problem, random = self._problem, np.random.default_rng([self._seed, 3])
         for number in count():
             if number % _TIMETABLES_PER_ROUND:
-                yield Timetable(self._simulation.timetable(1 + number % (FUTURES - 1)))
+                yield RoutingTimes(self._simulation.timetable(1 + number % (FUTURES - 1)))
             else:
                 some = self._allowed & (random.random(len(self._allowed)) < 0.3)
-                yield Timetable(timetable_with(problem, self._simulation.state.held | some, 6 * MINUTE))
+                yield RoutingTimes(timetable_with(problem, self._simulation.state.held | some, 6 * MINUTE))
 
     def _widen(self) -> None:
         """Take in the passengers of the trains that may have to wait, and of those that may have to wait for them."""

@@ -24,7 +24,7 @@ from dmdesk.methods.orders import expectation
 from dmdesk.methods.orders.certain import LastMinutes, whole_minute_from
 from dmdesk.methods.orders.futures import Futures, sample_futures
 from dmdesk.methods.orders.need import can_be_ordered_later, horizon, open_to_orders
-from dmdesk.methods.orders.pool import RoutePool, Timetable
+from dmdesk.methods.orders.pool import RoutePool, RoutingTimes
 from dmdesk.methods.orders.simulation import Simulation, orders_in
 from dmdesk.methods.orders.timetables import first_timetables, reach, reach_of, sampled_timetables, timetable_with
 from dmdesk.model.arrays import NONE, ConnectionId, Floats, Ints, ints
@@ -218,7 +218,7 @@ class Outlook:
         held = waiting.obey(plan.held)
         time, leave_by = timetable_with(waiting, held), self._simulation.leave_by
         leave_by[connection] = max(plan.ready[connection], leaves) + _USUAL_MARGIN
-        pool = pool.reaching(reach(problem, time, held)).routed_under([Timetable(plan.time), Timetable(time)])
+        pool = pool.reaching(reach(problem, time, held)).routed_under([RoutingTimes(plan.time), RoutingTimes(time)])
         return Simulation(problem, self._futures, self._in_futures(pool, leave_by), self._simulation.leave_by)
 
 

@@ -26,7 +26,7 @@ _BOARD_LATER = 15 * MINUTE
 _NO_KEYS = np.empty(0, np.int64)
 
 
-class Timetable(NamedTuple):
+class RoutingTimes(NamedTuple):
     """Times to route passengers under."""
 
     time: Ints
@@ -51,7 +51,7 @@ class Options(NamedTuple):
     """The time from the point to boarding."""
 
 
-class Members(NamedTuple):
+class PoolMembers(NamedTuple):
     """Per group that has not arrived. Most are informed in part and loyal in part."""
 
     informed: Flags
@@ -65,7 +65,7 @@ class RoutePool:
     problem: Problem
     open_problem: Problem
     """Without the clock, so that a loyal group can be followed from a change that it missed a while ago."""
-    everyone: Members
+    everyone: PoolMembers
     reached: Flags
     """Per event. Every group that plans to alight at one of these is in the pool."""
     inside: Flags
@@ -87,13 +87,13 @@ class RoutePool:
         group, connection = routes.changes
         travelling[group[(problem.no_wait_ready > time[problem.network.departure])[connection]]] = True
         informed = near & ~arrived
-        everyone = Members(informed, informed & travelling & ~open_problem.off_plan, (groups.node != NONE) & ~near)
+        everyone = PoolMembers(informed, informed & travelling & ~open_problem.off_plan, (groups.node != NONE) & ~near)
         empty = cls(problem, open_problem, everyone, reached, np.zeros_like(near), ints([]), Points(), Options())
         return empty.reaching(reached)
 
     @property
-    def members(self) -> Members:
-        return Members._make(each & self.inside for each in self.everyone)
+    def members(self) -> PoolMembers:
+        return PoolMembers._make(each & self.inside for each in self.everyone)
 
     def reaching(self, events: Flags) -> Self:
         """With the groups that these events concern. They have no options until the pool is next routed."""
@@ -111,12 +111,12 @@ class RoutePool:
         points = Points(np.append(self.start_of(informed), changing), group, np.zeros_like(group))
         return replace(self, reached=reached, inside=inside, loyal_changes=leg).with_found([(points, Options())])
 
-    def routed_under(self, timetables: Iterable[Timetable]) -> Self:
+    def routed_under(self, timetables: Iterable[RoutingTimes]) -> Self:
         """On two threads."""
         with ThreadPoolExecutor(2, "dmdesk-solver") as threads:
             return self.with_found(threads.map(self.find, timetables))
 
-    def find(self, timetable: Timetable) -> tuple[Points, Options]:
+    def find(self, timetable: RoutingTimes) -> tuple[Points, Options]:
         """Route from every point, and return the points and the new options. This may run on any thread."""
         problem, known, events = self.open_problem, self.points, self.problem.network.event_count
         place, column, time = ints(known.key >> 32), ints(known.key & 0xFFFFFFFF), timetable.time

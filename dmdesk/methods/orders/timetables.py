@@ -10,7 +10,7 @@ from dmdesk.engine.problem import Problem
 from dmdesk.engine.propagation import Deadlock, propagate
 from dmdesk.methods.orders.futures import FUTURES, Futures
 from dmdesk.methods.orders.need import feeder_is_late, open_to_orders
-from dmdesk.methods.orders.pool import Timetable
+from dmdesk.methods.orders.pool import RoutingTimes
 from dmdesk.methods.orders.simulation import Simulation, orders_in
 from dmdesk.model.arrays import Flags, Ints
 from dmdesk.model.clock import MINUTE
@@ -28,19 +28,19 @@ def timetable_with(problem: Problem, held: Flags, longest: int = NEVER) -> Ints:
     return problem.no_wait_time
 
 
-def first_timetables(problem: Problem, time: Ints) -> list[Timetable]:
+def first_timetables(problem: Problem, time: Ints) -> list[RoutingTimes]:
     """They show the routes that holds open, and then those that are left when a change fails. `time` is a plan's."""
     wanted, unheld = problem.holdable & (problem.planned_flows.on_connection > 0), problem.no_wait_time
     holding = [timetable_with(problem, wanted, longest * MINUTE) for longest in (8, 30)]
     first, later = (time, holding[1]) if (time != unheld).any() else (holding[1], holding[0])
     minutes = [(unheld, 0), (holding[0], 0), (first, 0), (unheld, 2), (later, 0), (unheld, 20), (unheld, 7), (first, 1)]
-    return [Timetable(times, margin * MINUTE) for times, margin in minutes]
+    return [RoutingTimes(times, margin * MINUTE) for times, margin in minutes]
 
 
-def sampled_timetables(problem: Problem, futures: Futures, leave_by: Ints) -> list[Timetable]:
+def sampled_timetables(problem: Problem, futures: Futures, leave_by: Ints) -> list[RoutingTimes]:
     """Some futures as they run under these orders, and as many as they run under none."""
     both = [Simulation(problem, futures, None, each) for each in (leave_by, orders_in(problem, problem.forced))]
-    return [Timetable(both[number % 2].timetable(FUTURES - 1 - number)) for number in range(_SAMPLED_TIMETABLES)]
+    return [RoutingTimes(both[number % 2].timetable(FUTURES - 1 - number)) for number in range(_SAMPLED_TIMETABLES)]
 
 
 def at_risk(problem: Problem, time: Ints, connections: Flags) -> Flags:

@@ -11,7 +11,7 @@ from dmdesk.engine.routing import arrivals
 from dmdesk.methods import Search, Status, WaitingTime, solve
 from dmdesk.methods.orders.futures import CENTRAL, FUTURES, sample_futures
 from dmdesk.methods.orders.margins import with_margins
-from dmdesk.methods.orders.pool import RoutePool, Timetable
+from dmdesk.methods.orders.pool import RoutePool, RoutingTimes
 from dmdesk.methods.orders.simulation import Simulation, orders_in
 from dmdesk.model.clock import clock
 from dmdesk.store import Store
@@ -137,7 +137,7 @@ def test_informed_passengers_who_know_every_route_are_as_late_as_the_evaluator_s
     problem, orders = plan.problem, orders_in(plan.problem, plan.held)
     futures = sample_futures(problem, 0)
     times = list(map(Simulation(problem, futures, None, orders).timetable, range(FUTURES)))
-    pool = RoutePool.of(problem, np.ones(len(plan.time), bool)).routed_under(map(Timetable, times))
+    pool = RoutePool.of(problem, np.ones(len(plan.time), bool)).routed_under(map(RoutingTimes, times))
     planned = problem.network.planned
     totals = [
         replace(plan, arrival=arrivals(problem.graph, problem.groups, planned, time)).total_delay for time in times
