@@ -11,6 +11,7 @@ import shutil
 import subprocess
 import sys
 import venv
+from importlib import import_module
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -30,6 +31,7 @@ def build_here() -> int:
     from PyInstaller.__main__ import run
 
     draw_icon(WORK / "dmdesk.png")
+    compile_kernels(WORK / "kernels")
     run([str(HERE / "dmdesk.spec"), "--noconfirm", "--log-level=WARN", f"--workpath={WORK}", f"--distpath={DIST}"])
     folder = DIST / "dmdesk"
     shutil.copy(WORK / "THIRD-PARTY-NOTICES.txt", folder)
@@ -42,6 +44,18 @@ def build_here() -> int:
     content = "dmdesk.app" if sys.platform == "darwin" else "dmdesk"
     print(shutil.make_archive(str(DIST / name), "zip" if os.name == "nt" else "gztar", DIST, content))
     return 0
+
+
+def compile_kernels(folder: Path) -> None:
+    """For every level of processor, since the user's may be older or newer than this one."""
+    sys.path.insert(0, str(ROOT))
+    from dmdesk.engine.native.preparing import write_for_every_processor
+
+    for file in sorted((ROOT / "dmdesk").rglob("*.py")):
+        if "dmdesk.engine.jit" in file.read_text(encoding="utf-8"):
+            import_module(".".join(file.relative_to(ROOT).with_suffix("").parts))
+    shutil.rmtree(folder, ignore_errors=True)
+    write_for_every_processor(folder)
 
 
 def draw_icon(path: Path) -> None:

@@ -45,7 +45,7 @@ class NewUser:
         return json.loads(self.run("solve", "demo", "--delays", "demo/scenarios/random.csv", "--json", *options))
 
     def kernels(self) -> dict[Path, int]:
-        return {file: file.stat().st_mtime_ns for file in (self.home / ".cache").rglob("*.nbc")}
+        return {file: file.stat().st_mtime_ns for file in (self.home / ".cache").rglob("*.o")}
 
     def stored_runs(self) -> int:
         try:
@@ -88,7 +88,15 @@ def check(user: NewUser) -> None:
     compiled = user.kernels()
     user.solve()
     user.open_desk()
-    expect(bool(compiled) and user.kernels() == compiled, f"a second start compiles none of {len(compiled)} kernels")
+    if (bundled := Path(user.program).with_name("_internal")).is_dir():
+        levels = sorted(bundled.glob("**/shipped/*"))
+        expect(not user.kernels(), "the bundle compiles nothing", "\n".join(map(str, user.kernels())))
+        kernels = {frozenset(file.name for file in level.iterdir()) for level in levels}
+        expect(len(kernels) == 1, f"it has the same kernels for {', '.join(level.name for level in levels)}")
+    else:
+        expect(
+            bool(compiled) and user.kernels() == compiled, f"a second start reuses {len(compiled)} kernels"
+        )
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-# The PyInstaller recipe. bundle.py runs it, having drawn the icon.
+# The PyInstaller recipe. bundle.py runs it, having drawn the icon and compiled the kernels.
 import sys
 from pathlib import Path
 
@@ -9,6 +9,7 @@ sys.path[:0] = [str(here), str(root)]
 from notices import write_notices
 
 from dmdesk import __version__
+from dmdesk.engine.native.object_files import SHIPPED
 
 migrations = root / "dmdesk" / "store" / "migrations"
 modules = {
@@ -16,7 +17,7 @@ modules = {
     for file in (root / "dmdesk").rglob("*.py")
     if not file.is_relative_to(migrations)
 }
-# Numba caches a kernel only if it finds its source file, and the cache folder is named after the engine's sources.
+# The machine code of a kernel is found by a digest of its source, and of the compiler's.
 as_source = [
     name
     for name, file in modules.items()
@@ -29,6 +30,7 @@ analysis = Analysis(
     hiddenimports=[*modules, "alembic.context", "alembic.op"],  # commands and migrations are imported by name
     datas=[
         (str(root / "resources"), "dmdesk/resources"),
+        (str(work / "kernels"), str(SHIPPED.relative_to(root))),
         *((str(file), str(file.parent.relative_to(root))) for file in migrations.rglob("*.py")),
     ],
     module_collection_mode=dict.fromkeys(as_source, "py"),

@@ -18,6 +18,7 @@ from dmdesk.cli.csv_option import add_csv_option
 from dmdesk.cli.dispatch import INTERRUPTED
 from dmdesk.cli.text import paragraph, text_table
 from dmdesk.common.errors import Cancelled, InputError, SystemFault
+from dmdesk.common.file_names import real_path
 from dmdesk.formats.instance.folder import read_instance
 from dmdesk.formats.tables.csv_style import style_named
 from dmdesk.formats.targets import check_targets
@@ -99,7 +100,7 @@ def _carried_out(store: Store, instance: Instance, design: Design, args: Namespa
 @contextmanager
 def _scratch_store(instance: Path, design: Design) -> Iterator[Store]:
     """A database in the cache folder for this study alone. It is deleted when it is empty."""
-    name = hashlib.sha256(json.dumps([os.path.realpath(instance), design.document()]).encode()).hexdigest()[:16]
+    name = hashlib.sha256(json.dumps([str(real_path(instance)), design.document()]).encode()).hexdigest()[:16]
     try:
         store = Store.open(user_cache_path("dmdesk", appauthor=False) / "studies" / f"{name}.db", exclusive=True)
     except SystemFault as fault:

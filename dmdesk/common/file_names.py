@@ -1,6 +1,7 @@
 """File names that work on Windows too, and the ways in which Windows refuses a file."""
 
 import ntpath
+import os
 import re
 import time
 from pathlib import Path, PureWindowsPath
@@ -31,6 +32,14 @@ def name_fault(path: Path | str) -> str:
         if _DEVICE.fullmatch(name):
             return f"Windows keeps the name {name.partition('.')[0].upper()} for a device"
     return ""
+
+
+def real_path(path: Path | str) -> Path:
+    """Absolute, and with links followed. Windows cannot follow them on some drives, such as RAM disks and shares."""
+    try:
+        return Path(os.path.realpath(path))
+    except OSError:
+        return Path(os.path.abspath(path))  # noqa: PTH100 - pathlib would follow the links again
 
 
 def any_length(path: Path) -> Path:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from dmdesk.common import windows
 from dmdesk.common.errors import SystemFault
-from dmdesk.common.file_names import IN_USE, any_length, move, name_fault
+from dmdesk.common.file_names import IN_USE, any_length, move, name_fault, real_path
 from dmdesk.common.open_databases import refuse_open_database
 
 
@@ -81,7 +81,7 @@ def _move_files(draft: Path, target: Path, superseded: Iterable[str]) -> None:
 def _target(path: Path | str) -> Path:
     if fault := name_fault(path):
         raise SystemFault(f"{path} could not be written: {fault}")
-    return any_length(Path(os.path.realpath(path)))
+    return any_length(real_path(path))
 
 
 def _draft_name() -> str:

@@ -13,6 +13,7 @@ from typing import TypeAlias
 import numpy as np
 
 from dmdesk.common.errors import Fault, InputError
+from dmdesk.common.file_names import real_path
 from dmdesk.common.phrases import counted
 from dmdesk.common.progress import TaskControl
 from dmdesk.formats.demand.importer import import_demand, scaled_demand
@@ -181,11 +182,11 @@ def scenario_file(scenario: Scenario) -> Path:
 
 def refuse_to_overwrite(source: Path, options: ImportOptions, folder: Path) -> None:
     """An import may take the place of an earlier one, but not of its own input or of tables that the user made."""
-    tables = [os.path.realpath(folder / name) for name in TABLE_FILES]
+    tables = [real_path(folder / name) for name in TABLE_FILES]
     if not any(map(os.path.isfile, tables)):
         return
     for file in filter(None, (options.demand.file, source)):
-        if os.path.realpath(file) in (*tables, os.path.realpath(folder)):
+        if real_path(file) in (*tables, real_path(folder)):
             raise InputError(Fault("the import would write over this. Choose another folder", str(file)))
     if not _was_imported(folder):
         raise InputError(Fault("it holds tables that no import wrote. Choose another folder", str(folder)))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from dmdesk.common import windows
 from dmdesk.common.errors import Fault, InputError
-from dmdesk.common.file_names import IN_USE, any_length, name_fault
+from dmdesk.common.file_names import IN_USE, any_length, name_fault, real_path
 from dmdesk.formats.instance.folder import TABLE_FILES
 
 _SHARING_VIOLATION = 32
@@ -27,7 +27,7 @@ def check_targets(targets: Iterable[Path], instance: Path | None, *other_inputs:
 
 
 def _identity(path: Path) -> str:
-    return os.path.normcase(os.path.realpath(path))
+    return os.path.normcase(real_path(path))
 
 
 def _obstacle(path: Path) -> str:

@@ -1,6 +1,5 @@
 """The SQLite file: its connections, and transactions that any thread may use."""
 
-import os
 import sqlite3
 import threading
 from collections.abc import Iterator
@@ -11,6 +10,7 @@ from typing import Any
 from platformdirs import user_data_path
 from sqlalchemy import Connection, Executable, QueuePool, Table, create_engine, select
 
+from dmdesk.common.file_names import real_path
 from dmdesk.store.errors import Gone, explained
 
 PATIENCE = 5.0
@@ -31,7 +31,7 @@ def default_path() -> Path:
 
 def located(path: Path | str | None) -> Path:
     """The one name of a database, however it was reached, so that its lock and its backups are found."""
-    return Path(os.path.realpath(Path(path or default_path()).expanduser()))
+    return real_path(Path(path or default_path()).expanduser())
 
 
 class Database:

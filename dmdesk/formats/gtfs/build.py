@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from dmdesk.common.file_names import real_path
 from dmdesk.common.phrases import counted, examples
 from dmdesk.common.progress import TaskControl
 from dmdesk.formats.gtfs.changes import with_changes
@@ -124,7 +125,7 @@ def _name(feed: Feed, selection: TripSelection) -> str:
     for agency in feed.agencies.listed:
         if 2 * runs[agency.id] > len(selection.trip):
             names[:0] = [agency.name.split(" (")[0], agency.id if agency.id.isalpha() else ""]
-    return next((name for name in names if 0 < len(name) <= LONGEST_NAME), feed.path.resolve().stem)
+    return next((name for name in names if 0 < len(name) <= LONGEST_NAME), real_path(feed.path).stem)
 
 
 def _account_for_assumptions(

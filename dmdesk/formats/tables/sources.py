@@ -13,7 +13,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, TypeAlias
 
 from dmdesk.common.errors import Fault, InputError
-from dmdesk.common.file_names import any_length
+from dmdesk.common.file_names import any_length, real_path
 from dmdesk.common.open_databases import refuse_open_database
 from dmdesk.formats import limits
 
@@ -81,7 +81,7 @@ class Folder:
         with _explained(str(path)):
             if self.path.name.lower() in members and self.path.is_file():
                 self.path = self.path.parent
-            self.name = self.path.resolve().name if self.path.is_dir() else self.path.stem
+            self.name = real_path(self.path).name if self.path.is_dir() else self.path.stem
             self._files = _contents(self.path)
             if members and self.depth(*members) == math.inf:
                 self._files |= _in_inner_zips(self._files, self.path)
