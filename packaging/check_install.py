@@ -16,6 +16,8 @@ from tempfile import TemporaryDirectory
 
 PATIENCE = 600
 """In seconds. The first start compiles the kernels."""
+AS_IN_THE_PAPER = ("--routing=planned", "--forecast=minimum", "--train-order=planned", "--hold-cost=0")
+"""With these settings, `exact` proves the demo's optimum in a moment."""
 
 
 class NewUser:
@@ -80,7 +82,7 @@ def check(user: NewUser) -> None:
     user.run("--help")
     user.run("demo", "--out", "demo")
     user.solve()
-    result = user.solve("--method", "exact", "--report", "report.pdf")
+    result = user.solve(*AS_IN_THE_PAPER, "--method", "exact", "--report", "report.pdf")
     expect(result["status"] == "optimal" and result["total_delay"] < result["no_wait_delay"], "HiGHS proves a plan")
     expect((user.home / "report.pdf").read_bytes().startswith(b"%PDF"), "the report is a PDF")
     user.solve("--report", "report.xlsx")
@@ -94,9 +96,7 @@ def check(user: NewUser) -> None:
         kernels = {frozenset(file.name for file in level.iterdir()) for level in levels}
         expect(len(kernels) == 1, f"it has the same kernels for {', '.join(level.name for level in levels)}")
     else:
-        expect(
-            bool(compiled) and user.kernels() == compiled, f"a second start reuses {len(compiled)} kernels"
-        )
+        expect(bool(compiled) and user.kernels() == compiled, f"a second start reuses {len(compiled)} kernels")
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ class MissingRuntime(SystemFault):
         super().__init__(
             "A library could not be loaded. dmdesk needs the Microsoft Visual C++ Redistributable (x64), "
             "which is probably missing or too old. Install its latest version from Microsoft, or ask your IT "
-            f"department to, and start dmdesk again. Windows said: {str(error).strip().splitlines()[0]}"
+            f"department to, and start dmdesk again. The error was: {str(error).strip().splitlines()[0]}"
         )
 
 

@@ -94,10 +94,10 @@ def apply_theme(theme: Theme) -> None:
 
 
 def _font(system: QFont) -> QFont:
-    """Qt's fallback on a bare Linux desktop is too wide for tables, so take a better one where there is one."""
+    """Where the system names no real font, Qt takes a wide one or one with serifs. Look for a better one."""
     font = QFont(system)
-    if system.family() in ("Sans Serif", "DejaVu Sans"):
-        for family in ("Inter", "Noto Sans", "Liberation Sans"):
+    if system.family() in ("Sans Serif", "DejaVu Sans", "MS Shell Dlg"):
+        for family in ("Segoe UI", "Inter", "Noto Sans", "Liberation Sans"):
             if QFontDatabase.hasFamily(family):
                 font.setFamily(family)
                 break
