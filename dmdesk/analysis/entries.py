@@ -1,4 +1,4 @@
-"""A scenario as a list of entries, each a source delay or a disruption."""
+"""A scenario as a list of entries, each a source delay, a disruption or a passenger count."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -16,6 +16,7 @@ from dmdesk.model.instance import Instance
 from dmdesk.model.scenario import (
     Blockage,
     Cancellation,
+    ChangeCount,
     ClosedDoors,
     Delay,
     Disruption,
@@ -26,7 +27,7 @@ from dmdesk.model.scenario import (
 )
 from dmdesk.model.timetable import EventKind
 
-Entry: TypeAlias = Delay | Disruption
+Entry: TypeAlias = Delay | Disruption | ChangeCount
 
 
 class EntryKind(Enum):
@@ -40,6 +41,7 @@ class EntryKind(Enum):
     LONGER_STOP = auto()
     SLOW_SECTION = auto()
     BLOCKAGE = auto()
+    COUNT = auto()
 
 
 KIND_LABELS = {
@@ -53,6 +55,7 @@ KIND_LABELS = {
     EntryKind.LONGER_STOP: "Longer stop",
     EntryKind.SLOW_SECTION: "Slow section",
     EntryKind.BLOCKAGE: "Blocked line",
+    EntryKind.COUNT: "Passenger count",
 }
 TIMED: dict[EntryKind, tuple[type[Delay | ExtraTime], EventKind]] = {
     EntryKind.LATE_ARRIVAL: (Delay, EventKind.ARRIVAL),
@@ -62,6 +65,13 @@ TIMED: dict[EntryKind, tuple[type[Delay | ExtraTime], EventKind]] = {
 }
 """The kinds that give one event of a train a number of minutes."""
 DOORS = {EntryKind.NO_ALIGHTING: EventKind.ARRIVAL, EntryKind.NO_BOARDING: EventKind.DEPARTURE}
+_OTHER_KINDS: dict[type, EntryKind] = {
+    Cancellation: EntryKind.CANCELLATION,
+    SkippedStop: EntryKind.SKIPPED_STOP,
+    SlowSection: EntryKind.SLOW_SECTION,
+    Blockage: EntryKind.BLOCKAGE,
+    ChangeCount: EntryKind.COUNT,
+}
 
 
 def kind_of(entry: Entry) -> EntryKind:
@@ -69,21 +79,19 @@ def kind_of(entry: Entry) -> EntryKind:
         return next(kind for kind, form in TIMED.items() if form == (type(entry), entry.event))
     if isinstance(entry, ClosedDoors):
         return next(kind for kind, event in DOORS.items() if event == entry.event)
-    if isinstance(entry, Blockage):
-        return EntryKind.BLOCKAGE
-    return {Cancellation: EntryKind.CANCELLATION, SkippedStop: EntryKind.SKIPPED_STOP}.get(
-        type(entry), EntryKind.SLOW_SECTION
-    )
+    return _OTHER_KINDS[type(entry)]
 
 
 def entries_of(scenario: Scenario) -> tuple[Entry, ...]:
-    return (*scenario.disruptions, *scenario.delays)
+    return (*scenario.disruptions, *scenario.delays, *scenario.counts)
 
 
 def call_of(entry: Entry) -> CallId:
     """The call at which an entry begins. NONE for a slow section or a blockage, which belong to no train."""
     if isinstance(entry, SlowSection | Blockage):
         return NONE
+    if isinstance(entry, ChangeCount):
+        return entry.train_call
     return entry.from_call if isinstance(entry, Cancellation) else entry.call
 
 
@@ -93,10 +101,14 @@ def edited(scenario: Scenario, add: Iterable[Entry] = (), remove: Iterable[Entry
     entries = [each for each in entries_of(scenario) if each not in removed and _place(each) not in added]
     entries += added.values()
     delays = tuple(each for each in entries if isinstance(each, Delay))
-    return replace(scenario, delays=delays, disruptions=tuple(each for each in entries if not isinstance(each, Delay)))
+    counts = tuple(each for each in entries if isinstance(each, ChangeCount))
+    disruptions = tuple(each for each in entries if not isinstance(each, Delay | ChangeCount))
+    return replace(scenario, delays=delays, disruptions=disruptions, counts=counts)
 
 
 def _place(entry: Entry) -> object:
+    if isinstance(entry, ChangeCount):
+        return entry.feeder_call, entry.train_call
     return (type(entry), entry.call, entry.event) if isinstance(entry, Delay | ExtraTime) else entry
 
 
@@ -145,6 +157,8 @@ def call_text(instance: Instance, call: CallId, kind: EntryKind) -> str:
 
 
 def sentence(instance: Instance, entry: Entry) -> str:
+    if isinstance(entry, ChangeCount):
+        return words.change_count(instance, entry)
     return words.delay(instance, entry) if isinstance(entry, Delay) else words.disruption(instance, entry)
 
 

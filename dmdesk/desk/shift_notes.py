@@ -57,7 +57,6 @@ def on_reports(before: Snapshot, after: Snapshot, label: str) -> list[Remark]:
         texts = [f"{label[0].upper()}{label[1:]}: the scenario has {words.scenario_summary(replace(new, now=None))}"]
     else:
         texts = ["Withdrawn: " * (not added) + sentence(instance, each) for each in changed]
-    texts += [words.change_count(instance, each) for each in new.counts if each not in old.counts]
     return [Remark(NoteKind.REPORT, text) for text in texts]
 
 

@@ -58,7 +58,7 @@ def test_a_delay_is_added_by_train_number_alone(controller):
     assert controller.message.startswith("IC 3071 reaches")
 
 
-@pytest.mark.parametrize("kind", EntryKind)
+@pytest.mark.parametrize("kind", [each for each in EntryKind if each != EntryKind.COUNT])
 def test_each_kind_of_entry_can_be_added_reopened_and_deleted(controller, kind):
     panel, before = controller.window.delays, set(entries_of(controller.snapshot.problem.scenario))
     controller.press("Alt+3")

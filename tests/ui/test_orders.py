@@ -6,6 +6,7 @@ import pytest
 
 from dmdesk.analysis import words
 from dmdesk.analysis.orders import prospects
+from dmdesk.analysis.selection import Selection
 from dmdesk.methods.orders.demand_error import saving_range
 from dmdesk.methods.orders.outlook import Outlook
 from dmdesk.model.clock import MINUTE, clock_text
@@ -79,6 +80,14 @@ def test_the_advice_flips_at_the_number_of_passengers_that_the_inspector_gives(c
         assert f"{words.passengers(count)} (your count)" in sureness(controller)
         assert (controller.window.inspector.connection.inspection.saving > 0) == waiting_is_better
     assert controller.hub.selection.connection == connection
+
+    controller.hub.select(Selection())
+    table = controller.window.delays.table
+    controller.press("Alt+3")
+    controller.click_row(table, table.ids[controller.cells(table, "Kind").index("Passenger count")])
+    assert controller.hub.selection.connection == connection and not controller.window.delays.change_action.isEnabled()
+    controller.press("Del")
+    assert controller.snapshot.problem.scenario.counts == () and "your count" not in sureness(controller)
 
 
 def test_a_connection_that_may_break_has_an_order_with_its_chances(controller):

@@ -68,7 +68,9 @@ class Walk:
     def add_entry(self):
         self.controller.press("Ctrl+B")
         dialog = self.controller.dialog
-        dialog.kind.setCurrentText(KIND_LABELS[self.random.choice(list(EntryKind))])
+        dialog.kind.setCurrentText(
+            KIND_LABELS[self.random.choice([each for each in EntryKind if each != EntryKind.COUNT])]
+        )
         dialog.train.setCurrentIndex(self.random.randrange(dialog.train.count()))
         dialog.call.setCurrentIndex(self.random.randrange(max(dialog.call.count(), 1)))
         dialog.minutes.setValue(self.random.randint(1, 12))

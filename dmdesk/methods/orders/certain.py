@@ -2,12 +2,15 @@
 
 import math
 
+import numpy as np
+
 from dmdesk.engine.graph import NEVER
 from dmdesk.engine.incremental import decide, go_back, keep, mark, settle, touch
 from dmdesk.engine.jit import kernel
 from dmdesk.engine.journal import State
+from dmdesk.engine.plan import Plan, evaluate
 from dmdesk.engine.whatif import WhatIf
-from dmdesk.model.arrays import ConnectionId
+from dmdesk.model.arrays import ConnectionId, Ints, ints
 from dmdesk.model.clock import MINUTE
 
 _MOST_MINUTES_MORE = 30
@@ -16,6 +19,24 @@ _SMALLEST_GAIN = 1e-4
 
 def whole_minute_from(time: int) -> int:
     return -(-int(time) // MINUTE) * MINUTE
+
+
+def estimated_limits(plan: Plan, connections: Ints) -> Ints:
+    """For many orders at once: what the changing passengers gain is spent on those on board, minute by minute.
+
+    It leaves out the connections that a longer wait breaks, and the time that the train makes up.
+    """
+    problem, (group, change) = plan.problem, plan.routes.changes
+    departure, timing = problem.network.departure[connections], problem.timing
+    gains = problem.groups.passengers * (evaluate(problem).delay - plan.delay)
+    on_board, changing = plan.flows.on_departure[departure], plan.flows.on_connection[connections]
+    gained = np.bincount(change, gains[group], len(plan.held))[connections]
+    left = gained - (on_board - changing) * plan.wait_needed[connections]
+    first = -(-plan.ready[connections] // MINUTE) * MINUTE
+    most = np.minimum(
+        plan.unheld_time[departure] + timing.longest_hold[connections] - first, _MOST_MINUTES_MORE * MINUTE
+    )
+    return ints(first + np.maximum(np.minimum(left / np.maximum(on_board, 1), most), 0) // MINUTE * MINUTE)
 
 
 class LastMinutes:

@@ -21,7 +21,7 @@ from dmdesk.engine.propagation import Deadlock
 from dmdesk.engine.whatif import WhatIf
 from dmdesk.methods.method import Order
 from dmdesk.methods.orders import expectation
-from dmdesk.methods.orders.certain import LastMinutes, whole_minute_from
+from dmdesk.methods.orders.certain import LastMinutes, estimated_limits, whole_minute_from
 from dmdesk.methods.orders.futures import Futures, sample_futures
 from dmdesk.methods.orders.need import can_be_ordered_later, horizon, open_to_orders
 from dmdesk.methods.orders.pool import RoutePool, RoutingTimes
@@ -32,7 +32,7 @@ from dmdesk.model.clock import MINUTE
 from dmdesk.model.override import Choice
 
 _LIMIT_BUDGET = 3_000_000
-"""Orders times events. Under a certain forecast, later orders end at the minute when the passengers are aboard."""
+"""Orders times events. Under a certain forecast, the limits of later orders are estimated."""
 _SAVING_BUDGET = 20_000_000
 """The same, for working out what an order saves."""
 _MOST_POINTS = 60_000
@@ -85,22 +85,18 @@ class Outlook:
     @cached_property
     def orders(self) -> tuple[Order, ...]:
         """Where the method has given no limit, an order has the advised one. A controller's Wait may have none."""
-        plan, orders = self.plan, []
-        for number, connection in enumerate(ordered(plan).tolist()):
-            if (
-                self._uncertain
-                or number * plan.problem.network.event_count < _LIMIT_BUDGET
-                or plan.problem.forced[connection]
-            ):
+        plan, connections, orders = self.plan, ordered(self.plan), []
+        events = 0 if self._uncertain else plan.problem.network.event_count
+        estimated = estimated_limits(plan, connections) if len(connections) * events > _LIMIT_BUDGET else None
+        for number, connection in enumerate(connections.tolist()):
+            if estimated is None or number * events < _LIMIT_BUDGET or plan.problem.forced[connection]:
                 leave_by = self.limit_of(connection)
             else:
-                leave_by = stated_limit(plan, connection) or whole_minute_from(plan.ready[connection])
+                leave_by = stated_limit(plan, connection) or int(estimated[number])
             if self._uncertain:
                 saves = float(self._simulation.savings(connection, leave_by or NEVER)[1].sum())
-            elif number * plan.problem.network.event_count < _SAVING_BUDGET:
-                saves = self._trial.cost_of(connection, Choice.DEPART)
             else:
-                saves = math.nan
+                saves = self._trial.cost_of(connection, Choice.DEPART) if number * events < _SAVING_BUDGET else math.nan
             orders.append(Order(connection, leave_by, saves))
         return tuple(orders)
 

@@ -65,7 +65,8 @@ class EntryDialog(FormDialog):
         self._day = ServiceDay.of(instance.calls).seen_at(positions.now)
         self.kind, self.call, self.last_call = QComboBox(), QComboBox(), QComboBox()
         for kind, text in KIND_LABELS.items():
-            self.kind.addItem(text, kind)
+            if kind != EntryKind.COUNT:  # it is entered on its connection
+                self.kind.addItem(text, kind)
         self.train = NameField(instance.trains.name, "train")
         self.here, self.there = (NameField(instance.stations.name, "station") for _ in range(2))
         self.start, self.end = QLineEdit(), QLineEdit()

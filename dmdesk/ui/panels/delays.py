@@ -1,4 +1,4 @@
-"""The Delays list: the source delays and disruptions of the scenario, and the ways to edit them."""
+"""The Delays list: the source delays, disruptions and passenger counts of the scenario, and the ways to edit them."""
 
 from collections.abc import Callable, Collection
 from dataclasses import replace
@@ -18,7 +18,7 @@ from dmdesk.desk.reporting import report_delay
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.formats.scenario import parse_scenario
 from dmdesk.model.arrays import NONE, EventId, StationId
-from dmdesk.model.scenario import Blockage, Delay, Scenario, SlowSection
+from dmdesk.model.scenario import Blockage, ChangeCount, Delay, Scenario, SlowSection
 from dmdesk.ui.dialogs.delay_report import DelayReportDialog
 from dmdesk.ui.dialogs.entry import EntryDialog, RandomDialog
 from dmdesk.ui.hub import Hub
@@ -84,6 +84,9 @@ class DelaysPanel(ListPanel):
             self.hub.select(Selection(blockage=entry))
         elif isinstance(entry, SlowSection):
             self.hub.select(Selection(station=entry.from_station))
+        elif snapshot and isinstance(entry, ChangeCount):
+            calls = entry.feeder_call, entry.train_call
+            self.hub.select(Selection(connection=snapshot.problem.network.connection_joining(calls)))
         elif snapshot:
             self.hub.select(Selection(train=int(snapshot.instance.calls.train[call_of(entry)])))
 
@@ -124,12 +127,13 @@ class DelaysPanel(ListPanel):
         return [self._entries[each] for each in self.table.selected_ids]
 
     def _enable(self) -> None:
-        count = len(self.table.selected_ids)
-        self.change_action.setEnabled(count == 1)
-        self.delete_action.setEnabled(count > 0)
+        selected = self._selected
+        self.change_action.setEnabled(len(selected) == 1 and not isinstance(selected[0], ChangeCount))
+        self.delete_action.setEnabled(bool(selected))
 
     def _change(self) -> None:
-        if (snapshot := self.hub.snapshot) and len(selected := self._selected) == 1:
+        if (snapshot := self.hub.snapshot) and self.change_action.isEnabled():
+            selected = self._selected
 
             def exchange(entry: Entry) -> None:
                 self.hub.edit(lambda desk: desk.change_entries([entry], selected, "change a delay"))
@@ -138,7 +142,8 @@ class DelaysPanel(ListPanel):
 
     def _delete(self) -> None:
         if selected := self._selected:
-            label = f"delete {counted(len(selected), 'delay')}"
+            noun = "passenger count" if all(isinstance(each, ChangeCount) for each in selected) else "delay"
+            label = f"delete {counted(len(selected), noun)}"
             self.hub.edit(lambda desk: desk.change_entries(remove=selected, label=label))
 
     def _paste(self) -> None:

@@ -13,6 +13,7 @@ from dmdesk.methods.orders.futures import CENTRAL, FUTURES, sample_futures
 from dmdesk.methods.orders.margins import with_margins
 from dmdesk.methods.orders.pool import RoutePool, RoutingTimes
 from dmdesk.methods.orders.simulation import Simulation, orders_in
+from dmdesk.methods.orders.timetables import reach_of
 from dmdesk.model.clock import clock
 from dmdesk.store import Store
 from tests.methods.orders.test_outlook import counted, late
@@ -100,6 +101,13 @@ def test_no_train_waits_for_a_feeder_from_which_nobody_changes():
     (order,) = solution.orders
     assert solution.plan.flows.on_connection[order.connection] == 30
     assert not with_margins(evaluate(problem, start)).held.any()
+
+
+def test_only_the_groups_that_the_news_reaches_are_simulated():
+    trains = {"IC 1": "A 09:50, B 10:03", "SPR 2": "B 10:06, C 10:16", "R 9": "X 10:00, Y 10:10"}
+    groups = [("A", "C", "09:45", 30), ("B", "C", "10:00", 10), ("X", "Y", "09:55", 10)]
+    problem = typical(Railway(instance_of(trains, groups)).delayed("IC 1", "B", 4)).problem
+    assert RoutePool.of(problem, reach_of(evaluate(problem))).inside.tolist() == [True, True, False]
 
 
 def test_best_keeps_to_the_longest_hold_and_to_an_order_to_depart():

@@ -3,11 +3,14 @@ from dataclasses import replace
 import pytest
 
 from dmdesk.analysis import words
+from dmdesk.analysis.sureness import how_sure
 from dmdesk.engine.plan import evaluate, evaluate_like, no_wait
-from dmdesk.methods import METHODS, AlwaysWait, Exact, NoWait, Status, WaitingTime, solve
+from dmdesk.engine.routing import arrivals
+from dmdesk.methods import METHODS, AlwaysWait, Exact, NoWait, Search, Status, WaitingTime, solve
 from dmdesk.methods.orders.demand_error import saving_range
 from dmdesk.methods.orders.outlook import Outlook
 from dmdesk.model.clock import clock
+from dmdesk.model.override import Choice
 from dmdesk.model.scenario import ChangeCount
 from dmdesk.store import Held
 from tests.railways import junction
@@ -33,6 +36,12 @@ def test_the_limit_is_the_last_minute_at_which_waiting_pays():
     told = words.order(solution.plan, order.connection, order.leave_by)
     assert told == "SPR 2 to C waits at B for IC 1, until 10:28 at the latest"
     assert order.saves == 30 * 27 - 10 * 3
+
+
+def test_far_down_a_long_list_the_limit_is_estimated(monkeypatch):
+    monkeypatch.setattr("dmdesk.methods.orders.outlook._LIMIT_BUDGET", 0)
+    limits = [solve(each.problem, Exact()).orders[0].leave_by for each in (late(), late().set(max_hold=600))]
+    assert limits == [clock("10:28"), clock("10:16")]
 
 
 def test_no_advised_limit_passes_the_longest_hold():
@@ -101,6 +110,32 @@ def test_an_order_raises_the_chance_of_a_tight_connection(routing):
     assessment = Outlook(plan).assess(the_change(railway, plan))
     assert 0.4 < assessment.chance_without < 0.8 < assessment.chance_with
     assert assessment.saves > 0 and 0 < assessment.flips_at < 30
+
+
+@pytest.mark.parametrize("now", [None, "09:58"])
+def test_an_override_does_not_change_what_waiting_would_save(now):
+    railway = late().set(forecast="typical", routing="actual")
+    plan = solve((railway.at(now) if now else railway).problem, Search(work_limit=1)).plan
+    change = the_change(railway, plan)
+    saves = [Outlook(each).assess(change).saves for each in (plan, plan.with_choice(change, Choice.DEPART))]
+    assert saves[0] > 500 and saves[1] == pytest.approx(saves[0], rel=0.05)
+
+
+def test_with_a_clock_best_plans_as_if_nobody_made_a_change_that_was_given_up():
+    planning = late().set(routing="actual").at("09:58").ordered("SPR 2", "depart", "IC 1", "B").problem
+    opened = planning.without_given_up_changes().without_clock()
+    time = evaluate(late().problem, late().problem.holdable).time
+    assert arrivals(opened.graph, opened.groups, opened.network.planned, time)[0] == clock("10:46")
+
+
+@pytest.mark.parametrize(
+    ("railway", "told"),
+    [(late(1), "still time to give the order later"), (junction(3000).delayed("SPR 4", "C", 5), "feeder is on time")],
+)
+def test_the_inspector_says_why_an_order_that_would_pay_is_not_given(railway, told):
+    plan = solve(railway.set(forecast="typical").at("09:40").problem, Search(work_limit=1)).plan
+    change = the_change(railway, plan)
+    assert told in " ".join(how_sure(plan, change, Outlook(plan).assess(change)))
 
 
 def test_a_count_takes_the_place_of_the_demand_in_every_figure():
