@@ -211,6 +211,7 @@ class Agenda:
             columns["saves"].pending(no_saving),
             columns["leave_by"].pending(no_limit),
         )
+        columns["passengers"] = columns["passengers"].pending((self.ids >= 0) & self.decisions.is_draft)
         if "time_left" in columns:
             columns["time_left"] = countdown(self.time_left)
         state = Column.coded("State", self.state, TELLING_LABELS, "What the train has been told").keyed("state")

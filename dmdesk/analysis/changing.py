@@ -1,18 +1,39 @@
-"""How many passengers each connection is there for."""
+"""How many passengers each connection is there for.
+
+That takes everyone's route, which is slow to trace on a large network. A plan can have a *draft* meanwhile: the counts
+of the plan before it. They are good enough to choose what to draw or to list, and are never written as figures.
+"""
 
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from dmdesk.engine.plan import Plan
-from dmdesk.model.arrays import Floats, floats
+from dmdesk.model.arrays import NONE, Floats, floats
 from dmdesk.model.settings import Routing
 
 _rerouted: WeakKeyDictionary[Plan, Floats] = WeakKeyDictionary()
+_drafts: WeakKeyDictionary[Plan, Floats] = WeakKeyDictionary()
 
 
-def rerouted_onto(plan: Plan) -> Floats:
+def make_draft(plan: Plan, earlier: Plan) -> None:
+    """There is none if nothing is known of the earlier plan either."""
+    known = _rerouted.get(earlier, _drafts.get(earlier))
+    if known is not None and plan not in _rerouted:
+        used, draft = np.flatnonzero(known), np.zeros(plan.problem.network.connection_count)
+        there = plan.problem.network.renumber(used, earlier.problem.network)
+        draft[there[there != NONE]] = known[used[there != NONE]]
+        _drafts[plan] = draft
+
+
+def has_only_a_draft(plan: Plan) -> bool:
+    return plan in _drafts and plan not in _rerouted
+
+
+def rerouted_onto(plan: Plan, draft_will_do: bool = False) -> Floats:
     """Per connection: the passengers who take it although it is not on their planned route."""
+    if draft_will_do and has_only_a_draft(plan):
+        return _drafts[plan]
     if plan not in _rerouted:
         count = plan.problem.network.connection_count
         planned_group, planned = plan.problem.baseline.routes.changes
@@ -25,11 +46,11 @@ def rerouted_onto(plan: Plan) -> Floats:
     return _rerouted[plan]
 
 
-def changing(plan: Plan) -> Floats:
+def changing(plan: Plan, draft_will_do: bool = False) -> Floats:
     """Per connection: the passengers that the pictures show on it.
 
     They are those who planned on it. Under actual routing the rerouted ones count too, because nobody plans on a
     change that only delays make possible.
     """
     planned = plan.problem.planned_flows.on_connection
-    return planned + rerouted_onto(plan) if plan.problem.settings.routing == Routing.ACTUAL else planned
+    return planned + rerouted_onto(plan, draft_will_do) if plan.problem.settings.routing == Routing.ACTUAL else planned

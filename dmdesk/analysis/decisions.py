@@ -5,15 +5,14 @@ from enum import Enum, IntEnum, auto
 
 import numpy as np
 
-from dmdesk.analysis.changing import rerouted_onto
+from dmdesk.analysis.changing import has_only_a_draft, rerouted_onto
 from dmdesk.analysis.listing import Column, Listing, connection_columns
 from dmdesk.analysis.orders import in_case, limits_of, misses_limit, prospects, refuse_circle
 from dmdesk.engine.plan import Plan
 from dmdesk.engine.propagation import Deadlock
 from dmdesk.engine.whatif import WhatIf
-from dmdesk.model.arrays import NONE, ConnectionId, Flags, Floats, Ints, ints
+from dmdesk.model.arrays import ConnectionId, Flags, Floats, Ints, ints
 from dmdesk.model.my_stations import EVERYWHERE, MyStations
-from dmdesk.model.network import Network
 from dmdesk.model.override import Choice
 
 
@@ -149,14 +148,14 @@ class Decisions:
         self,
         plan: Plan,
         keep: Iterable[ConnectionId] = (),
-        earlier: "Decisions | None" = None,
+        draft_will_do: bool = False,
         mine: MyStations = EVERYWHERE,
     ) -> None:
-        """With `earlier`, make a quick draft that copies its rerouted passengers instead of tracing routes."""
         self.plan = plan
         problem, network = plan.problem, plan.problem.network
-        self._rerouted_onto: Floats = rerouted_onto(plan) if earlier is None else earlier._rerouted_in(network)
-        planned, rerouted = problem.planned_flows.on_connection, self._rerouted_onto
+        self.is_draft = draft_will_do and has_only_a_draft(plan)
+        """Its rerouted passengers are those of the plan before."""
+        planned, rerouted = problem.planned_flows.on_connection, rerouted_onto(plan, draft_will_do)
         wait = plan.wait_needed + plan.waited_for
         listed = ((wait > 0) | ~problem.exists) & ((planned > 0) | (rerouted > 0))
         ordered = list(prospects(plan).ordered)
@@ -181,12 +180,6 @@ class Decisions:
         self.in_case = in_case(plan, self.connection)
         self.overridden: Flags = np.isin(self.connection, list(problem.choices))
         self.open: Flags = problem.exists[self.connection] & ~problem.departed[self.departure]
-
-    def _rerouted_in(self, network: Network) -> Floats:
-        used, rerouted = np.flatnonzero(self._rerouted_onto), np.zeros(network.connection_count)
-        there = network.renumber(used, self.plan.problem.network)
-        rerouted[there[there != NONE]] = self._rerouted_onto[used[there != NONE]]
-        return rerouted
 
     def __len__(self) -> int:
         return len(self.connection)

@@ -67,13 +67,14 @@ class Folds:
         ]
         trains = [f"{'▸▾'[int(is_open[at])]} {count:,} connections" for at, count in enumerate(np.bincount(fold))]
         passengers = np.bincount(fold, listing.column("passengers").values[self._rows])
+        are_drafts = np.full(len(lines), self._agenda.decisions.is_draft)
         columns = (
             Column.times("Decide by", self._agenda.deadline[first]).keyed("deadline"),
             countdown(self._agenda.time_left[first]),
             Column.names("Station", lines, places).keyed("station"),
             Column.names("Feeder", self._agenda.feeder_train[first], instance.trains.name).keyed("feeder"),
             Column.names("Train", lines, trains).keyed("train"),
-            Column.passengers("Passengers", passengers).keyed("passengers"),
+            Column.passengers("Passengers", passengers).keyed("passengers").pending(are_drafts),
             replace(advice, values=advice.values[first], text=lambda line: advice.text(first[line])),
         )
         return Listing(self.ids, columns)

@@ -9,7 +9,7 @@ import numpy as np
 
 from dmdesk.analysis import words
 from dmdesk.analysis.blocked_line import stopped_trains
-from dmdesk.analysis.changing import changing
+from dmdesk.analysis.changing import changing, make_draft
 from dmdesk.analysis.meetings import meetings, order_overrides, override_count
 from dmdesk.desk.history import DeskState, Inputs
 from dmdesk.desk.told_plans import retold
@@ -24,6 +24,9 @@ from dmdesk.model.instruction import Instruction
 from dmdesk.model.network import CallPair
 from dmdesk.model.override import Override
 from dmdesk.store import Held, LogEntry, NoteKind, RunRecord, ShiftNote
+
+DRAFT_FROM_GROUPS = 100_000
+"""From this many groups, tracing routes is slow enough to notice. The new plan is then shown before it is done."""
 
 
 def method_of(run: RunRecord) -> Method:
@@ -184,9 +187,15 @@ class Snapshot:
 
         return f"Your overrides make the arrival {side(added, 'later')}, and {side(-added, 'earlier')}."
 
-    def complete(self) -> None:
-        """Work out what every view asks for first, so that the interface thread need not."""
-        _ = self.plan.figures, self.plan.state, self.no_wait.figures, changing(self.plan)
+    def complete(self, earlier: "Snapshot | None" = None, draft_will_do: bool = True) -> None:
+        """Work out what every view asks for first, so that the interface thread need not.
+
+        On a large network, routes are left for later if the `earlier` snapshot can give a draft of their counts.
+        """
+        is_large = len(self.instance.demand) >= DRAFT_FROM_GROUPS
+        if is_large and earlier and earlier.scenario_id == self.scenario_id:
+            make_draft(self.plan, earlier.plan)
+        _ = self.plan.figures, self.plan.state, self.no_wait.figures, changing(self.plan, draft_will_do)
         _ = meetings(self.plan), stopped_trains(self.plan)
 
     def log_entry_on(self, connection: ConnectionId) -> LogEntry | None:

@@ -76,8 +76,14 @@ class Geometry:
     """
 
     def __init__(
-        self, plan: Plan, layout: CorridorLayout, emphasis: Emphasis | None = None, kinds: Collection[int] = AT_STAKE
+        self,
+        plan: Plan,
+        layout: CorridorLayout,
+        emphasis: Emphasis | None = None,
+        kinds: Collection[int] = AT_STAKE,
+        draft_will_do: bool = False,
     ) -> None:
+        self._changing = changing(plan, draft_will_do)
         self.plan, self.layout = plan, layout
         self.emphasis = emphasis = emphasis or Emphasis()
         problem, network = plan.problem, plan.problem.network
@@ -139,7 +145,7 @@ class Geometry:
     def _action(self) -> tuple[Floats, Floats]:
         """Times, each with a weight for the connections at stake and the late trains around it."""
         paths, arcs = self.paths, self.arcs
-        passengers = changing(self.plan)[arcs.connection]
+        passengers = self._changing[arcs.connection]
         at_stake = passengers * (arcs.state != ConnectionState.SAFE)
         late = paths.running + 0.01
         time = np.append(paths.actual[:, 2], arcs.lines[:, 2])
@@ -151,11 +157,11 @@ class Geometry:
 
     def _arcs(self, kinds: Collection[int]) -> Arcs:
         plan, layout, problem, network = self.plan, self.layout, self.plan.problem, self.plan.problem.network
-        flow = changing(plan)
+        flow = self._changing
         chosen, overridden = ints(self.emphasis.connections), ints(list(problem.choices))
         found, along = ints(np.flatnonzero((flow > 0) | plan.held)), layout.along[network.call]
         found = found[along[network.feeder[found]] | along[network.departure[found]]]
-        found = found[matters(plan, found) & np.isin(shown_state(plan, found), list(kinds))]
+        found = found[matters(plan, found, flow) & np.isin(shown_state(plan, found), list(kinds))]
         found = np.union1d(found, np.append(chosen, overridden))
 
         feeder_row, row = (layout.row[network.call[events[found]]] for events in (network.feeder, network.departure))
@@ -179,11 +185,11 @@ class Geometry:
         return floats(boxes).reshape(-1, 4)
 
 
-def matters(plan: Plan, connections: Ints) -> Flags:
+def matters(plan: Plan, connections: Ints, passengers: Floats) -> Flags:
     """Whether each has passengers, or a train waits just for it."""
     sets_time = plan.ready[connections] == plan.time[plan.problem.network.departure[connections]]
     awaited = plan.held[connections] & sets_time & (plan.wait_needed[connections] > 0)
-    return (changing(plan)[connections] > 0) | awaited | in_case(plan, connections)
+    return (passengers[connections] > 0) | awaited | in_case(plan, connections)
 
 
 def shown_state(plan: Plan, connections: Ints) -> Ints:

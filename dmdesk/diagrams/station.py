@@ -80,7 +80,7 @@ class StationBoard:
         leaves = np.flatnonzero(network.is_departure & (network.station == station))
         self._all = spread(network.first_connection[leaves], network.first_connection[leaves + 1])[1]
         self._state = shown_state(plan, self._all)
-        self._matters = matters(plan, self._all) | np.isin(self._all, list(plan.problem.choices))
+        self._matters = matters(plan, self._all, changing(plan)) | np.isin(self._all, list(plan.problem.choices))
         self._is_listed = everything | self._matters | (self._all == keep)
         self._listed = self._all[self._is_listed]
         self._time = network.planned[network.feeder[self._listed]]

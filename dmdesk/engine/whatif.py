@@ -13,7 +13,7 @@ from dmdesk.engine.queues import arrange
 from dmdesk.engine.routing import new_rows
 from dmdesk.engine.simd import LANES
 from dmdesk.engine.track.ordering import runs_into_blockage
-from dmdesk.model.arrays import ConnectionId, Flags, ints
+from dmdesk.model.arrays import ConnectionId, Flags, IntRows, ints
 from dmdesk.model.clock import MINUTE
 from dmdesk.model.override import Choice
 
@@ -28,7 +28,14 @@ SPARE_FLIPS = 1 << 14
 class WhatIf:
     """A plan that can be changed in microseconds. It gives the figures of `evaluate`, and belongs to one thread."""
 
-    def __init__(self, plan: Plan, table_bytes: int = TABLE_BYTES, journal_size: int = _JOURNAL_SIZE) -> None:
+    def __init__(
+        self,
+        plan: Plan,
+        table_bytes: int = TABLE_BYTES,
+        journal_size: int = _JOURNAL_SIZE,
+        replacing: "WhatIf | None" = None,
+    ) -> None:
+        """It takes over the rows of the one that it is `replacing`, because fresh memory is slow to fill."""
         self.problem = problem = plan.problem
         events, blocks = problem.network.event_count, len(problem.groups.first_in_block) - 1
         resident = min(blocks, table_bytes // max(events * _ROW_BYTES, 1))
@@ -45,7 +52,7 @@ class WhatIf:
             time=plan.time.copy(),
             unheld=plan.unheld_time.copy(),
             arc_cost=np.empty_like(graph.need),
-            table=new_rows(slots * events).reshape(slots, events * LANES),
+            table=_table(slots, events, replacing),
             resident=resident,
             arrival=plan.arrival.copy(),
             total=np.array([plan.total_delay * MINUTE]),
@@ -123,3 +130,10 @@ class WhatIf:
             return evaluate(self.problem.with_choice(connection, choice), self.held).total_delay
         except Deadlock:
             return math.inf
+
+
+def _table(slots: int, events: int, replaced: WhatIf | None) -> IntRows:
+    if replaced and replaced.state.table.shape == (slots, events * LANES):
+        replaced.state.table.fill(0)
+        return replaced.state.table
+    return new_rows(slots * events).reshape(slots, events * LANES)

@@ -39,6 +39,8 @@ class Hub(QObject):
         self.selection = NOTHING
         self.my_stations = EVERYWHERE
         """Of the instance that is open."""
+        self.routes_are_shown: Callable[[], bool] = lambda: False
+        """Whether a view that cannot be drawn without everyone's route is open."""
         self._kept: tuple[int, CallPair] | None = None
         """The scenario and the connection that is selected in it, for the desk's thread to read."""
         self._desk = Desk(store)
@@ -145,13 +147,15 @@ class Hub(QObject):
 
     def run(self, change: Edit, then: Callable[[], object] | None = None) -> None:
         """Run a task on the desk's thread, after those that were asked for earlier."""
+        draft_will_do = not self.routes_are_shown()
 
         def task(_: TaskControl) -> tuple[str | None, Snapshot | None]:
+            earlier = self._desk.snapshot
             message, kept = change(self._desk), self._kept
             if kept and self._desk.snapshot and self._desk.snapshot.scenario_id == kept[0]:
                 self._desk.list_change(kept[1])
             if snapshot := self._desk.snapshot:
-                snapshot.complete()
+                snapshot.complete(earlier, draft_will_do)
             return message, snapshot
 
         self._clerk.submit(task, partial(self._show, then))

@@ -38,6 +38,7 @@ class DeskWindow(Workspace):
         self.shell.theme_changed.connect(pictures.show_plan)
         self.importer.wall_clock_wanted.connect(self.live.clock.follow_wall)
         self.importer.track_wanted.connect(self.track.confirm_track)
+        self.decisions.traced.connect(pictures.diagram.show_what_is_worked_out)
         self.alarm.clicked.connect(self.show_news)
         self.delays.first_at = lambda: hub.my_stations.numbers(hub.snapshot.instance.stations) if hub.snapshot else ()
         pictures.map.stations_picked.connect(self.stations.include)

@@ -197,13 +197,18 @@ def tables(controller, name):
     controller.press("Alt+1")
 
 
-def case(controller, folder):
+def case(controller, folder, only_toggles):
     name = folder.name
     with longest_stall(f"{name}: importing"):
         controller.drop(folder)
     with longest_stall(f"{name}: solving"):
         controller.press("F5")
     toggles(controller, name, "500 ms" if name == "nl-day" else "100 ms")
+    if only_toggles:
+        controller.hub.edit(lambda desk: desk.set_settings(replace(desk.current.problem.settings, routing="actual")))
+        controller.settle()
+        toggles(controller, f"{name}, actual routing", "")
+        return
     stored_run(controller, name)
     panning(controller, name)
     tables(controller, name)
@@ -244,6 +249,7 @@ def main():
     parser.add_argument("folder", type=Path, nargs="?")
     parser.add_argument("--cases", nargs="*", default=["nl-5", "nl-day"])
     parser.add_argument("--order", action="store_true", help="only override the order of trains, on nl-5")
+    parser.add_argument("--toggles", action="store_true", help="only toggle, under planned and actual routing")
     parser.add_argument("--walk", type=int, metavar="N")
     arguments, errors = parser.parse_args(), []
     if not arguments.folder and not arguments.walk:
@@ -255,7 +261,7 @@ def main():
         Controller(Path(folder)).quit()
         if not arguments.walk:
             print("| Measure | Time | Interface thread busy | Target |\n|---|---|---|---|")
-        if not (arguments.walk or arguments.order):
+        if not (arguments.walk or arguments.order or arguments.toggles):
             warm_start(Path(folder))
         controller = Controller(Path(folder), automatic=False)
         gc.freeze()
@@ -266,7 +272,7 @@ def main():
                 controller.drop(arguments.folder / "nl-5")
                 order_overrides(controller, "nl-5")
             for name in [] if arguments.walk or arguments.order else arguments.cases:
-                case(controller, arguments.folder / name)
+                case(controller, arguments.folder / name, arguments.toggles)
         finally:
             controller.quit()
     application.quit()

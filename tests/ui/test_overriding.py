@@ -5,8 +5,10 @@ import pytest
 
 from dmdesk.analysis import words
 from dmdesk.analysis.decisions import Decisions
+from dmdesk.analysis.listing import PENDING
+from dmdesk.desk import snapshot
 from dmdesk.model.override import Choice
-from dmdesk.ui.panels import decisions
+from dmdesk.model.settings import Settings
 from tests.ui.controller import until
 
 
@@ -42,11 +44,15 @@ def test_override_changes_its_own_decision_and_no_other(controller):
 
 
 def test_on_a_large_network_the_list_has_the_new_advice_before_routes_are_traced(controller, monkeypatch):
-    monkeypatch.setattr(decisions, "DRAFT_FROM_GROUPS", 0)
+    monkeypatch.setattr(snapshot, "DRAFT_FROM_GROUPS", 0)
+    controller.hub.edit(lambda desk: desk.set_settings(Settings(routing="actual")))
+    controller.settle()
     panel, traced = controller.window.decisions, threading.Event()
     controller.hub.worker(reads_plan=True).submit(lambda _: traced.wait(30))
     controller.press("D", wait=False)
     until(lambda: "Override: depart" in controller.cells(panel.table, "Advice"), 20)
+    assert set(controller.cells(panel.table, "Passengers")) == {PENDING}
+    assert "routes" not in vars(controller.snapshot.plan)
     traced.set()
     controller.settle()
     assert panel.agenda.decisions.passengers.tolist() == Decisions(controller.snapshot.plan).passengers.tolist()

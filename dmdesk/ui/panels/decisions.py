@@ -7,6 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QAbstractItemView, QComboBox
 
 from dmdesk.analysis.agenda import FILTER_LABELS, Agenda, RowFilter, RowMarks
+from dmdesk.analysis.changing import has_only_a_draft
 from dmdesk.analysis.decisions import IN_CASE, NOT_SOLVED, Advice, Decisions, Note
 from dmdesk.analysis.folds import Folds, feeder_of, is_fold
 from dmdesk.analysis.listing import PENDING, Column, Listing
@@ -28,8 +29,6 @@ from dmdesk.ui.panels.pricing import Costs, Pricing, unpriced
 from dmdesk.ui.table import Export
 from dmdesk.ui.table_model import BROKEN, HELD, LOSS, PLAIN, SAFE, Look
 
-DRAFT_FROM_GROUPS = 100_000
-"""From this many groups, tracing routes is slow enough to notice. The new advice is then shown before it is done."""
 _NEW, _DUE = Look("very_late", "▲"), Look("very_late", pill=True)
 _STATE_LOOKS: dict[object, Look] = {
     Telling.TO_TELL: Look("late_text", "☎", pill=True),
@@ -63,6 +62,8 @@ _LOOKS: dict[object, Look] = {
 class DecisionsPanel(ListPanel):
     news = Signal()
     """Something has come to need action, or is nearly due."""
+    traced = Signal()
+    """The routes of the plan are known."""
     marks_changed = Signal()
     """`watch` may have other rows unseen."""
 
@@ -114,10 +115,9 @@ class DecisionsPanel(ListPanel):
             selected = self.hub.selection.connection
             has_row = self.selected_id() in self.table.selected_ids
             kept = [*snapshot.changed, *([selected] if selected is not None and has_row else [])]
-            self._lister.replace(partial(_decisions, snapshot, kept, None), partial(self._show, snapshot))
-            if self.agenda and len(snapshot.instance.demand) >= DRAFT_FROM_GROUPS:
-                draft = partial(_decisions, snapshot, kept, self.agenda.decisions)
-                self._drafter.submit(draft, partial(self._take, snapshot))
+            self._lister.replace(partial(_decisions, snapshot, kept, False), partial(self._show, snapshot))
+            if has_only_a_draft(snapshot.plan):
+                self._drafter.submit(partial(_decisions, snapshot, kept, True), partial(self._take, snapshot))
         if self.veil.isVisibleTo(self) and self.tab_text != self.title:
             self.show_count(PENDING)
 
@@ -218,6 +218,7 @@ class DecisionsPanel(ListPanel):
     def _show(self, snapshot: Snapshot, decisions: Decisions) -> None:
         self._drafter.drop()
         self._take(snapshot, decisions)
+        self.traced.emit()
         if snapshot.run and snapshot.scenario_id != self._greeted:
             self._greeted = snapshot.scenario_id
             if not self.hub.selection:
@@ -311,16 +312,14 @@ class DecisionsPanel(ListPanel):
         return _LOOKS.get(column.code(row), PLAIN)
 
 
-def _decisions(
-    snapshot: Snapshot, kept: list[ConnectionId], earlier: Decisions | None, control: TaskControl
-) -> Decisions:
+def _decisions(snapshot: Snapshot, kept: list[ConnectionId], draft_will_do: bool, control: TaskControl) -> Decisions:
     ever_overridden = logged_connections(snapshot.problem.network, snapshot.log)
     kept = [*kept, *ever_overridden[ever_overridden >= 0].tolist(), *on_record(snapshot.plan)]
-    return Decisions(snapshot.plan, kept, earlier)
+    return Decisions(snapshot.plan, kept, draft_will_do)
 
 
 def _priced(agenda: Agenda, ids: list[int], costs: Costs, control: TaskControl) -> tuple[Listing, Ints]:
     missing = unpriced(agenda, ids, costs)
-    more = control.over("Weighing the decisions", Savings(agenda.plan).of(missing, agenda.track), len(missing))
+    more = control.over("Weighing the decisions", Savings().of(missing, agenda.track), len(missing))
     row_of = {row_id: row for row, row_id in enumerate(agenda.ids.tolist())}
     return agenda.listing(costs | dict(more)), ints([row_of[each] for each in ids])

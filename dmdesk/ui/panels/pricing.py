@@ -27,7 +27,7 @@ class Pricing(QObject):
         """By the ids of the agenda."""
         self._worker = hub.worker()
         self._agenda: Agenda | None = None
-        self._savings: Savings | None = None
+        self._savings = Savings()
         self._is_working = False
 
     def follow(self, agenda: Agenda | None) -> None:
@@ -35,17 +35,17 @@ class Pricing(QObject):
         before, self._agenda = self._agenda, agenda
         if not (before and agenda and before.plan is agenda.plan):
             self._stop()
-            self.costs, self._savings = {}, Savings(agenda.plan) if agenda else None
+            self.costs, self._savings = {}, self._savings if agenda else Savings()
         elif before.track.rows != agenda.track.rows:
             self._stop()
             self.costs = {row_id: cost for row_id, cost in self.costs.items() if row_id >= 0}
 
     def ask_for(self, ids: Sequence[int]) -> None:
         """Work out as many as one batch allows. Whoever still wants others asks again when these are `priced`."""
-        agenda, savings = self._agenda, self._savings
-        if agenda and savings and not self._is_working and (missing := unpriced(agenda, ids, self.costs)):
+        agenda = self._agenda
+        if agenda and not self._is_working and (missing := unpriced(agenda, ids, self.costs)):
             self._is_working = True
-            self._worker.submit(partial(_batch, savings, agenda, missing), self._take)
+            self._worker.submit(partial(_batch, self._savings, agenda, missing), self._take)
 
     def _stop(self) -> None:
         self._worker.drop()

@@ -9,6 +9,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QMenu, QToolButton, QWidget
 
 from dmdesk.analysis import words
+from dmdesk.analysis.changing import has_only_a_draft
 from dmdesk.analysis.orders import known_limits
 from dmdesk.analysis.selection import Selection
 from dmdesk.diagrams import corridors, style, viewport
@@ -67,6 +68,7 @@ class DiagramView(CanvasView):
         self.legend_action = self._option("Legend", "L", True)
         self._leave_by: dict[int, int | None] = {}
         """The limits of the orders that are drawn."""
+        self._is_draft = False
         self.view_actions: list[QAction] = [
             canvas.add_shortcut("Choose corridor by stations or train…", ["C"], self._ask_for_corridor),
             *canvas.zoom_actions,
@@ -93,9 +95,10 @@ class DiagramView(CanvasView):
             return round(frame.x[0]), round(frame.x[1])
         return None
 
-    def show_limits(self) -> None:
-        """Draw again if more limits of orders have been worked out."""
-        if self._plan and known_limits(self._plan) != self._leave_by:
+    def show_what_is_worked_out(self) -> None:
+        """Draw again if more limits of orders are known, or the routes have been traced."""
+        plan = self._plan
+        if plan and (known_limits(plan), has_only_a_draft(plan)) != (self._leave_by, self._is_draft):
             self.refresh()
 
     def show_my_stations(self, mine: MyStations) -> None:
@@ -163,6 +166,7 @@ class DiagramView(CanvasView):
     def _draw(self) -> None:
         self._leave_by = known_limits(self._plan) if self._plan else {}
         plan, shades = self._plan, colours()
+        self._is_draft = plan is not None and has_only_a_draft(plan)
         for state, box in self.kind_boxes.items():
             box.setIcon(icon(style.STATE_SYMBOLS[state], shades.of_state(state), shades.background))
         before = self._frame and (self.canvas.frame or self._frame)
@@ -178,7 +182,7 @@ class DiagramView(CanvasView):
         if not self._layout or is_new or spacing != self._layout.spacing or instance is not self._layout.instance:
             self._layout = CorridorLayout(instance, corridor, spacing)
         kinds = [state for state, box in self.kind_boxes.items() if box.isChecked()]
-        self._geometry = geometry = Geometry(plan, self._layout, emphasis(plan, self._selection), kinds)
+        self._geometry = geometry = Geometry(plan, self._layout, emphasis(plan, self._selection), kinds, self._is_draft)
         keys = diagram_keys(plan, shades) if self.legend_action.isChecked() else []
         sheet = DiagramSheet(geometry, self.canvas.page, shades, measure, keys, self.swap_action.isChecked())
         self._frame = frame = self._next_frame(geometry, sheet, before, is_new)

@@ -28,9 +28,10 @@ class Views(QObject):
             view.choice_requested.connect(hub.choose)
         self.diagram.corridor_changed.connect(self.map.show_corridor)
         self.map.corridor_chosen.connect(self.diagram.show_corridor)
+        hub.routes_are_shown = lambda: self.station.isVisible() or self.journey.isVisible()
         hub.changed.connect(self.show_plan)
         hub.my_stations_changed.connect(self._show_my_stations)
-        hub.worked_out.connect(self.diagram.show_limits)
+        hub.worked_out.connect(self.diagram.show_what_is_worked_out)
         hub.selection_changed.connect(self._show_selection)
 
     def show_plan(self) -> None:
