@@ -22,8 +22,8 @@ def save(widget: QWidget, name: str) -> None:
 def walk_through(controller: Controller) -> None:
     window, shell = controller.window, controller.shell
     window.hub.store.user = "controller"
-    for _ in range(3):  # on to the train that waits at Gouda, where the diagram has most to show
-        controller.press("N")
+    table = window.decisions.table  # the train that waits at Gouda, where the diagram has most to show
+    controller.click_row(table, table.ids[controller.cells(table, "Train").index("SPR 6968")])
     save(shell, "desk")
     page = window.inspector.connection
     controller.click(page.buttons["depart"])

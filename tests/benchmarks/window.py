@@ -22,8 +22,11 @@ from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 from dmdesk.analysis.meetings import meetings
+from dmdesk.analysis.savings import Savings
 from dmdesk.analysis.selection import Selection
+from dmdesk.analysis.track_decisions import TrackDecisions
 from dmdesk.diagrams.corridors import busiest_corridors
+from dmdesk.engine.plan import evaluate
 from dmdesk.ui.app import SWITCH_INTERVAL
 from dmdesk.ui.panels.pricing import unpriced
 from tests.ui.controller import Controller, pause, until
@@ -100,14 +103,17 @@ def toggles(controller, name, target):
     window, repainted = controller.window, []
     panel, page = window.decisions, window.inspector.connection
     controller.show("All decisions")
-    connections = [each for each in panel.table.ids if each >= 0]
 
     def priced():
         return not unpriced(panel.agenda, panel.table.ids_in_view, panel.pricing.costs)
 
-    for connection in connections[:: max(len(connections) // REPEATS, 1)][:REPEATS]:
+    for step in range(REPEATS):
+        connections = [each for each in panel.table.ids if each >= 0]  # an edit may number them anew
+        connection = connections[step * len(connections) // REPEATS]
         controller.click_row(panel.table, connection, wait=False)
-        until(lambda connection=connection: page.inspection.connection == connection and priced())
+        until(
+            lambda: not controller.hub.editing and page.inspection.calls == controller.hub.selected_calls and priced()
+        )
         pause(100)
         before, inspected = controller.snapshot.plan, page.inspection
 
@@ -131,6 +137,17 @@ def toggles(controller, name, target):
     places = range(0, bar.maximum(), bar.maximum() // REPEATS + 1)
     scrolls = [timed(partial(bar.setValue, at), priced) for at in places or [0]]
     show(f"{name}: scrolling to the savings of the rows in view", scrolls, "300 ms")
+    savings(controller, name)
+
+
+def savings(controller, name):
+    """The processor time of eight rows, each time for a new plan."""
+    agenda, work, times = controller.window.decisions.agenda, Savings(), []
+    for ids in np.array_split(agenda.ids[agenda.can_be_priced], 4):
+        track, began = TrackDecisions(evaluate(agenda.plan.problem, agenda.plan.held)), time.thread_time()
+        list(work.of(ids[:8].tolist(), track))
+        times.append((time.thread_time() - began, np.nan))
+    show(f"{name}: processor time for the savings of eight rows", times, "300 ms")
 
 
 def order_overrides(controller, name):

@@ -124,6 +124,5 @@ def test_on_a_random_walk_every_figure_agrees_with_the_plan_or_is_marked_pending
             walk.step()
             look()
         walk.check()
-    print(look.seen, controller.snapshot.plan.total_delay)
     assert all(look.seen[each] for each in ("veil", "saving", "pending saving", "inspection"))
     assert controller.hub.store.runs(controller.snapshot.scenario_id) or controller.snapshot.log
