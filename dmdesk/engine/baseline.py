@@ -104,6 +104,7 @@ def _build(instance: Instance, actual: bool) -> Baseline:
         give_up=Settings().give_up,
         overnight=Settings().give_up,
         board_late=False,
+        in_reach=np.ones_like(serves),
     )
     node = np.full(len(demand), AT_ORIGIN) if actual else _first_departures(instance)
     groups = place_groups(groups, ints(np.where(demand.origin == demand.destination, NONE, node)))

@@ -111,6 +111,7 @@ class Groups(NamedTuple):
     start: Ints
     planned_arrival: Ints
     passengers: Floats
+    # The groups by block and by node, without those whose node is out of reach.
     first_in_block: Ints
     in_block: Ints
     first_at_node: Ints
@@ -123,6 +124,8 @@ class Groups(NamedTuple):
     give_up: int
     overnight: int
     board_late: bool
+    in_reach: Flags
+    """Per event: whether a group that has not arrived yet may get there. Routing skips the others."""
 
     def part(self, rows: Ints, node: Ints) -> "Groups":
         """Some of the groups, perhaps several times, setting out from other events. For actual routing only."""
@@ -249,6 +252,7 @@ def place_groups(groups: Groups, node: Ints) -> Groups:
     blocks, events = len(groups.first_in_block) - 1, len(groups.first_at_node) - 1
     first_in_block, in_block = bucket(ints(np.where(node == NONE, NONE, groups.column // LANES)), blocks)
     first_at_node, at_node = bucket(ints(np.maximum(node, NONE)), events)
+    groups = groups._replace(node=node, in_reach=np.ones(events, np.bool_))
     return groups._replace(
-        node=node, first_in_block=first_in_block, in_block=in_block, first_at_node=first_at_node, at_node=at_node
+        first_in_block=first_in_block, in_block=in_block, first_at_node=first_at_node, at_node=at_node
     )

@@ -107,7 +107,7 @@ def _starting_at(state: State, slot: int, station: int) -> tuple[int, int]:
 def _redo_block(state: State, block: int) -> None:
     """Sweep one block afresh, and price all its groups."""
     rows, groups = state.table[min(block, state.resident)], state.groups
-    sweep(state.graph, state.time, state.arc_cost, rows, block)
+    sweep(state.graph, groups.in_reach, state.time, state.arc_cost, rows, block)
     for position in range(groups.first_in_block[block], groups.first_in_block[block + 1]):
         _price(state, rows, groups.in_block[position])
 
@@ -154,7 +154,7 @@ def _retime(state: State) -> bool:
 def _pass_back(state: State, rows: Ints, arc: int, old: object, new: object, changed: int) -> int:
     """Touch the tail of an arc if its row relied on the head's old row, or gains by the new. Returns its word or 0."""
     graph, tail = state.graph, state.graph.tail[arc]
-    if state.arc_cost[arc] == 0:
+    if state.arc_cost[arc] == 0 and state.groups.in_reach[tail]:
         theirs = load(rows, tail * LANES)
         if changed & (equal(old, theirs) | less(new, theirs)) or (state.groups.board_late and tail == graph.via[arc]):
             return touch(state, state.position[tail])
@@ -167,7 +167,8 @@ def _update_block(state: State, block: int) -> None:
     graph, groups, pending, planned = state.graph, state.groups, state.pending, state.timing.planned
     rows, queues, word = state.table[block], graph.queues, 0
     for position in range(state.seeds.size[0]):
-        word = max(word, touch(state, state.position[state.seeds.items[position]]))
+        if groups.in_reach[state.seeds.items[position]]:
+            word = max(word, touch(state, state.position[state.seeds.items[position]]))
     while word >= 0:
         if not pending[word]:
             word -= 1

@@ -9,10 +9,14 @@ late as that train is.
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from dmdesk.engine.graph import Groups, PassengerGraph, close_arcs, place_groups
+from dmdesk.engine.graph import ALWAYS, AT_ORIGIN, NEVER, Groups, PassengerGraph, close_arcs, place_groups
+from dmdesk.engine.jit import inner_kernel, kernel
+from dmdesk.engine.queues import arrange, slot_from
 from dmdesk.engine.routes import Routes
 from dmdesk.engine.routing import arrivals
 from dmdesk.engine.tracing import trace
@@ -42,67 +46,164 @@ class Past:
     cancelled: Flags
     departed: Flags
 
-    def travelled(self, intentions: Intentions, now: int | None = None) -> Routes:
-        """The legs that groups have begun, each ending with the arrival its train is heading for or has made.
+    def travelled(self, intentions: Intentions, now: int | None = None) -> tuple[Routes, Flags]:
+        """The legs that groups have begun, and the groups who have had to choose again.
 
-        Without `now`, nobody gives up a train for being late.
+        A leg ends with the arrival its train is heading for or has made. Without `now`, nobody gives up a train for
+        being late.
         """
         graph, routes = close_arcs(self.graph, np.ones_like(self.serves), intentions.departed), intentions.routes
-        given_up = self._given_up(intentions, graph, now) if graph.actual and now is not None else None
-        so_far, stuck = self.follow(routes, given_up)
-        onward = trace(self.network, graph, self.placed(so_far), self.time, stuck, leave_last=not graph.actual)
-        return self.follow(so_far.followed_by(onward))[0]
+        gives_up = self._given_up(intentions, graph, now) if graph.actual and now is not None else None
+        so_far, stuck = self.follow(routes, gives_up)
+        if not stuck.any():
+            return so_far, stuck
+        theirs = stuck[so_far.group]
+        groups = place_groups(self.groups, ints(np.where(stuck, self.nodes(so_far), NONE)))
+        onward = trace(self.network, graph, groups, self.time, stuck, leave_last=not graph.actual)
+        return so_far.where(~theirs).followed_by(self.follow(so_far.where(theirs).followed_by(onward))[0]), stuck
 
-    def _given_up(self, intentions: Intentions, graph: PassengerGraph, now: int) -> Flags:
-        """Per run of `Routes.runs`: whether the group, once at that station, takes another train."""
+    def _given_up(self, intentions: Intentions, graph: PassengerGraph, now: int) -> Ints:
+        """Per group: the first departure of its route that it gives up for another train, or NONE."""
         routes, network, planned, time = intentions.routes, self.network, self.network.planned, self.time
+        is_overdue = network.is_departure & (time > planned) & (planned < now) & ~intentions.departed
+        on_late_train = np.zeros(routes.group_count, np.bool_)
+        on_late_train[routes.group[np.isin(network.train, network.train[is_overdue])[routes.board]]] = True
+        routes = routes.where(on_late_train[routes.group])
         leg, departure = routes.runs(network)
         is_first = np.diff(routes.group[leg], prepend=NONE) != 0
         arrival = np.roll(network.next_arrival[departure], 1)  # of the run before
         lateness = (time - planned)[departure]
         on_platform = is_first | ((departure == routes.board[leg]) & (routes.connection[leg] != NONE))
-        waits = np.where(on_platform, lateness > 0, lateness > (time - planned)[arrival]) & (planned[departure] < now)
-        run = np.flatnonzero(waits & ~intentions.departed[departure])
-        given_up = np.zeros(len(leg), np.bool_)
+        run = np.flatnonzero(is_overdue[departure] & (on_platform | (lateness > (time - planned)[arrival])))
+        gives_up = np.full(routes.group_count, NONE, np.int32)
         if len(run):
             group = routes.group[leg[run]]
-            last, platform = (
-                routes.last_event[group],
-                ints(np.where(is_first[run], self.groups.node[group], arrival[run])),
-            )
+            last = routes.last_event[group]
+            platform = ints(np.where(is_first[run], self.groups.node[group], arrival[run]))
             fastest = arrivals(graph, self.groups.part(group, platform), planned, time)
-            rest = routes.where(np.isin(routes.group, group))
-            fails = replace(self, departed=np.ones_like(self.departed)).follow(rest)[1][group]
-            given_up[run] = (fastest < planned[last] + lateness[run]) & (fails | (fastest < time[last]))
-        return given_up
+            fails = replace(self, departed=np.ones_like(self.departed)).follow(routes)[1][group]
+            better = (fastest < planned[last] + lateness[run]) & (fails | (fastest < time[last]))
+            who, first = np.unique(group[better], return_index=True)
+            gives_up[who] = departure[run[better][first]]
+        return gives_up
 
-    def placed(self, so_far: Routes) -> Groups:
-        last = so_far.last_event
-        return place_groups(self.groups, ints(np.where(last == NONE, self.groups.node, last)))
+    def nodes(self, so_far: Routes) -> Ints:
+        """Per group, the event that it sets out from after these legs."""
+        return ints(np.where(so_far.last_event == NONE, self.groups.node, so_far.last_event))
 
-    def follow(self, routes: Routes, given_up: Flags | None = None) -> tuple[Routes, Flags]:
-        """The part of each route that has been begun, and the groups whose next step is impossible or `given_up`."""
-        network, time = self.network, self.time
-        leg, departure = routes.runs(network)
-        group, begins = routes.group[leg], departure == routes.board[leg]
-        changes = begins & (routes.connection[leg] != NONE)
-        boards = changes | (begins & (leg == routes.first_leg[group]))
-        possible = ~self.cancelled[departure] & (~boards | self.serves[departure])
-        feeder, onward = routes.alight[leg[changes] - 1], departure[changes]
-        needed = self.rules.needed(network.call[feeder], network.call[onward])
-        possible[changes] &= self.serves[feeder] & (time[onward] - time[feeder] >= needed)
-        if given_up is not None:
-            possible &= ~given_up
+    def follow(self, routes: Routes, gives_up: Ints | None = None) -> tuple[Routes, Flags]:
+        """The part of each route that has been begun, and the groups whose next step is impossible or given up."""
+        network, groups = self.network, self.groups
+        gives_up = np.full(routes.group_count, NONE, np.int32) if gives_up is None else gives_up
+        events = _Events(
+            self.time,
+            network.call,
+            network.departure_of,
+            network.next_arrival,
+            self.serves,
+            self.cancelled,
+            self.departed,
+        )
+        legs = _Itineraries(
+            routes.first_leg, routes.board, routes.alight, _transfer_times(routes, network, self.rules), gives_up
+        )
+        reached = np.full(len(routes.group), NONE, np.int32)
+        stuck = np.append(self.graph.exit, NONE)[routes.last_event] != groups.column
+        _follow(events, legs, reached, stuck)
+        return replace(routes, alight=reached).where(reached != NONE), stuck & (groups.node != NONE)
 
-        step = np.arange(len(leg))
-        halts = ~(possible & self.departed[departure])
-        halt = np.full(routes.group_count, len(leg))
-        np.minimum.at(halt, group[halts], step[halts])
-        taken = step < halt[group]
-        alight = np.full(len(routes.group), NONE, np.int32)
-        np.maximum.at(alight, leg[taken], network.next_arrival[departure[taken]])
-        so_far = Routes(routes.group_count, routes.group, routes.board, alight, routes.connection).where(alight != NONE)
 
-        ends_well = np.append(self.graph.exit, NONE)[routes.last_event] == self.groups.column
-        stuck = np.where(halt < len(leg), ~np.append(possible, True)[halt], ~ends_well)
-        return so_far, stuck & (self.groups.node != NONE)
+def looking_ahead(graph: PassengerGraph, groups: Groups, node: Ints, time: Ints, now: int) -> Groups:
+    """The groups at these nodes, such that routing skips those who have arrived and the events that are of no more use.
+
+    That holds for every timetable with the same past.
+    """
+    groups, in_reach = groups._replace(node=node), time >= now
+    if groups.board_late:  # they look back along the platform, which no arc shows
+        return place_groups(groups, node)
+    _mark_reach(arrange(graph, time), groups, now, in_reach)
+    travels = (node < 0) | in_reach.take(node, mode="clip")
+    return place_groups(groups, ints(np.where(travels, node, NONE)))._replace(node=node, in_reach=in_reach)
+
+
+class _Events(NamedTuple):
+    time: Ints
+    call: Ints
+    departure_of: Ints
+    """Per call."""
+    next_arrival: Ints
+    serves: Flags
+    cancelled: Flags
+    departed: Flags
+
+
+class _Itineraries(NamedTuple):
+    first_leg: Ints
+    # Per leg.
+    board: Ints
+    alight: Ints
+    transfer: Ints
+    """The time that the change onto it takes. ALWAYS where it begins with no change."""
+    gives_up: Ints
+    """Per group."""
+
+
+_known_transfers: WeakKeyDictionary[Routes, Ints] = WeakKeyDictionary()
+
+
+def _transfer_times(routes: Routes, network: Network, rules: ChangeRules) -> Ints:
+    """Kept, since the planned routes are followed anew at every step of the clock."""
+    if routes not in _known_transfers:
+        leg, seconds = np.flatnonzero(routes.connection != NONE), np.full(len(routes.group), ALWAYS, np.int32)
+        seconds[leg] = rules.needed(network.call[routes.alight[leg - 1]], network.call[routes.board[leg]])
+        _known_transfers[routes] = seconds
+    return _known_transfers[routes]
+
+
+@inner_kernel
+def _can_begin(events: _Events, legs: _Itineraries, leg: int, is_first: bool) -> bool:
+    board = legs.board[leg]
+    if legs.transfer[leg] == ALWAYS:
+        return events.serves[board] or not is_first
+    feeder = legs.alight[leg - 1]
+    return (
+        events.serves[board]
+        and events.serves[feeder]
+        and events.time[board] - events.time[feeder] >= legs.transfer[leg]
+    )
+
+
+@kernel
+def _follow(events: _Events, legs: _Itineraries, reached: Ints, stuck: Flags) -> None:
+    """Note the arrival that each leg has got to. For a group that halts on the way, note whether it is stuck."""
+    for group in range(len(stuck)):
+        halts = False
+        for leg in range(legs.first_leg[group], legs.first_leg[group + 1]):
+            possible = _can_begin(events, legs, leg, leg == legs.first_leg[group])
+            for call in range(events.call[legs.board[leg]], events.call[legs.alight[leg]]):
+                departure = events.departure_of[call]
+                possible = possible and not events.cancelled[departure] and departure != legs.gives_up[group]
+                if not (possible and events.departed[departure]):
+                    halts, stuck[group] = True, not possible
+                    break
+                reached[leg] = events.next_arrival[departure]
+            if halts:
+                break
+
+
+@kernel
+def _mark_reach(graph: PassengerGraph, groups: Groups, now: int, in_reach: Flags) -> None:
+    queues = graph.queues
+    for group, node in enumerate(groups.node):
+        if node == AT_ORIGIN and groups.start[group] < now:
+            origin = groups.origin[group]
+            for queue in range(queues.first_of_station[origin], queues.first_of_station[origin + 1]):
+                departure = queues.departure[slot_from(queues, queue, groups.start[group])]
+                if departure != NONE:
+                    in_reach[departure] = True
+        elif node >= 0 and graph.exit[node] != groups.column[group]:
+            in_reach[node] = True
+    for event in graph.order:
+        if in_reach[event]:
+            for arc in range(graph.first_arc[event], graph.first_arc[event + 1]):
+                in_reach[graph.head[arc]] |= graph.need[arc] < NEVER

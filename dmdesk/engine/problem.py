@@ -13,7 +13,7 @@ from dmdesk.engine.baseline import baseline, with_changes
 from dmdesk.engine.forecast import forecast_extra
 from dmdesk.engine.graph import NEVER, PassengerGraph, build_timing, close_arcs, place_groups, with_connections
 from dmdesk.engine.limits import NO_LIMITS, OrderLimits
-from dmdesk.engine.positions import Intentions, Past
+from dmdesk.engine.positions import Intentions, Past, looking_ahead
 from dmdesk.engine.propagation import Deadlock, propagate
 from dmdesk.engine.queues import build_actual_graph
 from dmdesk.engine.routes import Flows, Routes
@@ -380,9 +380,12 @@ class Problem:
             self.cancelled,
             self.departed,
         )
-        self.travelled = past.travelled(intentions, now)
-        if intentions.routes is not self.baseline.routes:
+        as_planned = intentions.routes is self.baseline.routes
+        self.travelled, chose_again = past.travelled(intentions, now)
+        if not as_planned:
             self.travelled = self.travelled.listed_in(self.network)
-        self.off_plan |= self.travelled.last_event != past.follow(self.baseline.routes)[0].last_event
-        self.groups = past.placed(self.travelled)
+        if not as_planned or chose_again.any():
+            self.off_plan |= self.travelled.last_event != past.follow(self.baseline.routes)[0].last_event
         self.graph = close_arcs(self.graph, np.ones_like(self.serves), self.departed)
+        time = self.no_wait_time[: self.network.event_count]
+        self.groups = looking_ahead(self.graph, self.groups, past.nodes(self.travelled), time, now)

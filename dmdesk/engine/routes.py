@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dmdesk.engine.graph import UNLISTED
+from dmdesk.engine.jit import kernel
+from dmdesk.engine.queues import first_at_or_after
 from dmdesk.model.arrays import NONE, ConnectionId, EventId, Flags, Floats, GroupId, Ints, floats, offsets, spread
 from dmdesk.model.network import Network
 
@@ -56,9 +58,8 @@ class Routes:
 
     def listed_in(self, network: Network) -> "Routes":
         """The same routes, with each change under the number that it has in a network."""
-        leg, connection = np.flatnonzero(self.connection != NONE), self.connection.copy()
-        found = network.connections_between(self.alight[leg - 1], self.board[leg])
-        connection[leg] = np.where(found == NONE, UNLISTED, found)
+        connection = self.connection.copy()
+        _number_changes(network.first_connection, network.feeder, self.board, self.alight, connection)
         return replace(self, connection=connection)
 
     def legs(self, group: GroupId) -> tuple[Leg, ...]:
@@ -76,6 +77,8 @@ class Routes:
 
     def followed_by(self, rest: "Routes") -> "Routes":
         """Each group's legs here and then those in `rest`, where a leg that boards at NONE extends the one before."""
+        if not len(rest.group):
+            return self
         group = np.concatenate([self.group, rest.group])
         order = np.argsort(group, kind="stable")
         board = np.concatenate([self.board, rest.board])[order]
@@ -102,11 +105,29 @@ class Flows:
     @cached_property
     def on_departure(self) -> Floats:
         """Per event: on board as the train leaves."""
-        leg, departure = self.routes.runs(self.network)
-        return floats(np.bincount(departure, self.passengers[self.routes.group[leg]], self.network.event_count))
+        network, routes, on_board = self.network, self.routes, np.zeros(self.network.event_count)
+        calls = network.call[routes.board], network.call[routes.alight]
+        _add_along_runs(*calls, network.departure_of, self.passengers[routes.group], on_board)
+        return on_board
 
     @cached_property
     def ending_at(self) -> Floats:
         """Per event: passengers whose journey ends with this arrival."""
         last = self.routes.last_event
         return floats(np.bincount(last[last != NONE], self.passengers[last != NONE], self.network.event_count))
+
+
+@kernel
+def _number_changes(first_connection: Ints, feeder: Ints, board: Ints, alight: Ints, connection: Ints) -> None:
+    for leg in range(len(connection)):
+        if connection[leg] != NONE:
+            stop = first_connection[board[leg] + 1]
+            found = first_at_or_after(feeder, first_connection[board[leg]], stop, alight[leg - 1])
+            connection[leg] = found if found < stop and feeder[found] == alight[leg - 1] else UNLISTED
+
+
+@kernel
+def _add_along_runs(first_call: Ints, last_call: Ints, departure_of: Ints, passengers: Floats, total: Floats) -> None:
+    for leg in range(len(passengers)):
+        for call in range(first_call[leg], last_call[leg]):
+            total[departure_of[call]] += passengers[leg]

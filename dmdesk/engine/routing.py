@@ -10,7 +10,7 @@ from dmdesk.engine.graph import AT_ORIGIN, Groups, PassengerGraph
 from dmdesk.engine.jit import inner_kernel, kernel
 from dmdesk.engine.queues import arrange, slot_from
 from dmdesk.engine.simd import LANES, load, one_lane, relax, store
-from dmdesk.model.arrays import NONE, EventId, GroupId, Ints
+from dmdesk.model.arrays import NONE, EventId, Flags, GroupId, Ints
 
 CHANGE_BITS = 7
 NO_ROUTE = 1 << 22
@@ -35,10 +35,11 @@ def _in_real_order(graph: PassengerGraph, groups: Groups, time: Ints) -> tuple[P
     number = np.empty(count + 2, np.int32)
     number[order], number[NONE], number[AT_ORIGIN] = np.arange(count), NONE, AT_ORIGIN
     first_arc, head = np.zeros_like(graph.first_arc), np.empty_like(graph.head)
-    _open_arcs(graph, time, number, first_arc, head)
+    _open_arcs(graph, groups.in_reach, time, number, first_arc, head)
     queues = graph.queues._replace(departure=number.take(graph.queues.departure))
     graph = graph._replace(order=number.take(order), first_arc=first_arc, head=head, exit=graph.exit.take(order))
-    graph, groups = graph._replace(queues=queues), groups._replace(node=number.take(groups.node))
+    graph = graph._replace(queues=queues)
+    groups = groups._replace(node=number.take(groups.node), in_reach=groups.in_reach.take(order))
     _place_at_first_departures(graph, groups)
     return graph, groups, time.take(order)
 
@@ -51,7 +52,14 @@ def arc_costs(graph: PassengerGraph, time: Ints, change: int) -> Ints:
 
 
 def new_rows(count: int) -> Ints:
-    """Space for rows, each in a cache line of its own."""
+    """Rows from which no destination can be reached."""
+    rows = space_for_rows(count)
+    rows.fill(CLOSED)
+    return rows
+
+
+def space_for_rows(count: int) -> Ints:
+    """Zeros, with each row in a cache line of its own. A row that is never written costs no memory."""
     space = np.zeros((count + 1) * LANES, np.int32)
     skip = -space.ctypes.data // space.itemsize % LANES
     return space[skip : skip + count * LANES]
@@ -87,11 +95,12 @@ def best_row(graph: PassengerGraph, time: Ints, arc_cost: Ints, rows: Ints, bloc
 
 
 @kernel
-def sweep(graph: PassengerGraph, time: Ints, arc_cost: Ints, rows: Ints, block: int) -> None:
-    """The row of every event in `graph.order` for one block of destinations: (E4), from the last to the first."""
+def sweep(graph: PassengerGraph, in_reach: Flags, time: Ints, arc_cost: Ints, rows: Ints, block: int) -> None:
+    """For one block of destinations, the row of every event in `graph.order` that is in reach: (E4), last to first."""
     for position in range(len(graph.order) - 1, -1, -1):
         event = graph.order[position]
-        store(rows, event * LANES, best_row(graph, time, arc_cost, rows, block, event))
+        if in_reach[np.uint32(event)]:
+            store(rows, event * LANES, best_row(graph, time, arc_cost, rows, block, event))
 
 
 @inner_kernel
@@ -121,6 +130,8 @@ def group_key(
             if departure != NONE:
                 key = min(key, rows[departure * LANES + lane])
         return key
+    if not groups.in_reach[node]:  # it has arrived
+        return exit_key(time, node)
     key = rows[node * LANES + lane]
     if groups.board_late:
         departure = graph.earlier[node]
@@ -146,11 +157,11 @@ def _arc_costs(graph: PassengerGraph, time: Ints, change: int, arc_cost: Ints) -
 
 
 @kernel
-def _open_arcs(graph: PassengerGraph, time: Ints, number: Ints, first_arc: Ints, head: Ints) -> None:
+def _open_arcs(graph: PassengerGraph, in_reach: Flags, time: Ints, number: Ints, first_arc: Ints, head: Ints) -> None:
     """List the heads of the arcs that are open (E3), with tails and heads under their new numbers."""
     count = 0
     for position, event in enumerate(graph.order):
-        for arc in range(graph.first_arc[event], graph.first_arc[event + 1]):
+        for arc in range(graph.first_arc[event], graph.first_arc[event + 1] * in_reach[event]):
             head[count] = number[graph.head[arc]]
             count += is_open(graph, time, arc)
         first_arc[position + 1] = count
@@ -183,8 +194,11 @@ def _arrivals(
     max_delay: int,
     arrival: Ints,
 ) -> None:
+    for group, node in enumerate(groups.node):
+        if node >= 0 and not groups.in_reach[node]:
+            arrival[group] = time[node]
     for block in range(len(groups.first_in_block) - 1):
-        sweep(graph, time, arc_cost, rows, block)
+        sweep(graph, groups.in_reach, time, arc_cost, rows, block)
         for position in range(groups.first_in_block[block], groups.first_in_block[block + 1]):
             group = groups.in_block[position]
             arrival[group] = group_key(graph, groups, planned, time, arc_cost, rows, max_delay, group) >> CHANGE_BITS

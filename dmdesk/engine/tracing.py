@@ -10,7 +10,7 @@ from dmdesk.engine.queues import arrange, slot_from
 from dmdesk.engine.routes import Routes
 from dmdesk.engine.routing import CLOSED, arc_costs, boarding_key, exit_key, group_key, latest, new_rows, sweep
 from dmdesk.engine.simd import LANES
-from dmdesk.model.arrays import NONE, EventId, Flags, GroupId, IntRows, Ints, ints
+from dmdesk.model.arrays import NONE, EventId, Flags, GroupId, IntRows, Ints, bucket, ints
 from dmdesk.model.network import Network
 
 _LEGS_PER_GROUP = 8
@@ -48,7 +48,7 @@ def trace(
         count = _trace(work, wanted, legs)
         if count <= len(legs):
             break
-    found = legs[:count][np.argsort(legs[:count, 0], kind="stable")]
+    found = legs[bucket(legs[:count, 0], len(wanted))[1]]
     routes = Routes(len(wanted), *(ints(column) for column in found.T))
     return routes.listed_in(network) if graph.actual else routes
 
@@ -140,7 +140,7 @@ def _trace(work: _Tracing, wanted: Flags, legs: IntRows) -> int:
             if not wanted[group]:
                 continue
             if not swept:
-                sweep(graph, work.time, work.arc_cost, work.rows, block)
+                sweep(graph, groups.in_reach, work.time, work.arc_cost, work.rows, block)
                 swept = True
             key = group_key(graph, groups, work.planned, work.time, work.arc_cost, work.rows, work.max_delay, group)
             if key < CLOSED:

@@ -10,7 +10,7 @@ from dmdesk.engine.journal import COUNTERS, WAITING, Joins, Members, State
 from dmdesk.engine.plan import Plan, evaluate
 from dmdesk.engine.propagation import Deadlock
 from dmdesk.engine.queues import arrange
-from dmdesk.engine.routing import new_rows
+from dmdesk.engine.routing import space_for_rows
 from dmdesk.engine.simd import LANES
 from dmdesk.engine.track.ordering import runs_into_blockage
 from dmdesk.model.arrays import ConnectionId, Flags, IntRows, ints
@@ -136,4 +136,4 @@ def _table(slots: int, events: int, replaced: WhatIf | None) -> IntRows:
     if replaced and replaced.state.table.shape == (slots, events * LANES):
         replaced.state.table.fill(0)
         return replaced.state.table
-    return new_rows(slots * events).reshape(slots, events * LANES)
+    return space_for_rows(slots * events).reshape(slots, events * LANES)

@@ -56,7 +56,8 @@ def owners(first: Ints) -> Ints:
 def bucket(keys: Ints, size: int) -> tuple[Ints, Ints]:
     """Index rows by key: `rows[start[k]:start[k + 1]]` have key k. Rows whose key is NONE are left out."""
     rows = np.flatnonzero(keys != NONE)
-    return offsets(keys[rows], size), ints(rows[np.argsort(keys[rows], kind="stable")])
+    keys = keys[rows]
+    return offsets(keys, size), np.sort(pair_key(keys, rows)).astype(np.int32)  # much quicker than a stable argsort
 
 
 def spread(first: ArrayLike, stop: ArrayLike) -> tuple[Ints, Ints]:

@@ -17,7 +17,7 @@ from dmdesk.engine.problem import Problem
 from dmdesk.engine.routing import CHANGE_BITS, CLOSED, NO_ROUTE, delay_of, new_rows, sweep
 from dmdesk.engine.simd import LANES
 from dmdesk.methods.mip.candidate_times import CandidateTimes, TooLarge
-from dmdesk.model.arrays import NONE, EventId, Floats, IntRows, Ints, floats, ints
+from dmdesk.model.arrays import NONE, EventId, Floats, IntRows, Ints, bucket, floats, ints
 
 
 class CandidateRoutes(NamedTuple):
@@ -117,13 +117,16 @@ def candidate_routes(
         0.0,
     )
     guaranteed = groups.planned_arrival.copy()
+    _settle_past_arrivals(work, guaranteed)
+    travels = np.append(groups.in_reach, False)[groups.node]
+    first, members = bucket(ints(np.where(travels, groups.column, NONE)), (len(groups.first_in_block) - 1) * LANES)
     for block in range(len(groups.first_in_block) - 1):
-        sweep(graph, times.low, work.possible_cost, work.best_case, block)
-        sweep(graph, times.high, work.safe_cost, work.worst_case, block)
-        for lane in range(LANES):
+        sweep(graph, groups.in_reach, times.low, work.possible_cost, work.best_case, block)
+        sweep(graph, groups.in_reach, times.high, work.safe_cost, work.worst_case, block)
+        for column in range(block * LANES, (block + 1) * LANES):
             if control.stopped:
                 raise Cancelled
-            if not _list_destination(work, block, lane, guaranteed, out):
+            if not _list_destination(work, column, members[first[column] : first[column + 1]], guaranteed, out):
                 raise TooLarge
     listed, routes, critical, capped = work.used[_GROUPS_OUT:]
     return CandidateRoutes(
@@ -309,23 +312,28 @@ def _write_group(work: _Labelling, group: int, guaranteed: int, out: CandidateRo
 
 
 @kernel
-def _list_destination(work: _Labelling, block: int, lane: int, guaranteed: Ints, out: CandidateRoutes) -> bool:
+def _settle_past_arrivals(work: _Labelling, guaranteed: Ints) -> None:
+    groups = work.groups
+    for group, node in enumerate(groups.node):
+        if node != NONE and not groups.in_reach[node]:
+            guaranteed[group] += delay_of(groups, group, work.times.low[node])
+
+
+@kernel
+def _list_destination(work: _Labelling, column: int, members: Ints, guaranteed: Ints, out: CandidateRoutes) -> bool:
     """List the candidate routes of the groups with one destination, and set their guaranteed arrivals (R4).
 
     A forward pass sets the cutoffs, and a backward pass makes the labels. Returns False if an array is full.
     """
-    graph, groups, cutoff, column = work.graph, work.groups, work.cutoff, block * LANES + lane
-    members = range(groups.first_in_block[block], groups.first_in_block[block + 1])
+    graph, groups, cutoff, lane = work.graph, work.groups, work.cutoff, column % LANES
     begin, last = len(cutoff), 0
-    for position in members:
-        group = groups.in_block[position]
-        if groups.column[group] == column:
-            node = groups.node[group]
-            planned, worst = groups.planned_arrival[group], work.worst_case[node * LANES + lane] >> CHANGE_BITS
-            guaranteed[group] = planned + delay_of(groups, group, worst)
-            of_use = NO_ROUTE if guaranteed[group] > planned + groups.give_up else guaranteed[group]
-            if work.best_case[node * LANES + lane] >> CHANGE_BITS < of_use and groups.passengers[group] > 0:
-                cutoff[node], begin, last = max(cutoff[node], of_use), min(begin, node), max(last, node)
+    for group in members:
+        node = groups.node[group]
+        planned, worst = groups.planned_arrival[group], work.worst_case[node * LANES + lane] >> CHANGE_BITS
+        guaranteed[group] = planned + delay_of(groups, group, worst)
+        of_use = NO_ROUTE if guaranteed[group] > planned + groups.give_up else guaranteed[group]
+        if work.best_case[node * LANES + lane] >> CHANGE_BITS < of_use and groups.passengers[group] > 0:
+            cutoff[node], begin, last = max(cutoff[node], of_use), min(begin, node), max(last, node)
 
     for event in range(begin, len(cutoff)):
         if event > last:
@@ -344,9 +352,8 @@ def _list_destination(work: _Labelling, block: int, lane: int, guaranteed: Ints,
     for event in range(last, begin - 1, -1):
         if cutoff[event] and not _label_event(work, event, column, lane):
             return False
-    for position in members:
-        group = groups.in_block[position]
-        if groups.column[group] == column and cutoff[groups.node[group]]:
+    for group in members:
+        if cutoff[groups.node[group]]:
             give_up = groups.planned_arrival[group] + groups.give_up
             if not _write_group(work, group, min(guaranteed[group], give_up), out):
                 return False

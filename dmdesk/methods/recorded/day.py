@@ -117,7 +117,7 @@ class RecordedDay:
         truth, network = self.truth, self.truth.network
         rules, graph, groups = truth.instance.change_rules, truth.graph, truth.groups
         past = Past(network, rules, graph, groups, time, truth.serves, truth.cancelled, network.is_departure)
-        last = past.travelled(Intentions(truth.baseline.routes, truth.departed)).last_event
+        last = past.travelled(Intentions(truth.baseline.routes, truth.departed))[0].last_event
         arrives = (last != NONE) & (graph.exit[last] == groups.column)
         informed = Plan(truth, truth.forced, time, unheld_time, arrivals(graph, groups, network.planned, time))
         return informed, replace(informed, arrival=ints(np.where(arrives, time[last], NO_ROUTE)))

@@ -120,9 +120,10 @@ def hold_values(plan: Plan, control: TaskControl, one_in: int = 1) -> HoldValues
 def _sample(plan: Plan, one_in: int) -> tuple[Groups, Routes]:
     """Some groups that stand for all, and their routes. Only those who are still at their origin are traced."""
     problem, groups = plan.problem, plan.problem.groups
-    chosen = np.random.default_rng(0).random(len(groups.node)) * one_in < 1
+    chosen = np.zeros(len(groups.node), np.bool_)
+    chosen[groups.in_block[np.random.default_rng(0).random(len(groups.in_block)) * one_in < 1]] = True
     sample = groups._replace(passengers=groups.passengers * one_in)
-    sample = place_groups(sample, ints(np.where(chosen, groups.node, NONE)))
+    sample = place_groups(sample, ints(np.where(chosen, groups.node, NONE)))._replace(in_reach=groups.in_reach)
     time = plan.time[: problem.network.event_count]
     return sample, trace(problem.network, problem.graph, sample, time, sample.node == AT_ORIGIN)
 
@@ -259,7 +260,7 @@ def _note_losses(survey: _Survey, group: GroupId) -> None:
 @kernel
 def _survey_block(survey: _Survey, block: int) -> None:
     groups = survey.groups
-    sweep(survey.graph, survey.time, survey.arc_cost, survey.rows, block)
+    sweep(survey.graph, groups.in_reach, survey.time, survey.arc_cost, survey.rows, block)
     for position in range(groups.first_in_block[block], groups.first_in_block[block + 1]):
         group = groups.in_block[position]
         _note_losses(survey, group)

@@ -47,7 +47,7 @@ def steps(incumbent: Incumbent, most_entries: int, seed: int, proof_first: bool 
         proof: list[Step] = [] if problem.groups.board_late else [partial(prove, incumbent, most_entries)]
         if proof and problem.settings.hold_cost and not proof_first:
             plans.append(partial(thin_out_free_optimum, incumbent, most_entries))
-        yield from proof + plans if proof_first else plans + proof
+        yield from proof + plans if proof_first or problem.scenario.now is not None else plans + proof
         yield from descents
         yield from Neighbourhoods(incumbent, seed)
     else:

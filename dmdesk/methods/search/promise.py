@@ -35,7 +35,7 @@ def promising_holds(plan: Plan, control: TaskControl, any_feeder: bool = False, 
     With `rough`, a large demand is sampled.
     """
     problem, actual = plan.problem, plan.problem.graph.actual
-    one_in = 1 + len(problem.groups.node) // _MOST_GROUPS_IF_ROUGH if rough and actual else 1
+    one_in = 1 + len(problem.groups.in_block) // _MOST_GROUPS_IF_ROUGH if rough and actual else 1
     connection, gain, net = hold_values(plan, control, one_in) if actual else _values_of_faster_changes(plan)
     wanted = problem.planned_flows.on_connection + (plan.flows.on_connection if one_in == 1 else 0) > 0
     wanted[connection[gain > 0]] = True
