@@ -73,8 +73,7 @@ class SolveJob:
     def solve(self, inputs: JobInputs, control: TaskControl) -> Solved:
         began = time.perf_counter()
         problem = Problem(*inputs, inputs.instance.settings_with(self.settings))
-        solution = solve(problem, self.method, control)
-        solution = replace(solution, seconds=time.perf_counter() - began)
+        solution = solve(problem, self.method, control, spent=time.perf_counter() - began)
         notices = list(words.notices(problem))
         notices += [str(solution.details["note"])] if "note" in solution.details else []
         own_plan = None

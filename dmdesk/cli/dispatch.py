@@ -6,6 +6,7 @@ Only the chosen command's module is imported, so that `dmdesk --help` answers at
 import argparse
 import os
 import sys
+import threading
 from collections.abc import Sequence
 from difflib import get_close_matches
 from importlib import import_module
@@ -64,6 +65,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         if not has_console:
             windows.show_message(str(fault))
         return BAD_INPUT
+    if argv is None and any(each.name.startswith("dmdesk-solver") for each in threading.enumerate()):
+        sys.stderr.flush()
+        os._exit(status)  # the answer is out, and HiGHS can take seconds to notice that it should stop
     return status
 
 

@@ -14,13 +14,12 @@ from dmdesk.methods.method import Decision, Method, Parameter, Status, time_limi
 from dmdesk.methods.orders.uncertainty import allowing_for_surprises
 from dmdesk.methods.search.incumbent import Incumbent
 from dmdesk.methods.search.parallel import THREADS, run_steps
-from dmdesk.methods.search.phases import FIRST_STEPS, steps, waits_for_iterative
+from dmdesk.methods.search.phases import FIRST_STEPS, steps
 from dmdesk.model.arrays import Flags
 
-_MOST_ENTRIES = 200_000
-"""The whole problem is solved at once only if its model is this small. Otherwise pieces bring more, sooner."""
-_OVERTIME_SECONDS = 5
-"""How long the search may run past its limit for `iterative` to finish."""
+_FEW_ENTRIES, _MOST_ENTRIES = 200_000, 4_000_000
+"""The size of a model of the whole problem, in little time and in much. Above it, pieces bring more, sooner."""
+_EVALUATIONS_FOR_A_LARGE_MODEL = 120
 
 
 @dataclass(frozen=True)
@@ -52,15 +51,11 @@ class Search(Method):
         """For the central forecast, and the order of trains that the problem has."""
         if self.work_limit is None:
             best = Incumbent(problem, start, control.within(seconds))
-            overtime = _OVERTIME_SECONDS if waits_for_iterative(problem) else 0
-            run_steps(
-                steps(best, _MOST_ENTRIES, self.seed),
-                control.within(seconds + overtime),
-                lambda: best.proved or (best.due and (best.matches_iterative or not overtime)),
-                THREADS,
-            )
+            has_time = control.within(seconds).seconds_left > _EVALUATIONS_FOR_A_LARGE_MODEL * best.evaluation_seconds
+            phases = steps(best, _MOST_ENTRIES if has_time else _FEW_ENTRIES, self.seed)
+            run_steps(phases, control.within(seconds), lambda: best.proved or best.due, THREADS)
         else:  # on one thread nothing depends on which step ends first
             best = Incumbent(problem, start, control)
-            phases = islice(steps(best, _MOST_ENTRIES, self.seed), FIRST_STEPS + self.work_limit)
+            phases = islice(steps(best, _FEW_ENTRIES, self.seed), FIRST_STEPS + self.work_limit)
             run_steps(phases, control, lambda: best.proved, threads=1)
         return best.decision(Status.OPTIMAL if best.proved else Status.HEURISTIC, best.fault)

@@ -52,19 +52,22 @@ def gap(total_delay: float, lower_bound: float | None) -> float | None:
     return max(1 - lower_bound / total_delay, 0.0) if total_delay > 0 else 0.0
 
 
-def solve(problem: Problem, method: Method, control: TaskControl | None = None, start: Flags | None = None) -> Solution:
+def solve(
+    problem: Problem, method: Method, control: TaskControl | None = None, start: Flags | None = None, spent: float = 0
+) -> Solution:
     """Decide which connections to hold. A cancelled method still returns its best plan.
 
     `start` is the held connections of an earlier plan, in this problem's numbers. Some methods improve on it.
+    `spent` is the seconds that building the problem took. They count towards the time limit, up to half of it.
     The plan holds only connections that make a train wait, those with an order in case they break, and those that an
     override forces. What trains have been told is kept, unless a change is worth another call.
     It is called optimal only if the method's lower bound meets the evaluator's objective.
     """
-    began = time.perf_counter()
+    began = time.perf_counter() - spent
     control = control or TaskControl()
     problem = problem.with_limits(NO_LIMITS)
     planning = problem.without_given_up_changes()
-    decision = decide_on_the_track(method, planning, control, start)
+    decision = decide_on_the_track(_after(spent, method), planning, control, start)
     planned = evaluate(decision.problem or planning, decision.held)
     status, bound, details = _believed(decision, planned)
     if status == Status.OPTIMAL and problem.is_uncertain:
@@ -96,6 +99,12 @@ def as_told(solution: Solution) -> Solution:
         details["objective"] = plan.objective
     bound = None if bound is None else min(bound, plan.total_delay)
     return replace(solution, plan=plan, status=status, lower_bound=bound, details=details, saves=None)
+
+
+def _after(spent: float, method: Method) -> Method:
+    values = method.values()
+    limit = values.get("time_limit")
+    return method.from_values({**values, "time_limit": max(limit - spent, limit / 2)}) if limit and spent else method
 
 
 def _cannot_be_bettered(plan: Plan) -> bool:

@@ -36,10 +36,10 @@ def routes_lost(monkeypatch):
     """A railway of 40 stations, and a fault that lists no candidate routes for destinations past the first 16."""
     list_destination = candidate_routes._list_destination
 
-    def faulty(work, block, lane, guaranteed, out):
+    def faulty(work, column, members, guaranteed, out):
         used = work.used.copy()
-        fits = list_destination(work, block, lane, guaranteed, out)
-        if block * LANES + lane >= 16:
+        fits = list_destination(work, column, members, guaranteed, out)
+        if column >= 16:
             work.used[:] = used
         return fits
 

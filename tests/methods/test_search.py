@@ -46,8 +46,8 @@ def test_neighbourhoods_alone_find_them_too_and_then_end(chain):
 @given(st.one_of(problems(stations=10, trains=30, overrides=True), problems(stations=10, trains=30, board_late=True)))
 def test_search_is_never_worse_than_iterative_and_ends_by_itself(problem):
     rival = solve(problem, Iterative()).plan.total_delay
-    for limit in (0, 3600):
-        assert solve(problem, Search(time_limit=limit)).plan.total_delay <= rival + 1e-6
+    for search in (Search(work_limit=0), Search(time_limit=3600)):
+        assert solve(problem, search).plan.total_delay <= rival + 1e-6
 
 
 def test_with_a_seed_and_a_work_limit_search_repeats_exactly():

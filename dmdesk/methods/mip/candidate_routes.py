@@ -4,6 +4,8 @@ A route is reduced to its last arrival and its critical connections. A labelling
 from each destination, and drops the dominated ones.
 """
 
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -46,6 +48,8 @@ class CandidateRoutes(NamedTuple):
     """Whether no route was beyond the cap. Otherwise the model can underestimate the delay (B4)."""
 
 
+_MANY_GROUPS = 50_000
+"""From here on, two threads share the destinations."""
 # The columns of a label, and of a link in a label's list of critical connections.
 _END, _EARLIEST, _REMAINING, _LATEST, _FIRST_LINK, _SIGNATURE = range(6)
 _CONNECTION, _LINK_REMAINING, _NEXT = range(3)
@@ -83,6 +87,40 @@ def candidate_routes(
     problem: Problem, times: CandidateTimes, most_labels: int, most_routes: int, control: TaskControl
 ) -> CandidateRoutes:
     """List the routes, with a cap of `most_labels` at each event. Raises TooLarge or Cancelled."""
+    groups = problem.groups
+    blocks, guaranteed = range(len(groups.first_in_block) - 1), groups.planned_arrival.copy()
+    _settle_past_arrivals(groups, times.low, guaranteed)
+    in_blocks = partial(_in_blocks, problem, times, most_labels, most_routes, guaranteed, control)
+    if len(groups.in_block) < _MANY_GROUPS:
+        routes = in_blocks(blocks)
+    else:
+        with ThreadPoolExecutor(1, "dmdesk-solver") as thread:
+            others = thread.submit(in_blocks, blocks[1::2])
+            routes = _joined(in_blocks(blocks[::2]), others.result())
+        if len(routes.end) > most_routes:
+            raise TooLarge
+    return routes._replace(worst_total=float((groups.passengers * (guaranteed - groups.planned_arrival)).sum()))
+
+
+def _joined(one: CandidateRoutes, other: CandidateRoutes) -> CandidateRoutes:
+    other = other._replace(
+        first_route=other.first_route[1:] + one.first_route[-1],
+        first_critical=other.first_critical[1:] + one.first_critical[-1],
+    )
+    columns = map(np.append, one[:-2], other[:-2])
+    return CandidateRoutes._make([*columns, 0.0, one.complete and other.complete])
+
+
+def _in_blocks(
+    problem: Problem,
+    times: CandidateTimes,
+    most_labels: int,
+    most_routes: int,
+    guaranteed: Ints,
+    control: TaskControl,
+    blocks: range,
+) -> CandidateRoutes:
+    """The routes to some blocks of destinations. It sets the `guaranteed` arrivals of their groups."""
     graph, groups, events = problem.graph, problem.groups, problem.network.event_count
     work = _Labelling(
         problem.timing,
@@ -116,11 +154,9 @@ def candidate_routes(
         np.empty(3 * most_routes, np.int32),
         0.0,
     )
-    guaranteed = groups.planned_arrival.copy()
-    _settle_past_arrivals(work, guaranteed)
     travels = np.append(groups.in_reach, False)[groups.node]
     first, members = bucket(ints(np.where(travels, groups.column, NONE)), (len(groups.first_in_block) - 1) * LANES)
-    for block in range(len(groups.first_in_block) - 1):
+    for block in blocks:
         sweep(graph, groups.in_reach, times.low, work.possible_cost, work.best_case, block)
         sweep(graph, groups.in_reach, times.high, work.safe_cost, work.worst_case, block)
         for column in range(block * LANES, (block + 1) * LANES):
@@ -138,7 +174,7 @@ def candidate_routes(
         out.first_critical[: routes + 1].copy(),
         out.connection[:critical].copy(),
         out.remaining[:critical].copy(),
-        float((groups.passengers * (guaranteed - groups.planned_arrival)).sum()),
+        0.0,
         not capped,
     )
 
@@ -312,11 +348,10 @@ def _write_group(work: _Labelling, group: int, guaranteed: int, out: CandidateRo
 
 
 @kernel
-def _settle_past_arrivals(work: _Labelling, guaranteed: Ints) -> None:
-    groups = work.groups
+def _settle_past_arrivals(groups: Groups, time: Ints, guaranteed: Ints) -> None:
     for group, node in enumerate(groups.node):
         if node != NONE and not groups.in_reach[node]:
-            guaranteed[group] += delay_of(groups, group, work.times.low[node])
+            guaranteed[group] += delay_of(groups, group, time[node])
 
 
 @kernel

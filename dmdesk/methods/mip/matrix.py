@@ -23,6 +23,12 @@ class Matrix:
     coefficient: Floats
     limit: Floats
 
+    def bound_from(self, multipliers: Floats) -> float:
+        """The Lagrangian bound (B2), without the offset. Any multipliers will do. A negative one counts as 0."""
+        reduced = self.cost.copy()
+        owed = _price_rows(self.first_entry, self.column, self.coefficient, self.limit, multipliers, reduced)
+        return float(np.minimum(reduced, 0).sum()) - owed
+
     def split(self, smallest: int) -> list[tuple[Ints, "Matrix"]]:
         """Parts that share no row, largest first, each with its columns. Those under `smallest` columns are pooled.
 
@@ -113,6 +119,20 @@ class MatrixBuilder:
             coefficient[keep],
             floats(limit[binds]),
         )
+
+
+@kernel
+def _price_rows(
+    first_entry: Ints, column: Ints, coefficient: Floats, limit: Floats, multipliers: Floats, reduced: Floats
+) -> float:
+    """Add each row to the costs at its multiplier, and return the sum of the limits at theirs."""
+    owed = 0.0
+    for row in range(len(limit)):
+        if multipliers[row] > 0:
+            owed += multipliers[row] * limit[row]
+            for entry in range(first_entry[row], first_entry[row + 1]):
+                reduced[column[entry]] += multipliers[row] * coefficient[entry]
+    return owed
 
 
 @inner_kernel

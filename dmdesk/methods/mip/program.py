@@ -12,7 +12,7 @@ from dmdesk.methods.mip.matrix import Matrix, MatrixBuilder
 from dmdesk.methods.mip.objective import Objective, build_objective
 from dmdesk.methods.mip.reduction import Reduction
 from dmdesk.methods.mip.variables import ONE, ZERO, Variables, number_variables
-from dmdesk.model.arrays import NONE, Flags, Floats, floats, ints, spread
+from dmdesk.model.arrays import NONE, Flags, Floats, Ints, floats, ints, spread
 from dmdesk.model.clock import MINUTE
 
 
@@ -30,11 +30,14 @@ class Program:
         time, _ = propagate(self.timing, times.fixed | (times.free & held))
         return floats(np.minimum(time, times.high)[event] <= times.value[np.arange(len(event)) + event])
 
+    def timetable(self, values: Floats, least: float = 0.5) -> Ints:
+        """Each event's first time at which at least this share of it has happened."""
+        times, event = self.variables.times, self.variables.chain[: self.variables.time_count]
+        return times.value[times.first[:-1] + np.bincount(event[values < least], minlength=len(times.low))]
+
     def held_in(self, values: Floats) -> Flags:
         """The connections to hold for the timetable of these binaries, or for an earlier one that is as good (R1)."""
-        times, timing = self.variables.times, self.timing
-        event = self.variables.chain[: self.variables.time_count]
-        time = times.value[times.first[:-1] + np.bincount(event[values < 0.5], minlength=len(times.low))]
+        times, timing, time = self.variables.times, self.timing, self.timetable(values)
         until = np.minimum(time[timing.feeder] + timing.min_transfer, timing.leave_by)
         return times.fixed | (times.free & (until <= time[timing.departure]))
 

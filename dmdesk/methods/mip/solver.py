@@ -25,12 +25,20 @@ _NO_HEURISTICS = {
 
 
 def solve_matrix(
-    matrix: Matrix, start: Floats, control: TaskControl, on_bound: Callable[[float], None] | None = None, **options: Any
+    matrix: Matrix,
+    start: Floats,
+    control: TaskControl,
+    on_bound: Callable[[float], None] | None = None,
+    better_start: Callable[[Floats], Floats] | None = None,
+    **options: Any,
 ) -> tuple[Floats, bool]:
-    """The best binaries found, or `start`'s where the control left no time, and whether they are proved optimal."""
+    """The best binaries found, or `start`'s where the control left no time, and whether they are proved optimal.
+
+    If the relaxation is not integral, `better_start` gets its binaries, and returns those to branch from.
+    """
     parts = matrix.split(_SMALLEST_PART)[::-1]
     bounds = [float(np.minimum(part.cost, 0).sum()) for _, part in parts]
-    values, proved = start.copy(), True
+    values, relaxed, fractional, proved = start.copy(), start.copy(), [], True
 
     def note_bound(position: int, bound: float) -> None:
         if bound > bounds[position]:
@@ -39,44 +47,37 @@ def solve_matrix(
                 on_bound(matrix.offset + sum(bounds))
 
     for position, (columns, part) in enumerate(parts):
-        binaries = columns[: part.binaries]
-        result = _solve_part(part, start[binaries], control, partial(note_bound, position), options)
+        binaries, result = columns[: part.binaries], _solve_relaxed(part, control)
         note_bound(position, result.bound)
-        if result.values is not None:
-            values[binaries] = result.values[: part.binaries]
+        if result.values is None:
+            proved = False
+            continue
+        relaxed[binaries] = found = result.values[: part.binaries]
+        if (abs(found - found.round()) < _INTEGRALITY_TOLERANCE).all():
+            values[binaries] = found
+        else:
+            fractional.append(position)
+    if fractional and better_start:
+        start = better_start(relaxed)
+    for position in fractional:
+        columns, part = parts[position]
+        binaries, model = columns[: part.binaries], _load(part, part.binaries, **{**_NO_HEURISTICS, **options})
+        model.setSolution(part.binaries, np.arange(part.binaries, dtype=np.int32), start[binaries])
+        result = solve_integer(model, control, partial(note_bound, position))
+        note_bound(position, result.bound)
+        values[binaries] = start[binaries] if result.values is None else result.values[: part.binaries]
         proved &= result.proved
     if on_bound:
         on_bound(matrix.offset + sum(bounds))
     return values, proved
 
 
-def _solve_part(
-    part: Matrix, start: Floats, control: TaskControl, on_bound: Callable[[float], None], options: dict[str, Any]
-) -> SolverResult:
-    relaxed = _load(part, binaries=0, presolve="off")
-    solved = run(relaxed, control)
-    solution = relaxed.getSolution()
-    bound = _bound_from_duals(part, floats(solution.row_dual)) if solution.dual_valid else -np.inf
-    if not solved:
-        return SolverResult(None, bound, proved=False)
-    values = floats(solution.col_value)
-    if (abs(values - values.round())[: part.binaries] < _INTEGRALITY_TOLERANCE).all():
-        return SolverResult(values, bound, proved=True)
-    on_bound(bound)
-    del relaxed
-
-    model = _load(part, part.binaries, **{**_NO_HEURISTICS, **options})
-    model.setSolution(part.binaries, np.arange(part.binaries, dtype=np.int32), start)
-    return solve_integer(model, control, on_bound)
-
-
-def _bound_from_duals(part: Matrix, duals: Floats) -> float:
-    """The Lagrangian bound (B2). It is valid for any multipliers, also those of a simplex stopped half way."""
-    duals = np.minimum(duals, 0)
-    weighted_columns = np.bincount(
-        part.column, part.coefficient * np.repeat(duals, np.diff(part.first_entry)), len(part.cost)
-    )
-    return float((duals * part.limit).sum() + np.minimum(part.cost - weighted_columns, 0).sum())
+def _solve_relaxed(part: Matrix, control: TaskControl) -> SolverResult:
+    """Even a simplex that is stopped half way gives a bound."""
+    model = _load(part, binaries=0, presolve="off")
+    solved, solution = run(model, control), model.getSolution()
+    bound = part.bound_from(-floats(solution.row_dual)) if solution.dual_valid else -np.inf
+    return SolverResult(floats(solution.col_value) if solved else None, bound, solved)
 
 
 def _load(part: Matrix, binaries: int, **options: Any) -> highspy.Highs:

@@ -13,7 +13,6 @@ from dmdesk.methods.method import Decision
 from dmdesk.methods.orders.hedging import Hedging
 from dmdesk.methods.orders.margins import with_margins
 from dmdesk.methods.orders.need import horizon
-from dmdesk.methods.search.phases import waits_for_iterative
 from dmdesk.model.arrays import Flags
 
 _CENTRAL_SHARE = 0.25
@@ -44,8 +43,6 @@ def allowing_for_surprises(
     else:
         central = Decision(start if start is not None and has_orders else unordered.held)
     plan = _plan_of(central, unordered)
-    if waits_for_iterative(problem) and control.seconds_left < needed:
-        return with_margins(plan)
     earlier = None if start is None else plan.problem.network.carry_over(start, problem.network)
     hedging = Hedging(plan, earlier, control, seed, evaluation)
     hedging.improve(rounds)

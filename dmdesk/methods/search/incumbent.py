@@ -30,13 +30,12 @@ class Incumbent:
         self.problem = problem
         began = time.perf_counter()
         self.plan = evaluate(problem)
-        self._evaluation_seconds = time.perf_counter() - began
+        self.evaluation_seconds = time.perf_counter() - began
         self.without_holds = self.plan.objective
         """The objective when only the overrides are held."""
         self._seconds_to_finish = min(
-            _EVALUATIONS_TO_FINISH * self._evaluation_seconds, _MOST_SHARE_TO_FINISH * control.seconds_left
+            _EVALUATIONS_TO_FINISH * self.evaluation_seconds, _MOST_SHARE_TO_FINISH * control.seconds_left
         )
-        self.matches_iterative = False
         self.bound: float | None = None
         """On the objective."""
         self.bound_refuted = False
@@ -81,7 +80,7 @@ class Incumbent:
     def _tidied(self) -> Flags:
         """The best plan without its needless holds, as far as there is time to look for them."""
         allowed = max(self._control.seconds_left + self._seconds_to_finish / 2, _LEAST_SECONDS_TO_TIDY)
-        if allowed < _EVALUATIONS_TO_TRACE * self._evaluation_seconds:
+        if allowed < _EVALUATIONS_TO_TRACE * self.evaluation_seconds:
             return self.plan.held
         return drop_needless_holds(self.plan, TaskControl().within(allowed))
 

@@ -14,7 +14,7 @@ from dmdesk.methods.mip.reduction import SizeLimits, reduce
 from dmdesk.methods.mip.solver import solve_matrix
 from dmdesk.methods.search.incumbent import Incumbent
 from dmdesk.methods.search.parallel import Step
-from dmdesk.model.arrays import EventId, Flags, ints
+from dmdesk.model.arrays import EventId, Flags, Ints, ints
 from dmdesk.model.clock import LATEST_TIME, MINUTE
 
 _FIRST_SIZE, _LEAST_SIZE = 800, 25
@@ -73,13 +73,30 @@ class Neighbourhoods:
         problem = plan.problem
         fixed = problem.obey(plan.held & ~free & plan.usable & (plan.wait_needed > 0))
         try:
-            reduction = reduce(problem, fixed, free, ints(plan.time + _HEADROOM), _LIMITS, control)
-            program = build_program(problem.timing, reduction.of_plans_only(), _LIMITS.entries, control)
+            improved = solve_piece(self._incumbent, plan.held, fixed, free, ints(plan.time + _HEADROOM), control, plan)
         except TooLarge:
             self._too_large, self._size = size, size // 2
-            return
-        start, improved = program.values_for(plan.held), False
-        with self._incumbent.surviving_solver_errors():
-            values, _ = solve_matrix(program.matrix, start, control, mip_max_nodes=_MOST_NODES)
-            improved = self._incumbent.offer(program.held_in(values), plan)
-        self._tried_in_vain = 0 if improved else self._tried_in_vain + size
+        else:
+            self._tried_in_vain = 0 if improved else self._tried_in_vain + size
+
+
+def solve_piece(
+    incumbent: Incumbent,
+    start: Flags,
+    fixed: Flags,
+    free: Flags,
+    upper: Ints,
+    control: TaskControl,
+    based_on: Plan | None = None,
+) -> bool:
+    """Offer the best plan that holds `fixed` and any of `free`, and stays under `upper`. Returns whether it was taken.
+
+    Raises TooLarge or Cancelled.
+    """
+    problem = incumbent.problem
+    reduction = reduce(problem, fixed, free, upper, _LIMITS, control)
+    program = build_program(problem.timing, reduction.of_plans_only(), _LIMITS.entries, control)
+    with incumbent.surviving_solver_errors():
+        values, _ = solve_matrix(program.matrix, program.values_for(start), control, mip_max_nodes=_MOST_NODES)
+        return incumbent.offer(program.held_in(values), based_on)
+    return False

@@ -1,6 +1,7 @@
 """Run the steps of a search on both cores, and come back on time whatever they are doing."""
 
 import threading
+import time
 from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
@@ -13,14 +14,18 @@ THREADS = 2
 _POLL_SECONDS = 0.01
 _HEAD_START_SECONDS = 0.05
 """Small problems are solved within this, and a second thread would only be in the way."""
-_GRACE_SECONDS = 0.3
-"""How long a stopped step is waited for. HiGHS can take longer to notice, and then ends on its own."""
+_GRACE_SECONDS, _GRACE_SHARE = 0.3, 0.02
+"""How long the stopped steps are waited for, at most: in seconds, and as a share of the time that they have had.
+
+HiGHS can take longer to notice, and then ends on its own.
+"""
 
 
 def run_steps(steps: Iterator[Step], control: TaskControl, done: Callable[[], bool], threads: int) -> None:
     """Each thread takes the next step, until they run out, `done` says so, or the control stops."""
     control, taking, finished = control.within(), threading.Lock(), threading.Event()
     errors: list[BaseException] = []
+    began = time.perf_counter()
 
     def work(delay: float) -> None:
         try:
@@ -52,7 +57,8 @@ def run_steps(steps: Iterator[Step], control: TaskControl, done: Callable[[], bo
     finally:
         control.cancel()
         finished.set()
+        grace = TaskControl().within(min(_GRACE_SECONDS, _GRACE_SHARE * (time.perf_counter() - began) + _POLL_SECONDS))
         for thread in workers:
-            thread.join(_GRACE_SECONDS)
+            thread.join(grace.seconds_left)
     if errors:
         raise errors[0]

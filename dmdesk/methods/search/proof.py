@@ -18,12 +18,15 @@ from dmdesk.methods.mip.reduction import Reduction, SizeLimits, reduce, runs_in_
 from dmdesk.methods.mip.solver import solve_matrix
 from dmdesk.methods.search.incumbent import Incumbent
 from dmdesk.methods.search.needless_holds import drop_needless_holds
-from dmdesk.model.arrays import ints
+from dmdesk.methods.search.rounding import relax_roughly, solve_near
+from dmdesk.model.arrays import Floats, ints
 from dmdesk.model.clock import MINUTE
 
 _ALL_LABELS = 256
 _ROUTES_PER_GROUP = 6
 _FEWEST_LABELS = 8
+_MANY_ENTRIES = 300_000
+"""Above this, the simplex method takes so long that a rough solution of the relaxation comes first."""
 
 
 def prove(incumbent: Incumbent, most_entries: int, control: TaskControl) -> None:
@@ -71,8 +74,16 @@ def _solve(
         if gives_bound:
             incumbent.raise_bound(bound)
 
-    values, _ = solve_matrix(program.matrix, program.values_for(incumbent.plan.held), control, note)
-    incumbent.offer(program.held_in(values))
+    def better_start(binaries: Floats) -> Floats:
+        solve_near(incumbent, program, binaries, control)
+        return program.values_for(incumbent.plan.held)
+
+    if gives_bound and len(program.matrix.column) > _MANY_ENTRIES:
+        relax_roughly(incumbent, program, note, control)
+    if not (incumbent.proved or control.stopped):
+        start = program.values_for(incumbent.plan.held)
+        values, _ = solve_matrix(program.matrix, start, control, note, better_start if gives_bound else None)
+        incumbent.offer(program.held_in(values))
     return max(bounds)
 
 
