@@ -9,6 +9,7 @@ Where this Python lacks a dependency, they are all installed into `.venv` beside
 
 from __future__ import annotations
 
+import compileall
 import os
 import re
 import shutil
@@ -105,6 +106,7 @@ def install(with_tools: bool) -> None:
     pip = [sys.executable, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *pins]
     if subprocess.call([*pip, "--editable", ".[dev]" if with_tools else "."], cwd=ROOT, stdout=sys.stderr):
         sys.exit("dmdesk: the installation failed, as pip explains above. Put that right and run this command again.")
+    compileall.compile_dir(ROOT / "dmdesk", quiet=2)  # as pip does for the libraries
 
 
 def hand_over(arguments: list[str]) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from dmdesk.analysis import words
 from dmdesk.analysis.decisions import Decisions, trains_held_earlier
@@ -13,8 +13,6 @@ from dmdesk.analysis.local import local_figures
 from dmdesk.analysis.meetings import meetings, override_count
 from dmdesk.analysis.orders import work_out_range
 from dmdesk.common.phrases import counted
-from dmdesk.desk.logbook import LogLine, log_lines
-from dmdesk.desk.snapshot import Snapshot, method_of
 from dmdesk.diagrams.corridors import Corridor
 from dmdesk.engine.plan import Plan, no_wait
 from dmdesk.methods.method import Method, Status
@@ -24,6 +22,10 @@ from dmdesk.model.clock import clock_text
 from dmdesk.model.my_stations import EVERYWHERE, MyStations
 from dmdesk.model.override import Override
 from dmdesk.reports.track_rules import track_assumptions
+
+if TYPE_CHECKING:
+    from dmdesk.desk.logbook import LogLine
+    from dmdesk.desk.snapshot import Snapshot
 
 
 @dataclass(frozen=True)
@@ -62,14 +64,18 @@ class Report:
     stored_notices: tuple[str, ...] = ()
     """Where today's engine disagrees with what was stored."""
     method_note: str = ""
-    log: tuple[LogLine, ...] = ()
+    log: tuple["LogLine", ...] = ()
     kept_costs: Mapping[Override, float] = field(default_factory=dict)
     """As `Snapshot.kept_costs`."""
     my_stations: MyStations = EVERYWHERE
     """The lists keep to these. The figures are those of the whole network."""
 
     @classmethod
-    def of(cls, snapshot: Snapshot, author: str, my_stations: MyStations = EVERYWHERE) -> Self:
+    def of(cls, snapshot: "Snapshot", author: str, my_stations: MyStations = EVERYWHERE) -> Self:
+        # These bring in the database, which takes long to import and which a solve from files does without.
+        from dmdesk.desk.logbook import log_lines
+        from dmdesk.desk.snapshot import method_of
+
         run = snapshot.run
         solved = run if snapshot.solved else None
         return cls(

@@ -10,7 +10,6 @@ import pytest
 
 from dmdesk.common.progress import TaskControl
 from dmdesk.engine.plan import evaluate
-from dmdesk.engine.simd import LANES
 from dmdesk.methods import Classical, Exact, Iterative, Search, Status, bounds, exact, solve
 from dmdesk.methods.highs import SolverError
 from dmdesk.methods.method import Decision, Method
