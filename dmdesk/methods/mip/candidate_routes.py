@@ -107,7 +107,7 @@ def _joined(one: CandidateRoutes, other: CandidateRoutes) -> CandidateRoutes:
         first_route=other.first_route[1:] + one.first_route[-1],
         first_critical=other.first_critical[1:] + one.first_critical[-1],
     )
-    columns = map(np.append, one[:-2], other[:-2])
+    columns = [np.append(getattr(one, name), getattr(other, name)) for name in one._fields[:-2]]
     return CandidateRoutes._make([*columns, 0.0, one.complete and other.complete])
 
 
