@@ -11,7 +11,7 @@ from dmdesk.analysis.decisions import Advice, Decisions
 from dmdesk.analysis.listing import Column, Listing, Spare, Unit
 from dmdesk.analysis.local import is_my_track, my_events
 from dmdesk.analysis.meetings import Meeting
-from dmdesk.analysis.orders import instruction, prospects
+from dmdesk.analysis.orders import instruction, misses_limit, prospects
 from dmdesk.analysis.selection import Selection
 from dmdesk.analysis.stacking import stacked
 from dmdesk.analysis.telling import NEEDS_A_CALL, TELLING_LABELS, Telling, meeting_telling, telling
@@ -72,7 +72,8 @@ class Agenda:
     Per row:
         state: a `Telling`.
         is_mine: it is at one of the controller's stations.
-        needs_action: somebody must be called, or a train at a blocked line needs a decision.
+        needs_action: somebody must be called, a train stands at a blocked line, or the controller's own Wait will
+            end before the passengers come.
         is_minor: the connection simply breaks, with a handful of passengers.
     """
 
@@ -97,8 +98,8 @@ class Agenda:
             flags([is_my_track(plan.problem.instance, row, mine) for row in track.rows]),
         )
         stopped = flags([not isinstance(row, Meeting) for row in track.rows]) & track.open & ~track.overridden
-        is_stopped = self._both(np.zeros(len(decisions), np.bool_), stopped)
-        self.needs_action: Flags = np.isin(self.state, NEEDS_A_CALL) | is_stopped
+        in_vain = decisions.open & decisions.overridden & misses_limit(plan, connections)
+        self.needs_action: Flags = np.isin(self.state, NEEDS_A_CALL) | self._both(in_vain, stopped)
         self._changed = np.isin(self.ids, [*marks.changed, *marks.grown])
         self._waiting = self._both((decisions.advice <= Advice.COVERED) | decisions.ordered, track.waits)
         self._broken = self._both(decisions.advice == Advice.DEPART, nowhere)
@@ -169,7 +170,7 @@ class Agenda:
         if row_id < 0:
             return lead + self.track.urgency(row_id)
         row = int(np.flatnonzero(self.ids == row_id)[0])
-        state = f"{TELLING_LABELS[Telling(self.state[row])]}: " * bool(self.needs_action[row])
+        state = f"{TELLING_LABELS[Telling(self.state[row])]}: " * (self.state[row] in NEEDS_A_CALL)
         return f"{lead}{state}{instruction(self.plan, row_id)}. Decide by {clock_text(self.deadline[row])}."
 
     def all_clear(self, solved: bool) -> str:

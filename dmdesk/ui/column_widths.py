@@ -13,7 +13,7 @@ _NARROWEST_STATE, _NARROWEST_TEXT = 128, 70
 _MOST_ADDED = 40
 
 
-def fitted_widths(columns: Sequence[Column], needed: Sequence[int], room: int) -> list[int]:
+def fitted_widths(columns: Sequence[Column], needed: Sequence[int], room: int, scrolls: bool) -> list[int]:
     """0 for a column that is left out.
 
     Where room is short, the longest texts give way first, then the spare columns, and then all texts. A number is
@@ -28,7 +28,10 @@ def fitted_widths(columns: Sequence[Column], needed: Sequence[int], room: int) -
         widths[widths > 0] += min((room - widths.sum()) // np.count_nonzero(widths), _MOST_ADDED)
     else:
         floor = ints([_NARROWEST_STATE if column.codes else _NARROWEST_TEXT for column in columns])
-        widths = _levelled(widths, np.where(is_text, floor, widths), room)
+        cut = _levelled(widths, np.where(is_text, floor, widths), room)
+        if cut.sum() > room and scrolls:  # then the texts may as well be readable
+            cut = np.where(is_text, np.maximum(cut, np.minimum(widths, _TEXT_KEPT[Spare.LAST])), cut)
+        widths = cut
     texts: list[int] = np.flatnonzero(is_text & (widths > 0)).tolist()
     widths[texts[-1] if texts else -1] += max(room - int(widths.sum()), 0)
     return widths.tolist()

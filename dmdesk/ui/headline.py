@@ -128,10 +128,10 @@ class Headline(Panel):
             )
             return sum(parts) + _GAP * len(parts) + chips + _STATUS_WIDTH > self.width()
 
-        self._stations.be_brief(False)
+        self._stations.lengthen()
         for name in _LEFT_OUT_FIRST:
             if name in shown and self.tiles[name].value.text() != "0":  # the names give way to a figure that matters
-                self._stations.be_brief(self._stations.is_brief or is_short())
+                self._stations.shorten(is_short)
             if is_short():
                 shown.pop(name, None)
         for name, tile in self.tiles.items():

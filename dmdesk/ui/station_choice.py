@@ -1,6 +1,6 @@
 """The controller's stations: choosing them, remembering them for each instance, and showing that they are on."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QToolButton, QWidget
@@ -13,7 +13,7 @@ from dmdesk.ui.hub import Hub
 from dmdesk.ui.preferences import Preferences
 from dmdesk.ui.widgets import action, column, label, menu_text, row, tip
 
-_WIDEST_NAMES = 270
+_WIDEST_NAMES, _BRIEFEST = 270, 2
 
 
 class StationChoice(QWidget):
@@ -26,7 +26,7 @@ class StationChoice(QWidget):
         self._key = ""
         self._chosen = EVERYWHERE
         """They are kept while everything is shown."""
-        self.is_brief = False
+        self._brevity = 0
         self.choose = action(self, "My stations…", "Shift+M", self._ask)
         self.switch = action(self, "Only my stations", "M", self._switch)
         self.switch.setCheckable(True)
@@ -36,14 +36,19 @@ class StationChoice(QWidget):
             made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             made.clicked.connect(command.trigger)
         self.setLayout(
-            column(label("My stations", "caption"), row(self.names, self.switch_button, spacing=3), spacing=0)
+            column(label("My stations", "caption"), row(self.names, self.switch_button, None, spacing=3), spacing=0)
         )
         hub.changed.connect(self._follow)
         hub.my_stations_changed.connect(self._remember)
 
-    def be_brief(self, is_brief: bool) -> None:
-        """Count the stations instead of naming them."""
-        self.is_brief = is_brief
+    def shorten(self, is_short: Callable[[], bool]) -> None:
+        """While room is short, name only the first station, and then none."""
+        while self._brevity < _BRIEFEST and is_short():
+            self._brevity += 1
+            self._show()
+
+    def lengthen(self) -> None:
+        self._brevity = 0
         self._show()
 
     @property
@@ -100,10 +105,12 @@ class StationChoice(QWidget):
         self.switch_button.setToolTip(f"{self.switch_button.text()} ({self.switch.shortcut().toString()})")
         text, help = "All", "Choose the stations that you look after"
         if snapshot and mine:
-            text = mine.names(snapshot.instance.stations, most=1)
-            help = f"The lists and counts keep to {mine.names(snapshot.instance.stations, most=20)}. Click to change"
-            if self.is_brief or self.fontMetrics().horizontalAdvance(text) > _WIDEST_NAMES:
-                text = counted(len(mine.codes), "station")
+            stations, count = snapshot.instance.stations, len(mine.codes)
+            first = MyStations(mine.codes[:1]).names(stations) + f" +{count - 1}" * (count > 1)
+            forms = [mine.names(stations, most=1), first][self._brevity :]
+            fitting = (each for each in forms if self.fontMetrics().horizontalAdvance(each) <= _WIDEST_NAMES)
+            text = next(fitting, counted(count, "station"))
+            help = f"The lists and counts keep to {mine.names(stations, most=20)}. Click to change"
         self.names.setText(menu_text(text))
         self.names.setToolTip(tip(f"{help} ({self.choose.shortcut().toString()})"))
         if self.names.property("on") != bool(mine):

@@ -180,7 +180,7 @@ class ListingTable(QTableView):
             return
         columns = self.listing.columns
         needed = [self._widths[column.heading] for column in columns]
-        for at, width in enumerate(fitted_widths(columns, needed, self.viewport().width())):
+        for at, width in enumerate(fitted_widths(columns, needed, self.viewport().width(), not self._most_rows)):
             self.setColumnHidden(at, not width)
             if width:
                 self.setColumnWidth(at, width)

@@ -11,6 +11,7 @@ from dmdesk.analysis.local import local_figures, my_groups
 from dmdesk.analysis.station_search import StationSearch
 from dmdesk.analysis.track_decisions import TrackDecisions
 from dmdesk.analysis.watch import Watch
+from dmdesk.model.clock import clock
 from dmdesk.model.instruction import Instruction
 from dmdesk.model.my_stations import EVERYWHERE, MyStations
 from dmdesk.model.override import Choice, Override
@@ -50,12 +51,19 @@ def test_only_orders_need_action_and_they_count_down_in_whole_minutes(railway):
 
 
 def test_a_train_that_was_told_to_wait_needs_action_again_only_when_it_is_to_go(railway):
-    order = Override(railway.call("IC 1", "B"), railway.call("SPR 2", "B"), Choice.WAIT, 10 * 3600 + 900)
+    order = Override(railway.call("IC 1", "B"), railway.call("SPR 2", "B"), Choice.WAIT, clock("10:15"))
     told = replace(railway, scenario=replace(railway.scenario, told=(Instruction(order),)))
     assert not agenda_of(told, "SPR 2").needs_action.any()
     assert "Orders that stand: 1." in agenda_of(told, "SPR 2").all_clear(solved=True)
     released = agenda_of(told)
     assert shown(released.listing({}), released.needs_action, "Train", "State") == [("SPR 2", "Tell to go")]
+
+
+def test_a_wait_of_the_controllers_own_needs_action_again_when_the_feeder_will_miss_its_limit(railway):
+    for limit, needs_action in (("10:15", False), ("10:08", True)):
+        order = Override(railway.call("IC 1", "B"), railway.call("SPR 2", "B"), Choice.WAIT, clock(limit))
+        told = replace(railway, scenario=replace(railway.scenario, told=(Instruction(order),)), overrides=(order,))
+        assert agenda_of(told).needs_action.any() == needs_action
 
 
 def test_all_is_not_well_before_the_plan_is_solved(railway):

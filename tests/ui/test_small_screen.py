@@ -3,6 +3,8 @@
 import pytest
 from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QLineEdit, QPushButton
 
+from dmdesk.model.my_stations import MyStations
+
 SMALL = (911, 470)
 
 
@@ -38,3 +40,11 @@ def test_shortcuts_work_from_the_search_box(controller, keys):
     controller.press(keys)
     assert controller.dialog and search.text() == "Gouda"
     controller.dialog.reject()
+
+
+def test_the_window_still_fits_with_my_stations_a_clock_and_any_view(small):
+    small.hub.keep_to(MyStations(("GD", "APN")))
+    small.press("Alt+.")
+    for keys in ("Ctrl+3", "Ctrl+4", "Ctrl+1"):
+        small.press(keys)
+        assert small.shell.size().toTuple() == SMALL, keys
