@@ -100,7 +100,7 @@ class Agenda:
         stopped = flags([not isinstance(row, Meeting) for row in track.rows]) & track.open & ~track.overridden
         in_vain = decisions.open & decisions.overridden & misses_limit(plan, connections)
         self.needs_action: Flags = np.isin(self.state, NEEDS_A_CALL) | self._both(in_vain, stopped)
-        self._changed = np.isin(self.ids, [*marks.changed, *marks.grown])
+        self._changed = np.isin(self.ids, [*marks.changed, *marks.grown, *track.ids[track.changed]])
         self._waiting = self._both((decisions.advice <= Advice.COVERED) | decisions.ordered, track.waits)
         self._broken = self._both(decisions.advice == Advice.DEPART, nowhere)
         few = np.isin(decisions.advice, (Advice.DEPART, Advice.CANCELLED)) & (decisions.passengers < HANDFUL + 0.5)

@@ -8,6 +8,7 @@ from dmdesk.common.remembering import remembered
 from dmdesk.engine.plan import Plan
 from dmdesk.engine.track.layout import Layout
 from dmdesk.engine.track.order import TrainOrder
+from dmdesk.engine.track.ordering import fixed_headway
 from dmdesk.engine.track.running import blockages, entering, waiting_place
 from dmdesk.model.arrays import NONE, CallId, StationId, TrainId
 from dmdesk.model.clock import MINUTE
@@ -46,6 +47,10 @@ class StoppedTrain:
         train, station = instance.trains.name[self.train], instance.stations.name[self.waits_at]
         return f"{train} waits at {station} until {words.public_time(self.leaves)}"
 
+    def decided_at(self, instance: Instance) -> StationId:
+        """Its last stop. An express may wait further on, where it does not call."""
+        return int(instance.calls.station[self.gap.from_call]) if self.gap else self.waits_at
+
     def has_short_wait(self, now: int | None) -> bool:
         return self.blockage.end - max(self.due, now or 0) < SHORT_WAIT
 
@@ -62,6 +67,14 @@ def stopped_trains(plan: Plan) -> list[StoppedTrain]:
 
 def stopped_train(plan: Plan, blockage: Blockage, train: TrainId | None) -> StoppedTrain | None:
     return next((each for each in stopped_trains(plan) if (each.blockage, each.train) == (blockage, train)), None)
+
+
+def has_no_headway(plan: Plan, blockage: Blockage) -> bool:
+    """Whether no rule of the track keeps the trains apart when the line opens."""
+    if not (order := plan.problem.train_order):
+        return True
+    entries = order.layout.passages.entry[[each[0] for each in entering(order.layout, blockage, order.running.active)]]
+    return not (order.layout.decides[entries].any() or fixed_headway(plan.problem.instance, plan.problem.settings))
 
 
 def has_rest(instance: Instance, gap: Cancellation) -> bool:

@@ -56,7 +56,7 @@ NOT_SOLVED = "not_solved"
 """Stands in the place of the advice while no method has seen the plan."""
 IN_CASE = "in_case"
 """Stands in the place of the advice where a connection needs no wait in the forecast, and has an order anyway."""
-_NOTE_LABELS = {
+NOTE_LABELS = {
     Note.TRAIN_DOES_NOT_CALL: "Train does not call",
     Note.FEEDER_DOES_NOT_CALL: "Feeder does not call",
     Note.CARRIED_OUT: "Override carried out",
@@ -256,7 +256,7 @@ class Decisions:
                 "The passenger delay that the opposite choice would add across the network, with everyone rerouted. "
                 "For Wait if late, it is the average over the ways in which the delays may develop",
             ).keyed("saves"),
-            Column.coded("Note", note, {each: _NOTE_LABELS[each] for each in notes} | {None: ""}).keyed("note"),
+            Column.coded("Note", note, {each: NOTE_LABELS[each] for each in notes} | {None: ""}).keyed("note"),
         ]
         if (now := problem.scenario.now) is not None:
             columns.insert(

@@ -6,6 +6,8 @@ The advice counts on no spare vehicle. The rest of a train runs only if a train 
 from dataclasses import dataclass
 from enum import Enum, auto
 
+import numpy as np
+
 from dmdesk.analysis import words
 from dmdesk.analysis.blocked_line import (
     SHORT_WAIT,
@@ -16,13 +18,16 @@ from dmdesk.analysis.blocked_line import (
     stopped_train,
 )
 from dmdesk.analysis.entries import Entry, edited
+from dmdesk.common.progress import TaskControl
 from dmdesk.engine.plan import Plan, evaluate_like
 from dmdesk.engine.problem import Problem
+from dmdesk.methods.ordering.reordering import improved
 from dmdesk.model.arrays import NONE
 from dmdesk.model.clock import MINUTE
 from dmdesk.model.scenario import Cancellation, Delay
 from dmdesk.model.timetable import EventKind
 
+_SECONDS_TO_IMPROVE = 1
 _FOR_GETTING_OFF = 5
 """The minutes that ending short must save for each passenger whom it puts off the train."""
 REST_OF_THE_TRAIN = (
@@ -42,8 +47,6 @@ class Way(Enum):
 
 @dataclass(frozen=True, eq=False)
 class BlockageAdvice:
-    """Two plans with the same decisions otherwise."""
-
     waiting: Plan
     ending_short: Plan
 
@@ -65,11 +68,16 @@ def decided_together(plan: Plan, stopped: StoppedTrain) -> list[StoppedTrain]:
     return [stopped, *filter(None, [stopped_train(plan, stopped.blockage, stopped.partner)])]
 
 
-def weigh(plan: Plan, stopped: StoppedTrain) -> BlockageAdvice:
-    """One of the two is the plan itself. The train must be open to a decision."""
-    if stopped.ending:
-        return BlockageAdvice(going(plan, stopped, Way.WAIT), plan)
-    return BlockageAdvice(plan, going(plan, stopped, Way.END_SHORT))
+def weigh(plan: Plan, stopped: StoppedTrain, way: Way = Way.END_SHORT) -> BlockageAdvice:
+    """Waiting against ending short in this way, or in the way that the plan has. The train must be open to a decision.
+
+    The plan's other decisions suit what the train does now. So in both, those on the trains concerned are improved.
+    """
+    other = going(plan, stopped, Way.WAIT if stopped.ending else way)
+    concerned = np.zeros(len(plan.problem.instance.trains), np.bool_)
+    concerned[plan.problem.network.train[plan.time != other.time]] = True
+    present, other = (improved(each, concerned, TaskControl().within(_SECONDS_TO_IMPROVE)) for each in (plan, other))
+    return BlockageAdvice(other, present) if stopped.ending else BlockageAdvice(present, other)
 
 
 def why_wait(plan: Plan, stopped: StoppedTrain, saves: float) -> str:

@@ -108,9 +108,8 @@ def _find(plan: Plan) -> dict[TrainPair, Meeting]:
             is_first = instance.calls.train[override.train_call] == precedence.train
             if is_first or (precedence.crossing is not None and trains not in swapped):
                 demanded[trains] = override
-    for each in giving_way(plan, LEAST_WAIT_TO_CROSS):
-        if each.train != each.before and (each.crossing is not None or each.wait >= LEAST_WAIT_TO_FOLLOW):
-            found.setdefault(_pair(each), each)
+    for each in giving_way(plan, LEAST_WAIT_TO_CROSS, LEAST_WAIT_TO_FOLLOW):
+        found.setdefault(_pair(each), each)
     return {trains: Meeting(each, trains in swapped, demanded.get(trains)) for trains, each in found.items()}
 
 

@@ -88,15 +88,15 @@ def swaps(plan: Plan) -> list[Precedence]:
     return sorted(found, key=lambda each: (each.deadline, each.train, each.before))
 
 
-def giving_way(plan: Plan, least_wait: int = 1) -> list[Precedence]:
-    """Wherever a train stands and waits for another one to go first, be that a swap or not. By deadline."""
+def giving_way(plan: Plan, to_cross: int, to_follow: int) -> list[Precedence]:
+    """Wherever a train stands at least so many seconds for another one to go first, be that a swap or not."""
     order = plan.problem.train_order
     if order is None:
         return []
     times, (tail, head, duration, ahead, behind) = _node_times(plan), order.separations
-    binds = (
-        (head == behind) & (times.at[tail] + duration == times.at[head]) & (times.at - times.ready >= least_wait)[head]
-    )
+    forward, train = order.layout.rules.forward, order.layout.train
+    is_long = (times.at - times.may_enter)[head] >= np.where(forward[ahead] == forward[behind], to_follow, to_cross)
+    binds = (head == behind) & (times.at[tail] + duration == times.at[head]) & is_long & (train[ahead] != train[behind])
     pairs = zip(ahead[binds].tolist(), behind[binds].tolist(), strict=True)
     return sorted((times.precedence(pair, pair) for pair in pairs), key=lambda each: (each.deadline, each.train))
 
@@ -197,6 +197,8 @@ class _NodeTimes:
         self.at = order.node_times(plan.time)
         self.ready = order.ready_times(self.at)
         self.ready[: self.events] = np.where(plan.hold > 0, plan.time, self.ready[: self.events])
+        self.may_enter = order.when_open(self.ready)
+        """As `ready`, but not while the line is blocked."""
 
     def precedence(self, begin: tuple[int, int], end: tuple[int, int]) -> Precedence:
         """Of two trains over a stretch, from their nodes on its first section and on its last."""
@@ -212,8 +214,8 @@ class _NodeTimes:
             crossing=None,
             time=int(self.at[first]),
             follows=int(self.at[waiting]),
-            deadline=int(min(self.at[first], self.ready[waiting])),
-            wait=int(self.at[waiting] - self.ready[waiting]),
+            deadline=int(min(self.at[first], self.may_enter[waiting])),
+            wait=int(self.at[waiting] - self.may_enter[waiting]),
             is_open=bool(self.traffic.going_first(second, first)),
             override=lines.override(last, waiting),
             reverse=lines.override(second, first),

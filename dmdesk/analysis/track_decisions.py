@@ -1,6 +1,6 @@
 """The decisions about the track, as rows beside the connections: who goes first, and what a blocked line stops."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from enum import Enum, auto
 from typing import NamedTuple
@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dmdesk.analysis.blocked_line import StoppedTrain, stopped_trains
+from dmdesk.analysis.decisions import NOTE_LABELS, Note
 from dmdesk.analysis.ending_short import weigh, why_wait
 from dmdesk.analysis.listing import Column, Listing
 from dmdesk.analysis.local import is_my_track
@@ -48,22 +49,34 @@ class _Cells(NamedTuple):
     advice: TrackAdvice
     label: str
     saves: float
-    note: str
+    note: Note | None
+    remark: str
 
 
 class TrackDecisions:
     """One row per meeting and per stopped train. The ids are negative, so that none is taken for a connection."""
 
-    def __init__(self, plan: Plan, keep: Iterable[TrainPair] = (), mine: MyStations = EVERYWHERE) -> None:
-        """The meetings of the trains in `keep` are listed whatever they do."""
-        self.plan = plan
-        met = filter(None, (meeting_of(plan, trains) for trains in dict.fromkeys([*meetings(plan), *keep])))
+    def __init__(
+        self,
+        plan: Plan,
+        keep: Iterable[TrainPair] = (),
+        mine: MyStations = EVERYWHERE,
+        changed: Collection[TrainPair] = (),
+        solver_plan: Plan | None = None,
+    ) -> None:
+        """The meetings of the trains in `keep` are listed whatever they do, and so are those that have `changed`.
+
+        The note of an override says whether it goes against `solver_plan`.
+        """
+        self.plan, self._solver_plan = plan, solver_plan
+        met = filter(None, (meeting_of(plan, trains) for trains in dict.fromkeys([*meetings(plan), *keep, *changed])))
         rows: list[Meeting | StoppedTrain] = [*met, *stopped_trains(plan)]
         self.rows = sorted((row for row in rows if is_my_track(plan.problem.instance, row, mine)), key=_deadline)
         self.ids = -1 - ints(range(len(self.rows)))
         self.deadline = ints([_deadline(row) for row in self.rows])
         self.open = flags([(row.precedence if isinstance(row, Meeting) else row).is_open for row in self.rows])
         self.overridden = flags([bool(row.override if isinstance(row, Meeting) else row.ending) for row in self.rows])
+        self.changed = flags([isinstance(row, Meeting) and row.trains in changed for row in self.rows])
         self.waits = flags(
             [row.precedence.wait > 0 if isinstance(row, Meeting) else not row.ending for row in self.rows]
         )
@@ -105,7 +118,10 @@ class TrackDecisions:
         """With the keys of the list of connections. The train that goes first stands in the place of the feeder."""
         instance, now = self.plan.problem.instance, self.plan.problem.scenario.now
         cells = [self._cells(each, costs.get(each, np.nan)) for each in self.ids.tolist()]
-        station, awaited, train, wait, advice, label, saves, note = zip(*cells, strict=True) if cells else [()] * 8
+        station, awaited, train, wait, advice, label, saves, note, remark = list(zip(*cells, strict=True)) or [()] * 9
+        said = [
+            ", ".join(filter(None, [kind and NOTE_LABELS[kind], text])) for kind, text in zip(note, remark, strict=True)
+        ]
         rows, names = range(len(cells)), instance.trains.name
         columns = (
             Column.times("Decide by", self.deadline).keyed("deadline"),
@@ -116,26 +132,39 @@ class TrackDecisions:
             Column.minutes("Wait", wait).keyed("wait"),
             replace(Column.names("Advice", rows, label), codes=advice).keyed("advice"),
             Column.passenger_delays("Saves", saves).keyed("saves"),
-            Column.names("Note", rows, note).keyed("note"),
+            replace(Column.names("Note", rows, said), codes=note).keyed("note"),
         )
         return Listing(self.ids, columns)
 
     def _cells(self, row_id: int, cost: float) -> _Cells:
-        row, problem = self.row(row_id), self.plan.problem
-        if isinstance(row, Meeting):
-            first, label = row.precedence, row.label(problem.instance)
-            advice = TrackAdvice.SWAP if row.is_swap else TrackAdvice.PLANNED_ORDER
-            note = row.remark(problem.instance) if first.is_open else "Carried out"
-            if row.override:
-                advice, label = TrackAdvice.OVERRIDE, f"Override: {label}"
-            return _Cells(row.station, first.train, first.before, max(first.wait, 0), advice, label, cost, note)
-        advice, note = TrackAdvice.ENDS_SHORT if row.ending else TrackAdvice.BLOCKED, "Blocked line"
-        if not (row.ending or np.isnan(cost)):
-            ends = not why_wait(self.plan, row, -cost)
-            advice, cost = (TrackAdvice.END_SHORT, -cost) if ends else (TrackAdvice.WAIT_FOR_THE_LINE, cost)
-            note = "Not ordered yet" if ends else "Not worth ending short" if cost < 0 else note
-        wait = np.nan if row.ending else row.leaves - row.due
-        return _Cells(row.waits_at, NONE, row.train, wait, advice, _STOPPED_LABELS[advice], cost, note)
+        if isinstance(row := self.row(row_id), Meeting):
+            return self._meeting_cells(row, cost, self.changed[-1 - row_id])
+        return self._stopped_cells(row, cost)
+
+    def _meeting_cells(self, row: Meeting, cost: float, has_changed: bool) -> _Cells:
+        instance, first = self.plan.problem.instance, row.precedence
+        advice, label = TrackAdvice.SWAP if row.is_swap else TrackAdvice.PLANNED_ORDER, row.label(instance)
+        note, remark = Note.CHANGED if has_changed else None, row.remark(instance)
+        if row.override:
+            advice, label, note = TrackAdvice.OVERRIDE, f"Override: {label}", None
+            if own := self._solver_plan and meeting_of(self._solver_plan, row.trains):
+                note = Note.AS_ADVISED if own.label(instance) == row.label(instance) else Note.AGAINST_ADVICE
+        if not first.is_open:
+            note, remark = Note.CARRIED_OUT if row.override else Note.ALREADY_LEFT, ""
+        return _Cells(row.station, first.train, first.before, max(first.wait, 0), advice, label, cost, note, remark)
+
+    def _stopped_cells(self, row: StoppedTrain, cost: float) -> _Cells:
+        advice, note, remark = TrackAdvice.ENDS_SHORT if row.ending else TrackAdvice.BLOCKED, None, ""
+        station, wait = row.waits_at, np.nan if row.ending else row.leaves - row.due
+        is_weighed = not np.isnan(cost)
+        if is_weighed and row.ending:
+            note = Note.AGAINST_ADVICE if why_wait(self.plan, row, cost) else Note.AS_ADVISED
+        elif is_weighed and why_wait(self.plan, row, -cost):
+            advice, remark = TrackAdvice.WAIT_FOR_THE_LINE, "Not worth ending short" if cost < 0 else ""
+        elif is_weighed:
+            advice, remark, cost = TrackAdvice.END_SHORT, "Not ordered yet", -cost
+            station = row.decided_at(self.plan.problem.instance)
+        return _Cells(station, NONE, row.train, wait, advice, _STOPPED_LABELS[advice], cost, note, remark)
 
 
 def _deadline(row: Meeting | StoppedTrain) -> int:

@@ -7,9 +7,9 @@ import numpy as np
 
 from dmdesk.analysis import words
 from dmdesk.analysis.blockage_announcement import blockage_announcement
-from dmdesk.analysis.blocked_line import StoppedTrain, has_rest, stopped_train
+from dmdesk.analysis.blocked_line import StoppedTrain, has_no_headway, has_rest, stopped_train
 from dmdesk.analysis.causes import Cause, Causes
-from dmdesk.analysis.ending_short import Way, assumption, going, weigh, why_wait
+from dmdesk.analysis.ending_short import Way, assumption, weigh, why_wait
 from dmdesk.analysis.inspection import gains_by_destination
 from dmdesk.analysis.listing import Listing
 from dmdesk.analysis.meetings import Meeting, meeting_of
@@ -38,6 +38,8 @@ class TwoWays:
     causes: list[Cause] = field(default_factory=list)
     advice: str = ""
     """What a stopped train should do."""
+    leave_together: bool = False
+    """No headway parts the trains that wait for the line."""
 
 
 def inspect_meeting(plan: Plan, meeting: Meeting) -> TwoWays:
@@ -72,7 +74,7 @@ def inspect_meeting(plan: Plan, meeting: Meeting) -> TwoWays:
 
 def inspect_stopped(plan: Plan, stopped: StoppedTrain) -> TwoWays:
     instance, gap = plan.problem.instance, stopped.gap
-    title = _title(plan, instance.stations.name[stopped.waits_at], stopped.deadline, stopped.is_open)
+    title = _title(plan, instance.stations.name[stopped.decided_at(instance)], stopped.deadline, stopped.is_open)
     announcements = blockage_announcement(plan, stopped)
     if not (stopped.is_open and gap):
         why = "the line is open again" if gap else "it has left its last stop before the blockage"
@@ -85,7 +87,7 @@ def inspect_stopped(plan: Plan, stopped: StoppedTrain) -> TwoWays:
     advised = stopped_train(waiting if reason else short, stopped.blockage, stopped.train) or stopped
     notes = [assumption(plan, stopped, short)]
     if stopped.partner is None and not stopped.ending and has_rest(instance, gap):
-        saves = plan.total_delay - going(plan, stopped, Way.SPARE_VEHICLE).total_delay
+        saves = weigh(plan, stopped, Way.SPARE_VEHICLE).saves
         effect = f"would save {words.passenger_delay(saves)}" if saves >= words.NEGLIGIBLE else "would save nothing"
         notes.append(f"With a spare vehicle at {instance.station_name(gap.to_call)}, ending short {effect}.")
     return TwoWays(
@@ -96,6 +98,7 @@ def inspect_stopped(plan: Plan, stopped: StoppedTrain) -> TwoWays:
         notes=notes,
         announcements=announcements,
         advice=advised.sentence(instance),
+        leave_together=has_no_headway(plan, stopped.blockage),
     )
 
 

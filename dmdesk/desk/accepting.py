@@ -31,6 +31,7 @@ def accepted(store: Store, before: Snapshot, response: Response, area: MyStation
         store.set_working_plan(before.scenario_id, WorkingPlan.of(solution.plan, run.id))
     changed = changes.calls - before.overridden if before.run else frozenset()
     after = replace(after, run=run, changed_calls=changed, notes=before.notes + advice)
+    after = replace(after, changed_meetings=changes.reordered if before.run else frozenset())
     if own := response.own if before.problem.overrides else solution:
         after = replace(after, solver_plan=own.plan, solver_proved=own.status == Status.OPTIMAL, solver_outdated=False)
     return after, _outcome(solution, after, changes if before.run else None)

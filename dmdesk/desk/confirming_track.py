@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from dmdesk.common.phrases import counted
 from dmdesk.desk import library
 from dmdesk.model.arrays import Flags, StationId, flags, ints
 from dmdesk.model.instance import Instance
 from dmdesk.model.section_proposal import proposed_sections, with_sections
-from dmdesk.model.sections import Sections
+from dmdesk.model.sections import SINGLE, Sections
 from dmdesk.model.settings import Ordering
 from dmdesk.store import Store
 
@@ -21,7 +22,7 @@ class TrackDraft:
 
     def __init__(self, instance: Instance) -> None:
         proposal, passing = proposed_sections(instance), instance.stations.passing
-        self.instance, self.may_be_single = instance, proposal.may_be_single
+        self.instance, self.may_be_single, self._trains_meet = instance, proposal.may_be_single, proposal.trains_meet
         self.ends = np.column_stack([proposal.sections.from_station, proposal.sections.to_station])
         self.tracks, self.headway = proposal.sections.tracks.copy(), proposal.sections.headway.copy()
         self.confirmed: Flags = proposal.confirmed.copy()
@@ -36,6 +37,22 @@ class TrackDraft:
 
     def set_passing(self, stations: Sequence[StationId], passing: bool) -> None:
         self.passing[ints(stations)] = passing
+
+    def stations_within(self, rows: Sequence[int]) -> list[StationId]:
+        """Those on plain line between two of these tracks, and so neither an end of the stretch nor a junction."""
+        within = np.bincount(self.ends[ints(rows)].ravel(), minlength=len(self.passing))
+        anywhere = np.bincount(self.ends.ravel(), minlength=len(self.passing))
+        return np.flatnonzero((within == 2) & (anywhere == 2)).tolist()
+
+    @property
+    def summary(self) -> str:
+        single = self.confirmed & (self.tracks == SINGLE)
+        text = (
+            f"Confirmed: {self.confirmed.sum():,} of {counted(len(self.tracks), 'section')}. Single: {single.sum():,}."
+        )
+        if doubtful := int((single & self._trains_meet).sum()):
+            text += f" On {doubtful:,} of these, opposing trains meet in the timetable."
+        return text
 
     def result(self, free_order: bool) -> Instance:
         columns = (*self.ends.T, self.tracks, self.headway)

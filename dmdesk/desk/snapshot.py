@@ -11,6 +11,7 @@ from dmdesk.analysis import words
 from dmdesk.analysis.blocked_line import stopped_trains
 from dmdesk.analysis.changing import changing, make_draft
 from dmdesk.analysis.meetings import meetings, order_overrides, override_count
+from dmdesk.analysis.selection import TrainPair
 from dmdesk.desk.history import DeskState, Inputs
 from dmdesk.desk.told_plans import retold
 from dmdesk.engine.plan import Plan, evaluate_like, no_wait, on_one_network
@@ -65,6 +66,8 @@ class Snapshot:
     """Why no edit can start from it, if none can."""
     changed_calls: frozenset[CallPair] = frozenset()
     """The connections whose advice the last solve changed."""
+    changed_meetings: frozenset[TrainPair] = frozenset()
+    """The pairs of trains whose order it changed."""
     ready_when_given: Mapping[Override, int] = field(default_factory=dict)
     """For wait overrides: when the passengers were expected to be aboard, before any later edit."""
     log: tuple[LogEntry, ...] = ()
@@ -226,7 +229,13 @@ class Snapshot:
         overrides = sorted(inputs.overrides, key=lambda each: (each.train_call, each.feeder_call))
         ready = {each: self.ready_when_given.get(each, int(self.plan.ready[at])) for each, at in self._waits.items()}
         edited = replace(
-            self, solved=False, changed_calls=frozenset(), ready_when_given=ready, notices=(), revision=object()
+            self,
+            solved=False,
+            changed_calls=frozenset(),
+            changed_meetings=frozenset(),
+            ready_when_given=ready,
+            notices=(),
+            revision=object(),
         )
         decided = replace(self.plan, held=self._held_under(overrides))
         if self.solver_plan and order_overrides(self.problem) and not any(each.is_of_order for each in overrides):

@@ -24,6 +24,8 @@ class SectionProposal:
     """The instance lists it."""
     may_be_single: Flags
     """Opposing trains never meet there. That is also true of many double tracks."""
+    trains_meet: Flags
+    """Opposing trains do meet there."""
 
 
 def proposed_sections(instance: Instance) -> SectionProposal:
@@ -50,7 +52,7 @@ def proposed_sections(instance: Instance) -> SectionProposal:
         )
     sections = Sections(ints(railway.ends[:, 0]), ints(railway.ends[:, 1]), number, ints(headway))
     may_be_single = (meetings == 0) & (overtakings == 0) & (each_way >= _FEWEST_EACH_WAY) & ~confirmed
-    return SectionProposal(sections, confirmed, may_be_single)
+    return SectionProposal(sections, confirmed, may_be_single, meetings > 0)
 
 
 def with_sections(instance: Instance, sections: Sections | None, passing: Flags | None = None) -> Instance:

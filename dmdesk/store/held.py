@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from dmdesk.common.remembering import remembered
 from dmdesk.engine.limits import OrderLimits
 from dmdesk.engine.plan import Plan, evaluate
 from dmdesk.engine.problem import Problem
@@ -26,10 +27,11 @@ class Held:
     def __len__(self) -> int:
         return len(self.calls)
 
-    @classmethod
-    def of(cls, plan: Plan) -> "Held":
+    @staticmethod
+    @remembered
+    def of(plan: Plan) -> "Held":
         network, held = plan.problem.network, np.flatnonzero(plan.held)
-        return cls(
+        return Held(
             network.call[np.column_stack([network.feeder[held], network.departure[held]])],
             order_choices(plan.problem, plan.held),
             limits=np.column_stack(plan.limits),

@@ -1,8 +1,9 @@
 """The commands about the track: reversing an order of trains, blocking a line, and confirming sections."""
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
+from dmdesk.analysis.blocked_line import stopped_trains
 from dmdesk.analysis.selection import Selection
 from dmdesk.desk import track_edits
 from dmdesk.desk.confirming_track import TrackDraft, keep_track
@@ -19,6 +20,9 @@ _USUAL_BLOCKAGE = 30 * MINUTE
 
 
 class TrackCommands(QObject):
+    moving = Signal()
+    """The desk has been asked to open a copy of its scenario, on the track that was confirmed."""
+
     def __init__(self, hub: Hub, diagram: DiagramView, window: QWidget) -> None:
         super().__init__(hub)
         self._hub, self._diagram, self._window = hub, diagram, window
@@ -48,6 +52,7 @@ class TrackCommands(QObject):
 
         def keep(on_track: Instance) -> None:
             self._hub.change_library(lambda store: keep_track(store, snapshot.scenario_id, on_track))
+            self.moving.emit()
 
         def show(draft: TrackDraft) -> None:
             if len(draft.tracks):
@@ -84,8 +89,9 @@ class TrackCommands(QObject):
             ).open()
 
     def _block(self, blockage: Blockage, replaced: Blockage | None = None) -> None:
-        hub = self._hub
-        hub.edit(
-            lambda desk: track_edits.block_line(desk, blockage, replaced),
-            lambda: hub.select(Selection(blockage=blockage)),
-        )
+        def select_first_train() -> None:
+            stopped = stopped_trains(self._hub.snapshot.plan) if self._hub.snapshot else []
+            train = next((each.train for each in stopped if each.blockage == blockage and each.is_open), None)
+            self._hub.select(Selection(blockage=blockage, train=train))
+
+        self._hub.edit(lambda desk: track_edits.block_line(desk, blockage, replaced), select_first_train)

@@ -42,6 +42,7 @@ class DeskWindow(Workspace):
         self.alarm.clicked.connect(self.show_news)
         self.delays.first_at = lambda: hub.my_stations.numbers(hub.snapshot.instance.stations) if hub.snapshot else ()
         pictures.map.stations_picked.connect(self.stations.include)
+        self.track.moving.connect(self.live.clock.take_along)
         self.exports.written.connect(self.status.tell_written)
         deciding = [self.telling.tell, *self.commands.decide_actions, self.track.reverse]
         self.decisions.menu_actions = self.log.menu_actions = deciding

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from dmdesk.analysis.blocked_line import stopped_train
+from dmdesk.analysis.blocked_line import has_no_headway, stopped_train
 from dmdesk.analysis.ending_short import Way, assumption, going, way_taken, weigh, why_wait
 from dmdesk.engine.plan import evaluate
 from dmdesk.model.clock import clock
@@ -18,7 +18,7 @@ class Closed:
     """50 passengers ride SPR 1 all the way, and others board it beyond the blockage."""
 
     def __init__(self, trains, beyond=500, until="09:00", now=None):
-        railway = line(trains, [("P", "S", "07:50", 50), ("R", "S", "08:20", beyond)], {"Q R": 2})
+        railway = line(trains, [("P", "S", "07:50", 50), ("R", "S", "08:20", beyond)], {"Q R": (2, 120)})
         self.blockage = blockage(railway, "Q", "R", "08:05", until)
         self.railway = railway.disrupted(self.blockage)
         self.plan = evaluate(self.railway.problem)
@@ -61,6 +61,12 @@ def test_without_a_train_of_its_kind_from_the_other_side_no_spare_vehicle_is_cou
     spare = going(closed.plan, closed.up, Way.SPARE_VEHICLE)
     assert closed.plan.total_delay - spare.total_delay == 500 * 47 - 50 * (120 - 47)
     assert way_taken(spare, closed.stopped(spare)) == Way.SPARE_VEHICLE
+
+
+def test_the_desk_knows_when_no_headway_parts_the_waiting_trains():
+    closed = Closed(UP)
+    unknown = evaluate(replace(closed.railway, instance=replace(closed.railway.instance, sections=None)).problem)
+    assert [has_no_headway(each, closed.blockage) for each in (closed.plan, unknown)] == [False, True]
 
 
 def test_a_saving_too_small_to_put_passengers_off_the_train_is_no_reason_to_end_short():

@@ -21,7 +21,7 @@ from dmdesk.model.scenario import Blockage, Delay, Scenario
 from dmdesk.model.settings import Settings
 from dmdesk.model.timetable import EventKind
 from tests.railways import instance_of
-from tests.track.lines import branch, late, main_line, on_track, random_line
+from tests.track.lines import blockage, branch, late, main_line, on_track, random_line
 
 FREE = Settings(train_order="free", min_headway=180)
 
@@ -58,6 +58,13 @@ def test_an_express_is_drawn_standing_before_a_blockage_where_it_does_not_call()
     ((_, place, until, _),) = express[express[:, 1] == express[:, 3]]
     assert (place, until) == (geometry.track.blocked[0, 2], clock("08:45"))
     assert "at Q for the blocked line" in Causes(plan).chain(instance.network.arrival_of[1])[-1].text
+
+
+def test_trains_before_a_blockage_have_until_its_end_to_decide_who_goes_first():
+    railway = branch()
+    closed = blockage(railway, "Q", "R", "07:55", "08:45")
+    (meeting,) = meetings(evaluate(railway.disrupted(closed).problem)).values()
+    assert (meeting.precedence.deadline, meeting.precedence.wait) == (clock("08:45"), 13 * 60)
 
 
 def test_a_planned_meeting_on_single_track_is_marked_as_a_conflict():

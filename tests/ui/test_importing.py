@@ -82,6 +82,22 @@ def test_the_exercise_stays_labelled_when_it_is_edited_renamed_exported_and_open
     assert controller.snapshot.problem.scenario.name == "late" and "Invented delays" in controller.shell.windowTitle()
 
 
+def test_the_track_is_confirmed_from_the_summary_and_the_clock_runs_on(controller, dialog, monkeypatch):
+    monkeypatch.setattr(
+        clock, "wall_clock", lambda: dt.datetime(2024, 3, 7, 10, 10, tzinfo=ZoneInfo("America/New_York"))
+    )
+    preview(dialog)
+    controller.press("Return")
+    controller.answer("Confirm the track…")
+    imported = controller.snapshot.instance
+    assert controller.dialog.draft.instance is imported
+    for step in ("Pick all", "Double or four, as proposed", "Save the track"):
+        controller.answer(step)
+    on_track = controller.snapshot.instance
+    assert on_track.name == f"{imported.name}, with track" and set(on_track.sections.tracks.tolist()) == {2}
+    assert controller.window.live.clock.button.text() == "Now 10:10, running"
+
+
 def test_the_preview_follows_the_hours_the_modes_and_the_routes(controller, dialog):
     fields = dialog.fields
     controller.click(fields.modes[Mode.BUS])

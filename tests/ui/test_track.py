@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import openpyxl
 import pytest
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, QRect, Qt
 from PySide6.QtTest import QTest
 
 from dmdesk.analysis.ending_short import Way
 from dmdesk.desk import library
 from dmdesk.diagrams.picture import Hit, Thing
+from dmdesk.methods import NoWait
 from dmdesk.model.clock import clock
 from dmdesk.model.scenario import Blockage, Cancellation, Delay, Scenario
 from dmdesk.model.sections import SINGLE
@@ -27,8 +28,8 @@ GROUPS = [("P", "S", "07:40", 80), ("S", "P", "07:40", 120), ("R", "S", "08:10",
 SOUTH_IS_LATE = Scenario("Late", (Delay(4, EventKind.DEPARTURE, 30 * 60),), now=clock("07:45"))
 
 
-def open_branch(controller, scenario, single=True):
-    instance = replace(instance_of(TRAINS, GROUPS), settings={"train_order": "free"})
+def open_branch(controller, scenario, single=True, groups=GROUPS):
+    instance = replace(instance_of(TRAINS, groups), settings={"train_order": "free"})
     instance = on_track(instance, {"P Q": 1, "Q R": 1, "R S": 1}) if single else instance
     controller.hub.change_library(lambda store: library.add_instance(store, instance, [scenario]))
     controller.settle()
@@ -60,6 +61,7 @@ def test_a_moved_crossing_is_overridden_logged_reported_and_undone_like_a_hold(c
     assert overridden.total_delay - advised.total_delay == pytest.approx(saving) and saving > 0
     assert not conflicts_in(overridden)
     assert controller.cells(table, "Advice") == ["Override: Cross at Q"] and page.keep.isChecked()
+    assert controller.cells(table, "Note") == ["Against the advice, as planned"]
     assert controller.figure("overrides").startswith("+")
     controller.press("R")
     controller.type(controller.dialog.field, "Platform works")
@@ -78,6 +80,22 @@ def test_a_moved_crossing_is_overridden_logged_reported_and_undone_like_a_hold(c
     controller.click_row(window.log.table, 0)
     controller.press("S")
     assert not controller.snapshot.problem.overrides and (controller.snapshot.plan.time == advised.time).all()
+
+
+def test_a_crossing_that_a_solve_has_moved_is_marked_as_changed_and_compare_leads_to_it(controller):
+    a_little_late = replace(SOUTH_IS_LATE, delays=(Delay(4, EventKind.DEPARTURE, 11 * 60),))
+    open_branch(controller, a_little_late, groups=[("P", "S", "07:40", 500), ("S", "P", "07:40", 10)])
+    window = controller.window
+    controller.pick(window.toolbar.methods, NoWait.label)
+    controller.press("F5")
+    assert controller.cells(window.decisions.table, "Note") == ["Changed, as planned"]
+
+    controller.press("Ctrl+F5")
+    names = controller.cells(window.compare.figures, "Plan")
+    controller.click_row(window.compare.figures, names.index("Best"))
+    assert controller.cells(window.compare.differences, "Best") == ["Cross at R"]
+    controller.click_row(window.compare.differences, -1)
+    assert controller.hub.selection.meeting == (0, 1)
 
 
 def test_a_line_is_blocked_with_a_drag_and_a_train_is_ended_short(controller):
@@ -137,3 +155,26 @@ def test_only_confirmed_sections_become_single_track_and_the_stored_runs_stay(co
     assert after.problem.scenario == before.problem.scenario
     assert controller.cells(controller.window.decisions.table, "Advice") == ["Cross at R"]
     assert store.load_instance(before.instance_id).sections is None and store.runs(before.scenario_id) == runs
+
+
+def test_a_whole_way_is_picked_with_shift_and_a_click_or_with_a_box(controller):
+    open_branch(controller, SOUTH_IS_LATE, single=False)
+    controller.press("Ctrl+Alt+T")
+    dialog = controller.dialog
+    viewport, places = dialog.canvas.viewport(), [point_at(dialog.canvas, Thing.STATION, each) for each in range(4)]
+    controller.click(viewport, places[0])
+    QTest.mouseClick(viewport, LEFT, SHIFT, places[2])
+    assert dialog.picked.text() == "Picked: 2 sections and 1 station"
+    controller.answer("Single")
+    assert dialog.picked.text() == "Picked: Q"
+    controller.answer("No passing")
+
+    box = QRect(places[2], places[3]).normalized().adjusted(-15, -15, 15, 15)
+    QTest.mousePress(viewport, LEFT, SHIFT, box.topLeft())
+    QTest.mouseMove(viewport, box.bottomRight())
+    QTest.mouseRelease(viewport, LEFT, SHIFT, box.bottomRight())
+    assert dialog.picked.text() == "Picked: R \N{EN DASH} S"
+    controller.answer("Four")
+    controller.answer("Save the track")
+    assert controller.snapshot.instance.sections.tracks.tolist() == [1, 1, 4]
+    assert controller.snapshot.instance.stations.passing.tolist() == [True, False, True, True]

@@ -86,8 +86,9 @@ class Layout:
 
     def leaving(self, call: CallId, station: StationId) -> int:
         """The node at which the run that begins with a call leaves a station, or NONE."""
-        leader = self.instance.portions.leaves_as[[call]]
-        return int(self.find(leader, ints([station]), np.ones(1, np.bool_))[0])
+        (keys, order), key = self._names, pair_key(self.instance.portions.leaves_as[call], 2 * station + 1)
+        at = int(keys.searchsorted(key))
+        return int(order[at]) if at < len(keys) and keys[at] == key else NONE
 
     def compete(self, node: int, other: int) -> bool:
         """Whether one of two nodes must go before the other."""
@@ -103,7 +104,7 @@ class Layout:
         """The override that puts one node before another."""
         nodes, exit = self.nodes, self.rules.exit[first]
         towards = nodes.station[second if exit == NONE else exit]
-        other, call = nodes.call[[second, first]].tolist()
+        other, call = int(nodes.call[second]), int(nodes.call[first])
         return Override(other, call, Choice.FIRST, from_station=int(nodes.station[first]), to_station=int(towards))
 
     def shared_with(self, use: int, other: int) -> list[tuple[int, int]]:

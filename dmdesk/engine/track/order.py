@@ -123,6 +123,14 @@ class TrainOrder:
         np.maximum.at(ready, owners(running.first_activity), time[running.tail] + running.duration)
         return ready
 
+    def when_open(self, time: Ints) -> Ints:
+        """Times per node, put off to the end of a blockage where they fall into one."""
+        running, time = self.running, time.copy()
+        closures = zip(owners(running.first_closure), running.closed_from, running.closed_until, strict=True)
+        for node, start, end in closures:
+            time[node] = end if start <= time[node] < end else time[node]
+        return time
+
     @cached_property
     def reversed_pairs(self) -> Ints:
         """Rows of a node and one of another train that it goes before, though it was planned to follow it."""

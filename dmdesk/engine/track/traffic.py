@@ -81,9 +81,9 @@ class Traffic:
 
     def going_first(self, first: int, second: int) -> list[tuple[int, int]]:
         """The gates that put one node before another. There are none if the past has settled their order."""
-        rows = self.layout.shared_with(first, second)
-        rows = [row for row in rows if self.running.active[list(row)].all()]
-        return [] if self.entered[ints(rows)].any() else rows
+        active, entered = self.running.active, self.entered
+        rows = [(one, two) for one, two in self.layout.shared_with(first, second) if active[one] and active[two]]
+        return [] if any(entered[one] or entered[two] for one, two in rows) else rows
 
     def dispatch(
         self,

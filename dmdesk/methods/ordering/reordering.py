@@ -23,6 +23,13 @@ _LOOKS_GOOD = 0.5
 """Some passengers gain at least this share of what the others lose. Rerouting may make up the rest."""
 
 
+def improved(plan: Plan, trains: Flags, control: TaskControl) -> Plan:
+    """A plan after every single move of these trains that pays. Where the order is not free, the plan itself."""
+    if not (plan.problem.traffic and plan.problem.traffic.has_choices):
+        return plan
+    return Reordering(plan, plan.problem.settings.hold_cost, seed=0).descend(plan, control, trains)
+
+
 class Reordering:
     """It lowers a plan's objective, plus `swap_cost` for each pair of trains that does not run in planned order."""
 
@@ -41,12 +48,12 @@ class Reordering:
         """Whether each trial takes so long that only the order is searched, and only where a move looks good."""
         return self.moves.problem.network.event_count >= _MANY_EVENTS
 
-    def descend(self, plan: Plan, control: TaskControl) -> Plan:
-        """Make every single move that pays."""
+    def descend(self, plan: Plan, control: TaskControl, trains: Flags | None = None) -> Plan:
+        """Make every single move that pays, beginning with those of some `trains`."""
         if control.stopped:
             return plan
         start = self.moves.draft_of(plan)
-        draft = self._descend(start, control)
+        draft = self._descend(start, control, trains)
         return plan if draft is start else self.moves.plan_of(draft)
 
     def explore(self, plan: Plan, control: TaskControl, most_kicks: int | None = None) -> Plan:

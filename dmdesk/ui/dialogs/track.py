@@ -12,7 +12,7 @@ from dmdesk.common.phrases import counted, listed
 from dmdesk.desk.confirming_track import TrackDraft
 from dmdesk.diagrams.picture import Hit, Span, Thing
 from dmdesk.diagrams.track_map import TrackMap, TrackState
-from dmdesk.model.arrays import NONE
+from dmdesk.model.arrays import NONE, Ints
 from dmdesk.model.clock import HOUR, MINUTE, minutes
 from dmdesk.model.instance import Instance
 from dmdesk.model.sections import DOUBLE, QUADRUPLE, SINGLE
@@ -27,7 +27,7 @@ from dmdesk.ui.widgets import button, column, holder, label, row
 _TRACK_NAMES = {SINGLE: "Single", DOUBLE: "Double", QUADRUPLE: "Four"}
 _HOW = (
     "Click sections and stations to pick them. Shift+click picks the whole way from the last one, and Shift+drag all "
-    "in a box. A section that you do not confirm is never taken as single track."
+    "in a box. Scroll to zoom. A section that you do not confirm is never taken as single track."
 )
 _KEPT = "The library gets a new instance with copies of the scenarios. This one stays as it is, with its runs."
 _CLOSEST, _LEEWAY = (500.0, 500.0), 1.6
@@ -52,7 +52,10 @@ class TrackDialog(QDialog):
         self.free_order = QCheckBox("Let the solver choose who goes first")
         self.free_order.setChecked(True)
         counts = [button(name, partial(self._confirm, count)) for count, name in _TRACK_NAMES.items()]
-        as_proposed, set_headway = button("Confirm as shown", self._confirm), button("Set headway", self._set_headway)
+        as_proposed, set_headway = (
+            button("Double or four, as proposed", self._confirm),
+            button("Set headway", self._set_headway),
+        )
         self._for_sections = holder(
             column(label("Tracks", "section"), row(*counts), as_proposed, row(self.headway, set_headway))
         )
@@ -105,7 +108,7 @@ class TrackDialog(QDialog):
 
     def _pick_box(self, east: Span, south: Span) -> None:
         if self._map:
-            self.sections.update(self._map.within(east, south).tolist())
+            self._add_stretch(self._map.within(east, south))
             self._draw()
 
     def _click(self, hit: Hit | None) -> None:
@@ -114,12 +117,16 @@ class TrackDialog(QDialog):
         if self._last and QApplication.keyboardModifiers() & Qt.KeyboardModifier.ShiftModifier:
             railway = tracks(self.draft.instance)
             ways = (railway.path(start, end) for start in self._ends(self._last) for end in self._ends(hit))
-            self.sections.update(railway.along(max(ways, key=len)).tolist())
             self.stations.discard(self._last.id if self._last.thing == Thing.STATION else NONE)
+            self._add_stretch(railway.along(max(ways, key=len)))
         else:
             (self.sections if hit.thing == Thing.TRACK else self.stations).symmetric_difference_update([hit.id])
         self._last = hit
         self._draw()
+
+    def _add_stretch(self, sections: Ints) -> None:
+        self.sections.update(sections.tolist())
+        self.stations.update(self.draft.stations_within(sorted(self.sections)))
 
     def _ends(self, hit: Hit) -> list[int]:
         return self.draft.ends[hit.id].tolist() if hit.thing == Thing.TRACK else [hit.id]
@@ -142,7 +149,10 @@ class TrackDialog(QDialog):
         draft, rows = self.draft, sorted(self.sections)
         draft.confirm([each for each in rows if not draft.confirmed[each]], headway=minutes(self.headway.value()))
         draft.confirm(rows, count)
-        self._pick()
+        self.sections = set()
+        if count != SINGLE:  # on single track, the stations are the next question
+            self.stations = set()
+        self._draw()
 
     def _set_headway(self) -> None:
         self.draft.confirm(sorted(self.sections), headway=minutes(self.headway.value()))
@@ -176,8 +186,5 @@ class TrackDialog(QDialog):
         )
         self._for_sections.setEnabled(bool(self.sections))
         self._for_stations.setEnabled(bool(self.stations))
-        single = int((draft.confirmed & (draft.tracks == SINGLE)).sum())
-        self.total.setText(
-            f"Confirmed: {draft.confirmed.sum():,} of {counted(len(draft.tracks), 'section')}. Single: {single:,}."
-        )
+        self.total.setText(draft.summary)
         self.save.setEnabled(bool(draft.confirmed.any()))

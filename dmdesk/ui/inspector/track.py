@@ -20,8 +20,9 @@ from dmdesk.model.scenario import Blockage
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.inspector.order_card import OrderCard
 from dmdesk.ui.inspector.page import Card, InspectorPage, SideBySide, TableSection, TextSection
-from dmdesk.ui.widgets import button, column, holder, menu_text, row
+from dmdesk.ui.widgets import button, column, holder, label, menu_text, row
 
+_NO_HEADWAY = "No headway is known here, so the waiting trains all go on at once. Confirm the track to change that."
 _WAY_LABELS = {Way.WAIT: "Wait", Way.END_SHORT: "End short", Way.SPARE_VEHICLE: "Spare vehicle"}
 
 
@@ -105,8 +106,9 @@ class BlockagePage(InspectorPage):
         self.destinations = TableSection("Who gains and who loses by waiting")
         self.trains = TableSection("Trains that it stops", most_rows=8)
         self.change = button("Change the blockage…", lambda: self.change_wanted.emit(self.blockage))
+        self.no_headway = label(_NO_HEADWAY, "muted", wrap=True)
         self.add(self.card, self._choices, self.outcomes, self.assumed, self.announcements, self.change)
-        self.add(self.trains, self.destinations)
+        self.add(self.no_headway, self.trains, self.destinations)
         self.trains.table.picked.connect(lambda train: hub.select(Selection(blockage=self.blockage, train=train)))
 
     @staticmethod
@@ -142,6 +144,7 @@ class BlockagePage(InspectorPage):
         self.announcements.show_lines(ways.announcements)
         self.assumed.show_lines(ways.notes)
         self.change.setVisible(exists)
+        self.no_headway.setVisible(ways.leave_together)
         self.destinations.show_listing(ways.destinations)
         self.trains.show_listing(_stopped_listing(snapshot, blockage))
         self.trains.table.show_ids([stopped.train] if stopped else [], scroll=False)

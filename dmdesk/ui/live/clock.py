@@ -64,6 +64,17 @@ class Clock(QWidget):
         self.wall_action.setChecked(True)
         self._run_with_wall()
 
+    def take_along(self) -> None:
+        """Let a running clock run on in the scenario that is open once the desk has done what it was last asked."""
+        if (reading := self._reading) is not None:
+            running = self.wall_action if self.wall_action.isChecked() else self.run_action
+
+            def run_on() -> None:
+                self._run(True, reading)
+                running.setChecked(True)
+
+            self._hub.run(lambda _: None, run_on)
+
     def _follow(self) -> None:
         snapshot = self._hub.snapshot
         if self._reading and (not snapshot or snapshot.scenario_id != self._scenario_id):

@@ -227,7 +227,8 @@ class DecisionsPanel(ListPanel):
     def _take(self, snapshot: Snapshot, decisions: Decisions) -> None:
         plan, had_row = decisions.plan, self.selected_id() in self.table.selected_ids
         kept = [*logged_meetings(snapshot.instance, snapshot.log), *told_on_meetings(plan)]
-        track = TrackDecisions(plan, [*kept, *filter(None, [self.hub.selection.meeting])])
+        kept += filter(None, [self.hub.selection.meeting])
+        track = TrackDecisions(plan, kept, changed=snapshot.changed_meetings, solver_plan=snapshot.yardstick)
         marks = RowMarks(snapshot.changed, snapshot.yardstick, snapshot.advised, snapshot.grown)
         self._listed, self.agenda = snapshot, Agenda(decisions, track, marks, self.hub.my_stations)
         self._lingering = self.selected_id() if had_row else None
