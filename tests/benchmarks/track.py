@@ -13,6 +13,7 @@ import numpy as np
 
 from dmdesk.analysis import precedence
 from dmdesk.common.progress import TaskControl
+from dmdesk.engine.plan import evaluate
 from dmdesk.engine.problem import Problem
 from dmdesk.formats.instance.folder import read_instance
 from dmdesk.formats.lintim.reading import read_lintim
@@ -22,10 +23,10 @@ from dmdesk.formats.summary import ImportSummary
 from dmdesk.methods import Search, solve, warm_up
 from dmdesk.methods.ordering.headway_choices import ClassicalWeights, solve_with_choices
 from dmdesk.model.arrays import NONE
-from dmdesk.model.clock import HOUR, MINUTE
+from dmdesk.model.clock import HOUR, MINUTE, clock_text
 from dmdesk.model.scenario import Delay, Scenario
 from dmdesk.model.section_proposal import proposed_sections, with_sections
-from dmdesk.model.settings import Settings
+from dmdesk.model.settings import AS_ON_THE_RAILWAY, Settings
 from dmdesk.model.timetable import EventKind
 from tests.track.lines import conflicts_in, random_line
 
@@ -118,17 +119,21 @@ def day(stretch):
     """nl-day on its proposed sections, five minutes before a train leaves 30 minutes late."""
     instance = case("nl-day")
     instance = with_sections(instance, proposed_sections(instance).sections)
-    scenario = late_train(instance, 30)
-    scenario = replace(scenario, now=int(instance.calls.departure[scenario.delays[0].call]) - 5 * MINUTE)
-    Problem(instance, None, (), FREE)
-    began, used = time.perf_counter(), time.process_time()
-    problem = Problem(instance, scenario, (), FREE)
-    built = time.process_time() - used
-    plan = solve(problem, Search(time_limit=1.2 * stretch)).plan
-    print(
-        f"{time.perf_counter() - began:.2f} s, processor {time.process_time() - used:.2f} s, {built:.2f} s to build: "
-        f"{plan.total_delay:,.0f} with {len(precedence.swaps(plan))} swaps"
-    )
+    for name, settings in (("paper", FREE), ("railway", replace(FREE, **AS_ON_THE_RAILWAY))):
+        evaluate(Problem(instance, None, (), settings))
+        for rank in range(3):
+            scenario = late_train(instance, 30, rank)
+            scenario = replace(scenario, now=int(instance.calls.departure[scenario.delays[0].call]) - 5 * MINUTE)
+            began, used = time.perf_counter(), time.process_time()
+            problem = Problem(instance, scenario, (), settings)
+            built = time.process_time() - used
+            plan = solve(problem, Search(time_limit=1.2 * stretch)).plan
+            print(
+                f"{name}, {clock_text(scenario.now)}: {time.perf_counter() - began:.2f} s, "
+                f"processor {time.process_time() - used:.2f} s, {built:.2f} s to build: "
+                f"{plan.total_delay:,.0f} against {evaluate(problem).total_delay:,.0f} first come, first served",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

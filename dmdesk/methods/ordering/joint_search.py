@@ -21,6 +21,8 @@ from dmdesk.model.arrays import Flags
 _FOR_AN_ORDER, _FOR_CLEAR_TRACK, _FOR_HOLDS, _TO_FINISH = 0.25, 0.12, 0.1, 0.04
 _FOR_A_LARGE_ORDER, _FOR_THE_CENTRAL_FORECAST, _FOR_FUTURES = 0.7, 0.4, 0.2
 _ROUNDS_UNDER_A_WORK_LIMIT, _KICKS_UNDER_A_WORK_LIMIT = 2, 20
+_EVALUATIONS_TO_BEGIN = 10
+"""About what the search for holds takes before its first move."""
 _FEW_EVENTS = 500
 """Up to here `iterative` takes next to no time, and its plan is a further start."""
 
@@ -70,7 +72,8 @@ class JointSearch:
             self._offer(self.reordering.descend(self.plan, self._control))
         else:
             self._offer(self.reordering.descend(self.plan, self._part(_FOR_A_LARGE_ORDER)))
-            self._search_holds(1)
+            if self._control.seconds_left > _EVALUATIONS_TO_BEGIN * self.evaluation_seconds:
+                self._search_holds(1)
         return self.plan
 
     def _try_other_starts(self) -> None:

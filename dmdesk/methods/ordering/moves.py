@@ -81,8 +81,11 @@ class Moves:
 
     def urgent_first(self, draft: Draft, moves: Iterable[Move]) -> list[Move]:
         """With a clock, what is further ahead can wait for the next solve if time runs out."""
-        now, time = self.problem.scenario.now, draft.order.time
-        return list(moves) if now is None else sorted(moves, key=lambda each: bool(time[each.other] > now + _URGENT))
+        return sorted(moves, key=lambda each: not self.is_urgent(draft, each))
+
+    def is_urgent(self, draft: Draft, move: Move) -> bool:
+        now = self.problem.scenario.now
+        return now is not None and bool(draft.order.time[move.other] <= now + _URGENT)
 
     def every(self, draft: Draft) -> list[Move]:
         return self.promising(draft, True, 0)

@@ -45,7 +45,7 @@ class Reordering:
 
     @property
     def is_large(self) -> bool:
-        """Whether each trial takes so long that only the order is searched, and only where a move looks good."""
+        """Whether each trial takes so long that there is time for the best moves only."""
         return self.moves.problem.network.event_count >= _MANY_EVENTS
 
     def descend(self, plan: Plan, control: TaskControl, trains: Flags | None = None) -> Plan:
@@ -119,11 +119,12 @@ class Reordering:
         return draft
 
     def _worth_routing(self, draft: Draft, move: Move) -> Draft | None:
-        """The move made. On a large railway, only if it looks good to passengers who keep their routes."""
-        if not self.is_large:
-            return self.moves.made(draft, move)
-        if not (move.is_of_order and (other := self.moves.made(draft, move))):
+        """The move made. On a large railway, only an urgent hold, or an order that looks good on the present routes."""
+        if self.is_large and not (move.is_of_order or self.moves.is_urgent(draft, move)):
             return None
+        other = self.moves.made(draft, move)
+        if not (other and self.is_large and move.is_of_order):
+            return other
         ending = self._first.flows.ending_at
         saved = ending * (draft.order.time - other.order.time)[: len(ending)] / MINUTE
         gained = np.maximum(saved, 0).sum() + self.price(draft) - self.price(other)
