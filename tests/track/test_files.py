@@ -18,6 +18,7 @@ from dmdesk.formats.overrides import read_overrides, write_overrides
 from dmdesk.formats.scenario import read_scenario, write_scenario
 from dmdesk.methods import Search, solve
 from dmdesk.model.clock import clock
+from dmdesk.model.my_stations import EVERYWHERE
 from dmdesk.model.tracks import tracks
 from dmdesk.store import ScenarioArchive, Store, WorkingPlan
 from dmdesk.store.column_types import json_text
@@ -124,7 +125,8 @@ def test_the_store_and_a_hand_over_keep_the_order_and_the_log_its_overrides(tmp_
             assert store.overrides(scenario) == overrides
         log = tuple(store.override_log(scenario))
     archive = ScenarioArchive(railway.scenario, railway.settings, (run,), log, WorkingPlan(run.held))
-    handed = archive_of(checked_handover(json.loads(json_text(document_of(archive, instance))), instance), instance)
+    document = json.loads(json_text(document_of(archive, instance, EVERYWHERE)))
+    handed = archive_of(checked_handover(document, instance), instance)
     assert (len(run.held.order), len(handed.log)) == (1, 4)
     assert np.array_equal(handed.runs[0].solution(instance).plan.time, solution.plan.time)
     assert np.array_equal(handed.working.held.order, run.held.order)

@@ -12,14 +12,14 @@ from dmdesk.methods.best import Search
 from dmdesk.methods.bounds import SMALLEST_GAIN
 from dmdesk.methods.iterative import Iterative
 from dmdesk.methods.method import Decision, Status
-from dmdesk.methods.ordering.reordering import Reordering
+from dmdesk.methods.ordering.reordering import Reordering, is_large
 from dmdesk.methods.ordering.rescheduling import decide_by_frfs, first_rescheduled, on_clear_track, plan_of
 from dmdesk.methods.ordering.surprises import FEWEST_FUTURES, surest_order
 from dmdesk.model.arrays import Flags
 
 # Shares of the time.
 _FOR_AN_ORDER, _FOR_CLEAR_TRACK, _FOR_HOLDS, _TO_FINISH = 0.25, 0.12, 0.1, 0.04
-_FOR_A_LARGE_ORDER, _FOR_THE_CENTRAL_FORECAST, _FOR_FUTURES = 0.7, 0.4, 0.2
+_FOR_A_LARGE_ORDER, _FOR_THE_CENTRAL_FORECAST, _FOR_FUTURES = 0.7, 0.5, 0.15
 _ROUNDS_UNDER_A_WORK_LIMIT, _KICKS_UNDER_A_WORK_LIMIT = 2, 20
 _EVALUATIONS_TO_BEGIN = 10
 """About what the search for holds takes before its first move."""
@@ -65,7 +65,7 @@ class JointSearch:
             self._offer(evaluate(problem, start))
         if self._cost(self.plan) == 0:
             return self.plan
-        if not self.reordering.is_large:
+        if not is_large(problem):
             self._try_other_starts()
             self._take_turns()
         elif problem.is_uncertain:  # the orders to wait are searched afterwards
@@ -101,7 +101,7 @@ class JointSearch:
             part = self._part(_FOR_AN_ORDER)
             self._offer(self.reordering.explore(self.plan, part, None if timed else _KICKS_UNDER_A_WORK_LIMIT))
             if self._cost(self.plan) > before - SMALLEST_GAIN and not part.stopped:
-                if timed:
+                if timed and not self._problem.is_uncertain:
                     self._search_holds(1)
                 return
 

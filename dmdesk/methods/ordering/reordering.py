@@ -8,6 +8,7 @@ import numpy as np
 
 from dmdesk.common.progress import TaskControl
 from dmdesk.engine.plan import Plan
+from dmdesk.engine.problem import Problem
 from dmdesk.methods.bounds import SMALLEST_GAIN
 from dmdesk.methods.ordering.moves import Draft, Move, Moves
 from dmdesk.methods.ordering.rescoring import FullRescorer, Rescorer
@@ -23,6 +24,11 @@ _LOOKS_GOOD = 0.5
 """Some passengers gain at least this share of what the others lose. Rerouting may make up the rest."""
 
 
+def is_large(problem: Problem) -> bool:
+    """Whether each trial takes so long that there is time for the best moves only."""
+    return problem.network.event_count >= _MANY_EVENTS
+
+
 def improved(plan: Plan, trains: Flags, control: TaskControl) -> Plan:
     """A plan after every single move of these trains that pays. Where the order is not free, the plan itself."""
     if not (plan.problem.traffic and plan.problem.traffic.has_choices):
@@ -35,18 +41,14 @@ class Reordering:
 
     def __init__(self, plan: Plan, swap_cost: float, seed: int) -> None:
         self.moves, self.swap_cost, self._first = Moves(plan.problem), swap_cost, plan
+        self._is_large = is_large(plan.problem)
         self._losses: dict[Move, float] = {}
         """What each move would have cost when it was last tried."""
         self._random = np.random.default_rng(seed)
 
     @cached_property
     def rescorer(self) -> Rescorer | FullRescorer:
-        return FullRescorer(self._first) if self.is_large else Rescorer(self._first)
-
-    @property
-    def is_large(self) -> bool:
-        """Whether each trial takes so long that there is time for the best moves only."""
-        return self.moves.problem.network.event_count >= _MANY_EVENTS
+        return FullRescorer(self._first) if self._is_large else Rescorer(self._first)
 
     def descend(self, plan: Plan, control: TaskControl, trains: Flags | None = None) -> Plan:
         """Make every single move that pays, beginning with those of some `trains`."""
@@ -120,10 +122,10 @@ class Reordering:
 
     def _worth_routing(self, draft: Draft, move: Move) -> Draft | None:
         """The move made. On a large railway, only an urgent hold, or an order that looks good on the present routes."""
-        if self.is_large and not (move.is_of_order or self.moves.is_urgent(draft, move)):
+        if self._is_large and not (move.is_of_order or self.moves.is_urgent(draft, move)):
             return None
         other = self.moves.made(draft, move)
-        if not (other and self.is_large and move.is_of_order):
+        if not (other and self._is_large and move.is_of_order):
             return other
         ending = self._first.flows.ending_at
         saved = ending * (draft.order.time - other.order.time)[: len(ending)] / MINUTE
