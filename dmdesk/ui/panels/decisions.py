@@ -31,7 +31,7 @@ from dmdesk.ui.table_model import BROKEN, HELD, LOSS, PLAIN, SAFE, Look
 
 _NEW, _DUE = Look("very_late", "▲"), Look("very_late", pill=True)
 _STATE_LOOKS: dict[object, Look] = {
-    Telling.TO_TELL: Look("late_text", "☎", pill=True),
+    Telling.TO_TELL: Look("text", "☎"),
     **dict.fromkeys((Telling.TO_CHANGE, Telling.TO_RELEASE), Look("very_late", "☎", pill=True)),
     Telling.TOLD: Look("safe", "✓"),
     Telling.DONE: Look("muted", "✓"),
