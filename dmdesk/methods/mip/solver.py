@@ -15,12 +15,17 @@ from dmdesk.model.arrays import Floats, floats
 _SMALLEST_PART = 1000
 _INTEGRALITY_TOLERANCE = 1e-6
 # The start is good and the relaxation nearly integral, so HiGHS's own search for solutions only costs time.
-_NO_HEURISTICS = {
+_BRANCHING = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_find_analytic_centre": False,
+    # A few dozen nodes close the gap sooner than more rounds of cuts, strong branching or a restart.
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+    "mip_lp_age_limit": 0,
+    "mip_pool_age_limit": 0,
 }
 
 
@@ -61,7 +66,7 @@ def solve_matrix(
         start = better_start(relaxed)
     for position in fractional:
         columns, part = parts[position]
-        binaries, model = columns[: part.binaries], _load(part, part.binaries, **{**_NO_HEURISTICS, **options})
+        binaries, model = columns[: part.binaries], _load(part, part.binaries, **{**_BRANCHING, **options})
         model.setSolution(part.binaries, np.arange(part.binaries, dtype=np.int32), start[binaries])
         result = solve_integer(model, control, partial(note_bound, position))
         note_bound(position, result.bound)
