@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from dmdesk.engine.problem import Problem
 from dmdesk.engine.propagation import Deadlock, propagate
+from dmdesk.methods.mip.planned_order import in_planned_order
 from dmdesk.model.arrays import NONE, flags, ints
 from dmdesk.model.clock import clock_text
 from dmdesk.model.override import Choice, Override
@@ -76,7 +77,7 @@ def random_problem(
 
 def open_choices(problem):
     """The connections whose holding can ever move a train."""
-    network, forward = problem.network, problem.in_planned_order()
+    network, forward = problem.network, in_planned_order(problem)
     latest = propagate(forward.timing, forward.holdable)[0]
     matters = latest[network.feeder] + network.min_transfer > problem.no_wait_time[network.departure]
     return np.flatnonzero(matters & problem.holdable & ~problem.forced)

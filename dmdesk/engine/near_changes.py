@@ -10,7 +10,7 @@ import numpy as np
 from dmdesk.engine.graph import PassengerGraph
 from dmdesk.engine.jit import kernel
 from dmdesk.engine.queues import arrange, slot_from
-from dmdesk.model.arrays import NONE, IntRows, Ints, ints, offsets
+from dmdesk.model.arrays import NONE, IntRows, Ints, ints
 from dmdesk.model.clock import MINUTE
 from dmdesk.model.connections import neighbour
 from dmdesk.model.instance import Instance
@@ -65,7 +65,7 @@ class NearChanges:
         self._lookup = _Lookup(
             DENSE_REACH if dense else USUAL_REACH,
             -1 if dense or instance.connections is not None else int(instance.connection_window),
-            offsets(rules.from_point, rules.point_count),
+            rules.first_way,
             rules.to_point,
             rules.seconds,
             network.planned,

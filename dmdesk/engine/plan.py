@@ -124,13 +124,12 @@ class Plan:
     @cached_property
     def waited(self) -> Ints:
         """Per event: the seconds it had been held before the current time. `hold` is what comes on top of that."""
-        problem, activities = self.problem, self.problem.activities
+        problem = self.problem
         if not problem.scenario.past_holds:
             return np.zeros_like(self.time)
         free = problem.network.planned + problem.source_delay
         free = np.where(problem.past_hold > 0, free, self.unheld_time) if problem.traffic else free
-        np.maximum.at(free, activities.head, self.time[activities.tail] + activities.duration)
-        return np.maximum(self.unheld_time - free, 0)
+        return np.maximum(self.unheld_time - problem.activities.soonest(free, self.time), 0)
 
     @cached_property
     def deadline(self) -> Ints:

@@ -208,28 +208,6 @@ class Problem:
             problem.graph = self.graph._replace(need=ints(need))
         return problem
 
-    def in_planned_order(self) -> "Problem":
-        """A relaxation for the integer programs, in which every hold is for an earlier event and has no limit.
-
-        An override that is not of that kind keeps its train for as long as it does when nothing else is held.
-        So does a train that goes ahead of one that was planned before it.
-        """
-        network, timing = self.network, self.timing
-        backward = network.feeder > network.departure
-        awkward = np.flatnonzero(self.forced & (backward | (timing.leave_by < NEVER)))
-        problem, earliest = copy(self), timing.earliest.copy()
-        if self.traffic and (swapped := self.activities.tail > self.activities.head).any():
-            earliest[self.activities.head[swapped]] = self.no_wait_time[self.activities.head[swapped]]
-            problem.activities = ordering.only(self.activities, ~swapped)
-            timing = ordering.in_force(timing, problem.activities, earliest)
-        if len(awkward):
-            ready = propagate(self.timing, self.forced)[0][network.feeder[awkward]] + network.min_transfer[awkward]
-            np.maximum.at(earliest, network.departure[awkward], np.minimum(ready, timing.leave_by[awkward]))
-        problem.timing = with_connections(timing._replace(earliest=earliest), network)
-        problem.forced, problem.holdable = self.forced.copy(), self.holdable & ~backward
-        problem.forced[awkward] = False
-        return problem
-
     @property
     def is_uncertain(self) -> bool:
         """Whether orders must allow for surprises. On a day with nothing wrong there is nothing to order."""
@@ -307,9 +285,7 @@ class Problem:
             self.exists &= self.instance.planned_network.connections_between(network.feeder, network.departure) != NONE
         self.no_wait_ready = self.no_wait_time[network.feeder] + network.min_transfer
         if self.settings.max_hold is not None:
-            could_leave = network.planned + self.source_delay
-            activities = self.activities
-            np.maximum.at(could_leave, activities.head, self.no_wait_time[activities.tail] + activities.duration)
+            could_leave = self.activities.soonest(network.planned + self.source_delay, self.no_wait_time)
             left = np.maximum(self.settings.max_hold - np.maximum(self.no_wait_time - could_leave, 0), 0)
             self.timing = self.timing._replace(longest_hold=ints(left[network.departure]))
         self._timing_without_overrides = self.timing

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from dmdesk.engine.graph import NEVER, UNLISTED, ArcTable, PassengerGraph, Queues, arcs_onto, assemble
 from dmdesk.engine.jit import inner_kernel, kernel
-from dmdesk.model.arrays import NONE, EventId, Ints, bucket, ints, offsets, spread
+from dmdesk.model.arrays import NONE, EventId, Ints, bucket, ints, spread
 from dmdesk.model.network import EventNetwork
 from dmdesk.model.transfers import FORBIDDEN, ChangeRules
 
@@ -21,8 +21,8 @@ def build_actual_graph(network: EventNetwork, column_of_station: Ints, rules: Ch
     point, count = rules.point[network.call], rules.point_count
     queue_of = ints(np.where(network.next_arrival != NONE, point, NONE))
     first_member, members = bucket(queue_of, count)
-    arrivals, first_way = np.flatnonzero(~network.is_departure), offsets(rules.from_point, count)
-    owner, way = spread(first_way[point[arrivals]], first_way[point[arrivals] + 1])
+    arrivals = np.flatnonzero(~network.is_departure)
+    owner, way = rules.ways_from(network.call[arrivals])
     arrival = arrivals[owner]
 
     # A queue offers every train in it. An arrival that may not take one of them as soon gets an arc to each instead.

@@ -13,6 +13,7 @@ from dmdesk.methods.highs import solve_program
 from dmdesk.methods.mip.bound_tightening import tighten_upper_bounds
 from dmdesk.methods.mip.candidate_routes import CandidateRoutes
 from dmdesk.methods.mip.candidate_times import CandidateTimes, TooLarge, candidate_times
+from dmdesk.methods.mip.planned_order import in_planned_order
 from dmdesk.methods.mip.program import build_program
 from dmdesk.methods.mip.reduction import Reduction
 from dmdesk.methods.mip.solver import solve_matrix
@@ -25,7 +26,7 @@ _MOST_ENTRIES = 20_000_000
 
 def solve_classical(problem: Problem, penalty: Floats, control: TaskControl) -> tuple[Flags, bool]:
     """The connections to hold if missing one costs each group its `penalty` seconds, and whether that is proved."""
-    problem = problem.in_planned_order()
+    problem = in_planned_order(problem)
     group, connection = problem.baseline.routes.changes
     weight = penalty * problem.groups.passengers
     price = floats(np.bincount(connection, weight[group], problem.network.connection_count))

@@ -12,7 +12,7 @@ from dmdesk.engine.problem import Problem
 from dmdesk.methods.bounds import SMALLEST_GAIN
 from dmdesk.methods.method import Decision, Method, Parameter, Status, time_limit
 from dmdesk.methods.mip.candidate_times import TooLarge
-from dmdesk.methods.mip.reduction import runs_in_planned_order
+from dmdesk.methods.mip.planned_order import runs_in_planned_order
 from dmdesk.methods.search.annealing import Annealing
 from dmdesk.methods.search.cutting import ShortHolds, prove_by_cuts, with_every_change
 from dmdesk.methods.search.incumbent import Incumbent

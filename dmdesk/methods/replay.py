@@ -156,6 +156,4 @@ def _due(network: Network, news: Delay | Disruption) -> int:
 
 def _holds(problem: Problem, time: Ints) -> Ints:
     """How much later each event was than its delay and the events before it demanded."""
-    fixed, unheld = problem.activities, problem.timing.earliest.copy()
-    np.maximum.at(unheld, fixed.head, time[fixed.tail] + fixed.duration)
-    return time - unheld
+    return time - problem.activities.soonest(problem.timing.earliest, time)

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 from dmdesk.common.progress import TaskControl
 from dmdesk.engine.limits import NO_LIMITS
@@ -125,6 +125,7 @@ def _believed(decision: Decision, plan: Plan) -> tuple[Status, float | None, Map
     return Status.HEURISTIC if unproved else decision.status, bound, details
 
 
+@cache
 def warm_up() -> None:
     """On a first start, compile the kernels, so that this falls under no time limit."""
     compile_missing()

@@ -4,7 +4,7 @@ import numpy as np
 
 from dmdesk.common.errors import InputError
 from dmdesk.common.memory import memory_left
-from dmdesk.model.arrays import NONE, Flags, Ints, ints, offsets, spread
+from dmdesk.model.arrays import NONE, Flags, Ints, ints, spread
 from dmdesk.model.clock import HOUR, LATEST_TIME
 from dmdesk.model.portions import Portions
 from dmdesk.model.timetable import Calls, Connections, LinkKind, Links
@@ -51,8 +51,7 @@ def _within_window(
     changes: "ChangeFinder", rules: ChangeRules, calls: Calls, window: int
 ) -> tuple[Ints, Ints, np.ndarray, np.ndarray]:
     """Each feeder with each way to a point, and the stretch of `changes.departures` that it connects to there."""
-    first_way, point = offsets(rules.from_point, rules.point_count), rules.point[changes.feeders]
-    owner, way = spread(first_way[point], first_way[point + 1])
+    owner, way = rules.ways_from(changes.feeders)
     feeders = changes.feeders[owner]
     arrival = calls.arrival[feeders]
     return feeders, way, *changes.between(rules.to_point[way], arrival + rules.seconds[way], arrival + window)

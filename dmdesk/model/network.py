@@ -41,6 +41,12 @@ class Activities:
     def __len__(self) -> int:
         return len(self.tail)
 
+    def soonest(self, earliest: Ints, time: Ints) -> Ints:
+        """When each event could happen, from its `earliest` time on, after the events before it in a timetable."""
+        soonest = earliest.copy()
+        np.maximum.at(soonest, self.head, time[self.tail] + self.duration)
+        return soonest
+
 
 @dataclass(frozen=True, eq=False)
 class EventNetwork:

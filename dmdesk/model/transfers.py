@@ -95,6 +95,16 @@ class ChangeRules:
     def point_count(self) -> int:
         return len(self._point_keys)
 
+    @property
+    def first_way(self) -> Ints:
+        """Where each point's ways begin. A way is an allowed change from one point to another."""
+        return offsets(self.from_point, self.point_count)
+
+    def ways_from(self, calls: Ints) -> tuple[Ints, Ints]:
+        """Every way from each of these calls, as columns of positions in `calls` and of ways."""
+        first, point = self.first_way, self.point[calls]
+        return spread(first[point], first[point + 1])
+
     def stations_joined(self) -> tuple[Ints, Ints]:
         """The two stations of each allowed kind of change."""
         station, allowed = ints(self._point_keys >> 32), self.pair_seconds != FORBIDDEN

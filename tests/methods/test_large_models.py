@@ -14,6 +14,7 @@ from dmdesk.engine.routing import arrivals
 from dmdesk.methods import Exact, Search, Status, solve
 from dmdesk.methods.mip import candidate_routes
 from dmdesk.methods.mip.first_order import FirstOrderRelaxation
+from dmdesk.methods.mip.planned_order import in_planned_order
 from dmdesk.methods.mip.program import build_program
 from dmdesk.methods.mip.reduction import SizeLimits, reduce
 from dmdesk.methods.search.incumbent import Incumbent
@@ -42,7 +43,7 @@ def test_the_rough_relaxation_never_exceeds_the_optimum_and_leads_to_a_plan_clos
 @given(problems(overrides=True, disruptions=True, now=True, limits=True))
 def test_the_rough_bound_holds_from_the_first_round(problem):
     problem = problem.without_given_up_changes()
-    optimum, matrix = solve(problem, Exact()).plan.objective, program_of(problem.in_planned_order()).matrix
+    optimum, matrix = solve(problem, Exact()).plan.objective, program_of(in_planned_order(problem)).matrix
     relaxation = FirstOrderRelaxation(matrix)
     assert max(relaxation.improve() for _ in range(5)) <= optimum + 1e-4
 

@@ -51,13 +51,6 @@ class Reduction:
         return replace(self, constrained_from=constrained_from, relaxed=False, limits_holds=True)
 
 
-def runs_in_planned_order(problem: Problem) -> bool:
-    """Whether every time is an event's, and every fixed activity leads to a later event, as the reductions assume."""
-    timing, events = problem.timing, problem.network.event_count
-    head = np.repeat(np.arange(len(timing.planned)), np.diff(timing.first_activity))
-    return len(timing.planned) == events and bool((timing.tail < head).all())
-
-
 def reduce(
     problem: Problem,
     fixed: Flags,

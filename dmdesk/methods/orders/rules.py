@@ -28,8 +28,7 @@ def by_rule(problem: Problem, held: Flags, leave_by: Ints | None = None) -> Deci
     held = problem.obey(held)
     chosen, time = np.flatnonzero(held & ~problem.forced), timetable_with(problem, held)
     departure, ready = network.departure[chosen], time[network.feeder[chosen]] + network.min_transfer[chosen]
-    unheld, activities = timing.earliest.copy(), problem.activities
-    np.maximum.at(unheld, activities.head, time[activities.tail] + activities.duration)
+    unheld = problem.activities.soonest(timing.earliest, time)
     limit = (unheld[departure] + timing.longest_hold[chosen]) // MINUTE * MINUTE
     limit = np.minimum(limit, NEVER if leave_by is None else leave_by[chosen] // MINUTE * MINUTE)
     limits = np.full(network.connection_count, NEVER, np.int32)

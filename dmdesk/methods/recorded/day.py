@@ -107,10 +107,9 @@ class RecordedDay:
         earliest = ints(np.where(happened, running.time, np.maximum(truth.timing.earliest, now)))
         timing = orders.applied_to(with_connections(truth.timing._replace(earliest=earliest), network), network)
         time, _ = propagate(timing, np.ones(network.connection_count, np.bool_))
-        held_until, unheld, fixed = np.zeros_like(time), truth.timing.earliest.copy(), truth.activities
+        held_until = np.zeros_like(time)
         np.maximum.at(held_until, departure, np.minimum(time[feeder] + needed, leave_by))
-        np.maximum.at(unheld, fixed.head, time[fixed.tail] + fixed.duration)
-        return DayRun(time, unheld, held_until)
+        return DayRun(time, truth.activities.soonest(truth.timing.earliest, time), held_until)
 
     def plans(self, time: Ints, unheld_time: Ints) -> tuple[Plan, Plan]:
         """The day with these times, for informed passengers and for loyal ones."""

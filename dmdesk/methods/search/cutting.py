@@ -13,7 +13,7 @@ from dmdesk.methods.cuts.lazy_program import LazyProgram
 from dmdesk.methods.cuts.train_rows import TrainRows
 from dmdesk.methods.mip.candidate_times import TooLarge
 from dmdesk.methods.search.incumbent import Incumbent
-from dmdesk.model.arrays import Floats, bucket, ints, offsets, spread
+from dmdesk.model.arrays import Floats, bucket, ints, spread
 from dmdesk.model.clock import MINUTE
 
 _ROUNDINGS = (0.5, 0.01, 0.99)
@@ -25,11 +25,8 @@ def with_every_change(problem: Problem, most: int) -> Problem:
     network, rules = problem.network, problem.instance.change_rules
     point, arrivals = rules.point[network.call], ints(np.flatnonzero(~network.is_departure))
     departures = ints(np.flatnonzero(network.is_departure))
-    first_way, (first_leaving, leaving) = (
-        offsets(rules.from_point, rules.point_count),
-        bucket(point[departures], rules.point_count),
-    )
-    arrival, way = spread(first_way[point[arrivals]], first_way[point[arrivals] + 1])
+    first_leaving, leaving = bucket(point[departures], rules.point_count)
+    arrival, way = rules.ways_from(network.call[arrivals])
     first, stop = first_leaving[rules.to_point[way]], first_leaving[rules.to_point[way] + 1]
     if (stop - first).sum() > most:
         raise TooLarge

@@ -6,7 +6,7 @@ from functools import partial
 from dmdesk.common.progress import Progress, TaskControl
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.iterative import Iterative
-from dmdesk.methods.mip.reduction import runs_in_planned_order
+from dmdesk.methods.mip.planned_order import runs_in_planned_order
 from dmdesk.methods.search.annealing import Annealing
 from dmdesk.methods.search.descent import descend
 from dmdesk.methods.search.incumbent import Incumbent

@@ -13,8 +13,9 @@ from dmdesk.engine.propagation import propagate
 from dmdesk.engine.routing import arrivals
 from dmdesk.methods.bounds import PROOF_TOLERANCE
 from dmdesk.methods.mip.candidate_times import TooLarge
+from dmdesk.methods.mip.planned_order import in_planned_order, runs_in_planned_order
 from dmdesk.methods.mip.program import build_program
-from dmdesk.methods.mip.reduction import Reduction, SizeLimits, reduce, runs_in_planned_order
+from dmdesk.methods.mip.reduction import Reduction, SizeLimits, reduce
 from dmdesk.methods.mip.solver import solve_matrix
 from dmdesk.methods.search.incumbent import Incumbent
 from dmdesk.methods.search.needless_holds import drop_needless_holds
@@ -91,7 +92,7 @@ def first_bound(problem: Problem) -> float:
     """The bound (B1): the total delay if trains ran as early as they can, yet kept every connection they could."""
     if problem.graph.actual or not runs_in_planned_order(problem):
         return 0.0
-    problem = problem.in_planned_order()
+    problem = in_planned_order(problem)
     graph = problem.graph
     low, high = propagate(problem.timing, problem.forced)[0], propagate(problem.timing, problem.holdable)[0]
     need = ints((graph.need - (high - low)[graph.via]).clip(ALWAYS, NEVER))
