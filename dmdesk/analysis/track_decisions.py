@@ -1,8 +1,10 @@
 """The decisions about the track, as rows beside the connections: who goes first, and what a blocked line stops."""
 
+import math
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from enum import Enum, auto
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -93,7 +95,7 @@ class TrackDecisions:
     def id_of(self, selection: Selection) -> int | None:
         if selection.meeting is None and selection.blockage is None:
             return None
-        return next((each for each in self.ids.tolist() if self.selection(each) == selection), None)
+        return self._id_of.get(selection)
 
     def urgency(self, row_id: int) -> str:
         row = self.row(row_id)
@@ -136,12 +138,23 @@ class TrackDecisions:
         )
         return Listing(self.ids, columns)
 
-    def _cells(self, row_id: int, cost: float) -> _Cells:
-        if isinstance(row := self.row(row_id), Meeting):
-            return self._meeting_cells(row, cost, self.changed[-1 - row_id])
-        return self._stopped_cells(row, cost)
+    @cached_property
+    def _id_of(self) -> dict[Selection, int]:
+        return {self.selection(each): each for each in self.ids.tolist()}
 
-    def _meeting_cells(self, row: Meeting, cost: float, has_changed: bool) -> _Cells:
+    @cached_property
+    def _unpriced(self) -> dict[int, _Cells]:
+        """The cells of the meetings, which a list asks for again whenever a saving comes in."""
+        rows = zip(self.ids.tolist(), self.rows, self.changed, strict=True)
+        return {at: self._meeting_cells(row, changed) for at, row, changed in rows if isinstance(row, Meeting)}
+
+    def _cells(self, row_id: int, cost: float) -> _Cells:
+        row = self.row(row_id)
+        if isinstance(row, StoppedTrain):
+            return self._stopped_cells(row, cost)
+        return self._unpriced[row_id] if math.isnan(cost) else self._unpriced[row_id]._replace(saves=cost)
+
+    def _meeting_cells(self, row: Meeting, has_changed: bool) -> _Cells:
         instance, first = self.plan.problem.instance, row.precedence
         advice, label = TrackAdvice.SWAP if row.is_swap else TrackAdvice.PLANNED_ORDER, row.label(instance)
         note, remark = Note.CHANGED if has_changed else None, row.remark(instance)
@@ -151,12 +164,12 @@ class TrackDecisions:
                 note = Note.AS_ADVISED if own.label(instance) == row.label(instance) else Note.AGAINST_ADVICE
         if not first.is_open:
             note, remark = Note.CARRIED_OUT if row.override else Note.ALREADY_LEFT, ""
-        return _Cells(row.station, first.train, first.before, max(first.wait, 0), advice, label, cost, note, remark)
+        return _Cells(row.station, first.train, first.before, max(first.wait, 0), advice, label, np.nan, note, remark)
 
     def _stopped_cells(self, row: StoppedTrain, cost: float) -> _Cells:
         advice, note, remark = TrackAdvice.ENDS_SHORT if row.ending else TrackAdvice.BLOCKED, None, ""
         station, wait = row.waits_at, np.nan if row.ending else row.leaves - row.due
-        is_weighed = not np.isnan(cost)
+        is_weighed = not math.isnan(cost)
         if is_weighed and row.ending:
             note = Note.AGAINST_ADVICE if why_wait(self.plan, row, cost) else Note.AS_ADVISED
         elif is_weighed and why_wait(self.plan, row, -cost):

@@ -15,7 +15,7 @@ from dmdesk.engine.problem import Problem
 from dmdesk.engine.track.ordering import dispatched
 from dmdesk.methods.highs import solve_program
 from dmdesk.methods.ordering.rescheduling import on_clear_track
-from dmdesk.model.arrays import Floats, Ints, ints
+from dmdesk.model.arrays import Floats, Ints, ints, owners
 from dmdesk.model.clock import HOUR
 
 MOST_EVENTS = 3000
@@ -65,11 +65,7 @@ def solve_with_choices(problem: Problem, weights: ClassicalWeights, control: Tas
         program += unless(0, *activity)
     for a in z:
         program += unless(z[a], network.feeder[a], network.departure[a], network.min_transfer[a])
-    node, other, after_other = (
-        np.repeat(np.arange(len(x)), np.diff(rules.first_rival)),
-        rules.rival,
-        rules.rival_headway,
-    )
+    node, other, after_other = owners(rules.first_rival), rules.rival, rules.rival_headway
     reverse = np.lexsort((node, other))[np.argsort(np.lexsort((other, node)))]
     pairs = np.flatnonzero((node < other) & ~problem.cancelled[node] & ~problem.cancelled[other])
     while (result := solve_program(program, control)).values is not None:
