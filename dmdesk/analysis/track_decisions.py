@@ -17,6 +17,7 @@ from dmdesk.analysis.local import is_my_track
 from dmdesk.analysis.meetings import Meeting, meeting_of, meetings
 from dmdesk.analysis.precedence import other_outcome
 from dmdesk.analysis.selection import Selection, TrainPair
+from dmdesk.analysis.telling import NEEDS_A_CALL, meeting_telling
 from dmdesk.engine.plan import Plan
 from dmdesk.model.arrays import NONE, TrainId, flags, ints
 from dmdesk.model.clock import clock_text
@@ -157,7 +158,8 @@ class TrackDecisions:
     def _meeting_cells(self, row: Meeting, has_changed: bool) -> _Cells:
         instance, first = self.plan.problem.instance, row.precedence
         advice, label = TrackAdvice.SWAP if row.is_swap else TrackAdvice.PLANNED_ORDER, row.label(instance)
-        note, remark = Note.CHANGED if has_changed else None, row.remark(instance)
+        is_news = has_changed and meeting_telling(self.plan, row) not in NEEDS_A_CALL  # or it would be said twice
+        note, remark = Note.CHANGED if is_news else None, row.remark(instance)
         if row.override:
             advice, label, note = TrackAdvice.OVERRIDE, f"Override: {label}", None
             if own := self._solver_plan and meeting_of(self._solver_plan, row.trains):
