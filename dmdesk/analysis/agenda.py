@@ -14,7 +14,7 @@ from dmdesk.analysis.meetings import Meeting
 from dmdesk.analysis.orders import instruction, misses_limit, prospects
 from dmdesk.analysis.selection import Selection
 from dmdesk.analysis.stacking import stacked
-from dmdesk.analysis.telling import NEEDS_A_CALL, TELLING_LABELS, Telling, meeting_telling, telling
+from dmdesk.analysis.telling import NEEDS_A_CALL, TELLING_LABELS, Telling, meeting_telling, stopped_telling, telling
 from dmdesk.analysis.track_decisions import TrackDecisions
 from dmdesk.common.phrases import counted
 from dmdesk.engine.plan import Plan
@@ -72,8 +72,7 @@ class Agenda:
     Per row:
         state: a `Telling`.
         is_mine: it is at one of the controller's stations.
-        needs_action: somebody must be called, a train stands at a blocked line, or the controller's own Wait will
-            end before the passengers come.
+        needs_action: somebody must be called, or the controller's own Wait will end before the passengers come.
         is_minor: the connection simply breaks, with a handful of passengers.
     """
 
@@ -91,15 +90,16 @@ class Agenda:
         self.feeder_train: Ints = self._both(
             plan.problem.network.train[plan.problem.network.feeder[connections]], np.full(len(nowhere), NONE)
         )
-        on_track = [meeting_telling(plan, row) if isinstance(row, Meeting) else Telling.NOTHING for row in track.rows]
+        on_track = [
+            meeting_telling(plan, row) if isinstance(row, Meeting) else stopped_telling(plan, row) for row in track.rows
+        ]
         self.state: Ints = self._both(telling(plan, connections), ints(on_track))
         self.is_mine: Flags = self._both(
             my_events(plan, mine)[decisions.departure],
             flags([is_my_track(plan.problem.instance, row, mine) for row in track.rows]),
         )
-        stopped = flags([not isinstance(row, Meeting) for row in track.rows]) & track.open & ~track.overridden
         in_vain = decisions.open & decisions.overridden & misses_limit(plan, connections)
-        self.needs_action: Flags = np.isin(self.state, NEEDS_A_CALL) | self._both(in_vain, stopped)
+        self.needs_action: Flags = np.isin(self.state, NEEDS_A_CALL) | self._both(in_vain, nowhere)
         self._changed = np.isin(self.ids, [*marks.changed, *marks.grown, *track.ids[track.changed]])
         self._waiting = self._both((decisions.advice <= Advice.COVERED) | decisions.ordered, track.waits)
         self._broken = self._both(decisions.advice == Advice.DEPART, nowhere)

@@ -4,6 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
+from dmdesk.analysis.blocked_line import StoppedTrain
 from dmdesk.analysis.meetings import Meeting, trains_of
 from dmdesk.analysis.orders import prospects
 from dmdesk.analysis.selection import TrainPair
@@ -11,7 +12,7 @@ from dmdesk.engine.plan import Plan
 from dmdesk.methods.keeping import runs_in_order
 from dmdesk.methods.orders.outlook import stated_limit
 from dmdesk.model.arrays import NONE, ConnectionId, Ints, ints
-from dmdesk.model.instruction import Instruction
+from dmdesk.model.instruction import Instruction, LineWait
 from dmdesk.model.network import Network
 from dmdesk.model.override import Choice, Override
 
@@ -73,6 +74,20 @@ def meeting_telling(plan: Plan, meeting: Meeting) -> Telling:
         return Telling.TO_TELL if meeting.is_swap else Telling.NOTHING
     same = told.order == precedence.override if meeting.is_swap else runs_in_order(plan.problem, told.order)
     return Telling.TOLD if same else Telling.TO_CHANGE
+
+
+def stopped_telling(plan: Plan, stopped: StoppedTrain) -> Telling:
+    """The same for a train at a blocked line. It must be told again when the end of the blockage changes."""
+    if stopped.ending:
+        return Telling.NOTHING
+    if line_wait(plan, stopped) in plan.problem.scenario.line_waits:
+        return Telling.TOLD if stopped.leaves >= (plan.problem.scenario.now or 0) else Telling.DONE
+    return Telling.TO_TELL if stopped.is_open else Telling.NOTHING
+
+
+def line_wait(plan: Plan, stopped: StoppedTrain) -> LineWait:
+    blockage, calls = stopped.blockage, plan.problem.instance.calls_of(stopped.train)
+    return LineWait(calls[0], blockage.from_station, blockage.to_station, blockage.end)
 
 
 def told_on_connections(plan: Plan) -> dict[ConnectionId, Instruction]:

@@ -36,6 +36,7 @@ class TwoWays:
     notes: list[str] = field(default_factory=list)
     announcements: list[str] = field(default_factory=list)
     causes: list[Cause] = field(default_factory=list)
+    advises_ending: bool = False
     advice: str = ""
     """What a stopped train should do."""
     leave_together: bool = False
@@ -98,6 +99,7 @@ def inspect_stopped(plan: Plan, stopped: StoppedTrain) -> TwoWays:
         notes=notes,
         announcements=announcements,
         advice=advised.sentence(instance),
+        advises_ending=not reason,
         leave_together=has_no_headway(plan, stopped.blockage),
     )
 

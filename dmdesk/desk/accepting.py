@@ -17,9 +17,9 @@ from dmdesk.store import RunRecord, Store, WorkingPlan
 
 def accepted(store: Store, before: Snapshot, response: Response, area: MyStations) -> tuple[Snapshot, str]:
     """Store the runs and log the advice. Returns the snapshot to show, and a sentence for the controller."""
-    solution = settled(response.solution, before.problem.scenario.told)
+    solution = settled(response.solution, before.problem.scenario)
     changes, scenario = PlanChanges(response.request.snapshot.plan, solution.plan), solution.plan.problem.scenario
-    after = replace(before.with_told(scenario.told), plan=solution.plan, solved=True)
+    after = replace(before.with_told(scenario), plan=solution.plan, solved=True)
     advice = stamped(on_advice(after, area), store.user, scenario.now)
     with store.together():
         store.add_shift_notes(before.scenario_id, advice)

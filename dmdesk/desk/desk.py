@@ -243,7 +243,7 @@ class Desk:
         shown, working = self.snapshot, self._working
         if shown is None or working is None or not shown.stored:
             return ""
-        continued = loading.continued(shown).with_told(working.problem.scenario.told)
+        continued = loading.continued(shown).with_told(working.problem.scenario)
         if (inputs := continued.inputs.keeping_extra_trains(working.instance)) != continued.inputs:
             continued = continued.under(inputs)
         self.commit(continued, "continue from a stored run")

@@ -7,13 +7,15 @@ from typing import Any, Self
 from dmdesk.engine.problem import Problem
 from dmdesk.model.extra_trains import ExtraTrain
 from dmdesk.model.instance import Instance
-from dmdesk.model.instruction import Instruction
+from dmdesk.model.instruction import Instruction, LineWait
 from dmdesk.model.override import Override
 from dmdesk.model.scenario import Cancellation, ChangeCount, Delay, Disruption, PastWait, Platform, Scenario
 from dmdesk.model.settings import Settings
 from dmdesk.store import Held, Run, RunRecord
 
 STEPS_KEPT = 200
+TOLD_PARTS = frozenset({"told", "line_waits"})
+"""The fields of a scenario that say what trains have been told."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Inputs:
     past_waits: tuple[PastWait, ...]
     told: tuple[Instruction, ...]
     unconfirmed: tuple[Instruction, ...]
+    line_waits: tuple[LineWait, ...]
     settings: Settings
     overrides: frozenset[Override]
 
@@ -56,11 +59,11 @@ class Inputs:
 
     def same_problem(self, other: Self) -> bool:
         """Whether they differ at most in what has been told, which changes no figure."""
-        return self.differences(other) <= {"told"}
+        return self.differences(other) <= TOLD_PARTS
 
     def same_situation(self, other: Self) -> bool:
         """Whether they differ at most in that and in their overrides."""
-        return self.differences(other) <= {"told", "overrides"}
+        return self.differences(other) <= TOLD_PARTS | {"overrides"}
 
 
 def _parts(source: Scenario | Inputs) -> dict[str, Any]:

@@ -162,7 +162,13 @@ class Follower:
         known |= self._undoable
         delays = new.delays + tuple(each for each in present.delays if each not in known)
         disruptions = new.disruptions + tuple(each for each in present.disruptions if each not in known)
-        own = replace(new, counts=present.counts, told=present.told, unconfirmed=carried_out.unconfirmed)
+        own = replace(
+            new,
+            counts=present.counts,
+            told=present.told,
+            line_waits=present.line_waits,
+            unconfirmed=carried_out.unconfirmed,
+        )
         desk.set_scenario(replace(own, delays=delays, disruptions=disruptions), remarks=remarks)
         return live
 

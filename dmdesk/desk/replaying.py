@@ -13,7 +13,7 @@ from dmdesk.engine.plan import evaluate_like, no_wait
 from dmdesk.methods import Method
 from dmdesk.methods.replay import Foresight, ReplayStep, replay_steps
 from dmdesk.model.clock import clock_text
-from dmdesk.model.scenario import Delay
+from dmdesk.model.scenario import Delay, Scenario
 
 _LOCKED = "This is a replay, which only shows what the method would do. Stop it to change the plan."
 
@@ -38,7 +38,7 @@ class Scene(Snapshot):
 class Playback:
     def __init__(self, start: Snapshot, method: Method, foresight: Foresight) -> None:
         self.start, self._method, self._control = start, method, TaskControl()
-        self._steps = replay_steps(with_told(start.problem, ()), method, foresight, self._control)
+        self._steps = replay_steps(with_told(start.problem, Scenario()), method, foresight, self._control)
         self._last: Scene | None = None
 
     def stop(self) -> None:

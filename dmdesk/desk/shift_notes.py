@@ -12,6 +12,7 @@ from dmdesk.analysis.meetings import meetings
 from dmdesk.analysis.orders import instruction, prospects
 from dmdesk.analysis.selection import Selection
 from dmdesk.analysis.telling import Telling
+from dmdesk.desk.history import TOLD_PARTS
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.engine.plan import Plan
 from dmdesk.methods.orders.certain import whole_minute_from
@@ -20,7 +21,7 @@ from dmdesk.model.my_stations import MyStations
 from dmdesk.model.override import Choice, Override
 from dmdesk.store import NoteKind, ShiftNote
 
-LOGGED_PARTS = frozenset({"delays", "disruptions", "counts", "told"})
+LOGGED_PARTS = TOLD_PARTS | {"delays", "disruptions", "counts"}
 """The fields of `Inputs` whose undo gets a note."""
 MOST_NAMED = 3
 """An edit of more delays than this gets one line."""

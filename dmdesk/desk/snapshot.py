@@ -12,7 +12,7 @@ from dmdesk.analysis.blocked_line import stopped_trains
 from dmdesk.analysis.changing import changing, make_draft
 from dmdesk.analysis.meetings import meetings, order_overrides, override_count
 from dmdesk.analysis.selection import TrainPair
-from dmdesk.desk.history import DeskState, Inputs
+from dmdesk.desk.history import TOLD_PARTS, DeskState, Inputs
 from dmdesk.desk.told_plans import retold
 from dmdesk.engine.plan import Plan, evaluate_like, no_wait, on_one_network
 from dmdesk.engine.problem import Problem
@@ -21,9 +21,9 @@ from dmdesk.methods.solving import gap
 from dmdesk.model.arrays import NONE, ConnectionId, Flags, Floats, Ints, ints
 from dmdesk.model.clock import MINUTE
 from dmdesk.model.instance import Instance
-from dmdesk.model.instruction import Instruction
 from dmdesk.model.network import CallPair
 from dmdesk.model.override import Override
+from dmdesk.model.scenario import Scenario
 from dmdesk.store import Held, LogEntry, NoteKind, RunRecord, ShiftNote
 
 DRAFT_FROM_GROUPS = 100_000
@@ -217,14 +217,14 @@ class Snapshot:
         reached = (each for each in self.notes if each.kind == NoteKind.CARRIED_OUT)
         return {each.order: each.cost for each in reached if each.order and each.cost is not None}
 
-    def with_told(self, told: tuple[Instruction, ...]) -> Self:
-        """It keeps its revision, so that no solve starts or is dropped."""
-        return replace(self, plan=retold(self.plan, told), no_wait=retold(self.no_wait, told))
+    def with_told(self, source: Scenario) -> Self:
+        """With what trains have been told there. It keeps its revision, so that no solve starts or is dropped."""
+        return replace(self, plan=retold(self.plan, source), no_wait=retold(self.no_wait, source))
 
     def under(self, inputs: Inputs) -> Self:
         """The direct effect of an edit: every decision stays, as far as the overrides allow."""
-        if inputs.told != self.problem.scenario.told:
-            told = self.with_told(inputs.told)
+        if inputs.differences(self.inputs) & TOLD_PARTS:
+            told = self.with_told(inputs.scenario(""))
             return told if inputs.same_problem(self.inputs) else told.under(inputs)
         overrides = sorted(inputs.overrides, key=lambda each: (each.train_call, each.feeder_call))
         ready = {each: self.ready_when_given.get(each, int(self.plan.ready[at])) for each, at in self._waits.items()}

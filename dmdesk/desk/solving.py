@@ -41,7 +41,9 @@ def answer(request: Request, control: TaskControl) -> Response:
         start = min(solution.plan, snapshot.solver_plan or solution.plan, key=lambda plan: plan.total_delay)
         overridden = {each.subject for each in snapshot.problem.overrides}
         advised = tuple(each for each in snapshot.problem.scenario.told if each.order.subject not in overridden)
-        start = evaluate_like(with_told(snapshot.no_wait.problem, advised), start)
+        start = evaluate_like(
+            with_told(snapshot.no_wait.problem, replace(snapshot.problem.scenario, told=advised)), start
+        )
         own = solve(start.problem, method, control.within(quiet=True), start.held)
         own = None if control.cancelled else _marked(own)
     return Response(request, _marked(solution) if request.automatic else solution, own)

@@ -2,15 +2,19 @@
 
 from dataclasses import replace
 
+from dmdesk.analysis.blocked_line import stopped_train
 from dmdesk.analysis.instructions import read_out
 from dmdesk.analysis.meetings import trains_of
 from dmdesk.analysis.orders import limit_for_wait
+from dmdesk.analysis.telling import Telling, line_wait, stopped_telling
 from dmdesk.desk.desk import Desk
 from dmdesk.desk.shift_notes import Remark
 from dmdesk.desk.told_plans import with_told_limit
+from dmdesk.model.arrays import TrainId
 from dmdesk.model.instance import Instance
 from dmdesk.model.instruction import Instruction
 from dmdesk.model.override import Choice, Override
+from dmdesk.model.scenario import Blockage
 from dmdesk.store import NoteKind
 
 
@@ -29,12 +33,23 @@ def tell(desk: Desk, order: Override) -> str:
             order = replace(order, leave_by=limit_for_wait(before.plan, connection))
     about = _about(problem.instance, order)
     others = (each for each in problem.scenario.told if _about(problem.instance, each.order) != about)
-    after = before.with_told((*others, Instruction(order, problem.scenario.now)))
+    after = before.with_told(replace(problem.scenario, told=(*others, Instruction(order, problem.scenario.now))))
     said = read_out(after.plan, order)
     label = f"told {problem.instance.train_name(order.train_call)}"
     desk.commit(
         replace(after, plan=with_told_limit(after.plan, order)), label, remarks=[Remark(NoteKind.TOLD, said, order)]
     )
+    return f"Told: {said}."
+
+
+def tell_to_wait_for_the_line(desk: Desk, blockage: Blockage, train: TrainId) -> str:
+    before = desk.current
+    scenario, stopped = before.problem.scenario, stopped_train(before.plan, blockage, train)
+    if stopped is None or stopped_telling(before.plan, stopped) != Telling.TO_TELL:
+        return ""
+    after = before.with_told(replace(scenario, line_waits=(*scenario.line_waits, line_wait(before.plan, stopped))))
+    said = f"{stopped.sentence(before.instance)}, because the line is blocked"
+    desk.commit(after, f"told {before.instance.trains.name[train]}", remarks=[Remark(NoteKind.TOLD, said)])
     return f"Told: {said}."
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from dmdesk.model.arrays import CallId, StationId
 from dmdesk.model.override import Override
 
 
@@ -15,3 +16,13 @@ class Instruction:
     """On the railway's clock. None where the scenario had no current time."""
     superseded: bool = False
     """A solve has asked for something else. That call is due already, so later solves do not try to spare it."""
+
+
+@dataclass(frozen=True)
+class LineWait:
+    """A train has been told to wait for a blocked line, which was then expected to open at `until`."""
+
+    first_call: CallId
+    from_station: StationId
+    to_station: StationId
+    until: int

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 from dmdesk.model.arrays import CallId, StationId
 from dmdesk.model.extra_trains import ExtraTrain
-from dmdesk.model.instruction import Instruction
+from dmdesk.model.instruction import Instruction, LineWait
 from dmdesk.model.timetable import EventKind
 
 
@@ -126,3 +126,5 @@ class Scenario:
     """The last thing that trains have been told on each subject. It changes no figure, but methods try to keep it."""
     unconfirmed: tuple[Instruction, ...] = ()
     """The advised holds that nobody had told when the clock passed them, each with its deadline."""
+    line_waits: tuple[LineWait, ...] = ()
+    """They change no figure either: a train waits for a blocked line in any case."""

@@ -21,6 +21,8 @@ _FOLLOWS_ADVICE = "follows_advice"
 class TellCommands(QObject):
     next_wanted = Signal()
     """The selection needs nothing more."""
+    at_blockage = Signal()
+    """The advice for a train at a blocked line is accepted. Only the inspector knows what that advice is."""
 
     def __init__(self, hub: Hub, solver: Solver, preferences: Preferences) -> None:
         super().__init__(hub)
@@ -53,8 +55,10 @@ class TellCommands(QObject):
             if (hub.selected_calls or hub.selection) == meant:
                 self.next_wanted.emit()
 
-        if not (message and message.can_be_told):
-            hub.told.emit("Nothing to tell for what was selected." if hub.selection else "")
+        if hub.selection.blockage:
+            self.at_blockage.emit()
+        elif not (message and message.can_be_told):
+            hub.told.emit("There was nothing to tell.")
             move_on()
         elif message.state not in NEEDS_A_CALL and (self._solver.busy or not snapshot.advised):
             hub.told.emit("There is no advice on this yet. Wait for the solve.")

@@ -46,9 +46,11 @@ class DeskWindow(Workspace):
         self.exports.written.connect(self.status.tell_written)
         deciding = [self.telling.tell, *self.commands.decide_actions, self.track.reverse]
         self.decisions.menu_actions = self.log.menu_actions = deciding
-        for page in (self.inspector.connection, self.inspector.meeting):
+        for page in (self.inspector.connection, self.inspector.meeting, self.inspector.blockage):
             page.card.tell_wanted.connect(self.telling.tell.trigger)
-        self.telling.next_wanted.connect(self.decisions.select_most_urgent)
+        self.telling.next_wanted.connect(self.decisions.go_on)
+        self.telling.at_blockage.connect(lambda: self.inspector.blockage.accept_advice(self.decisions.go_on))
+        self.delays.reported.connect(lambda: self.decisions.go_on(after_solve=True))
         self.inspector.meeting.reason_wanted.connect(self.commands.reason.trigger)
         self.inspector.meeting.who_pays_wanted.connect(self.show_who_pays)
         self.inspector.blockage.change_wanted.connect(self.track.change_blockage)

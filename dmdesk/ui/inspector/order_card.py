@@ -35,6 +35,9 @@ class OrderCard(Card):
         elif told:
             source = f"✓ {told}"
         self.show_text(lead, more, source)
-        self.tell.setVisible(bool(message and message.can_be_told and snapshot.advised and not snapshot.stored))
+        self.offer(bool(message and message.can_be_told and snapshot.advised and not snapshot.stored), state)
+
+    def offer(self, can_be_told: bool, state: Telling) -> None:
+        self.tell.setVisible(can_be_told)
         self.tell.setProperty("urgent", state in NEEDS_A_CALL)
         self.tell.style().polish(self.tell)

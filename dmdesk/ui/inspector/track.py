@@ -1,5 +1,6 @@
 """The pages for two trains that want the same track, and for a blocked line with the trains that it stops."""
 
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import Signal
@@ -11,15 +12,18 @@ from dmdesk.analysis.ending_short import Way, way_taken
 from dmdesk.analysis.listing import Column, Listing
 from dmdesk.analysis.meetings import Meeting, meeting_of, order_overrides
 from dmdesk.analysis.selection import Selection
+from dmdesk.analysis.telling import Telling, stopped_telling
 from dmdesk.analysis.track_inspection import TwoWays, inspect_meeting, inspect_stopped
 from dmdesk.desk import track_edits
+from dmdesk.desk.desk import Desk
 from dmdesk.desk.logbook import given_by
 from dmdesk.desk.snapshot import Snapshot
+from dmdesk.desk.telling import tell_to_wait_for_the_line
 from dmdesk.model.arrays import ints
 from dmdesk.model.scenario import Blockage
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.inspector.order_card import OrderCard
-from dmdesk.ui.inspector.page import Card, InspectorPage, SideBySide, TableSection, TextSection
+from dmdesk.ui.inspector.page import InspectorPage, SideBySide, TableSection, TextSection
 from dmdesk.ui.widgets import button, column, holder, label, menu_text, row
 
 _NO_HEADWAY = "No headway is known here, so the waiting trains all go on at once. Confirm the track to change that."
@@ -98,7 +102,8 @@ class BlockagePage(InspectorPage):
         super().__init__(hub)
         self.blockage: Blockage | None = None
         self.stopped: StoppedTrain | None = None
-        self.card, self.outcomes = Card(), SideBySide()
+        self._advised: tuple[Snapshot, Way] | None = None
+        self.card, self.outcomes = OrderCard(), SideBySide()
         self.ways = {way: _choice(button(text, partial(self._decide, way))) for way, text in _WAY_LABELS.items()}
         self.ways[Way.SPARE_VEHICLE].setToolTip("End short, and run the rest with a vehicle that you have there")
         self._choices = holder(row(*self.ways.values()))
@@ -133,9 +138,12 @@ class BlockagePage(InspectorPage):
         )
         self.title.setText(ways.title)
         self.subtitle.setText(words.disruption(instance, blockage))
-        self.card.show_text(
-            ways.advice or (stopped.sentence(instance) if stopped else ""), ways.verdict, "Advice" * bool(ways.advice)
-        )
+        state = stopped_telling(snapshot.plan, stopped) if stopped else Telling.NOTHING
+        source = "✓ Told to wait" if state == Telling.TOLD else "Advice" * bool(ways.advice)
+        self.card.show_text(ways.advice or (stopped.sentence(instance) if stopped else ""), ways.verdict, source)
+        self.card.offer(state == Telling.TO_TELL and not snapshot.stored, state)
+        way = Way.END_SHORT if ways.advises_ending else Way.WAIT
+        self._advised = (snapshot, way) if state == Telling.TO_TELL else None
         for way, each in self.ways.items():
             each.setChecked(stopped is not None and way == way_taken(snapshot.plan, stopped))
         self._choices.setVisible(bool(stopped and stopped.is_open))
@@ -151,9 +159,27 @@ class BlockagePage(InspectorPage):
 
     def _decide(self, way: Way) -> None:
         self.ways[way].toggle()  # it shows what the desk has confirmed
-        if stopped := self.stopped:
-            self.hub.select(Selection(blockage=stopped.blockage, train=stopped.train))
-            self.hub.edit(lambda desk: track_edits.decide_stopped(desk, stopped.blockage, stopped.train, way))
+        self._order(way)
+
+    def accept_advice(self, then: Callable[[], object]) -> None:
+        """Only the advice that is shown, and only if it is for the plan on the desk."""
+        snapshot, stopped, selection = self.hub.snapshot, self.stopped, self.hub.selection
+        if not (self._advised and stopped and snapshot):
+            then()
+        elif self._advised[0].revision is snapshot.revision and selection.train in (None, stopped.train):
+            self._order(self._advised[1], then)
+
+    def _order(self, way: Way, then: Callable[[], object] | None = None) -> None:
+        if not (stopped := self.stopped):
+            return
+
+        def order(desk: Desk) -> str:
+            answer = track_edits.decide_stopped(desk, stopped.blockage, stopped.train, way)
+            told = tell_to_wait_for_the_line(desk, stopped.blockage, stopped.train) if way == Way.WAIT else ""
+            return answer if stopped.ending else told or answer
+
+        self.hub.select(Selection(blockage=stopped.blockage, train=stopped.train))
+        self.hub.edit(order, then)
 
 
 def _choice(made: QPushButton) -> QPushButton:

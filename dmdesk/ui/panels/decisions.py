@@ -79,6 +79,8 @@ class DecisionsPanel(ListPanel):
         """The scenario whose most urgent connection has been selected for the user."""
         self._lingering: int | None = None
         """The row that was selected when the plan changed. It stays whatever the filter says, so as not to vanish."""
+        self._going_on: tuple[object, bool] | None = None
+        """What was selected when `go_on` was asked for, and whether it waits for a solve."""
         self._left_waiting: set[Selection] = set()
         """Trains at a blocked line that the user has moved on from. They stay listed, and must not hold up the rest."""
         self._folds: Folds | None = None
@@ -170,6 +172,21 @@ class DecisionsPanel(ListPanel):
         if self.agenda:
             self.hub.told.emit(self.agenda.urgency(self.select_most_urgent(), self.table.ids))
 
+    def go_on(self, after_solve: bool = False) -> None:
+        """Select the next thing to do once the list is up to date, unless the user selects something first."""
+        self._going_on = self.hub.selected_calls or self.hub.selection, after_solve
+        self._go_on_if_ready()
+
+    def _go_on_if_ready(self) -> None:
+        if not (self._going_on and self.agenda and self._listed and self._listed is self.hub.snapshot):
+            return
+        selected, after_solve = self._going_on
+        if self._listed.solved or not after_solve:
+            self._going_on = None
+            is_still = selected == (self.hub.selected_calls or self.hub.selection)
+            if is_still and np.isin(self.agenda.ids[self.agenda.needs_action], self.table.ids).any():
+                self.select_most_urgent()
+
     def select_unseen(self) -> None:
         """Go to the first row with news, even if that takes another filter."""
         if unseen := self.watch.unseen:
@@ -238,6 +255,7 @@ class DecisionsPanel(ListPanel):
         self._list()
         self.show_count(f"{count:,}" if (count := self.agenda.rows(RowFilter.TO_DO).sum()) else "")
         self.caught_up(snapshot)
+        self._go_on_if_ready()
         self.marks_changed.emit()
         if has_news and not snapshot.stored:
             self.news.emit()

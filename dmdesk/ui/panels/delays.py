@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QAbstractItemView, QMenu, QToolButton
 
@@ -27,6 +27,8 @@ from dmdesk.ui.widgets import action, tool_button
 
 
 class DelaysPanel(ListPanel):
+    reported = Signal()
+
     def __init__(self, hub: Hub) -> None:
         empty = "Every train is on time. Report a delay (Ctrl+D), paste spreadsheet rows, or drop a delay file here."
         super().__init__(hub, "Delays", empty)
@@ -105,7 +107,7 @@ class DelaysPanel(ListPanel):
             dialog.open()
 
     def _take_report(self, report: Delay) -> None:
-        self.hub.edit(lambda desk: report_delay(desk, report))
+        self.hub.edit(lambda desk: report_delay(desk, report), self.reported.emit)
 
     def add(self, event: EventId | None = None) -> None:
         """Ask for a new entry of any kind, starting from this event or else from what is selected."""
