@@ -19,9 +19,15 @@ def save(widget: QWidget, name: str) -> None:
     Image.open(path).convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=1).save(path, optimize=True)
 
 
-def walk_through(controller: Controller) -> None:
+def enter(controller: Controller, keys: str, text: str) -> None:
+    controller.press(keys)
+    controller.type(controller.dialog.focusWidget(), text)
+    controller.press("Return")
+
+
+def override_and_compare(controller: Controller) -> None:
+    """In the scenario that the demo opens on."""
     window, shell = controller.window, controller.shell
-    window.hub.store.user = "controller"
     table = window.decisions.table  # the train that waits at Gouda, where the diagram has most to show
     controller.click_row(table, table.ids[controller.cells(table, "Train").index("SPR 6968")])
     save(shell, "desk")
@@ -32,17 +38,45 @@ def walk_through(controller: Controller) -> None:
     controller.click(page.who_pays)
     controller.press("Ctrl+2")
     save(shell, "override")
-    controller.press("Ctrl+F7")
-    controller.press("Ctrl+F5")
-    controller.press("F10")
+    for keys in ("Ctrl+F7", "Ctrl+F5", "F10", "F11"):
+        controller.press(keys)
     shell.resize(1366, 640)
-    controller.press("F11")
     save(window.compare, "compare")
+
+
+def work_the_shift(controller: Controller) -> None:
+    """The steps of the guide. It stops if they no longer do what the guide says."""
+    window, shell = controller.window, controller.shell
+    enter(controller, "Ctrl+N", "My shift")
+    enter(controller, "Ctrl+T", "19:40")
+    enter(controller, "Shift+M", "gouda, den haag centraal")
+    enter(controller, "Ctrl+D", "1768 9")
+    assert controller.cells(window.decisions.table, "Train") == ["SPR 5072"]
+    save(shell, "advice")
+    controller.press("T")
+    enter(controller, "Ctrl+D", "1768 14")
+    assert window.correction.text.text() == "Tell SPR 5072 to go."
+    save(shell, "release")
+    controller.press("T")
+    controller.press("Ctrl+Alt+B")
+    dialog = controller.dialog
+    for field, text in (
+        (dialog.here.lineEdit(), "Gouda"),
+        (dialog.there.lineEdit(), "Woerden"),
+        (dialog.end, "20 min"),
+    ):
+        controller.type(field, text)
+    controller.press("Return")
+    controller.press("T")
+    controller.press("Alt+5")
+    save(shell, "log")
 
 
 if __name__ == "__main__":
     application = QApplication(sys.argv)
-    with tempfile.TemporaryDirectory() as folder:
-        controller = Controller(Path(folder), theme="light")
-        walk_through(controller)
-        controller.quit()
+    for walk in (override_and_compare, work_the_shift):
+        with tempfile.TemporaryDirectory() as folder:
+            controller = Controller(Path(folder), theme="light")
+            controller.hub.store.user = "controller"
+            walk(controller)
+            controller.quit()

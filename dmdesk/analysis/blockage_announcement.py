@@ -37,9 +37,16 @@ def _what_it_does(plan: Plan, stopped: StoppedTrain) -> str:
     """Passengers need not hear which vehicle runs the rest, but when it leaves."""
     instance, ending = plan.problem.instance, stopped.ending
     if not ending:
-        return f"{stopped.sentence(instance)}."
+        station, leaves = instance.stations.name[stopped.waits_at], words.public_time(stopped.leaves)
+        return f"{words.capital(_aloud(plan, stopped))} waits at {station} until {leaves}."
     leaves = plan.time[plan.problem.network.departure_of[ending.to_call]]
     return f"{ending_text(instance, ending)}{f', at {words.public_time(leaves)}' * has_rest(instance, ending)}."
+
+
+def _aloud(plan: Plan, stopped: StoppedTrain) -> str:
+    """The train as it is named at its last stop before the blockage."""
+    call = stopped.gap.from_call if stopped.gap else plan.problem.instance.calls_of(stopped.train)[0]
+    return words.leaving(plan.problem, int(plan.problem.network.departure_of[call]))
 
 
 def _riding(plan: Plan, stopped: StoppedTrain) -> list[GroupId]:
@@ -64,7 +71,7 @@ def _next_step(plan: Plan, group: GroupId, stopped: StoppedTrain) -> str | None:
     instance, train = problem.instance, problem.network.train
     planned = {leg.board: leg.alight for leg in problem.baseline.routes.legs(group)}
     if any(train[leg.board] == stopped.train and planned.get(leg.board) == leg.alight for leg in legs):
-        return f"stay with {instance.trains.name[stopped.train]}"
+        return f"stay with {_aloud(plan, stopped)}"
     ahead = [leg.board for leg in legs if not problem.departed[leg.board]]
     board = next((each for each in ahead if each not in planned), ahead[0] if ahead else NONE)
     if board == NONE:

@@ -11,6 +11,7 @@ from dmdesk.analysis.alternatives import Alternatives
 from dmdesk.analysis.causes import Cause, Causes
 from dmdesk.analysis.listing import Column, Listing, connection_columns
 from dmdesk.analysis.orders import in_case, misses_limit, refuse_circle
+from dmdesk.analysis.telling import Telling, telling_of
 from dmdesk.common.phrases import listed
 from dmdesk.engine.plan import Plan, evaluate
 from dmdesk.engine.propagation import Deadlock
@@ -75,7 +76,9 @@ def inspect(plan: Plan, connection: ConnectionId) -> Inspection:
         depart,
         title=_title(plan, connection),
         subtitle=_subtitle(plan, connection),
-        verdict=refusal or _about_the_order(plan, connection) or _verdict(connection, wait, depart),
+        verdict=refusal
+        or _about_the_order(plan, connection)
+        or _verdict(connection, wait, depart) + _why_all_the_same(plan, connection, wait, depart),
         notes=_platforms(plan, connection) + _counts(plan, connection) + _notes(connection, wait, depart, by_departing),
         rows=[] if refusal else _rows(connection, wait, depart, int(by_waiting.sum()), int(by_departing.sum())),
         destinations=gains_by_destination(wait, depart, "if the train waits", "if it departs"),
@@ -133,6 +136,19 @@ def _verdict(connection: ConnectionId, wait: Plan, depart: Plan) -> str:
     if abs(saving) < words.NEGLIGIBLE:
         return "Waiting and departing give the same passenger delay."
     return f"{'Waiting' if saving > 0 else 'Departing'} saves {words.passenger_delay(abs(saving))} of passenger delay."
+
+
+def _why_all_the_same(plan: Plan, connection: ConnectionId, wait: Plan, depart: Plan) -> str:
+    """Where the advice is the worse of the two in the central forecast."""
+    problem = plan.problem
+    if connection in problem.choices or not problem.can_decide(connection) or not wait.wait_needed[connection]:
+        return ""
+    waits = bool(plan.held[connection])
+    if (wait.total_delay - depart.total_delay) * (1 if waits else -1) < words.NEGLIGIBLE:
+        return ""
+    if telling_of(plan, connection) == Telling.TOLD:
+        return " The order stays as it was told."
+    return " That is if all goes as forecast. The advice allows for surprises." * (waits and problem.is_uncertain)
 
 
 def _platforms(plan: Plan, connection: ConnectionId) -> list[str]:

@@ -10,7 +10,7 @@ from dmdesk.analysis.orders import limit_of, prospects
 from dmdesk.analysis.selection import Selection
 from dmdesk.analysis.telling import Telling, meeting_telling, telling, telling_of, told_on_connections, told_on_meetings
 from dmdesk.engine.plan import Plan
-from dmdesk.model.arrays import ConnectionId, ints
+from dmdesk.model.arrays import ConnectionId, StationId, ints
 from dmdesk.model.clock import clock_text
 from dmdesk.model.instruction import Instruction
 from dmdesk.model.override import Choice, Override
@@ -23,6 +23,7 @@ class Message:
     selection: Selection
     order: Override
     state: Telling
+    station: StationId
     deadline: int
     told: Instruction | None
     is_open: bool
@@ -94,12 +95,19 @@ def _on_connection(plan: Plan, connection: ConnectionId) -> Message:
     deadline = int(plan.deadline[problem.network.departure[connection]])
     is_open = state == Telling.TO_RELEASE or (problem.can_decide(connection) and (waits or not plan.usable[connection]))
     told = told_on_connections(plan).get(connection)
-    return Message(Selection(connection=connection), order, state, deadline, told, is_open)
+    station = int(problem.instance.calls.station[order.train_call])
+    return Message(Selection(connection=connection), order, state, station, deadline, told, is_open)
 
 
 def _on_meeting(plan: Plan, meeting: Meeting) -> Message:
     precedence, told = meeting.precedence, told_on_meetings(plan).get(meeting.trains)
     state = meeting_telling(plan, meeting)
     return Message(
-        Selection(meeting=meeting.trains), precedence.override, state, precedence.deadline, told, precedence.is_open
+        Selection(meeting=meeting.trains),
+        precedence.override,
+        state,
+        meeting.station,
+        precedence.deadline,
+        told,
+        precedence.is_open,
     )

@@ -106,7 +106,7 @@ def log_listing(lines: Sequence[LogLine], newest_first: bool = False) -> Listing
         Column.passenger_delays("Cost", costs, "Of an override, against the opposite choice", signed=True).keyed(
             "cost"
         ),
-        texts("User", [each.user for each in rows]).keyed("user"),
+        texts("User", [each.user for each in rows]).keyed("user").sparing(),
         Column.sentences("Computer's time", positions, computer_time).keyed("computer_time"),
     )
     return Listing(positions, columns)

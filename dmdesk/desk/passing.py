@@ -14,6 +14,7 @@ from dmdesk.desk.shift_notes import Remark
 from dmdesk.engine.plan import Plan, evaluate
 from dmdesk.methods.keeping import holding_as_told
 from dmdesk.model.arrays import ints
+from dmdesk.model.instance import Instance
 from dmdesk.model.instruction import Instruction
 from dmdesk.model.my_stations import MyStations
 from dmdesk.model.override import Choice, Override
@@ -46,17 +47,20 @@ def passing(plan: Plan, now: int, follows_advice: bool, area: MyStations) -> Pas
     earlier = (each for each in problem.scenario.unconfirmed if (each.time or 0) < now)
     unconfirmed = tuple({each.order.subject: each for each in (*earlier, *lapses)}.values())
     is_mine = area.include(problem.instance.stations, network.station[network.departure[ordered[missed]]])
-    remarks = [
-        Remark(
-            NoteKind.NOT_CONFIRMED, f"Advised, but not told: {words.in_short(problem.instance, each.order)}", each.order
-        )
-        for each, mine in zip(lapses, is_mine, strict=True)
-        if mine
-    ]
+    remarks = [_on_lapse(problem.instance, each) for each, mine in zip(lapses, is_mine, strict=True) if mine]
     if (lapsed := len(remarks)) > MOST_LAPSES_NAMED:
-        remarks = [Remark(NoteKind.NOT_CONFIRMED, f"Advised, but not told: {lapsed:,} holds")]
+        remarks = [Remark(NoteKind.NOT_CONFIRMED, f"{lapsed:,} advised holds were not carried out")]
     scenario = replace(actual.scenario_at(now), unconfirmed=unconfirmed)
     return Passing(scenario, remarks + _overrides_taking_effect(plan, now), lapsed)
+
+
+def _on_lapse(instance: Instance, lapse: Instruction) -> Remark:
+    (feeder, train), station = (
+        map(instance.train_name, lapse.order.calls),
+        instance.station_name(lapse.order.train_call),
+    )
+    text = f"{train} was to wait at {station} for {feeder}, but left at {words.public_time(lapse.time or 0)}"
+    return Remark(NoteKind.NOT_CONFIRMED, text, lapse.order)
 
 
 def _as_it_happens(plan: Plan, now: int, follows_advice: bool) -> Plan:

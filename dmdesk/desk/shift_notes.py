@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from dmdesk.analysis import words
 from dmdesk.analysis.entries import entries_of, sentence
-from dmdesk.analysis.instructions import Message, corrections, demand, message_for, read_out
+from dmdesk.analysis.instructions import Message, corrections, message_for, read_out
 from dmdesk.analysis.meetings import meetings
-from dmdesk.analysis.orders import instruction, prospects
+from dmdesk.analysis.orders import prospects
 from dmdesk.analysis.selection import Selection
-from dmdesk.analysis.telling import Telling
+from dmdesk.analysis.telling import TELLING_LABELS, Telling
 from dmdesk.desk.history import TOLD_PARTS
 from dmdesk.desk.snapshot import Snapshot
 from dmdesk.engine.plan import Plan
@@ -26,9 +26,8 @@ LOGGED_PARTS = TOLD_PARTS | {"delays", "disruptions", "counts"}
 MOST_NAMED = 3
 """An edit of more delays than this gets one line."""
 ADVICE_AHEAD = 30 * MINUTE
-"""Advice that is due later may still change many times. It is logged when it comes this close."""
-MOST_ADVICE = 20
-"""Where the scenario has no current time, the first so many are logged."""
+FIRST_ADVICE = 20
+"""The first so many orders are logged, and any other once it is due within `ADVICE_AHEAD`."""
 SETTLING = 5 * MINUTE
 """While only the clock or a feed moves, the advice on one subject is logged at most this often."""
 LEAST_CHANGE_OF_LIMIT = 3 * MINUTE
@@ -102,7 +101,9 @@ def _advised(snapshot: Snapshot, area: MyStations, logged: list[Override]) -> It
     due += [(each.precedence.deadline, each.station, Selection(meeting=each.trains)) for each in swaps]
     mine = area.include(stations, [station for _, station, _ in due])
     due = sorted((each for each, is_mine in zip(due, mine, strict=True) if is_mine), key=lambda each: each[:2])
-    due = due[:MOST_ADVICE] if now is None else [each for each in due if each[0] <= now + ADVICE_AHEAD]
+    due = due[:FIRST_ADVICE] + [
+        each for each in due[FIRST_ADVICE:] if now is not None and each[0] <= now + ADVICE_AHEAD
+    ]
     earlier = (network.connection_joining(each.calls) for each in logged if each.choice == Choice.WAIT)
     wanted = [
         *(each.selection for each in corrections(plan)),
@@ -132,5 +133,8 @@ def _advice_text(plan: Plan, message: Message) -> str:
     if connection is None:
         return read_out(plan, message.order)
     late = plan.lateness[plan.problem.network.feeder[connection]]
-    advice = instruction(plan, connection) + f" (feeder {words.how_late(late)})" * bool(late)
-    return f"{demand(plan, message)}. {advice}" if message.state in (Telling.TO_CHANGE, Telling.TO_RELEASE) else advice
+    has_limit = message.order.leave_by is not None and plan.usable[connection]
+    advice = words.in_short(plan.problem.instance, message.order) if has_limit else words.decision(plan, connection)
+    if message.state in (Telling.TO_CHANGE, Telling.TO_RELEASE):
+        advice = f"{TELLING_LABELS[message.state]}: {advice}"
+    return advice + f" (feeder {words.how_late(late)})" * bool(late)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from dmdesk.analysis import words
 from dmdesk.analysis.blocked_line import stopped_train
 from dmdesk.analysis.instructions import read_out
 from dmdesk.analysis.meetings import trains_of
@@ -34,10 +35,12 @@ def tell(desk: Desk, order: Override) -> str:
     about = _about(problem.instance, order)
     others = (each for each in problem.scenario.told if _about(problem.instance, each.order) != about)
     after = before.with_told(replace(problem.scenario, told=(*others, Instruction(order, problem.scenario.now))))
+    after = replace(after, changed_calls=after.changed_calls - {order.calls})
     said = read_out(after.plan, order)
+    logged = said if order.is_of_order else words.in_short(problem.instance, order)
     label = f"told {problem.instance.train_name(order.train_call)}"
     desk.commit(
-        replace(after, plan=with_told_limit(after.plan, order)), label, remarks=[Remark(NoteKind.TOLD, said, order)]
+        replace(after, plan=with_told_limit(after.plan, order)), label, remarks=[Remark(NoteKind.TOLD, logged, order)]
     )
     return f"Told: {said}."
 

@@ -6,6 +6,7 @@ from math import copysign
 
 import numpy as np
 
+from dmdesk.analysis import words
 from dmdesk.diagrams import style
 from dmdesk.diagrams.geometry import Geometry, Running
 from dmdesk.diagrams.labels import LabelSpace, along_line, around, shortened, square
@@ -171,6 +172,8 @@ class TrainDrawing:
         if strong or (self._visitor[index] and self._few_visitors):
             rings += [[(across, far * down) for across in (right, 0, -right)] for far in (1, 1.8, 2.8)]
         suffixes = [f" {'from' if inbound else 'to'} {place}"] + [""] * bool(strong or self._visitor[index])
+        if not inbound and not words.has_number(instance.train_name(end)):  # its name says where it goes
+            suffixes = [""]
         for sides, suffix in product(rings, suffixes):
             yield from around(self._label(event, running, suffix, strong, x, y), 2, sides)
 

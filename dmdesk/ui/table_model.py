@@ -134,7 +134,8 @@ class CellPainter(QStyledItemDelegate):
         if look.pill:
             area.translate(PADDING // 2, 0)
             width = min(metrics.horizontalAdvance(text), area.width()) + 12
-            _tint(painter, QRect(area.left() - 6, cell.top() + 3, width, cell.height() - 7), ink, 0.14)
+            left = area.right() + 7 - width if alignment(column) & Qt.AlignmentFlag.AlignRight else area.left() - 6
+            _tint(painter, QRect(left, cell.top() + 3, width, cell.height() - 7), ink, 0.14)
         if look.bar:
             width = max(round(look.bar * area.width()), 2)
             _tint(painter, QRect(area.left(), cell.top() + 4, width, cell.height() - 9), ink, 0.4)

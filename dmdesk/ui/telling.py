@@ -2,18 +2,19 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QToolButton
 
 from dmdesk.analysis.instructions import Message, corrections, demand, message_for
 from dmdesk.analysis.telling import NEEDS_A_CALL
+from dmdesk.analysis.words import public_time
 from dmdesk.desk.desk import Desk
 from dmdesk.desk.telling import tell
 from dmdesk.ui.banners import Banner
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.preferences import Preferences
 from dmdesk.ui.solver import Solver
-from dmdesk.ui.widgets import action, label
+from dmdesk.ui.widgets import Line, action
 
 _FOLLOWS_ADVICE = "follows_advice"
 
@@ -82,7 +83,7 @@ class CorrectionBanner(Banner):
     """It stays for as long as a train has been told something else than the plan now wants."""
 
     def __init__(self, hub: Hub, tell_selected: Callable[[], object]) -> None:
-        self.button, self.more = QToolButton(), label()
+        self.button, self.more = QToolButton(), Line(align=Qt.AlignmentFlag.AlignRight)
         super().__init__("", self.more, self.button)
         self.setProperty("urgent", True)
         self.text.setProperty("role", "strong")
@@ -119,7 +120,8 @@ class CorrectionBanner(Banner):
         if message and hub.snapshot:
             plan = hub.snapshot.plan
             self.text.show_text(f"{demand(plan, message)}.")
-            self.more.setText(f"and {len(messages) - 1} more" * (len(messages) > 1))
+            where = f"{plan.problem.instance.stations.name[message.station]}, {public_time(message.deadline)}"
+            self.more.show_text(where + f", and {len(messages) - 1} more" * (len(messages) > 1))
             self.button.setText("Mark as told (T)" if selected else "Show")
 
     def _act(self) -> None:

@@ -145,3 +145,13 @@ def test_a_delay_at_a_passed_stop_stays_as_far_as_the_new_figure_allows(railway)
     shrunk = told(later, "3071 3")
     assert "IC 3071 reaches Utrecht Centraal 5 min late" in delays(shrunk)
     assert shrunk.arrival(evaluate(shrunk.problem), "IC 3071", "AMF") == "17:33"
+
+
+def test_a_train_whose_whole_name_is_typed_comes_before_the_one_that_is_at_that_station_at_that_time():
+    trains = {
+        "IC 16:50 Ede": "Almelo 16:50, Baarn 17:10, Ede 17:30",
+        "IC 16:20 Goor": "Cuijk 16:20, Ede 16:50, Goor 17:20",
+    }
+    railway = Railway(instance_of(trains, [])).at("17:00")
+    assert understood(railway, "ic 16:50 ede 9") == "IC 16:50 Ede reaches Baarn 9 min late"
+    assert understood(railway, "ic ede 16:50 9").startswith("IC 16:20 Goor")

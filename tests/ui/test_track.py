@@ -116,7 +116,7 @@ def test_a_line_is_blocked_with_a_drag_and_a_train_is_ended_short(controller):
     assert "soon" in controller.dialog.error.text()
     controller.type(controller.dialog.end, "45 min")
     controller.press("Return")
-    assert "North waits at Q until 08:50" in page.announcements.text.text()
+    assert "North to S waits at Q until 08:50" in page.announcements.text.text()
     assert "For S: stay with North" in page.announcements.text.text()
     assert "so the rest is cancelled" in page.assumed.text.text()
     assert "With a spare vehicle at R" in page.assumed.text.text()

@@ -1,12 +1,13 @@
 """Finding the trains that a delay report can mean."""
 
+import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from dmdesk.analysis.delay_reports.phrase import Phrase, read_phrase
+from dmdesk.analysis.delay_reports.phrase import Phrase, plain, read_phrase
 from dmdesk.analysis.delay_reports.running import RunningTrains
 from dmdesk.analysis.delay_reports.vocabulary import Meaning, NamedPlace, PlaceRole, Vocabulary
 from dmdesk.model.arrays import NONE, EventId, Flags, Ints, StationId, TrainId, ints
@@ -51,10 +52,23 @@ class ReportMatcher:
         self.positions, self._plan, self._chosen = positions, plan, chosen
         self._instance, self._network = plan.problem.instance, plan.problem.network
         self._vocabulary = Vocabulary(self._instance)
+        self._by_name = {plain(name): train for train, name in enumerate(self._instance.trains.name)}
         coming = self.positions.ahead & np.isin(self._network.station, list(first_at))
         self._is_favoured = self._flags(self._network.train[coming].tolist())
 
     def offers(self, text: str) -> Offers:
+        """A train whose whole name is typed comes first, though `IC 16:50 Utrecht` may also be a stop and a time."""
+        found, typed = self._understood(text), plain(text).split()
+        names = (" ".join(typed[:length]) for length in range(len(typed), 2, -1))
+        if name := next((each for each in names if each in self._by_name), None):
+            train, rest = self._by_name[name], " ".join(typed)[len(name) :]
+            minutes = re.fullmatch(r"\s*\+?(\d{1,3})?(\s*min)?", rest)
+            if minutes and (event := self.positions.preset(train)) != NONE:
+                others = (each for each in found.trains if each.train != train)
+                return Offers((TrainOffer(train, event), *others), int(minutes[1]) * MINUTE if minutes[1] else None)
+        return found
+
+    def _understood(self, text: str) -> Offers:
         try:
             phrase = read_phrase(text)
             meaning = self._vocabulary.meaning(phrase.words)

@@ -34,7 +34,7 @@ from dmdesk.analysis.words.scenarios import (
     notices,
     scenario_summary,
 )
-from dmdesk.analysis.words.spoken import arriving, at_platform, capital, leaving, to_take, whole_train
+from dmdesk.analysis.words.spoken import arriving, at_platform, capital, has_number, leaving, to_take, whole_train
 from dmdesk.analysis.words.track import goes_first, why_order_is_closed
 from dmdesk.analysis.words.trains import (
     connection_name,
@@ -73,6 +73,7 @@ __all__ = [
     "event",
     "goes_first",
     "group_name",
+    "has_number",
     "headline",
     "how_late",
     "in_short",

@@ -57,6 +57,11 @@ def to_take(problem: Problem, departure: EventId, time: int, name_station: bool)
     return train + f" at {when}" * (not train.startswith(f"the {when} ")) + f" from {place}" * bool(place)
 
 
+def has_number(name: str) -> bool:
+    """If not, the name has the train's starting time and its destination."""
+    return not _WITHOUT_NUMBER.match(name)
+
+
 def capital(text: str) -> str:
     """Only the word `the` changes, because a train's own name must stay as it is."""
     return f"The {text[4:]}" if text.startswith("the ") else text

@@ -24,4 +24,4 @@ def log(tables: Tables) -> list[Flowable]:
     if len(lines) > MOST_LINES:
         explanation += f" These are the last {MOST_LINES} of {len(lines):,}. {IN_THE_WORKBOOK}"
     headings = ("Time", "Entry", "What", "User", "Computer's time")
-    return [*heading("Log", explanation), table(headings, rows, (36, 70, None, 50, 92))]
+    return [*heading("Log", explanation), table(headings, rows, (34, 66, None, 46, 88))]

@@ -39,12 +39,13 @@ def blocked_lines(tables: Tables) -> list[Flowable]:
     closed = " ".join(f"{words.disruption(tables.instance, each)}." for each in blockages(tables.plan.problem.scenario))
     explanation = f"{closed} Waiting is compared with ending short. {REST_OF_THE_TRAIN}"
     explanation += f" These are the first {MOST_STOPPED} trains. {IN_THE_WORKBOOK}" * (len(stopped) > MOST_STOPPED)
+    now = tables.plan.problem.scenario.now or 0  # once the line is open, passengers need no way round
     lines = [
         (
             deadline.text(at),
             [train.text(at), advice.text(at)],
             saves.text(at),
-            blockage_announcement(tables.plan, row)[1:],
+            blockage_announcement(tables.plan, row)[1 : 2 if row.blockage.end <= now else None],
         )
         for at, row in stopped[:MOST_STOPPED]
     ]

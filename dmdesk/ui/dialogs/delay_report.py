@@ -25,6 +25,7 @@ from dmdesk.model.scenario import Delay
 from dmdesk.ui.dialogs.form import FormDialog
 from dmdesk.ui.dialogs.messages import sentence
 from dmdesk.ui.guard import guarded
+from dmdesk.ui.screen import room_for
 from dmdesk.ui.widgets import Line, button, label
 
 _LIST_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
@@ -53,7 +54,7 @@ class DelayReportDialog(FormDialog):
 
     def __init__(self, parent: QWidget, finder: ReportMatcher, chosen: Callable[[Delay], object]) -> None:
         super().__init__(parent, "Report a delay", verb="Report")
-        self.setMinimumWidth(760)
+        self.setMinimumWidth(min(860, room_for(self).width()))
         self._finder, self._plan, self._chosen, self._offers = finder, finder.positions.plan, chosen, Offers()
         self._picked_train: int | None = None
         self._picked_stop: EventId | None = None

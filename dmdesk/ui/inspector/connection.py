@@ -169,4 +169,4 @@ def _source(snapshot: Snapshot, connection: ConnectionId, entry: LogEntry | None
         return ""
     if not snapshot.advised:
         return "Not solved yet"
-    return "Advice, changed by the last solve" if connection in snapshot.changed else "Advice"
+    return "New advice" if connection in snapshot.changed else "Advice"

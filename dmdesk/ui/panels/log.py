@@ -1,5 +1,7 @@
 """The Log: reports of delays, advice, what was told, and overrides, the newest first."""
 
+from dataclasses import replace
+
 from dmdesk.analysis.meetings import trains_of
 from dmdesk.analysis.selection import Selection
 from dmdesk.desk.logbook import LogLine, log_lines, log_listing
@@ -30,7 +32,10 @@ class LogPanel(ListPanel):
     def draw(self, snapshot: Snapshot | None) -> None:
         lines = log_lines(snapshot.instance, snapshot.log, snapshot.notes) if snapshot else []
         self._subjects = [_subject(snapshot, each) for each in lines] if snapshot else []
-        self.show_listing(log_listing(lines, newest_first=True) if snapshot else None)
+        listing = log_listing(lines, newest_first=True)
+        blank = {"reason": not any(each.reason for each in lines), "cost": all(each.cost is None for each in lines)}
+        columns = tuple(each for each in listing.columns if not blank.get(each.key))
+        self.show_listing(replace(listing, columns=columns) if snapshot else None)
 
     def pick(self, row_id: int) -> None:
         if isinstance(subject := self._subjects[row_id], Selection):
