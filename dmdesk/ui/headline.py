@@ -34,7 +34,7 @@ _AT_MY_STATIONS = {
 }
 _LEFT_OUT_FIRST = ("passenger_punctuality", "passengers_stranded", "passengers_missed")
 _GAP = 26
-_STATUS_WIDTH = 150
+_STATUS_WIDTH = 180
 
 
 class Tile(QWidget):

@@ -19,7 +19,7 @@ Export = Callable[[TaskControl], tuple[Listing, Ints]]
 """It runs in a worker, and gives a listing with the rows to write."""
 
 _ROWS_MEASURED, _STATES_MEASURED = 12, 20
-_WIDEST = 340
+_WIDEST = 620
 _UNFOLD_KEYS = {Qt.Key.Key_Right: True, Qt.Key.Key_Left: False}
 
 

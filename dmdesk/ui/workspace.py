@@ -61,7 +61,7 @@ class Workspace(QObject):
             self.views.addTab(view, view.title)
         self.views.addTab(self.compare, "Compare")
         self.views.addTab(self.study, "Study")
-        self.views.setMinimumHeight(185)  # less than Compare asks for, which a low screen cannot give
+        self.views.setMinimumHeight(170)  # less than Compare asks for, which a low screen cannot give
         self.decisions, self.passengers, self.delays = DecisionsPanel(hub), PassengersPanel(hub), DelaysPanel(hub)
         self.trains, self.log = TrainsPanel(hub), LogPanel(hub)
         self.lists = Lists([self.decisions, self.passengers, self.delays, self.trains, self.log])

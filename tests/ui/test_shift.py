@@ -126,6 +126,7 @@ def release_it_when_the_delay_grows(shift):
         assert shift.window.correction.text.text() == "Tell S 202 to go." and shift.window.correction.isVisible()
         shift.press("F5")
     shell, small = shift.controller.shell, (911, 470)  # 1366x768 at 150%
+    shift.press("F9")  # a desk that starts this small hides the library itself
     shell.resize(*small)
     shift.controller.settle()
     assert shell.size().toTuple() == small and not shift.window.correction.button.visibleRegion().isEmpty()
