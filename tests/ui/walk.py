@@ -51,7 +51,7 @@ class Walk:
 
     def decide(self):
         self.press("N", "N", "P", "U")
-        self.press("W", "D", "D", "W", "S")
+        self.press("W", "D", "D", "W", "S", "T", "T")
 
     def undo(self):
         self.press("Ctrl+Z", "Ctrl+Z", "Ctrl+Y")
@@ -147,6 +147,7 @@ class Walk:
         fresh = store.load_scenario(shown.scenario_id).plan(store.load_instance(shown.instance_id))
         assert shown.plan.figures == fresh.figures
         assert np.array_equal(shown.plan.time, fresh.time)
+        assert shown.problem.scenario == fresh.problem.scenario and shown.notes == store.shift_notes(shown.scenario_id)
         assert set(shown.problem.overrides) == set(fresh.problem.overrides)
         assert shown.no_wait.problem.network is shown.problem.network
         assert shown.no_wait.figures == no_wait(fresh.problem).figures
