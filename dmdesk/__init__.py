@@ -6,7 +6,7 @@ The names in `__all__` are the public Python interface, and keep working in ever
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["InputError", "read_instance", "solve"]
 
 

@@ -29,8 +29,7 @@ PINNED = ["--constraint", "constraints.txt"]
 
 
 def run(*command: str | Path) -> None:
-    own = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHONPATH", "NUMBA_"))}
-    if subprocess.call(command, cwd=ROOT, env=own):
+    if subprocess.call(command, cwd=ROOT):
         sys.exit(f"FAILED  {' '.join(map(str, command))}")
 
 
@@ -104,5 +103,8 @@ if __name__ == "__main__":
         sys.exit(__doc__)
     began, name = time.perf_counter(), f"{sys.argv[1]}-{sys.version_info.major}.{sys.version_info.minor}"
     with TemporaryDirectory() as scratch:
-        CHECKS[sys.argv[1]](Path(os.environ.get("DMDESK_SCRATCH") or scratch, name).absolute(), sys.argv[2:])
+        place = Path(os.environ.get("DMDESK_SCRATCH") or scratch, name).absolute()
+        os.environ.pop("PYTHONPATH", None)
+        os.environ["NUMBA_CACHE_DIR"] = str(Path(scratch, "kernels"))  # so that this environment's numba is tested
+        CHECKS[sys.argv[1]](place, sys.argv[2:])
     print(f"ok      {name}, in {time.perf_counter() - began:.0f} s")
