@@ -9,7 +9,7 @@ import numpy as np
 from dmdesk.common.errors import InputError
 from dmdesk.engine.graph import Timing
 from dmdesk.engine.jit import inner_kernel, kernel
-from dmdesk.model.arrays import ConnectionId, EventId, Flags, Ints, ints
+from dmdesk.model.arrays import NONE, ConnectionId, EventId, Flags, Ints, ints
 
 _MOST_PASSES = 200
 """Beyond one for each activity and hold that leads to an earlier event."""
@@ -40,19 +40,16 @@ def hold_within(timing: Timing, limit: Ints) -> Flags:
 
 def _circle(timing: Timing, held: Flags) -> Ints:
     """The holds in a circle of waiting events. One with a limit ends by itself, so those are looked at last."""
-    import networkx as nx  # slow to import, and few plans get here
-
-    heads = np.repeat(np.arange(len(timing.planned)), np.diff(timing.first_activity))
-    graph = nx.DiGraph(zip(timing.tail.tolist(), heads.tolist(), strict=True))
-    holds = np.flatnonzero(held)
-    limited = timing.leave_by[holds] < timing.leave_by.max(initial=0)
-    for connections in (holds[~limited], holds[limited]):
-        graph.add_edges_from((int(timing.feeder[c]), int(timing.departure[c]), {"hold": c}) for c in connections)
-        for part in nx.strongly_connected_components(graph):
-            if len(part) > 1:
-                arcs = [graph.edges[arc] for arc in nx.find_cycle(graph.subgraph(part))]
-                return ints([arc["hold"] for arc in arcs if arc])
-    return ints(holds[timing.feeder[holds] > timing.departure[holds]])
+    unlimited = timing.leave_by == timing.leave_by.max(initial=0)
+    for holds in (held & unlimited, held):
+        before, by_hold = np.zeros_like(timing.planned), np.empty_like(timing.planned)
+        _find_blockers(timing, holds, before, by_hold)
+        if (before != NONE).any():
+            event, path = int(np.argmax(before != NONE)), dict[int, int]()
+            while event not in path:
+                path[event], event = int(by_hold[event]), int(before[event])
+            return ints([each for each in list(path.values())[list(path).index(event) :] if each != NONE][::-1])
+    return ints(np.flatnonzero(held & (timing.feeder > timing.departure)))
 
 
 @inner_kernel
@@ -84,23 +81,54 @@ def held_time(timing: Timing, held: Flags, time: Ints, event: EventId, unheld: i
 @kernel
 def settle_times(timing: Timing, held: Flags, time: Ints, unheld: Ints) -> bool:
     """Solve (E1) and (E2) for every event. Returns whether the times came to rest."""
-    looks_ahead = 0
+    looks_ahead, first, last = 0, len(time), 0
     for event in range(len(time)):
         time[event] = timing.earliest[event]
         for activity in range(timing.first_activity[event], timing.first_activity[event + 1]):
-            looks_ahead += timing.tail[activity] > event
+            if timing.tail[activity] > event:
+                looks_ahead, first, last = looks_ahead + 1, min(first, event), max(last, timing.tail[activity])
     for connection in range(len(held)):
-        looks_ahead += held[connection] & (timing.feeder[connection] > timing.departure[connection])
-    for _ in range(_MOST_PASSES + looks_ahead):
-        changed = False
-        for event in range(len(time)):
-            unheld[event] = unheld_time(timing, time, event)
-            new = held_time(timing, held, time, event, unheld[event])
-            changed |= new != time[event]
-            time[event] = new
-        if not (looks_ahead and changed):
+        if held[connection] and timing.feeder[connection] > timing.departure[connection]:
+            looks_ahead += 1
+            first, last = min(first, timing.departure[connection]), max(last, timing.feeder[connection])
+    _pass_over(timing, held, time, unheld, 0, first)
+    for _ in range(_MOST_PASSES + looks_ahead):  # only these events can wait for later ones
+        if not _pass_over(timing, held, time, unheld, first, last + 1):
+            _pass_over(timing, held, time, unheld, max(first, last + 1), len(time))
             return True
     return False
+
+
+@kernel
+def _pass_over(timing: Timing, held: Flags, time: Ints, unheld: Ints, first: int, stop: int) -> bool:
+    """Apply (E1) and (E2) to a stretch of events, and return whether any time changed."""
+    changed = False
+    for event in range(first, stop):
+        unheld[event] = unheld_time(timing, time, event)
+        new = held_time(timing, held, time, event, unheld[event])
+        changed |= new != time[event]
+        time[event] = new
+    return changed
+
+
+@kernel
+def _find_blockers(timing: Timing, held: Flags, before: Ints, by_hold: Ints) -> None:
+    """For each event in or behind a circle, note another that it waits for, and the hold if any. Others get NONE."""
+    changed = True
+    while changed:
+        changed = False
+        for event in range(len(before)):
+            if before[event] == NONE:
+                continue
+            blocker = by_hold[event] = NONE
+            for connection in range(timing.first_connection[event], timing.first_connection[event + 1]):
+                if held[connection] and before[timing.feeder[connection]] != NONE:
+                    blocker, by_hold[event] = timing.feeder[connection], connection
+            for activity in range(timing.first_activity[event], timing.first_activity[event + 1]):
+                if before[timing.tail[activity]] != NONE:
+                    blocker, by_hold[event] = timing.tail[activity], NONE
+            before[event] = blocker
+            changed |= blocker == NONE
 
 
 @kernel

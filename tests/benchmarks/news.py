@@ -2,60 +2,62 @@
 
     python tests/benchmarks/news.py CASES/nl-day
 
-It uses only the public interface, so with another release on `PYTHONPATH` it measures that release.
+The times cover building the problem and solving it. With release 0.1.0 on `PYTHONPATH`, it measures that release.
 """
 
 import argparse
-import csv
-import statistics
 import time
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 import dmdesk
+from dmdesk import methods
+from dmdesk.engine.plan import evaluate
+from dmdesk.engine.problem import Problem
+from dmdesk.formats.scenario import read_scenario
+from dmdesk.model import settings
+from dmdesk.model.scenario import Delay, Scenario
+from dmdesk.model.timetable import EventKind
 
-NOW = "17:00"
-AS_AN_IMPORT = {
-    "routing": "actual",
-    "overnight": 300,
-    "forecast": "typical",
-    "hold_cost": 20,
-    "max_hold": 30,
-    "train_order": "free",
-}
-
-
-def rows_of(file):
-    with file.open(encoding="utf-8-sig", newline="") as table:
-        return list(csv.DictReader(table))
+MINUTE = 60
+NOW = 17 * 60 * MINUTE
 
 
-def delays_around_now(folder):
+def delays_around_now(day, folder):
     """Those of the first scenario that are at a call from 16:30 to 17:15."""
-    planned = {(call["train"], call["station"]): call["arrival"] for call in rows_of(folder / "timetable.csv")}
-    delays = rows_of(folder / "scenarios" / "01.csv")
-    return [each for each in delays if "16:30" <= planned[each["train"], each["station"]][:5] <= "17:15"]
+    scenario = read_scenario(folder / "scenarios" / "01.csv", day)
+    near = [each for each in scenario.delays if -30 * MINUTE <= day.calls.arrival[each.call] - NOW <= 15 * MINUTE]
+    return replace(scenario, delays=tuple(near), now=NOW)
 
 
-def late_trains(folder):
-    """Five intercities that are about to pass through the busiest station, each 9 minutes late."""
-    calls = rows_of(folder / "timetable.csv")
-    station = statistics.mode(call["station"] for call in calls)
-    due = [call for call in calls if call["station"] == station and "17:03" <= call["arrival"] <= "17:20"]
-    due = [call for call in due if call["category"] == "IC" and call["departure"]]
-    return [[{"train": call["train"], "station": station, "event": "arrival", "delay": 9}] for call in due[:5]]
+def late_trains(day):
+    """The next five intercities through the busiest station, each 9 minutes late by itself."""
+    calls = day.calls
+    is_due = (calls.station == np.bincount(calls.station).argmax()) & (calls.arrival > NOW) & (calls.departure > NOW)
+    due = [each for each in np.flatnonzero(is_due).tolist() if day.trains.category[calls.train[each]] == "IC"]
+    first = sorted(due, key=calls.arrival.__getitem__)[:5]
+    return [Scenario(delays=(Delay(each, EventKind.ARRIVAL, 9 * MINUTE),), now=NOW) for each in first]
 
 
-def measure(title, railway, cases, **options):
-    dmdesk.solve(railway, cases[0], "no-wait", now=NOW, **options)  # the planned routes are found once for a shift
-    for delays in cases:
-        began, used = time.perf_counter(), time.process_time()
-        result = dmdesk.solve(railway, delays, now=NOW, **options)
-        seconds, used = time.perf_counter() - began, time.process_time() - used
-        total, bound = result["total_delay"], result["lower_bound"]
+def measure(title, day, scenarios, chosen=None, time_limit=2):
+    methods.solve(Problem(day, scenarios[0], (), chosen), methods.Search())  # the planned routes are found once
+    for scenario in scenarios:
+        began, reports, options = time.perf_counter(), [], {}
+        problem = Problem(day, scenario, (), chosen)
+        if hasattr(settings, "AS_ON_THE_RAILWAY"):
+            from dmdesk.common.progress import TaskControl
+
+            control = TaskControl(lambda news, seen=reports: news.plan and seen.append(time.perf_counter()))
+            options = {"control": control, "spent": time.perf_counter() - began}
+        solution = methods.solve(problem, methods.Search(time_limit=time_limit), **options)
+        reports.append(time.perf_counter())
         print(
-            f"{title}: {seconds:.2f} s (processor {used:.2f}), {total:,.0f} for {result['no_wait_delay']:,.0f}, "
-            f"{len(result.get('orders', result['holds']))} orders, {result['status']}, "
-            + ("no bound" if bound is None else f"{1 - bound / max(total, 1):.2%} above its bound")
+            f"{title}: first plan in {reports[0] - began:.2f} s, last in {reports[-1] - began:.2f} s, "
+            f"{solution.plan.total_delay:,.0f} for {evaluate(problem).total_delay:,.0f}, "
+            f"{solution.plan.held.sum()} orders, {solution.status}, "
+            + ("no bound" if solution.gap is None else f"{solution.gap:.2%} above its bound")
         )
 
 
@@ -64,12 +66,13 @@ if __name__ == "__main__":
     parser.add_argument("folder", type=Path)
     parser.add_argument("--only", choices=["one", "many", "import"], nargs="+", default=["one", "many", "import"])
     args = parser.parse_args()
-    day, one, many = dmdesk.read_instance(args.folder), late_trains(args.folder), delays_around_now(args.folder)
-    dmdesk.solve(day, one[0], now=NOW)
+    day = dmdesk.read_instance(args.folder)
+    one, many = late_trains(day), delays_around_now(day, args.folder)
     if "one" in args.only:
         measure("One late train", day, one)
     if "many" in args.only:
-        measure(f"{len(many)} delays", day, [many] * 3, time_limit=1)
+        measure(f"{len(many.delays)} delays", day, [many] * 3, time_limit=1)
     if "import" in args.only:
-        measure("One late train, as an import", day, one, **AS_AN_IMPORT)
-        measure(f"{len(many)} delays, as an import", day, [many] * 3, **AS_AN_IMPORT)
+        as_an_import = day.settings_with(settings.AS_ON_THE_RAILWAY)
+        measure("One late train, as an import", day, one, as_an_import)
+        measure(f"{len(many.delays)} delays, as an import", day, [many] * 3, as_an_import)
