@@ -49,12 +49,12 @@ def measure(title, day, scenarios, chosen=None, time_limit=2):
         if hasattr(settings, "AS_ON_THE_RAILWAY"):
             from dmdesk.common.progress import TaskControl
 
-            control = TaskControl(lambda news, seen=reports: news.plan and seen.append(time.perf_counter()))
+            control = TaskControl(lambda news, seen=reports: news.plan and news.plan.held.any() and seen.append(time.perf_counter()))
             options = {"control": control, "spent": time.perf_counter() - began}
         solution = methods.solve(problem, methods.Search(time_limit=time_limit), **options)
         reports.append(time.perf_counter())
         print(
-            f"{title}: first plan in {reports[0] - began:.2f} s, last in {reports[-1] - began:.2f} s, "
+            f"{title}: first orders in {reports[0] - began:.2f} s, last in {reports[-1] - began:.2f} s, "
             f"{solution.plan.total_delay:,.0f} for {evaluate(problem).total_delay:,.0f}, "
             f"{solution.plan.held.sum()} orders, {solution.status}, "
             + ("no bound" if solution.gap is None else f"{solution.gap:.2%} above its bound")

@@ -90,7 +90,7 @@ class Hedging:
                 if quiet == 2 or self._due:
                     break
                 self._report()
-                self._widen()
+                self._widen(self._problem.planned_flows.on_connection > 0, all_waiting=False)
                 pool, gained = self._pool, self._objective
                 found = [thread.submit(pool.find, each) for each in islice(timetables, self._timetables_in_time)]
                 self._try_together()
@@ -130,7 +130,7 @@ class Hedging:
         return self._pool is not pool
 
     def _widening_timetables(self, leave_by: Ints) -> Iterator[RoutingTimes]:
-        self._widen()
+        self._widen(self._used, all_waiting=True)
         yield from self._first[2:]
         yield from sampled_timetables(self._problem, self._futures, leave_by)
 
@@ -144,12 +144,18 @@ class Hedging:
                 some = self._allowed & (random.random(len(self._allowed)) < 0.3)
                 yield RoutingTimes(timetable_with(problem, self._simulation.state.held | some, 6 * MINUTE))
 
-    def _widen(self) -> None:
-        """Take in the passengers of the trains that may have to wait, and of those that may have to wait for them."""
-        problem, used, central = self._problem, self._used & self._allowed, self._simulation.timetable(CENTRAL)
-        waiting = at_risk(problem, central, used)
-        later = np.maximum(central, timetable_with(problem, waiting | self._simulation.state.held))
-        self._pool = self._pool.reaching(reach(problem, later, waiting | at_risk(problem, later, used)))
+    def _widen(self, changes: Flags, all_waiting: bool) -> None:
+        """Take in the passengers of the trains that may have to wait for these changes.
+
+        With `all_waiting`, also those of the trains that would then have to wait in turn. Done in every round, that
+        would take in the whole country, and give orders that answer chance in the futures and not the news.
+        """
+        problem, used, later = self._problem, changes & self._allowed, self._simulation.timetable(CENTRAL)
+        waiting = at_risk(problem, later, used) | self._simulation.state.held
+        if all_waiting:
+            later = np.maximum(later, timetable_with(problem, waiting))
+            waiting |= at_risk(problem, later, used)
+        self._pool = self._pool.reaching(reach(problem, later, waiting))
 
     # Time.
 
