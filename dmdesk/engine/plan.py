@@ -32,11 +32,11 @@ class ConnectionState(IntEnum):
     BROKEN = 2
 
 
-def evaluate(problem: Problem, held: Flags | None = None) -> "Plan":
+def evaluate(problem: Problem, held: Flags | None = None, known: "Plan | None" = None) -> "Plan":
     """Hold these connections, as far as the overrides allow, and reroute every group. None holds nothing.
 
     Where trains would wait for each other, the hold for the latest feeder is released. Raises Deadlock if the
-    overrides alone make such a circle.
+    overrides alone make such a circle. Nobody is routed again if the trains run as in a `known` plan.
     """
     held = problem.forced if held is None else problem.obey(flags(held))
     while True:
@@ -49,6 +49,8 @@ def evaluate(problem: Problem, held: Flags | None = None) -> "Plan":
                 raise problem.refusal(circle) from None
             held[free[np.argmax(problem.network.feeder[free] - problem.network.departure[free])]] = False
     time, unheld = ordering.clear_of_blockages(problem, held, time, unheld)
+    if known and known.problem is problem and np.array_equal(known.time, time):
+        return Plan(problem, held, time, unheld, known.arrival)
     return Plan(problem, held, time, unheld, arrivals(problem.graph, problem.groups, problem.network.planned, time))
 
 

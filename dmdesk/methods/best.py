@@ -14,12 +14,12 @@ from dmdesk.methods.method import Decision, Method, Parameter, Status, time_limi
 from dmdesk.methods.orders.uncertainty import allowing_for_surprises
 from dmdesk.methods.search.incumbent import Incumbent
 from dmdesk.methods.search.parallel import THREADS, run_steps
-from dmdesk.methods.search.phases import FIRST_STEPS, steps
+from dmdesk.methods.search.phases import FIRST_STEPS, proves_at_once, steps
 from dmdesk.model.arrays import Flags
 
 _FEW_ENTRIES, _MOST_ENTRIES = 200_000, 4_000_000
 """The size of a model of the whole problem, in little time and in much. Above it, pieces bring more, sooner."""
-_EVALUATIONS_FOR_A_LARGE_MODEL = 120
+_EVALUATIONS_FOR_A_LARGE_MODEL, _EVALUATIONS_FOR_A_PROOF = 120, 12
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,8 @@ class Search(Method):
             best = Incumbent(problem, start, control.within(seconds))
             has_time = control.within(seconds).seconds_left > _EVALUATIONS_FOR_A_LARGE_MODEL * best.evaluation_seconds
             phases = steps(best, _MOST_ENTRIES if has_time else _FEW_ENTRIES, self.seed)
-            run_steps(phases, control.within(seconds), lambda: best.proved or best.due, THREADS)
+            head_start = _EVALUATIONS_FOR_A_PROOF * best.evaluation_seconds * proves_at_once(problem)
+            run_steps(phases, control.within(seconds), lambda: best.proved or best.due, THREADS, head_start)
         else:  # on one thread nothing depends on which step ends first
             best = Incumbent(problem, start, control)
             phases = islice(steps(best, _FEW_ENTRIES, self.seed), FIRST_STEPS + self.work_limit)

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 from dmdesk.common.errors import InputError
 from dmdesk.common.progress import TaskControl
+from dmdesk.engine.plan import Plan
 from dmdesk.engine.problem import Problem
 from dmdesk.model.arrays import ConnectionId, Flags
 
@@ -47,6 +48,8 @@ class Decision:
     """Whether the connections in `held` that need no wait in the central forecast are meant as orders too."""
     saves: Mapping[tuple[int, int], float] | None = None
     """What each order is expected to save, by its pair of calls, where the method has worked that out."""
+    best: Plan | None = None
+    """The method's own last plan, which spares the evaluator its routing if the trains run the same."""
 
 
 @dataclass(frozen=True)

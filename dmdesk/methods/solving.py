@@ -68,7 +68,7 @@ def solve(
     problem = problem.with_limits(NO_LIMITS)
     planning = problem.without_given_up_changes()
     decision = decide_on_the_track(_after(spent, method), planning, control, start)
-    planned = evaluate(decision.problem or planning, decision.held)
+    planned = evaluate(decision.problem or planning, decision.held, decision.best)
     status, bound, details = _believed(decision, planned)
     if status == Status.OPTIMAL and problem.is_uncertain:
         status, details = Status.HEURISTIC, {**details, "note": CENTRAL_ONLY_NOTE}

@@ -41,16 +41,19 @@ def late_trains(day):
     return [Scenario(delays=(Delay(each, EventKind.ARRIVAL, 9 * MINUTE),), now=NOW) for each in first]
 
 
+def noting_orders(times):
+    from dmdesk.common.progress import TaskControl
+
+    return TaskControl(lambda news: news.plan and news.plan.held.any() and times.append(time.perf_counter()))
+
+
 def measure(title, day, scenarios, chosen=None, time_limit=2):
     methods.solve(Problem(day, scenarios[0], (), chosen), methods.Search())  # the planned routes are found once
     for scenario in scenarios:
         began, reports, options = time.perf_counter(), [], {}
         problem = Problem(day, scenario, (), chosen)
         if hasattr(settings, "AS_ON_THE_RAILWAY"):
-            from dmdesk.common.progress import TaskControl
-
-            control = TaskControl(lambda news, seen=reports: news.plan and news.plan.held.any() and seen.append(time.perf_counter()))
-            options = {"control": control, "spent": time.perf_counter() - began}
+            options = {"control": noting_orders(reports), "spent": time.perf_counter() - began}
         solution = methods.solve(problem, methods.Search(time_limit=time_limit), **options)
         reports.append(time.perf_counter())
         print(

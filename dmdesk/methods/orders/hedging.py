@@ -46,7 +46,7 @@ _PASSES = 3
 _USUAL_LOSS = 60
 """In minutes: what a missed connection is taken to cost each passenger, to choose which to look at first."""
 _TIMETABLES_PER_ROUND = 4
-_EVALUATIONS_TO_FINISH = 5
+_EVALUATIONS_TO_FINISH = 10
 _MOST_ROUNDS = 12
 _SETTLED = 1e-4
 """The search ends once two rounds have each gained less than this share of the expected delay."""
@@ -210,12 +210,12 @@ class Hedging:
         """A hold can break connections further on, which then need orders too. Withdrawing it can end their need."""
         state = self._simulation.state
         for connection in self._candidates[self._simulation.chance_made(self._candidates) < 0.5].tolist():
-            if self._due:
+            if not self._has_time_for(self._seconds_to_choose):
                 return
             if not state.held[connection] and (limits := expectation.possible_limits(state, connection, False)):
                 self._try_first(connection, int(state.scratch[1, limits * 3 // 4]))
         for connection in self._candidates[state.held[self._candidates]].tolist():
-            if self._due:
+            if not self._has_time_for(self._seconds_to_choose):
                 return
             self._try_first(connection, NONE)
 

@@ -75,7 +75,7 @@ class Incumbent:
 
     def decision(self, status: Status, note: str | None) -> Decision:
         held, details = self._tidied(), {"note": note} if note else {}
-        return Decision(held, status, self._delay_bound, details, objective_bound=self.bound)
+        return Decision(held, status, self._delay_bound, details, objective_bound=self.bound, best=self.plan)
 
     def _tidied(self) -> Flags:
         """The best plan without its needless holds, as far as there is time to look for them."""
@@ -87,7 +87,7 @@ class Incumbent:
     def offer(self, held: Flags, based_on: Plan | None = None) -> bool:
         """Take a plan if it is better. Its changes to the plan it was `based_on` are tried on the present one too."""
         with self._lock:
-            plan = evaluate(self.problem, held)
+            plan = evaluate(self.problem, held, self.plan)
             if based_on is not None and based_on is not self.plan:
                 merged = evaluate(self.problem, (held & ~based_on.held) | (self.plan.held & (held | ~based_on.held)))
                 plan = min(plan, merged, key=lambda each: each.objective)

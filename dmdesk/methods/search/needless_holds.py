@@ -14,7 +14,7 @@ _MOST_HOLDS_TRIED = 500
 
 def drop_needless_holds(plan: Plan, control: TaskControl | None = None) -> Flags:
     control = control or TaskControl()
-    carried = evaluate(plan.problem, plan.usable & (plan.flows.on_connection > 0))
+    carried = evaluate(plan.problem, plan.usable & (plan.flows.on_connection > 0), plan)
     if carried.objective <= plan.objective + SMALLEST_GAIN:  # under overrides, a hold for nobody can help
         plan = carried
     if control.stopped or not 0 < np.count_nonzero(plan.hold) <= _MOST_HOLDS_TRIED:

@@ -21,8 +21,13 @@ HiGHS can take longer to notice, and then ends on its own.
 """
 
 
-def run_steps(steps: Iterator[Step], control: TaskControl, done: Callable[[], bool], threads: int) -> None:
-    """Each thread takes the next step, until they run out, `done` says so, or the control stops."""
+def run_steps(
+    steps: Iterator[Step], control: TaskControl, done: Callable[[], bool], threads: int, head_start: float = 0
+) -> None:
+    """Each thread takes the next step, until they run out, `done` says so, or the control stops.
+
+    The first thread has at least `head_start` seconds to itself.
+    """
     control, taking, finished = control.within(), threading.Lock(), threading.Event()
     errors: list[BaseException] = []
     began = time.perf_counter()
@@ -45,7 +50,9 @@ def run_steps(steps: Iterator[Step], control: TaskControl, done: Callable[[], bo
 
     # Not daemons, whoever calls: a thread killed inside HiGHS as Python exits aborts the process.
     workers = [
-        threading.Thread(target=work, args=[number * _HEAD_START_SECONDS], name="dmdesk-solver", daemon=False)
+        threading.Thread(
+            target=work, args=[number * max(head_start, _HEAD_START_SECONDS)], name="dmdesk-solver", daemon=False
+        )
         for number in range(threads)
     ]
     for thread in workers:

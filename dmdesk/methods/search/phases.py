@@ -26,6 +26,11 @@ def is_papers_kind(problem: Problem) -> bool:
     return not problem.graph.actual and runs_in_planned_order(problem)
 
 
+def proves_at_once(problem: Problem) -> bool:
+    """Whether the proof is likely to be the quickest step. With a clock, few decisions are open."""
+    return problem.scenario.now is not None and is_papers_kind(problem)
+
+
 def _is_large(problem: Problem) -> bool:
     """Whether it is a whole day of a large railway, where `iterative` gains far more at first than local search."""
     return problem.network.event_count > _MANY_EVENTS and problem.scenario.now is None
@@ -42,8 +47,7 @@ def steps(incumbent: Incumbent, most_entries: int, seed: int, proof_first: bool 
         proof: list[Step] = [] if problem.groups.board_late else [partial(prove, incumbent, most_entries)]
         if proof and problem.settings.hold_cost and not proof_first:
             plans.append(partial(thin_out_free_optimum, incumbent, most_entries))
-        # With a clock the proof is mostly the quickest step. On a large day it is the longest, and gives the best plan.
-        proof_first = proof_first or problem.scenario.now is not None or _is_large(problem)
+        proof_first = proof_first or proves_at_once(problem) or _is_large(problem)  # there it gives the best plan
         yield from proof + plans if proof_first else plans + proof
         yield from descents
         yield from Neighbourhoods(incumbent, seed)
