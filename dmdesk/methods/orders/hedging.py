@@ -46,7 +46,7 @@ _PASSES = 3
 _USUAL_LOSS = 60
 """In minutes: what a missed connection is taken to cost each passenger, to choose which to look at first."""
 _TIMETABLES_PER_ROUND = 4
-_EVALUATIONS_TO_FINISH = 10
+_EVALUATIONS_TO_FINISH, _EVALUATIONS_PER_ORDER = 10, 0.1
 _MOST_ROUNDS = 12
 _SETTLED = 1e-4
 """The search ends once two rounds have each gained less than this share of the expected delay."""
@@ -61,7 +61,8 @@ class Hedging:
         """`evaluation` is how many seconds the evaluator takes."""
         self._problem, self._control, self._seed = problem, _, _ = central.problem, control, seed
         network, self._allowed = problem.network, open_to_orders(problem)
-        self._seconds_to_finish, self._seconds_to_choose = _EVALUATIONS_TO_FINISH * evaluation, 0.0
+        self._evaluation, self._seconds_to_choose = evaluation, 0.0
+        self._saves: dict[ConnectionId, float] = {}
         self._prices = floats(np.full(network.connection_count, max(problem.settings.hold_cost, _LEAST_PRICE)))
         if earlier is not None:  # a train that is already waiting has had its order
             self._prices[earlier & (problem.past_hold > 0)[network.departure]] = _LEAST_PRICE
@@ -106,7 +107,8 @@ class Hedging:
         problem, simulation = self._problem, self._simulation
         error = DemandError(problem, self._seed) if problem.instance.demand.modelled else None
         while True:
-            saves, plan = self._withdraw_unprofitable(error), self._plan()
+            self._withdraw_unprofitable(error)
+            plan = self._plan()
             no_news = (plan.wait_needed == 0) & ~feeder_is_late(problem, plan.time)
             needless = np.flatnonzero(plan.held & ~problem.forced & (no_news | nobody_changes(plan)))
             for connection in needless.tolist():
@@ -114,6 +116,8 @@ class Hedging:
             if len(needless):
                 continue
             if plan.total_delay <= unordered + SMALLEST_GAIN or not self._withdraw_harmful(plan, unordered):
+                ordered = np.flatnonzero(plan.held).tolist()
+                saves = {problem.network.calls_joined(each): self._saves.get(each, np.nan) for each in ordered}
                 return Decision(plan.held, problem=plan.problem, in_case=True, saves=saves)
 
     # Routes.
@@ -160,7 +164,9 @@ class Hedging:
     # Time.
 
     def _has_time_for(self, seconds: float) -> bool:
-        return not self._control.cancelled and self._control.seconds_left > self._seconds_to_finish + seconds
+        orders = np.count_nonzero(self._simulation.state.held)
+        to_finish = self._evaluation * (_EVALUATIONS_TO_FINISH + _EVALUATIONS_PER_ORDER * orders)
+        return not self._control.cancelled and self._control.seconds_left > to_finish + seconds
 
     @property
     def _due(self) -> bool:
@@ -234,21 +240,23 @@ class Hedging:
             for at in np.flatnonzero(given != simulation.limits_of(candidates)):
                 simulation.order(candidates[at], given[at])
 
-    def _withdraw_unprofitable(self, error: DemandError | None) -> dict[tuple[int, int], float]:
-        """Returns what each of the others saves. None of them rests on doubtful demand."""
+    def _withdraw_unprofitable(self, error: DemandError | None) -> None:
+        """And note what each of the others saves. None rests on doubtful demand. Out of time, only the first count."""
         problem, simulation = self._problem, self._simulation
         while True:
-            given, saves = simulation.leave_by, {}
-            for connection in np.flatnonzero(given != NONE).tolist():
+            given = simulation.leave_by
+            for number, connection in enumerate(np.flatnonzero(given != NONE).tolist()):
+                if number >= _CONNECTIONS_AT_ONCE and self._control.stopped:
+                    break
                 groups, saved = simulation.savings(connection, given[connection])
-                saves[problem.network.calls_joined(connection)] = float(saved.sum())
+                self._saves[connection] = float(saved.sum())
                 if not problem.forced[connection] and (
                     saved.sum() < self._prices[connection]
                     or (error and (error.totals(groups, saved) > 0).mean() < _PAYS_FOR_DEMAND)
                 ):
                     simulation.order(connection, NONE)
             if np.array_equal(given, simulation.leave_by):
-                return saves
+                return
 
     def _withdraw_harmful(self, plan: Plan, unordered: float) -> bool:
         """Nobody would follow advice whose own forecast is worse than no waiting. Returns whether any train waited."""

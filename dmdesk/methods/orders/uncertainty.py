@@ -12,7 +12,7 @@ from dmdesk.engine.problem import Problem
 from dmdesk.methods.method import Decision
 from dmdesk.methods.orders.hedging import Hedging
 from dmdesk.methods.orders.margins import with_margins
-from dmdesk.methods.orders.need import horizon
+from dmdesk.methods.orders.need import horizon, open_to_orders
 from dmdesk.model.arrays import Flags
 
 _CENTRAL_SHARE = 0.25
@@ -56,7 +56,9 @@ def _plan_of(decision: Decision, unordered: Plan) -> Plan:
 
 
 def _evaluations_needed(unordered: Plan) -> float:
-    """About how long the first orders take. That depends on how many groups are late and about to travel."""
+    """About how long the first orders take. That depends on the late groups and broken changes within the horizon."""
     problem, groups = unordered.problem, unordered.problem.groups
     near = (groups.start <= horizon(problem)) & (groups.planned_arrival + groups.give_up >= (problem.scenario.now or 0))
-    return 8 + 40 * np.count_nonzero(near & (unordered.delay > 0)) / max(len(near), 1)
+    late = np.count_nonzero(near & (unordered.delay > 0)) / max(len(near), 1)
+    broken = np.count_nonzero(open_to_orders(problem) & ~unordered.usable & (problem.planned_flows.on_connection > 0))
+    return 8 + 40 * late + broken * (0.1 + broken / 10_000)  # the more orders, the more each one moves
