@@ -97,7 +97,7 @@ def _font(system: QFont) -> QFont:
     """Where the system names no real font, Qt takes a wide one or one with serifs. Look for a better one."""
     font = QFont(system)
     if system.family() in ("Sans Serif", "DejaVu Sans", "MS Shell Dlg"):
-        for family in ("Segoe UI", "Inter", "Noto Sans", "Liberation Sans"):
+        for family in ("Segoe UI", "Inter", "Noto Sans", "Liberation Sans", "DejaVu Sans"):
             if QFontDatabase.hasFamily(family):
                 font.setFamily(family)
                 break
