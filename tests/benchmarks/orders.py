@@ -4,7 +4,7 @@
     python -m tests.benchmarks.orders wrong-delays FOLDER            an instance with scenarios
     python -m tests.benchmarks.orders fewer-orders FOLDER            the same
     python -m tests.benchmarks.orders demand FEED.zip DEMAND.csv --date 2018-06-06
-    python -m tests.benchmarks.orders speed FOLDER --now 08:00
+    python -m tests.benchmarks.orders speed FOLDER --now 17:00
 
 With --work-limit N the search does not depend on how busy the machine is.
 """
@@ -30,15 +30,18 @@ from dmdesk.formats.scenario import read_scenario
 from dmdesk.methods import Exact, Search, solve, warm_up
 from dmdesk.methods.orders.demand_error import saving_range
 from dmdesk.methods.orders.outlook import ordered
-from dmdesk.methods.recorded.day import RecordedDay
+from dmdesk.methods.recorded.day import RecordedDay, for_loyal_passengers
 from dmdesk.methods.recorded.replaying import RULE_BOOK, review_day
 from dmdesk.model.clock import HOUR, MINUTE, clock
 from dmdesk.model.random_delays import random_scenario
+from dmdesk.model.scenario import Scenario
 from dmdesk.model.settings import AS_ON_THE_RAILWAY
 
 RAILWAY = {name: value for name, value in AS_ON_THE_RAILWAY.items() if name != "overnight"}
 """What an import writes for a part of a day."""
 ERROR, OUTCOMES = 2 * MINUTE, 4
+HINDSIGHT = Search(work_limit=40)
+"""A busy machine must not make the yardstick easier."""
 
 
 def best(args, seconds=2.0):
@@ -69,7 +72,7 @@ def recorded(args):
 def wrong_delays(args):
     """Each source delay is wrong by a normal error. The orders stand, and trains know nothing but their limit."""
     instance, scenarios = scenarios_of(args)
-    settings, random, sums = instance.settings_with(RAILWAY), np.random.default_rng(1), np.zeros(3)
+    settings, random, sums = instance.settings_with(RAILWAY), np.random.default_rng(1), np.zeros(5)
     for scenario in scenarios:
         plan = solve(Problem(instance, scenario, (), settings), best(args)).plan
         for _ in range(OUTCOMES):
@@ -79,10 +82,13 @@ def wrong_delays(args):
                 for each, by in zip(scenario.delays, errors, strict=True)
             ]
             truth = Problem(instance, replace(scenario, delays=tuple(delays)), (), settings)
-            known = solve(as_certain(truth), best(args, 1.0)).plan
-            sums += no_wait(truth).total_delay, evaluate_like(truth, plan).total_delay, known.total_delay
+            known = solve(as_certain(truth), HINDSIGHT).plan
+            both = no_wait(truth), evaluate_like(truth, plan)
+            sums += [each.total_delay for each in (*both, known, *map(for_loyal_passengers, both))]
     print(f"The orders save {1 - sums[1] / sums[0]:.2%} and hindsight {1 - sums[2] / sums[0]:.2%}.", end=" ")
-    print(f"They keep {(sums[0] - sums[1]) / (sums[0] - sums[2]):.1%}.")
+    print(
+        f"They keep {(sums[0] - sums[1]) / (sums[0] - sums[2]):.1%}. Loyal passengers save {1 - sums[4] / sums[3]:.1%}."
+    )
 
 
 def as_certain(problem):
@@ -131,16 +137,26 @@ def demand(args):
 
 
 def speed(args):
-    """With a clock: the time to the first orders and to the last, without building the problem."""
+    """The first scenario's delays from 30 minutes before the clock to 15 after it, and the largest of them alone.
+
+    The times leave out building the problem.
+    """
     instance, scenarios = scenarios_of(args)
-    scenario = replace(scenarios[0], now=clock(args.now))
-    problem, found = Problem(instance, scenario, (), instance.settings_with(RAILWAY)), []
-    began, processor = time.perf_counter(), time.process_time()
+    now, arrival, settings = clock(args.now), instance.calls.arrival, instance.settings_with(RAILWAY)
+    many = tuple(each for each in scenarios[0].delays if -30 * MINUTE <= arrival[each.call] - now <= 15 * MINUTE)
+    one = max((each for each in many if arrival[each.call] > now), key=lambda each: each.seconds)
+    for delays in ((one,), many):
+        print(f"{len(delays)} late:", timed(Problem(instance, Scenario(delays=delays, now=now), (), settings), args))
+
+
+def timed(problem, args):
+    found, began, processor = [], time.perf_counter(), time.process_time()
     solution = solve(problem, best(args), TaskControl(lambda each: each.plan and found.append(time.perf_counter())))
-    first = found[0] - began if found else solution.seconds
-    print(f"First orders after {first:.2f} s, settled after {solution.seconds:.2f} s", end=" ")
-    print(f"({time.process_time() - processor:.2f} s of processor time).", *solution.details.values())
-    print(f"{len(solution.orders)} orders save {no_wait(problem).total_delay - solution.plan.total_delay:,.0f} min.")
+    first, processor = found[0] - began if found else solution.seconds, time.process_time() - processor
+    return (
+        f"first orders after {first:.2f} s, settled after {solution.seconds:.2f} s (processor {processor:.2f} s). "
+        f"{len(solution.orders)} orders save {no_wait(problem).total_delay - solution.plan.total_delay:,.0f} min."
+    )
 
 
 def main():
@@ -152,7 +168,7 @@ def main():
     parser.add_argument("--work-limit", type=int)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--date")
-    parser.add_argument("--now", default="08:00")
+    parser.add_argument("--now", default="17:00")
     args = parser.parse_args()
     warm_up()
     parts[args.part](args)

@@ -10,15 +10,12 @@ from dmdesk.engine.jit import kernel
 from dmdesk.engine.journal import State
 from dmdesk.engine.plan import Plan, evaluate
 from dmdesk.engine.whatif import WhatIf
+from dmdesk.methods.orders.margins import whole_minute_from
 from dmdesk.model.arrays import ConnectionId, Ints, ints
 from dmdesk.model.clock import MINUTE
 
 _MOST_MINUTES_MORE = 30
 _SMALLEST_GAIN = 1e-4
-
-
-def whole_minute_from(time: int) -> int:
-    return -(-int(time) // MINUTE) * MINUTE
 
 
 def estimated_limits(plan: Plan, connections: Ints) -> Ints:
@@ -32,7 +29,7 @@ def estimated_limits(plan: Plan, connections: Ints) -> Ints:
     on_board, changing = plan.flows.on_departure[departure], plan.flows.on_connection[connections]
     gained = np.bincount(change, gains[group], len(plan.held))[connections]
     left = gained - (on_board - changing) * plan.wait_needed[connections]
-    first = -(-plan.ready[connections] // MINUTE) * MINUTE
+    first = whole_minute_from(plan.ready[connections])
     most = np.minimum(
         plan.unheld_time[departure] + timing.longest_hold[connections] - first, _MOST_MINUTES_MORE * MINUTE
     )
@@ -52,7 +49,9 @@ class LastMinutes:
         """
         state, timing = self._state, self._state.timing
         unheld = int(state.unheld[timing.departure[connection]])
-        first = whole_minute_from(max(state.time[timing.feeder[connection]] + timing.min_transfer[connection], unheld))
+        first = whole_minute_from(
+            max(int(state.time[timing.feeder[connection]] + timing.min_transfer[connection]), unheld)
+        )
         most = min((unheld + int(timing.longest_hold[connection]) - first) // MINUTE, _MOST_MINUTES_MORE)
         return _last_paying(state, int(connection), first, most)
 

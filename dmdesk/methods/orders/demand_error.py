@@ -20,13 +20,13 @@ SAMPLES = 200
 _STATION_SPREAD, _PAIR_SPREAD, _CHANGE_SPREAD = 0.6, 0.7, 0.6
 """Standard deviations of the factors' logarithms: as measured against BART's trips, weighted by passengers."""
 _START_ERROR, _START_SAMPLES = 15 * MINUTE, 4
-_RANGE = (0.05, 0.95)
+_RANGE = (0.025, 0.975)
 _PAIR_DRAWS = 4093
 _GROUPS_AT_ONCE = 20_000
 
 
 class SavingRange(NamedTuple):
-    """The share of the delay that a plan saves. Nine in ten samples of the demand give one from `low` to `high`."""
+    """The share of the delay that a plan saves. Of 20 samples of the demand, 19 give one from `low` to `high`."""
 
     low: float
     high: float

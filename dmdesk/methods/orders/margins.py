@@ -1,5 +1,7 @@
 """Holds for the central forecast as orders, without looking at any future."""
 
+from typing import TypeVar
+
 import numpy as np
 
 from dmdesk.engine.limits import OrderLimits
@@ -14,6 +16,11 @@ TOO_LARGE_NOTE = (
     "Set the clock or allow more time."
 )
 _MARGIN = 2 * MINUTE
+Time = TypeVar("Time", int, Ints)
+
+
+def whole_minute_from(time: Time) -> Time:
+    return -(-time // MINUTE) * MINUTE
 
 
 def with_margins(plan: Plan) -> Decision:
@@ -27,5 +34,5 @@ def limits_with_margin(plan: Plan) -> Ints:
     """Per connection, within the longest hold."""
     timing = plan.problem.timing
     longest = (plan.unheld_time[timing.departure] + timing.longest_hold) // MINUTE * MINUTE
-    first = -(-plan.ready // MINUTE) * MINUTE
+    first = whole_minute_from(plan.ready)
     return ints(np.maximum(np.minimum(first + _MARGIN, longest), first))

@@ -21,8 +21,9 @@ from dmdesk.engine.propagation import Deadlock
 from dmdesk.engine.whatif import WhatIf
 from dmdesk.methods.method import Order
 from dmdesk.methods.orders import expectation
-from dmdesk.methods.orders.certain import LastMinutes, estimated_limits, whole_minute_from
+from dmdesk.methods.orders.certain import LastMinutes, estimated_limits
 from dmdesk.methods.orders.futures import Futures, sample_futures
+from dmdesk.methods.orders.margins import whole_minute_from
 from dmdesk.methods.orders.need import can_be_ordered_later, horizon, open_to_orders
 from dmdesk.methods.orders.pool import RoutePool, RoutingTimes
 from dmdesk.methods.orders.simulation import Simulation, orders_in
@@ -150,7 +151,7 @@ class Outlook:
             limit = expectation.choose_limit(simulation.state, int(connection), -math.inf)
             simulation.order(connection, given)
             if limit != NONE:
-                return max(limit, whole_minute_from(self.plan.ready[connection]))
+                return max(limit, whole_minute_from(int(self.plan.ready[connection])))
         return self._last_minutes.limit(connection)
 
     @cached_property

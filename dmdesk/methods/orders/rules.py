@@ -7,6 +7,7 @@ from dmdesk.engine.limits import OrderLimits
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.method import Decision
 from dmdesk.methods.orders.futures import sample_futures
+from dmdesk.methods.orders.margins import whole_minute_from
 from dmdesk.methods.orders.need import can_be_ordered_later, feeder_is_late
 from dmdesk.methods.orders.simulation import Simulation, orders_in
 from dmdesk.methods.orders.timetables import timetable_with
@@ -32,7 +33,7 @@ def by_rule(problem: Problem, held: Flags, leave_by: Ints | None = None) -> Deci
     limit = (unheld[departure] + timing.longest_hold[chosen]) // MINUTE * MINUTE
     limit = np.minimum(limit, NEVER if leave_by is None else leave_by[chosen] // MINUTE * MINUTE)
     limits = np.full(network.connection_count, NEVER, np.int32)
-    limits[chosen] = np.minimum(np.maximum(limit, -(-ready // MINUTE) * MINUTE), NEVER)
+    limits[chosen] = np.minimum(np.maximum(limit, whole_minute_from(ready)), NEVER)
     limits[limits > NEVER // 2] = NEVER
     kept, waits = ready <= time[departure], ready > unheld[departure]
     held[chosen] = kept & waits

@@ -54,6 +54,16 @@ def recorded_times(network: EventNetwork, record: DayRecord) -> Ints:
     return time
 
 
+def for_loyal_passengers(plan: Plan) -> Plan:
+    """The same trains, with the arrivals of passengers who keep their planned route until a connection breaks."""
+    problem, network, time = plan.problem, plan.problem.network, plan.time
+    rules, graph, groups = problem.instance.change_rules, problem.graph, problem.groups
+    past = Past(network, rules, graph, groups, time, problem.serves, problem.cancelled, network.is_departure)
+    last = past.travelled(Intentions(problem.baseline.routes, problem.departed))[0].last_event
+    arrives = (last != NONE) & (graph.exit[last] == groups.column)
+    return replace(plan, arrival=ints(np.where(arrives, time[last], NO_ROUTE)))
+
+
 class RecordedDay:
     """Read-only, so threads may share it.
 
@@ -113,13 +123,10 @@ class RecordedDay:
 
     def plans(self, time: Ints, unheld_time: Ints) -> tuple[Plan, Plan]:
         """The day with these times, for informed passengers and for loyal ones."""
-        truth, network = self.truth, self.truth.network
-        rules, graph, groups = truth.instance.change_rules, truth.graph, truth.groups
-        past = Past(network, rules, graph, groups, time, truth.serves, truth.cancelled, network.is_departure)
-        last = past.travelled(Intentions(truth.baseline.routes, truth.departed))[0].last_event
-        arrives = (last != NONE) & (graph.exit[last] == groups.column)
-        informed = Plan(truth, truth.forced, time, unheld_time, arrivals(graph, groups, network.planned, time))
-        return informed, replace(informed, arrival=ints(np.where(arrives, time[last], NO_ROUTE)))
+        truth = self.truth
+        arrival = arrivals(truth.graph, truth.groups, truth.network.planned, time)
+        informed = Plan(truth, truth.forced, time, unheld_time, arrival)
+        return informed, for_loyal_passengers(informed)
 
     def _entries(self, wanted: Flags, seconds: np.ndarray) -> list[tuple[int, EventKind, int]]:
         network = self.instance.network
