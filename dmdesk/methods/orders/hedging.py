@@ -166,7 +166,7 @@ class Hedging:
     def _has_time_for(self, seconds: float) -> bool:
         orders = np.count_nonzero(self._simulation.state.held)
         to_finish = self._evaluation * (_EVALUATIONS_TO_FINISH + _EVALUATIONS_PER_ORDER * orders)
-        return not self._control.cancelled and self._control.seconds_left > to_finish + seconds
+        return bool(not self._control.cancelled and self._control.seconds_left > to_finish + seconds)
 
     @property
     def _due(self) -> bool:
