@@ -1,15 +1,18 @@
 import ast
+import errno
+import os
 import subprocess
 import sys
 from pathlib import Path
 from typing import NamedTuple
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
 import dmdesk.methods
 from dmdesk.engine.jit import inner_kernel
-from dmdesk.engine.native import object_files
+from dmdesk.engine.native import object_files, preparing
 from dmdesk.engine.native.loading import KERNELS, Kernel
 from dmdesk.engine.native.processor import own_level
 from dmdesk.model.arrays import Flags, IntRows, Ints, ints
@@ -71,6 +74,27 @@ def test_a_damaged_object_file_counts_as_missing(tmp_path, monkeypatch):
     (file,) = tmp_path.rglob("run.o")
     file.write_bytes(file.read_bytes()[:-1])
     assert object_files.read("run", own_level()) is None
+
+
+def test_a_full_disk_leaves_no_half_written_file(tmp_path, monkeypatch):
+    def fill_up(file, _):
+        file.touch()
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", fill_up)
+    with pytest.raises(OSError, match="No space"):
+        object_files.write("run", own_level(), b"machine code", tmp_path)
+    assert not list(tmp_path.rglob("run.*"))
+
+
+def test_both_processes_of_a_first_start_use_one_cache_even_if_its_path_is_relative(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", "kernels")
+    monkeypatch.setattr(os, "cpu_count", lambda: 2)
+    monkeypatch.setattr(subprocess, "Popen", start := Mock())
+    with preparing._second_process(set()):
+        given = start.call_args.kwargs
+    assert given["cwd"] / given.get("env", os.environ)["NUMBA_CACHE_DIR"] == Path.cwd() / "kernels"
 
 
 def test_warming_up_covers_every_kernel_so_a_later_start_needs_no_compiler():

@@ -36,8 +36,11 @@ def write(symbol: str, level: str, code: bytes, root: Path | None = None) -> Non
     file = _file(root or cache_folder(), symbol, level)
     file.parent.mkdir(parents=True, exist_ok=True)
     partial = file.with_suffix(f".{os.getpid()}")
-    partial.write_bytes(hashlib.sha256(code).digest() + code)
-    partial.replace(file)
+    try:
+        partial.write_bytes(hashlib.sha256(code).digest() + code)
+        partial.replace(file)
+    finally:
+        partial.unlink(missing_ok=True)
 
 
 def _file(root: Path, symbol: str, level: str) -> Path:

@@ -45,6 +45,7 @@ def _second_process(modules: set[str]) -> Iterator[None]:
             process = subprocess.Popen(
                 [sys.executable, "-m", __name__, *in_order],
                 cwd=Path(__file__).parents[3],
+                env={**os.environ, "NUMBA_CACHE_DIR": str(object_files.cache_folder().absolute())},
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
