@@ -2,19 +2,28 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from dmdesk.common.progress import TaskControl
 from dmdesk.engine.plan import Plan, evaluate
 from dmdesk.engine.problem import Problem
 from dmdesk.engine.track.ordering import dispatched
 from dmdesk.methods.method import Decision, Method
-from dmdesk.model.arrays import Flags
+from dmdesk.model.arrays import Flags, ints
 
 
 def on_clear_track(problem: Problem) -> Problem:
-    """The same problem, where no train is in another's way. Blockages stay. Its plans cannot be run."""
+    """The same problem, where no train is in another's way. Its plans cannot be run.
+
+    Blockages stay. So does the past, since passengers are where it has left them, and routing skips it.
+    """
     assert problem.traffic
-    order = problem.traffic.first_come
-    return problem.with_train_order(replace(order, pairs=order.pairs[:0]))
+    order, now = problem.traffic.first_come, problem.scenario.now
+    running = order.running
+    if now is not None:
+        so_far = np.minimum(order.time, now) * running.active
+        running = running._replace(earliest=ints(np.maximum(running.earliest, so_far)))
+    return problem.with_train_order(replace(order, pairs=order.pairs[:0], running=running))
 
 
 def plan_of(decision: Decision, problem: Problem) -> Plan:
