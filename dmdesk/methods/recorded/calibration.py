@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dmdesk.common.errors import InputError
+from dmdesk.common.phrases import counted
 from dmdesk.engine.forecast import own_activities
 from dmdesk.methods.recorded.day import recorded_times, reported_times
 from dmdesk.model.arrays import NONE, Floats, floats
@@ -53,7 +54,8 @@ def calibrate(days: Iterable[tuple[Instance, DayRecord]]) -> Calibration:
             _fitted(row, _Stretches(delay[own], spare[own], end_delay[own])) if counts[-1] >= FEWEST_ARRIVALS else row
         )
     if max(counts) < FEWEST_ARRIVALS:
-        raise InputError(f"the record is too short to fit a forecast: {sum(counts)} arrivals follow an earlier report")
+        found = counted(sum(counts), "arrival")
+        raise InputError(f"the record is too short to fit a forecast: it has {found} after an earlier report")
     return Calibration(tuple(rows), tuple(counts))
 
 
