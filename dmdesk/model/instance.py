@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from dmdesk.model.arrays import CallId, Ints, TrainId, offsets
-from dmdesk.model.connections import DEFAULT_WINDOW, DENSE, connections_by_rule, count_by_rule
+import numpy as np
+
+from dmdesk.model.arrays import NONE, CallId, Ints, TrainId, offsets
+from dmdesk.model.connections import DEFAULT_WINDOW, DENSE, connections_by_rule, count_by_rule, neighbour
 from dmdesk.model.demand import Demand
 from dmdesk.model.extra_trains import ExtraTrain
 from dmdesk.model.network import EventNetwork, Network, build_network
@@ -88,7 +90,8 @@ class Instance:
         if self.transfers is None:
             return found
         # In a feed's timetable, a change in no time onto a run in no time could close a circle of events.
-        keep = calls.arrival[found.train_call + 1] > calls.arrival[found.feeder_call]
+        next_arrival = np.where(neighbour(calls, 1) == NONE, NONE, np.roll(calls.arrival, -1))
+        keep = next_arrival[found.train_call] > calls.arrival[found.feeder_call]
         return Connections(found.feeder_call[keep], found.train_call[keep], found.min_transfer[keep])
 
     @cached_property

@@ -12,6 +12,7 @@ import pytest
 import xlsxwriter
 
 from dmdesk.common.errors import InputError
+from dmdesk.common.progress import TaskControl
 from dmdesk.engine.plan import no_wait
 from dmdesk.engine.problem import Problem
 from dmdesk.formats.forecast import read_forecast
@@ -26,6 +27,8 @@ from dmdesk.formats.wait_limits import read_wait_limits
 from dmdesk.methods import WaitingTime
 from dmdesk.methods.recorded.day import RecordedDay
 from dmdesk.methods.recorded.replaying import live_through
+from dmdesk.model.settings import AS_ON_THE_RAILWAY
+from dmdesk.solve_job import SolveJob
 from tests.formats import test_workbooks
 from tests.formats.feeds import TRANSFERS, WEDNESDAY, feed_folder, hours, imported
 from tests.formats.folders import LOOP, assert_same, instance_folder, saved, table_text
@@ -43,6 +46,24 @@ DELAYS = """
     ,B,slow section,3,,C,8:00,9:00
     ,,now,,,,8:05,
     R 9,A,held,1,,,,
+"""
+DISRUPTED_DAY = """
+    train,station,event,delay,visit,to_station,start,end,platform,feeder,feeder_visit,passengers,reported
+    R 9,B,arrival,9,2,,,,,,,,yes
+    ,B,blocked,,,C,8:15,8:40
+    X 5,B,extra train,,,,,8:45
+    X 5,007,extra train,,,,9:00,
+    X 5,B,departure,2
+    S 2,B,platform,,,,,,3b
+    S 2,B,counted,,,,,,,R 9,2,40
+    S 1,B,no boarding
+    R 9,A,waited,1
+    ,,now,,,,8:05
+"""
+ORDERS = """
+    station,feeder,train,decision,feeder_visit,leave_by
+    B,R 9,S 2,wait,2,8:45
+    B,S 1,S 2,first,,
 """
 DEMANDS = [
     "origin,destination,start,passengers\nA,C,9:50,3\nB,D,10:00,1.5",
@@ -119,6 +140,24 @@ def test_damaged_transfers_and_couplings(tmp_path):
     survives(files, lambda chance: usable(read_instance(folder), tmp_path / "out"))
 
 
+def test_damaged_sections_and_passing_places(tmp_path):
+    folder = instance_folder(
+        tmp_path / "in",
+        timetable=LOOP,
+        stations="station,lat,lon,passing\nA,52,5,\nB,52.1,5,no\nC,52.2,5,yes\n007,52.1,5.2,\nLoop,52.05,5,yes",
+        sections="from,to,tracks,headway\nA,Loop,1,3\nLoop,B,1,\nB,C,2,2.5\nB,007,4,2",
+        settings="setting,value\nmin_headway,2\ntrain_order,free\nrouting,actual\nmax_hold,30\nforecast,0/0/1 5/-1/2",
+    )
+
+    def read(chance):
+        instance = read_instance(folder)
+        usable(instance, tmp_path / "out")
+        late = parse_scenario(f"{instance.trains.name[0]},{instance.stations.code[0]},departure,10", instance)
+        assert no_wait(Problem(instance, late)).total_delay >= 0
+
+    survives([folder / f"{name}.csv" for name in ("timetable", "stations", "sections", "settings")], read)
+
+
 def test_a_damaged_feed_with_portions_and_pathways(tmp_path):
     shared = "A 10:00, B1 10:10, C 10:20"
     folder = feed_folder(
@@ -155,6 +194,24 @@ def test_a_damaged_delay_file(loop, tmp_path):
     survives([file], lambda chance: no_wait(Problem(loop, read_scenario(file, loop))))
     file = saved(file, "R 9,C,arrival,5\nS 2,B,departure,1")
     survives([file], lambda chance: parse_scenario(file.read_text("latin-1"), loop))
+
+
+def test_damaged_blockages_extra_trains_counts_and_orders(tmp_path):
+    folder = instance_folder(
+        tmp_path / "in",
+        timetable=LOOP,
+        demand="origin,destination,start,passengers\nC,007,08:00,20",
+        sections="from,to,tracks\nB,C,1\nB,007,1",
+    )
+    instance = read_instance(folder)
+    delays, orders = saved(tmp_path / "delays.csv", DISRUPTED_DAY), saved(tmp_path / "orders.csv", ORDERS)
+
+    def read(chance):
+        settings = chance.choice([{}, AS_ON_THE_RAILWAY])
+        job = SolveJob(instance, delays, WaitingTime(5), settings, orders)
+        assert job.solve(job.read(), TaskControl()).solution.plan.total_delay >= 0
+
+    survives([delays, orders], read)
 
 
 def test_damaged_overrides_and_waiting_rules(loop, tmp_path):

@@ -129,6 +129,11 @@ def test_tables_that_were_handed_over_count_as_written(tmp_path):
     assert read_instance(folder, as_written=True).demand.start[1] == clock("00:30")
 
 
+def test_no_train_runs_on_past_the_latest_time(tmp_path):
+    timetable = "train,station,arrival,departure\nIC 1,A,,335:50\nIC 1,B,00:10,"
+    assert "time runs backwards" in refusal(read_instance, night(tmp_path, timetable))
+
+
 def test_a_mistyped_hour_is_not_taken_for_a_night_on_the_train(tmp_path):
     timetable = "train,station,arrival,departure\nIC 1,A,,19:00\nIC 1,B,19:18,01:20\nIC 1,C,19:38,"
     assert "time runs backwards" in refusal(read_instance, night(tmp_path, timetable))

@@ -72,6 +72,21 @@ def test_a_faulty_transfer_is_refused_with_its_row(tmp_path, rows, message):
     assert f"transfers.csv, {message}" in refusal(read, tmp_path, HEADER + rows)
 
 
+def test_a_train_that_ends_with_a_departure_time_is_no_connection_there(tmp_path):
+    timetable = TIMETABLE + "S 6,C,,07:10\nS 6,B,07:22,07:28"
+    instance = read_instance(instance_folder(tmp_path, timetable=timetable, transfers=HEADER + "B,3"))
+    assert from_ic(instance) == {"S 2": 3, "S 3": 3}
+
+
+def test_a_coupling_cannot_go_on_past_the_last_call_of_a_portion(tmp_path):
+    timetable, coupling = (
+        TIMETABLE + "S 6,A,,07:10\nS 6,B,07:22,07:25",
+        "train,coupled_to,station,to_station\nS 2,S 6,B,C",
+    )
+    said = refusal(read_instance, instance_folder(tmp_path, timetable=timetable, couplings=coupling))
+    assert "row 2: coupled trains must have the same calls and times" in said
+
+
 def test_a_list_of_only_forbidden_changes_leaves_the_rest_to_the_rule(tmp_path):
     instance = read(tmp_path, connections="station,feeder,train,forbidden\nB,IC 1,S 2,yes")
     assert from_ic(instance) == {"S 3": 2.5}

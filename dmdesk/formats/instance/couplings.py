@@ -9,6 +9,7 @@ from dmdesk.formats.tables.reader import TableLayout, read_table
 from dmdesk.formats.tables.sources import Source
 from dmdesk.model.arrays import NONE, CallId, Ints, ints, matching, pair_key, spread
 from dmdesk.model.clock import clock_text
+from dmdesk.model.connections import neighbour
 from dmdesk.model.portions import Portions
 from dmdesk.model.timetable import EventKind
 
@@ -35,6 +36,8 @@ def read_couplings(source: Source, names: CallNames) -> tuple[Ints, Ints]:
 
     row, own = spread(first, last)
     run, theirs = matching(pair_key(other[row], calls.departure[own]), pair_key(calls.train, calls.departure))
+    runs_on = neighbour(calls, 1)[theirs] != NONE  # a train's last call may have a departure too
+    run, theirs = run[runs_on], theirs[runs_on]
     alike = (calls.station[theirs] == calls.station[own[run]]) & (
         calls.arrival[theirs + 1] == calls.arrival[own[run] + 1]
     )

@@ -4,7 +4,7 @@ import numpy as np
 
 from dmdesk.formats.service_day import AFTER_LAST_TRAIN, NIGHT_ENDS
 from dmdesk.model.arrays import NONE, Ints, ints
-from dmdesk.model.clock import DAY, HOUR
+from dmdesk.model.clock import DAY, HOUR, LATEST_TIME
 
 LONGEST_RUN = 10 * HOUR
 """Across midnight. A longer one is more likely a typing error, and is left to be refused."""
@@ -19,7 +19,7 @@ def run_on(train: Ints, times: Ints) -> Ints:
         first, stop = np.searchsorted(owner, [passing, passing + 1]).tolist()
         for at in range(first + 1, stop):
             step = (time[at] - time[at - 1]) % DAY
-            if time[at] < min(time[at - 1], DAY) and step <= LONGEST_RUN:
+            if time[at] < min(time[at - 1], DAY) and step <= LONGEST_RUN and time[at - 1] + step <= LATEST_TIME:
                 time[at] = time[at - 1] + step
     result = times.copy()
     result[given] = time
