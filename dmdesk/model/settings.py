@@ -57,7 +57,8 @@ class Setting:
                 raise InputError(f"the {name} must be {' or '.join(choices)}, not '{value}'")
         elif self.kind is not bool and not (0 <= value <= self.high * self.scale and (value or not self.above_zero)):
             lowest = "above 0 and at most" if self.above_zero else "from 0 to"
-            raise InputError(f"the {name} must be {lowest} {self.high:,g} {self.unit}utes")
+            unit = f" {self.unit}utes" if self.unit else ""
+            raise InputError(f"the {name} must be {lowest} {self.high:,.10g}{unit}")
         return self.kind(value)
 
 

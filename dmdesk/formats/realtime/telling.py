@@ -62,6 +62,8 @@ def _advice(matches: Matches) -> str:
             f"The instance is of {date}. Import the timetable for the feed's day, "
             "and for trips that began the day before add --from 00:00"
         )
+    if known := [trip for trip in matches.unmatched.get(Unmatched.UNKNOWN, ()) if trip in ids.trains_of_trip]:
+        return f"The instance has other runs of {_shown(known[0])}. Import the timetable with the feed's hours"
     return (
         f"The instance has trips such as {ids.trip_id[0]}. "
         "Import the current GTFS timetable of the same operator, with the feed's hours"

@@ -137,6 +137,11 @@ def test_a_feed_with_nothing_about_the_instance_says_why(read, message, why):
         read(message)
 
 
+def test_a_feed_about_a_run_after_the_imported_hours_says_so(shuttle):
+    with pytest.raises(InputError, match=r"has other runs of spr2\. Import the timetable with the feed's hours"):
+        live(feed(trip("spr2", stop("B2", 60), start_time="11:20:00")), shuttle)
+
+
 def test_the_feeds_time_is_the_current_time(read):
     railway = read(feed(trip("ic1", stop("B1", "10:12")), at="10:07"))
     assert railway.scenario.now == clock("10:07")
