@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dmdesk.analysis.decisions import Advice, Decisions
-from dmdesk.analysis.listing import Column, Listing, Spare, Unit
+from dmdesk.analysis.listing import Column, Listing, Unit
 from dmdesk.analysis.local import is_my_track, my_events
 from dmdesk.analysis.meetings import Meeting
 from dmdesk.analysis.orders import instruction, misses_limit, prospects
@@ -26,7 +26,8 @@ from dmdesk.model.network import CallPair
 NEARLY_DUE = 3 * MINUTE
 HANDFUL = 5
 """A connection that breaks with no more passengers than this is not worth a line of its own."""
-_SPARE = {"wait": Spare.FIRST, "passengers": Spare.LAST}
+_SPARE = {"wait": 1, "passengers": 2, "saves": 3, "note": 4, "feeder": 5, "time_left": 6}
+"""The columns that stay say what to tell which train, where, and by when."""
 
 
 class RowFilter(Enum):
@@ -205,9 +206,10 @@ class Agenda:
         both = stacked(connections, self.track.listing(costs), self._order)
         known = prospects(self.plan)
         no_order = np.isin(self.ids, list(known.ordered.difference(known.orders)))
-        no_saving = np.where(self.in_case, no_order, self.open & ~np.isin(self.ids, list(costs)))
+        on_average = np.isin(self.ids, self.decisions.connection[self.decisions.saving_on_average(costs)])
+        no_saving = np.where(on_average, no_order, self.open & ~np.isin(self.ids, list(costs)))
         no_limit = no_order & ~self.overridden & np.isnan(both.column("leave_by").values)
-        columns = {column.key: column.sparing(_SPARE.get(column.key)) for column in both.columns}
+        columns = {column.key: column for column in both.columns}
         columns["saves"], columns["leave_by"] = (
             columns["saves"].pending(no_saving),
             columns["leave_by"].pending(no_limit),
@@ -216,7 +218,7 @@ class Agenda:
         if "time_left" in columns:
             columns["time_left"] = countdown(self.time_left)
         state = Column.coded("State", self.state, TELLING_LABELS, "What the train has been told").keyed("state")
-        *figures, note = columns.values()
+        *figures, note = (column.sparing(_SPARE.get(key, 0)) for key, column in columns.items())
         return replace(both, columns=(*figures, state, note))
 
 

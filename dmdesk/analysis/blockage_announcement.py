@@ -37,15 +37,14 @@ def _what_it_does(plan: Plan, stopped: StoppedTrain) -> str:
     """Passengers need not hear which vehicle runs the rest, but when it leaves."""
     instance, ending = plan.problem.instance, stopped.ending
     if not ending:
-        station, leaves = instance.stations.name[stopped.waits_at], words.public_time(stopped.leaves)
-        return f"{words.capital(_aloud(plan, stopped))} waits at {station} until {leaves}."
+        return f"{stopped.sentence(plan.problem)}."
     leaves = plan.time[plan.problem.network.departure_of[ending.to_call]]
-    return f"{ending_text(instance, ending)}{f', at {words.public_time(leaves)}' * has_rest(instance, ending)}."
+    return f"{ending_text(plan.problem, ending)}{f', at {words.public_time(leaves)}' * has_rest(instance, ending)}."
 
 
 def _aloud(plan: Plan, stopped: StoppedTrain) -> str:
     """The train as it is named at its last stop before the blockage."""
-    call = stopped.gap.from_call if stopped.gap else plan.problem.instance.calls_of(stopped.train)[0]
+    call = stopped.gap.from_call if stopped.gap else stopped.call
     return words.leaving(plan.problem, int(plan.problem.network.departure_of[call]))
 
 

@@ -6,6 +6,7 @@ from itertools import combinations
 from dmdesk.analysis import words
 from dmdesk.common.remembering import remembered
 from dmdesk.engine.plan import Plan
+from dmdesk.engine.problem import Problem
 from dmdesk.engine.track.layout import Layout
 from dmdesk.engine.track.order import TrainOrder
 from dmdesk.engine.track.ordering import fixed_headway
@@ -25,6 +26,8 @@ class StoppedTrain:
     blockage: Blockage
     train: TrainId
     waits_at: StationId
+    call: CallId
+    """Its call there, or the last one before if it has none."""
     due: int
     """When it would go on from there if the line were open."""
     leaves: int
@@ -40,12 +43,15 @@ class StoppedTrain:
     partner: TrainId | None = None
     """A train from the other side. If both end short, each turns back as the rest of the other."""
 
-    def sentence(self, instance: Instance) -> str:
-        """What it does in its plan."""
+    def sentence(self, problem: Problem) -> str:
+        """What it does in its plan, to read out."""
         if self.ending:
-            return ending_text(instance, self.ending, self.partner)
-        train, station = instance.trains.name[self.train], instance.stations.name[self.waits_at]
-        return f"{train} waits at {station} until {words.public_time(self.leaves)}"
+            return ending_text(problem, self.ending, self.partner)
+        instance, departure = problem.instance, int(problem.network.departure_of[self.call])
+        passes = bool(instance.calls.station[self.call] != self.waits_at)
+        train = words.capital(words.leaving(problem, departure, elsewhere=passes))
+        place = instance.stations.name[self.waits_at] if passes else words.at_platform(problem, departure)
+        return f"{train} waits at {place} until {words.public_time(self.leaves)}"
 
     def decided_at(self, instance: Instance) -> StationId:
         """Its last stop. An express may wait further on, where it does not call."""
@@ -92,16 +98,22 @@ def ready_to_turn(plan: Plan, gap: Cancellation) -> int:
     return max(int(stands), problem.scenario.now or 0) + TIME_TO_TURN
 
 
-def ending_text(instance: Instance, ending: Cancellation, partner: TrainId | None = None) -> str:
-    """`SPR 8670 ends at Boskoop and starts again from Waddinxveen`."""
-    train, calls = instance.train_name(ending.from_call), instance.calls_of(instance.calls.train[ending.from_call])
-    here, there = instance.station_name(ending.from_call), instance.station_name(ending.to_call)
-    goes_on = has_rest(instance, ending)
-    if ending.from_call == calls[0]:
+def ending_text(problem: Problem, ending: Cancellation, partner: TrainId | None = None) -> str:
+    """`SPR 8670 to Gouda ends at Boskoop (platform 1) and starts again from Waddinxveen`."""
+    instance, network = problem.instance, problem.network
+    departure, goes_on = int(network.departure_of[ending.from_call]), has_rest(instance, ending)
+    train = words.capital(words.leaving(problem, departure, as_planned=True))
+    there = words.at_platform(problem, int(network.arrival_of[ending.to_call]))
+    if network.arrival_of[ending.from_call] == NONE:
+        here = instance.station_name(ending.from_call)
         return f"{train} starts from {there} instead of {here}" if goes_on else f"{train} is cancelled"
-    if partner is not None:
-        return f"{train} ends at {here} and turns back as {instance.trains.name[partner]}"
-    return f"{train} ends at {here}" + f" and starts again from {there}" * goes_on
+    ends = f"{train} ends at {words.at_platform(problem, departure)}"
+    if partner is None:
+        return ends + f" and starts again from {there}" * goes_on
+    station = instance.calls.station
+    back = (each for each in reversed(instance.calls_of(partner)[:-1]) if station[each] == station[ending.from_call])
+    names = (words.leaving(problem, int(network.departure_of[each])) for each in back)
+    return f"{ends} and turns back as {next(names, instance.trains.name[partner])}"
 
 
 def _waiting(plan: Plan, order: TrainOrder, blockage: Blockage) -> list[StoppedTrain]:
@@ -119,7 +131,8 @@ def _waiting(plan: Plan, order: TrainOrder, blockage: Blockage) -> list[StoppedT
         is_open = can_end and now < blockage.end
         deadline = max(min(due, int(plan.time[departure])), now) if is_open else due
         train, station, leaves = int(lines.train[node]), int(lines.nodes.station[node]), int(at[node])
-        found.append(StoppedTrain(blockage, train, station, due, leaves, deadline, gap if can_end else None, is_open))
+        call, to_end = int(lines.nodes.call[node]), gap if can_end else None
+        found.append(StoppedTrain(blockage, train, station, call, due, leaves, deadline, to_end, is_open))
     return found
 
 
@@ -139,7 +152,7 @@ def _ended_short(plan: Plan, order: TrainOrder, blockage: Blockage) -> list[Stop
             has_gone_on = has_rest(problem.instance, ending) and problem.departed[network.departure_of[ending.to_call]]
             gap, is_open = replace(_gap(lines, call, stretch), from_call=last), now < blockage.end and not has_gone_on
             deadline = max(due, now) if is_open else due
-            found.append(StoppedTrain(blockage, train, station, due, NONE, deadline, gap, is_open, ending))
+            found.append(StoppedTrain(blockage, train, station, last, due, NONE, deadline, gap, is_open, ending))
     return found
 
 

@@ -11,7 +11,7 @@ from dmdesk.analysis.orders import in_case, limits_of, misses_limit, prospects, 
 from dmdesk.engine.plan import Plan
 from dmdesk.engine.propagation import Deadlock
 from dmdesk.engine.whatif import WhatIf
-from dmdesk.model.arrays import ConnectionId, Flags, Floats, Ints, ints
+from dmdesk.model.arrays import ConnectionId, Flags, Floats, Ints, floats, ints
 from dmdesk.model.my_stations import EVERYWHERE, MyStations
 from dmdesk.model.override import Choice
 
@@ -41,6 +41,7 @@ class Note(Enum):
     AGAINST_ADVICE = auto()
     AS_ADVISED = auto()
     CHANGED = auto()
+    ON_AVERAGE = auto()
 
 
 ADVICE_LABELS = {
@@ -66,7 +67,10 @@ NOTE_LABELS = {
     Note.AGAINST_ADVICE: "Against the advice",
     Note.AS_ADVISED: "As advised",
     Note.CHANGED: "Changed",
+    Note.ON_AVERAGE: "Saves on average",
 }
+_LEAST_SAVING = 1.0
+"""In passenger-minutes. An order that saves less in the central forecast has been given for the surprises."""
 
 
 def advice(plan: Plan, connections: Ints) -> Ints:
@@ -184,6 +188,12 @@ class Decisions:
     def __len__(self) -> int:
         return len(self.connection)
 
+    def saving_on_average(self, costs: Mapping[ConnectionId, float]) -> Flags:
+        """The advised orders that pay only when surprises are allowed for. The list gives their average saving."""
+        central = floats([costs.get(connection, np.nan) for connection in self.connection.tolist()])
+        advised = self.ordered & ~self.overridden & self.plan.usable[self.connection] & self.plan.problem.is_uncertain
+        return self.in_case | (advised & (central < _LEAST_SAVING))
+
     def listing(
         self,
         costs: Mapping[ConnectionId, float] | None = None,
@@ -200,7 +210,8 @@ class Decisions:
         problem, costs = self.plan.problem, costs or {}
         cost = [costs.get(connection, np.nan) for connection in self.connection.tolist()]
         leave_by, orders = limits_of(self.plan, self.connection), prospects(self.plan).orders
-        for row in np.flatnonzero(self.in_case).tolist():
+        on_average = self.saving_on_average(costs)
+        for row in np.flatnonzero(on_average).tolist():
             order = orders.get(int(self.connection[row]))
             cost[row] = order.saves if order else np.nan
         cancelled, is_changed = self.advice == Advice.CANCELLED, np.isin(self.connection, list(changed))
@@ -227,6 +238,7 @@ class Decisions:
             Note.WAIT_HAS_GROWN: np.isin(self.connection, list(grown)),
             Note.AGAINST_ADVICE: compared & differs,
             Note.AS_ADVISED: compared,
+            Note.ON_AVERAGE: on_average & ~self.in_case,
             Note.CHANGED: is_changed,
         }
         note = np.select(list(notes.values()), list(range(len(notes))), len(notes))
@@ -254,7 +266,8 @@ class Decisions:
                 "Saves",
                 cost,
                 "The passenger delay that the opposite choice would add across the network, with everyone rerouted. "
-                "For Wait if late, it is the average over the ways in which the delays may develop",
+                "For Wait if late, and for a wait that saves nothing as forecast, it is the average over the ways in "
+                "which the delays may develop",
             ).keyed("saves"),
             Column.coded("Note", note, {each: NOTE_LABELS[each] for each in notes} | {None: ""}).keyed("note"),
         ]

@@ -139,12 +139,12 @@ def _verdict(connection: ConnectionId, wait: Plan, depart: Plan) -> str:
 
 
 def _why_all_the_same(plan: Plan, connection: ConnectionId, wait: Plan, depart: Plan) -> str:
-    """Where the advice is the worse of the two in the central forecast."""
+    """Where the advice is not the better of the two in the central forecast."""
     problem = plan.problem
     if connection in problem.choices or not problem.can_decide(connection) or not wait.wait_needed[connection]:
         return ""
     waits = bool(plan.held[connection])
-    if (wait.total_delay - depart.total_delay) * (1 if waits else -1) < words.NEGLIGIBLE:
+    if (wait.total_delay - depart.total_delay) * (1 if waits else -1) < words.NEGLIGIBLE * (-1 if waits else 1):
         return ""
     if telling_of(plan, connection) == Telling.TOLD:
         return " The order stays as it was told."

@@ -71,8 +71,9 @@ def read_out(plan: Plan, order: Override) -> str:
     if order.is_of_order:
         meeting = meeting_of(plan, trains_of(problem.instance, order.calls))
         if meeting and meeting.precedence.override == order:
-            return meeting.sentence(problem.instance)
-    elif (connection := problem.network.connection_joining(order.calls)) is not None:
+            return meeting.sentence(problem)
+        return words.order_to_go_first(problem, order)
+    if (connection := problem.network.connection_joining(order.calls)) is not None:
         if order.choice == Choice.WAIT:
             return words.order(plan, connection, order.leave_by)
         return words.order_to_go(plan, connection)

@@ -37,13 +37,6 @@ class Unit(Enum):
     """Any other, whose heading names its unit."""
 
 
-class Spare(Enum):
-    """When a table that is short of room leaves a column out."""
-
-    FIRST = auto()
-    LAST = auto()
-
-
 @dataclass(frozen=True, eq=False)
 class Column:
     heading: str
@@ -58,13 +51,14 @@ class Column:
     """The name by which code finds the column. Only the user reads the heading."""
     codes: Sequence[object] | None = None
     """What each of the `labels` stands for."""
-    spare: Spare | None = None
+    spare: int = 0
+    """Its turn, from 1, to be left out of a table that is short of room. With 0 it always stays."""
 
     def keyed(self, key: str) -> Self:
         return replace(self, key=key)
 
-    def sparing(self, spare: Spare | None = Spare.FIRST) -> Self:
-        return replace(self, spare=spare)
+    def sparing(self, turn: int = 1) -> Self:
+        return replace(self, spare=turn)
 
     def pending(self, rows: Flags) -> Self:
         """With a mark in the rows whose figure is still to come."""

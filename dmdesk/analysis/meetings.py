@@ -48,13 +48,14 @@ class Meeting:
             return f"before {instance.trains.name[self.precedence.before]}"
         return f"instead of {instance.stations.name[self.precedence.station]}"
 
-    def sentence(self, instance: Instance) -> str:
-        """`IC 2069 goes before SPR 4069 from Gouda`."""
-        train, other = (instance.trains.name[each] for each in (self.precedence.train, self.precedence.before))
-        station, planned = instance.stations.name[self.station], ", as planned" * (not self.is_swap)
+    def sentence(self, problem: Problem) -> str:
+        """To read out: `SPR 8670 to Gouda and SPR 8671 to Alphen cross at Boskoop instead of Waddinxveen`."""
+        instance, order, planned = problem.instance, self.precedence.override, ", as planned" * (not self.is_swap)
         if self.precedence.crossing is None:
-            return f"{train} goes before {other} from {station}{planned}"
-        return f"{train} and {other} cross at {station}{planned or f' {self.remark(instance)}'}"
+            return words.order_to_go_first(problem, order) + planned
+        other, train = (words.train_at(problem, call, self.station) for call in order.calls)
+        station = instance.stations.name[self.station]
+        return f"{words.capital(train)} and {other} cross at {station}{planned or f' {self.remark(instance)}'}"
 
     def wait(self, instance: Instance) -> str:
         """`SPR 4069 waits 4 min at Gouda`. Empty if it need not."""

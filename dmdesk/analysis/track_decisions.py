@@ -18,6 +18,7 @@ from dmdesk.analysis.meetings import Meeting, meeting_of, meetings
 from dmdesk.analysis.precedence import other_outcome
 from dmdesk.analysis.selection import Selection, TrainPair
 from dmdesk.analysis.telling import NEEDS_A_CALL, meeting_telling
+from dmdesk.analysis.words import NEGLIGIBLE
 from dmdesk.engine.plan import Plan
 from dmdesk.model.arrays import NONE, TrainId, flags, ints
 from dmdesk.model.clock import clock_text
@@ -100,7 +101,7 @@ class TrackDecisions:
 
     def urgency(self, row_id: int) -> str:
         row = self.row(row_id)
-        return f"{row.sentence(self.plan.problem.instance)}. Decide by {clock_text(_deadline(row))}."
+        return f"{row.sentence(self.plan.problem)}. Decide by {clock_text(_deadline(row))}."
 
     def costs(self, ids: Iterable[int]) -> Iterator[tuple[int, float]]:
         """The passenger-minutes that the opposite of what the plan does would add. NaN where it is not possible."""
@@ -176,6 +177,8 @@ class TrackDecisions:
             note = Note.AGAINST_ADVICE if why_wait(self.plan, row, cost) else Note.AS_ADVISED
         elif is_weighed and why_wait(self.plan, row, -cost):
             advice, remark = TrackAdvice.WAIT_FOR_THE_LINE, "Not worth ending short" if cost < 0 else ""
+            if abs(cost) < NEGLIGIBLE:  # the train must be told to wait because of the line, and not for a saving
+                remark, cost = "Ending short is no better", np.nan
         elif is_weighed:
             advice, remark, cost = TrackAdvice.END_SHORT, "Not ordered yet", -cost
             station = row.decided_at(self.plan.problem.instance)

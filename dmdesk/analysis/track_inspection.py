@@ -98,7 +98,7 @@ def inspect_stopped(plan: Plan, stopped: StoppedTrain) -> TwoWays:
         gains_by_destination(waiting, short, "if the train waits", "if it ends short"),
         notes=notes,
         announcements=announcements,
-        advice=advised.sentence(instance),
+        advice=advised.sentence(plan.problem),
         advises_ending=not reason,
         leave_together=has_no_headway(plan, stopped.blockage),
     )

@@ -43,7 +43,8 @@ class ComparedPlan(NamedTuple):
 def plans_to_compare(store: Store, snapshot: Snapshot) -> list[ComparedPlan]:
     """The plan on the desk, the solver's own, no waiting, and the newest runs with the same inputs.
 
-    A run that is one of the first two is not listed again. It gives that plan the name of its method.
+    A run that is one of the first two is not listed again. It gives that plan the name of its method. The row that
+    is called only `No waiting` always has the figures that the headline compares with.
     """
     own = snapshot.yardstick if override_count(snapshot.problem) else None
     roles = {PlanRole.ON_THE_DESK: ("This run" if snapshot.stored else OWN_PLAN, snapshot.plan)}
@@ -59,11 +60,14 @@ def plans_to_compare(store: Store, snapshot: Snapshot) -> list[ComparedPlan]:
         seen.add(key)
         plan = plan_of(run, snapshot.no_wait.problem.with_overrides(run.overrides))
         name = method.label if method == type(method)() else words.method_summary(method)
+        name += words.except_as_told(method, plan)
         is_baseline = method == NoWait() and not run.overrides
         role = next((role for role, each in listed.items() if method == desk_method and _same(each.plan, plan)), None)
         if role:
+            name += f", {counted(len(run.overrides), 'override')}" * (method == NoWait() and bool(run.overrides))
             listed[role] = listed[role]._replace(name=f"{roles[role][0]}: {name}")
-            others = [each for each in others if not (is_baseline and each.key == PlanRole.NO_WAIT)]
+            if is_baseline and _same(plan, snapshot.no_wait):
+                others = [each for each in others if each.key != PlanRole.NO_WAIT]
         elif not is_baseline:
             name += f", {counted(len(run.overrides), 'override')}" * bool(run.overrides) + ", stopped" * stopped
             name += f", run of {run.record.created.astimezone():%H:%M:%S}" * any(name == each.name for each in others)

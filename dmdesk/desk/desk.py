@@ -313,7 +313,7 @@ class Desk:
         self._show(after)
 
     def _saved(self, after: Snapshot, action: Action, reason: str = "", remarks: Iterable[Remark] = ()) -> Snapshot:
-        before, problem = self._working or after, after.problem
+        before, problem, after = self._working or after, after.problem, after.noting_new_waits()
         working = WorkingPlan.of(after.plan, after.run.id if after.run else None)
         now = problem.scenario.now
         notes = stamped(remarks, self.store.user, now)
@@ -321,7 +321,10 @@ class Desk:
             self.store.add_shift_notes(after.scenario_id, notes)
             if after.inputs.differences(before.inputs) - {"overrides"}:
                 self.store.update_scenario(after.scenario_id, problem.scenario, problem.settings)
-            entries = self.store.set_overrides(after.scenario_id, problem.overrides, reason, action, working, now)
+            ready = after.ready_when_given
+            entries = self.store.set_overrides(
+                after.scenario_id, problem.overrides, reason, action, working, now, ready
+            )
         return replace(after, log=before.log + entries, notes=before.notes + notes)
 
     def _show(self, snapshot: Snapshot) -> None:

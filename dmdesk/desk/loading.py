@@ -26,7 +26,9 @@ def current_plan(store: Store, instance: Instance, scenario_id: int) -> Snapshot
     if run and snapshot.solved and not stored_plans.reproduces(snapshot.plan, run):
         notices = (stored_plans.outdated_notice(run, snapshot.plan), *snapshot.notices)
         snapshot = replace(snapshot, solved=False, notices=notices)
-    return _editable(snapshot)
+    given = {each.override: each.ready_time for each in snapshot.log}
+    ready = {each: time for each in saved.overrides if (time := given.get(each)) is not None}
+    return _editable(replace(snapshot, ready_when_given=ready))
 
 
 def stored_run(store: Store, instance: Instance, run_id: int) -> Snapshot:

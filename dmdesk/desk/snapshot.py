@@ -69,7 +69,7 @@ class Snapshot:
     changed_meetings: frozenset[TrainPair] = frozenset()
     """The pairs of trains whose order it changed."""
     ready_when_given: Mapping[Override, int] = field(default_factory=dict)
-    """For wait overrides: when the passengers were expected to be aboard, before any later edit."""
+    """For wait overrides: when the passengers were expected to be aboard as each was given. The log keeps it."""
     log: tuple[LogEntry, ...] = ()
     """The overrides in the log. `notes` has the rest of it."""
     notes: tuple[ShiftNote, ...] = ()
@@ -143,6 +143,11 @@ class Snapshot:
             if override in given and plan.wait_needed[connection] and plan.ready[connection] >= given[override] + MINUTE
         )
 
+    def noting_new_waits(self) -> Self:
+        """With `ready_when_given` for exactly the waits that are still to be carried out."""
+        ready = {each: self.ready_when_given.get(each, int(self.plan.ready[at])) for each, at in self._waits.items()}
+        return self if ready == self.ready_when_given else replace(self, ready_when_given=ready)
+
     @property
     def _waits(self) -> dict[Override, ConnectionId]:
         """The wait overrides that are still to be carried out."""
@@ -164,7 +169,7 @@ class Snapshot:
         """Where the plan comes from, and how far it can be trusted."""
         if self.run is None:
             return "Not solved yet", "The best plan so far" if self.advised else "No advice until it is"
-        label = METHODS[self.run.method].label
+        label = METHODS[self.run.method].label + words.except_as_told(method_of(self.run), self.plan)
         if not self.solved:
             return f"{label}, edited since", "Solve to optimise the rest"
         bound = " around your overrides" * bool(override_count(self.problem))
@@ -227,13 +232,11 @@ class Snapshot:
             told = self.with_told(inputs.scenario(""))
             return told if inputs.same_problem(self.inputs) else told.under(inputs)
         overrides = sorted(inputs.overrides, key=lambda each: (each.train_call, each.feeder_call))
-        ready = {each: self.ready_when_given.get(each, int(self.plan.ready[at])) for each, at in self._waits.items()}
         edited = replace(
-            self,
+            self.noting_new_waits(),
             solved=False,
             changed_calls=frozenset(),
             changed_meetings=frozenset(),
-            ready_when_given=ready,
             notices=(),
             revision=object(),
         )

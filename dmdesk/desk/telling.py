@@ -51,7 +51,7 @@ def tell_to_wait_for_the_line(desk: Desk, blockage: Blockage, train: TrainId) ->
     if stopped is None or stopped_telling(before.plan, stopped) != Telling.TO_TELL:
         return ""
     after = before.with_told(replace(scenario, line_waits=(*scenario.line_waits, line_wait(before.plan, stopped))))
-    said = f"{stopped.sentence(before.instance)}, because the line is blocked"
+    said = f"{stopped.sentence(before.problem)}, because the line is blocked"
     desk.commit(after, f"told {before.instance.trains.name[train]}", remarks=[Remark(NoteKind.TOLD, said)])
     return f"Told: {said}."
 

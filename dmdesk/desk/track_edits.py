@@ -59,9 +59,9 @@ def decide_stopped(desk: Desk, blockage: Blockage, train: TrainId, way: Way) -> 
     if not (stopped and stopped.is_open):
         return f"Nothing to decide: {name[train]} can no longer end before the blockage."
     if way == way_taken(plan, stopped):
-        return f"{stopped.sentence(instance)}."
+        return f"{stopped.sentence(plan.problem)}."
     add, remove = entries_for(plan, stopped, way)
-    said = [ending_text(instance, each) for each in add if isinstance(each, Cancellation)]
+    said = [ending_text(plan.problem, each) for each in add if isinstance(each, Cancellation)]
     if not said:
         said = [f"{name[each.train]} waits for the line" for each in decided_together(plan, stopped)]
     return desk.change_entries(add, remove, said[0], ". ".join(said))
@@ -69,4 +69,4 @@ def decide_stopped(desk: Desk, blockage: Blockage, train: TrainId, way: Way) -> 
 
 def _outcome(desk: Desk, trains: TrainPair) -> str:
     meeting = meeting_of(desk.current.plan, trains)
-    return f"{meeting.sentence(desk.current.instance)}. " if meeting else ""
+    return f"{meeting.sentence(desk.current.problem)}. " if meeting else ""

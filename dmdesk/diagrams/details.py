@@ -39,7 +39,7 @@ def details(plan: Plan, hit: Hit | None) -> list[str]:
             return [plan.problem.instance.stations.name[station]]
         case Hit(Thing.MEETING, number):
             meeting, instance = list(meetings(plan).values())[number], plan.problem.instance
-            lines = [meeting.sentence(instance), meeting.wait(instance), "Your override" * bool(meeting.override)]
+            lines = [meeting.sentence(plan.problem), meeting.wait(instance), "Your override" * bool(meeting.override)]
             return list(filter(None, lines))
         case Hit(Thing.BLOCKAGE, number):
             blockage = blockages(plan.problem.scenario)[number]

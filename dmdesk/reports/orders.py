@@ -35,7 +35,7 @@ def _expected(plan: Plan, connection: ConnectionId) -> str:
     wait, leaves = words.duration(plan.hold[departure]), clock_text(plan.time[departure])
     into = ints(plan.problem.network.connections_into(departure))
     kept = into[plan.usable[into] & (plan.wait_needed[into] > 0) & (plan.flows.on_connection[into] > 0)]
-    others = [words.connection_parts(plan.problem, each)[0] for each in kept[kept != connection]]
+    others = [words.arriving(plan.problem, each) for each in plan.problem.network.feeder[kept[kept != connection]]]
     also = f", which keeps the connection from {listed(others, most=4)} too" if others else ""
     return f"It is expected to wait {wait} and leave at {leaves}{also}."
 

@@ -137,15 +137,34 @@ class Report:
 
     @property
     def conclusion(self) -> str:
-        """The whole report in a sentence or two."""
-        whole = self._whole_network()
+        return " ".join(self.conclusions)
+
+    @property
+    def conclusions(self) -> list[str]:
+        """The whole report in a few sentences, the one that matters most first."""
+        whole, cost = self._whole_network(), self.override_cost or 0
+        shares = work_out_range(self.plan, self.no_wait) if self._has_orders else None
+        more = [f"{words.saving_between(*shares)}."] if shares else []
+        if min(cost, self.plan.total_delay - self.no_wait.total_delay) >= words.NEGLIGIBLE:
+            amount = words.passenger_delay(cost, beside=self.plan.total_delay)
+            more.insert(0, f"Without your overrides, passenger delay would be {amount} lower.")
         if not self.my_stations:
-            return whole
+            return [whole, *more]
         local = local_figures(self.plan, self.my_stations)
         earlier = f" ({local.trains_held_earlier:,} earlier)" * bool(local.trains_held_earlier)
         missed = words.passengers(local.passengers_missed)
         here = f"{counted(local.trains_held, 'train')} to hold{earlier}, and a missed connection for {missed}"
-        return f"At your stations: {here}. In the whole network: {whole[0].lower()}{whole[1:]}"
+        return [f"At your stations: {here}.", f"In the whole network: {whole[0].lower()}{whole[1:]}", *more]
+
+    @property
+    def _swaps(self) -> int:
+        return sum(each.is_swap for each in meetings(self.plan).values())
+
+    @property
+    def _has_orders(self) -> bool:
+        """Whether a train is held, or the order of trains makes a difference."""
+        differs = abs(self.plan.total_delay - self.no_wait.total_delay) >= words.NEGLIGIBLE
+        return bool(self.plan.figures.trains_held or (self._swaps and differs))
 
     def _whole_network(self) -> str:
         if earlier := trains_held_earlier(self.plan):
@@ -155,8 +174,8 @@ class Report:
 
     def _still_to_come(self) -> str:
         total, base, held = self.plan.total_delay, self.no_wait.total_delay, self.plan.figures.trains_held
-        swaps = sum(each.is_swap for each in meetings(self.plan).values())
-        if not held and not (swaps and abs(total - base) >= words.NEGLIGIBLE):
+        swaps = self._swaps
+        if not self._has_orders:
             waits = "waits for a feeder" if self.plan.problem.traffic else "waits"
             return f"No train {waits}. Passenger delay is {words.passenger_delay(total)}."
         holding = f"Holding {counted(held, 'train')}" if held else "The order of trains"
@@ -166,9 +185,7 @@ class Report:
         change, unheld = (words.passenger_delay(each, beside=max(total, base)) for each in (abs(total - base), base))
         share = f", {abs(total - base) / base:.1%} of" if base > 0 else " to"
         verb = "saves" if total < base else "adds"
-        shares = work_out_range(self.plan, self.no_wait)
-        likely = f" {words.saving_between(*shares)}." if shares else ""
-        return f"{holding} {verb} {change} of passenger delay{share} the {unheld} with no waiting.{likely}"
+        return f"{holding} {verb} {change} of passenger delay{share} the {unheld} with no waiting."
 
     def facts(self, entries: Sequence[str] = ()) -> list[tuple[str, str]]:
         """How the plan came about, as labels and text. `entries` are sentences to add to the scenario's summary."""
@@ -219,7 +236,8 @@ class Report:
     def _method(self) -> str:
         if self.method is None:
             return ""
-        text, total = words.method_summary(self.method), self.plan.total_delay
+        text = words.method_summary(self.method) + words.except_as_told(self.method, self.plan)
+        total = self.plan.total_delay
         if self.status is None:
             return f"{text}, not solved again since the last change"
         bound = " under the overrides" * (self.status == Status.OPTIMAL and bool(override_count(self.plan.problem)))

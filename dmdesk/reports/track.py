@@ -41,7 +41,7 @@ class TrackTables:
             return "" if isinstance(row, Meeting) else " ".join(blockage_announcement(self._plan, row))
 
         extra = (
-            _texts("In words", [row.sentence(self._instance) for row in rows]).keyed("sentence"),
+            _texts("In words", [row.sentence(self._plan.problem) for row in rows]).keyed("sentence"),
             Column.sentences("To announce", listing.ids, announcement).keyed("announcement"),
         )
         return replace(listing, columns=(*(each for each in listing.columns if each.key != "time_left"), *extra))
@@ -80,7 +80,9 @@ class TrackTables:
         if cause := words.why_order_is_closed(self._plan.problem, override):
             return f"That {words.goes_first(self._instance, override)} has no effect: {cause}"
         is_this = meeting and meeting.override == override
-        return meeting.sentence(self._instance) if meeting and is_this else words.goes_first(self._instance, override)
+        return (
+            meeting.sentence(self._plan.problem) if meeting and is_this else words.goes_first(self._instance, override)
+        )
 
 
 def _texts(heading: str, cells: Sequence[str]) -> Column:

@@ -1,7 +1,7 @@
 """The override log. It is only added to, and the current overrides are read from it."""
 
 import getpass
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, fields, replace
 from typing import Any
 
@@ -56,6 +56,7 @@ class Overrides(Repository):
         action: Action = Action.EDIT,
         working: WorkingPlan | None = None,
         railway_time: int | None = None,
+        ready_times: Mapping[Override, int] | None = None,
     ) -> tuple[LogEntry, ...]:
         """Make these the scenario's overrides, and return what that added to the log. It is on disk on return.
 
@@ -72,8 +73,9 @@ class Overrides(Repository):
                     terms = _terms(named) if new or named.is_of_order else {}
                     choice, previous = (each.choice if each else None for each in (new, old))
                     why = reason or ("" if action == Action.EDIT else self._last_reason(scenario_id, calls, choice))
+                    ready = ready_times.get(new) if ready_times and new else None
                     entries.append(
-                        LogEntry(time, self.user, action, *calls, choice, previous, why, terms, railway_time)
+                        LogEntry(time, self.user, action, *calls, choice, previous, why, terms, railway_time, ready)
                     )
             self._append(scenario_id, entries)
             if working:

@@ -132,6 +132,8 @@ class LogEntry:
     """The document of the override's further fields, as far as they are not at their defaults."""
     railway_time: int | None = None
     """The scenario's current time, if it had one."""
+    ready_time: int | None = None
+    """For a wait: when the passengers were expected to be aboard as it was given."""
 
     @property
     def calls(self) -> tuple[CallId, CallId]:

@@ -78,6 +78,7 @@ override_log = _numbered(
     Column("previous", Text),
     *_required(reason=Name, terms=Json),
     Column("railway_time", Integer),
+    Column("ready_time", Integer),
     Index("ix_override_log_connection", "scenario_id", "feeder_call", "train_call"),
 )
 shift_notes = _numbered(

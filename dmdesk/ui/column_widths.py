@@ -4,11 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dmdesk.analysis.listing import Column, Spare
+from dmdesk.analysis.listing import Column
 from dmdesk.model.arrays import Ints, flags, ints
 
-_TEXT_KEPT = {Spare.FIRST: 170, Spare.LAST: 115}
-"""A spare column is left out before any text is cut to less than this."""
+_READABLE = 115
+_TEXT_KEPT = {1: 170, 2: _READABLE}
+"""By its turn: a spare column is left out before any text is cut to less than this. After these, `_SHORT_TEXT`."""
+_SHORT_TEXT = 95
 _NARROWEST_STATE, _NARROWEST_TEXT = 128, 70
 _MOST_ADDED = 40
 
@@ -20,17 +22,17 @@ def fitted_widths(columns: Sequence[Column], needed: Sequence[int], room: int, s
     never cut.
     """
     widths, is_text = ints(needed), flags([not column.numeric for column in columns])
-    for spare, kept in _TEXT_KEPT.items():
-        for at in (at for at, column in enumerate(columns) if column.spare == spare):
-            if np.where(is_text, np.minimum(widths, kept), widths).sum() > room:
-                widths[at] = 0
+    floor = ints([_NARROWEST_STATE if column.codes else _NARROWEST_TEXT for column in columns])
+    for turn, at in sorted((column.spare, at) for at, column in enumerate(columns) if column.spare):
+        kept = _TEXT_KEPT.get(turn) or np.maximum(floor, _SHORT_TEXT)
+        if np.where(is_text, np.minimum(widths, kept), widths).sum() > room:
+            widths[at] = 0
     if widths.sum() <= room:
         widths[widths > 0] += min((room - widths.sum()) // np.count_nonzero(widths), _MOST_ADDED)
     else:
-        floor = ints([_NARROWEST_STATE if column.codes else _NARROWEST_TEXT for column in columns])
         cut = _levelled(widths, np.where(is_text, floor, widths), room)
         if cut.sum() > room and scrolls:  # then the texts may as well be readable
-            cut = np.where(is_text, np.maximum(cut, np.minimum(widths, _TEXT_KEPT[Spare.LAST])), cut)
+            cut = np.where(is_text, np.maximum(cut, np.minimum(widths, _READABLE)), cut)
         widths = cut
     texts: list[int] = np.flatnonzero(is_text & (widths > 0)).tolist()
     widths[texts[-1] if texts else -1] += max(room - int(widths.sum()), 0)

@@ -13,7 +13,7 @@ from dmdesk.desk import library
 from dmdesk.desk.library import Catalogue
 from dmdesk.desk.snapshot import method_of, run_status
 from dmdesk.desk.solving import AUTOMATIC
-from dmdesk.methods import METHODS
+from dmdesk.methods import METHODS, NoWait
 from dmdesk.model.scenario import Scenario
 from dmdesk.store import InstanceRecord, RunRecord, ScenarioRecord, Store
 from dmdesk.ui.dialogs import ask, ask_text
@@ -213,11 +213,13 @@ def _scenario_item(record: ScenarioRecord) -> Item:
 
 def _run_item(record: RunRecord) -> Item:
     total = words.passenger_delay(record.figures.total_delay)
-    overrides = f" with {counted(record.override_count, 'override')}" * bool(record.override_count)
+    caveat = f" with {counted(record.override_count, 'override')}" * bool(record.override_count)
+    if record.method == NoWait.name and record.figures.trains_held and not caveat:
+        caveat = words.EXCEPT_AS_TOLD
     lines = [
-        f"{words.method_summary(method_of(record))}{overrides}: {run_status(record)}",
+        f"{words.method_summary(method_of(record))}{caveat}: {run_status(record)}",
         f"{record.created.astimezone():%Y-%m-%d %H:%M:%S}",
         *["An automatic re-solve. The next one takes its place."] * (AUTOMATIC in record.details),
     ]
-    text = f"{record.created.astimezone():%H:%M} {METHODS[record.method].label}{overrides}, {total}"
+    text = f"{record.created.astimezone():%H:%M} {METHODS[record.method].label}{caveat}, {total}"
     return Item(LibraryKey(Level.RUN, record.id), text, "\n".join(lines))

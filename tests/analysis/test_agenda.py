@@ -8,9 +8,11 @@ from dmdesk.analysis.decisions import Decisions
 from dmdesk.analysis.folds import Folds, is_fold
 from dmdesk.analysis.listing import PENDING
 from dmdesk.analysis.local import local_figures, my_groups
+from dmdesk.analysis.orders import prospects, work_out_orders
 from dmdesk.analysis.station_search import StationSearch
 from dmdesk.analysis.track_decisions import TrackDecisions
 from dmdesk.analysis.watch import Watch
+from dmdesk.methods.orders.outlook import Outlook
 from dmdesk.model.clock import clock
 from dmdesk.model.instruction import Instruction
 from dmdesk.model.my_stations import EVERYWHERE, MyStations
@@ -137,3 +139,19 @@ def test_several_stations_are_found_in_what_is_typed(typed, meant):
     stations = replace(instance.stations, name=tuple(names[code] for code in instance.stations.code))
     found = StationSearch(replace(instance, stations=stations)).find(typed)
     assert [stations.name[each[0]] if each else None for each in found.values()] == meant
+
+
+def test_a_wait_that_saves_nothing_as_forecast_shows_what_it_saves_on_average(junction):
+    plan = holding(junction.delayed("IC 1", "B", 4).set(forecast="typical"), junction.connection("IC 1", "SPR 2", "B"))
+    (connection,) = prospects(plan).ordered
+    agenda = Agenda(Decisions(plan), TrackDecisions(plan), RowMarks())
+
+    def cells(central):
+        listing = agenda.listing({connection: central})
+        return [listing.column(key).text(listing.row_of(connection)) for key in ("saves", "note")]
+
+    assert cells(0.0)[0] == PENDING
+    work_out_orders(Outlook(plan))
+    average = prospects(plan).orders[connection].saves
+    assert average > 100 and cells(0.0) == [f"{average:,.0f} min", "Saves on average"]
+    assert cells(50.0) == ["50 min", ""]

@@ -9,6 +9,7 @@ from dmdesk.analysis.selection import Selection
 from dmdesk.analysis.telling import Telling
 from dmdesk.common.progress import TaskControl
 from dmdesk.desk.clock import set_time, tick
+from dmdesk.desk.compared_plans import plans_to_compare
 from dmdesk.desk.desk import Desk
 from dmdesk.desk.handover.files import read_handover, write_handover
 from dmdesk.desk.logbook import log_lines
@@ -18,6 +19,7 @@ from dmdesk.methods import NoWait
 from dmdesk.model.clock import clock
 from dmdesk.model.my_stations import MyStations
 from dmdesk.model.override import Choice
+from dmdesk.reports import Report
 from dmdesk.store import Action, NoteKind, Store
 from tests.desk import test_desk
 from tests.desk.test_desk import later, reopened, solve
@@ -170,3 +172,35 @@ def test_a_hand_over_carries_what_was_told_and_the_log_in_railway_time(desk, jun
         (clock("10:02"), NoteKind.ADVICE),
         (clock("10:02"), Action.EDIT),
     ]
+
+
+def test_a_wait_that_has_grown_is_still_marked_after_a_restart_and_a_hand_over(desk, junction, connection, tmp_path):
+    desk.wait_until(connection, None)
+    desk.give_reason(desk.snapshot.problem.overrides[0], "School class")
+    assert not reopened(desk).grown
+    later(desk, junction, 9)
+    solve(desk)
+    assert reopened(desk).grown == desk.snapshot.grown != frozenset()
+    write_handover(desk.store, desk.snapshot.scenario_id, tmp_path / "shift.dmdesk")
+    with Store.temporary() as store:
+        colleague = Desk(store)
+        colleague.open_scenario(read_handover(store, tmp_path / "shift.dmdesk").id)
+        assert colleague.snapshot.grown == desk.snapshot.grown
+    desk.wait_until(connection, clock("10:30"))
+    assert not desk.snapshot.grown and not reopened(desk).grown
+
+
+def test_the_plan_called_no_waiting_holds_no_train_even_if_one_was_told_to_wait(desk, connection):
+    def compared():
+        desk.accept(answer(Request(desk.snapshot, NoWait()), TaskControl()))
+        return {each.name: each.plan for each in plans_to_compare(desk.store, desk.snapshot)}
+
+    accept(desk, connection)
+    plans = compared()
+    assert plans["Your plan: No waiting, except as told"].figures.trains_held == 1
+    assert plans["No waiting"].figures == desk.snapshot.no_wait.figures
+    assert desk.snapshot.origin[0].startswith("No waiting, except as told")
+    assert dict(Report.of(desk.snapshot, "").facts())["Method"].startswith("No waiting, except as told")
+    desk.undo()
+    plans = compared()
+    assert plans["Your plan: No waiting"].figures == desk.snapshot.no_wait.figures and "No waiting" not in plans

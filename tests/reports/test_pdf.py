@@ -1,18 +1,23 @@
 from dataclasses import replace
+from datetime import UTC, datetime
 
 import pytest
 from pypdf import PdfReader
 
 from dmdesk.analysis import words
+from dmdesk.desk.logbook import LogLine
 from dmdesk.engine.plan import evaluate
 from dmdesk.methods import Status
 from dmdesk.model.clock import clock
 from dmdesk.model.my_stations import MyStations
 from dmdesk.reports import Report, write_report
 from dmdesk.reports.pdf import sections
+from dmdesk.store import NoteKind
 from tests.analysis.plans import holding, some_plan
+from tests.analysis.test_words import without_numbers
 from tests.railways import Railway, instance_of
 from tests.random_railways import random_problem
+from tests.track.test_ending_short import DOWN, UP, Closed
 
 
 @pytest.fixture
@@ -95,3 +100,30 @@ def test_a_report_for_my_stations_keeps_to_them_and_says_so(report, pages):
     assert "keep to C." in text and "At your stations: 0 trains to hold" in text
     assert "No train waits for a feeder at your stations" in text
     assert "BUS 7" in text.partition("Broken connections")[2]
+
+
+def test_the_report_of_a_shift_says_what_is_still_to_tell_and_has_the_log_last(report, pages):
+    line = LogLine(datetime(2026, 3, 2, 10, 4, tzinfo=UTC), None, "anna", NoteKind.REPORT, "IC 1 is late", None, False)
+    written = " ".join(pages(replace(report, log=(line,))))
+    assert "To tell" in written and "To tell" not in " ".join(pages(report))
+    assert written.index("what to announce") < written.index("IC 1 is late.")
+
+
+def test_a_plan_that_is_worse_than_no_waiting_says_what_the_overrides_cost(junction):
+    late = junction.delayed("IC 1", "B", 29)
+    report = Report(holding(late.ordered("SPR 2", "wait", "IC 1", "B")), solver_plan=evaluate(late.problem))
+    lead, why = report.conclusions
+    assert " adds " in lead
+    assert why == f"Without your overrides, passenger delay would be {report.override_cost:,.0f} min lower."
+
+
+def test_a_connection_that_broke_earlier_is_set_apart_and_names_its_trains_as_an_order_does(pages):
+    late = without_numbers().delayed("IC 09:50 D", "B", 4)
+    past = replace(late, scenario=evaluate(late.problem).scenario_at(clock("10:10")))
+    written = " ".join(pages(Report(evaluate(past.problem))))
+    broke = "The 10:06 SPR to F left B without waiting for the 10:03 IC from A, which needed"
+    assert f"The feeder has already come in 10:07 {broke}" in written
+
+
+def test_advice_to_end_short_says_that_it_has_not_been_ordered(pages):
+    assert "SPR 1 End short Not ordered yet" in " ".join(pages(Report(Closed(UP | DOWN).plan)))

@@ -42,7 +42,7 @@ def test_two_trains_that_end_short_turn_back_as_each_other():
     assert closed.railway.departure(short, "SPR 2", "Q") == "08:38"
     assert advice.saves == 500 * (47 - 3) - 50 * (120 - 47) and not closed.why_wait
     assert "The vehicle of SPR 2 runs SPR 1 from R at 08:29." in assumption(closed.plan, closed.up, short)
-    assert closed.stopped(short).sentence(short.problem.instance) == "SPR 1 ends at Q and turns back as SPR 2"
+    assert closed.stopped(short).sentence(short.problem) == "SPR 1 to S ends at Q and turns back as SPR 2 to P"
 
 
 def test_the_advice_stays_the_same_once_it_is_followed_and_waiting_takes_it_all_back():

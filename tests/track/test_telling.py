@@ -1,10 +1,15 @@
 """What the lists, the inspector and the diagram say about plans on the track."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from dmdesk.analysis import words
+from dmdesk.analysis.blocked_line import stopped_trains
 from dmdesk.analysis.causes import CauseKind, Causes
 from dmdesk.analysis.comparison import differences
+from dmdesk.analysis.ending_short import Way, going
 from dmdesk.analysis.meetings import Meeting, meeting_of, meetings
 from dmdesk.analysis.precedence import other_outcome
 from dmdesk.analysis.track_decisions import TrackDecisions
@@ -17,11 +22,11 @@ from dmdesk.diagrams.picture import Hit, Thing
 from dmdesk.engine.plan import evaluate
 from dmdesk.engine.problem import Problem
 from dmdesk.model.clock import clock
-from dmdesk.model.scenario import Blockage, Delay, Scenario
+from dmdesk.model.scenario import Blockage, Delay, Platform, Scenario
 from dmdesk.model.settings import Settings
 from dmdesk.model.timetable import EventKind
 from tests.railways import instance_of
-from tests.track.lines import blockage, branch, late, main_line, on_track, random_line
+from tests.track.lines import blockage, branch, late, line, main_line, on_track, random_line
 
 FREE = Settings(train_order="free", min_headway=180)
 
@@ -34,7 +39,7 @@ def drawn(plan, train=0):
 def test_a_late_express_follows_the_stopping_train_and_the_causes_say_so():
     instance = main_line().instance
     plan = evaluate(Problem(instance, Scenario(delays=(Delay(0, EventKind.DEPARTURE, 420),)), (), FREE))
-    assert [each.sentence(instance) for each in meetings(plan).values()] == ["SPR goes before IC from P"]
+    assert [each.sentence(plan.problem) for each in meetings(plan).values()] == ["At P, SPR to S goes before IC to S"]
     chain = Causes(plan).chain(instance.network.arrival_of[1])
     assert chain[-1].kind == CauseKind.TRACK and "behind SPR" in chain[-1].text
 
@@ -88,4 +93,49 @@ def test_every_row_on_a_random_line_can_be_inspected_and_its_reversal_is_an_over
         assert ways.verdict
         if isinstance(row, Meeting) and (other := other_outcome(plan, row.precedence)):
             after = meeting_of(other, row.trains)
-            assert after.sentence(plan.problem.instance) != row.sentence(plan.problem.instance)
+            assert after.sentence(plan.problem) != row.sentence(plan.problem)
+
+
+def with_platforms(railway, *places):
+    platforms = tuple(Platform(railway.call(train, at), name) for train, at, name in places)
+    return evaluate(replace(railway, scenario=replace(railway.scenario, platforms=platforms)).problem)
+
+
+def test_an_order_about_the_track_names_destinations_and_the_platforms_at_its_station():
+    plan = with_platforms(late(main_line(), "IC", "P", 7), ("SPR", "P", "2"), ("IC", "P", "1"), ("SPR", "Q", "9"))
+    assert [each.sentence(plan.problem) for each in meetings(plan).values()] == [
+        "At P, SPR to S (platform 2) goes before IC to S (platform 1)"
+    ]
+    plan = with_platforms(late(branch(), "North", "P", 20), ("South", "P", "2"), ("North", "P", "1"))
+    assert [each.sentence(plan.problem) for each in meetings(plan).values()] == [
+        "South to P (platform 2) and North to R (platform 1) cross at P instead of Q"
+    ]
+
+
+def test_a_train_without_a_number_that_passes_is_named_by_its_last_stop():
+    trains = {"IC 08:00 S": "P 08:00, S 08:15", "SPR 08:05 S": "P 08:05, Q 08:12-08:13, S 08:28"}
+    railway = line(trains, [("P", "S", "07:50", 10)], {"P Q": 2, "Q S": 2})
+    named = [
+        words.train_at(railway.problem, railway.call(train, "P"), railway.instance.stations.by_code["Q"])
+        for train in trains
+    ]
+    assert named == ["the 08:00 IC from P to S", "the 08:13 SPR to S"]
+
+
+def test_the_card_of_a_train_at_a_blocked_line_names_its_destination_and_platform():
+    railway = main_line()
+    plan = with_platforms(railway.disrupted(blockage(railway, "Q", "R", "08:10", "08:40")), ("SPR", "Q", "3"))
+    (stopped,) = stopped_trains(plan)
+    assert stopped.sentence(plan.problem) == "SPR to S waits at Q (platform 3) until 08:40"
+    short = going(plan, stopped, Way.SPARE_VEHICLE)
+    assert [each.sentence(short.problem) for each in stopped_trains(short)] == [
+        "SPR to S ends at Q (platform 3) and starts again from R"
+    ]
+
+
+def test_a_train_that_must_wait_for_the_line_shows_no_saving_of_nothing():
+    railway = main_line()
+    track = TrackDecisions(evaluate(railway.disrupted(blockage(railway, "Q", "R", "08:10", "08:40")).problem))
+    listing = track.listing({-1: 0.0})
+    cells = [listing.column(key).text(0) for key in ("advice", "saves", "note")]
+    assert cells == ["Wait for the line", "", "Ending short is no better"]

@@ -79,7 +79,11 @@ class ScreenCheck:
             wait = plan.wait_needed[connection] + plan.waited_for[connection]
             assert cell["wait"] == "" or near(cell["wait"], wait / 60)
             if cell["saves"].endswith(" min") and not in_case(plan, ints([connection]))[0]:
-                assert near(cell["saves"], total_with(plan, connection, toggled(plan, connection)) - plan.total_delay)
+                saving = total_with(plan, connection, toggled(plan, connection)) - plan.total_delay
+                if saving < 1 and plan.problem.is_uncertain and connection not in plan.problem.choices:
+                    order = prospects(plan).orders.get(connection) if plan.usable[connection] else None
+                    saving = order.saves if order else saving
+                assert near(cell["saves"], saving)
                 self.seen["saving"] += 1
             self.seen["pending saving"] += cell["saves"] == PENDING
 

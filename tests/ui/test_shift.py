@@ -176,7 +176,7 @@ def block_a_line(shift):
     shift.press("Return")
     assert shift.rows("Train", "State") == [("S 204", "To tell")]
     shift.press("T")
-    assert controller.message == "Told: S 204 waits at Baarn until 18:12, because the line is blocked."
+    assert controller.message == "Told: S 204 to Cuijk waits at Baarn until 18:12, because the line is blocked."
     assert shift.table.footnote.startswith("All is well")
 
 

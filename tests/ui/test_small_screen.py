@@ -48,3 +48,25 @@ def test_the_window_still_fits_with_my_stations_a_clock_and_any_view(small):
     for keys in ("Ctrl+3", "Ctrl+4", "Ctrl+1"):
         small.press(keys)
         assert small.shell.size().toTuple() == SMALL, keys
+
+
+def shown_columns(table):
+    return {each.key for at, each in enumerate(table.listing.columns) if not table.isColumnHidden(at)}
+
+
+def test_what_to_tell_and_by_when_is_in_view_without_scrolling_sideways(small):
+    table = small.window.decisions.table
+    for step in (lambda: None, lambda: small.press("Alt+."), small.show):
+        step()
+        assert table.ids and table.horizontalScrollBar().maximum() == 0
+        assert shown_columns(table) >= {"deadline", "station", "train", "advice", "leave_by", "state"}
+
+
+def test_a_wait_that_has_grown_is_marked_on_the_advice_where_there_is_no_room_for_notes(small):
+    table = small.window.decisions.table
+    for keys in ("W", "Ctrl+D", "5", "Return"):
+        small.press(keys)
+    row = small.cells(table, "Note").index("Wait has grown")
+    advice = table.listing.columns.index(table.listing.column("advice"))
+    assert "note" not in shown_columns(table)
+    assert table.rows.cell(row, advice)[0] == "▲ Override: wait"

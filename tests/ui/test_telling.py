@@ -10,7 +10,7 @@ def test_a_swap_that_was_told_stays_through_a_small_change_and_is_corrected_afte
     window, card = controller.window, controller.window.inspector.meeting.card
     controller.press("U")
     controller.click(card.tell)
-    assert controller.message.startswith("Told: North and South cross at R instead of Q.")
+    assert controller.message.startswith("Told: North to S and South to P cross at R instead of Q.")
     assert card.caption.text().startswith("✓ Told at") and not controller.snapshot.problem.overrides
 
     def south_is_late(minutes):

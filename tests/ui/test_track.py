@@ -52,7 +52,7 @@ def test_a_moved_crossing_is_overridden_logged_reported_and_undone_like_a_hold(c
     window, advised = controller.window, controller.snapshot.plan
     table, page, canvas = window.decisions.table, window.inspector.meeting, window.pictures.diagram.canvas
     controller.click(canvas.viewport(), point_at(canvas, Thing.MEETING, 0))
-    assert page.card.lead.text() == "North and South cross at R instead of Q"
+    assert page.card.lead.text() == "North to S and South to P cross at R instead of Q"
     assert controller.cells(table, "Advice") == ["Cross at R"] and page.other.text() == "Cross at Q"
     saving = window.decisions.pricing.costs[table.selected_ids[0]]
 
@@ -69,7 +69,7 @@ def test_a_moved_crossing_is_overridden_logged_reported_and_undone_like_a_hold(c
     controller.press("Alt+5")
     assert controller.cells(window.log.table, "Entry")[:2] == ["Reason given", "Override"]
     (row,) = sheet_rows(controller, "Overrides")
-    assert (row["Result"], row["Reason"]) == ("South and North cross at Q, as planned", "Platform works")
+    assert (row["Result"], row["Reason"]) == ("South to P and North to S cross at Q, as planned", "Platform works")
 
     controller.hub.select(replace(controller.hub.selection, meeting=None, train=0))
     controller.settle()
@@ -122,14 +122,14 @@ def test_a_line_is_blocked_with_a_drag_and_a_train_is_ended_short(controller):
     assert "With a spare vehicle at R" in page.assumed.text.text()
     waiting, (row_id,) = controller.snapshot.plan, window.decisions.table.ids
     cost = window.decisions.pricing.costs[row_id]
-    assert page.card.lead.text().startswith("North waits") and cost > 0
+    assert page.card.lead.text().startswith("North to S waits") and cost > 0
 
     controller.click(page.ways[Way.END_SHORT])
     assert Cancellation(1, 3) in controller.snapshot.problem.scenario.disruptions
     assert controller.snapshot.plan.total_delay - waiting.total_delay == pytest.approx(cost)
     controller.click(page.ways[Way.SPARE_VEHICLE])
     assert [way for way, each in page.ways.items() if each.isChecked()] == [Way.SPARE_VEHICLE]
-    assert "North ends at Q and starts again from R, at 08:26" in sheet_rows(controller, "Track")[0]["To announce"]
+    assert "North to S ends at Q and starts again from R, at 08:26" in sheet_rows(controller, "Track")[0]["To announce"]
     controller.click(page.ways[Way.WAIT])
     assert controller.snapshot.plan.total_delay == waiting.total_delay
 

@@ -15,10 +15,12 @@ from dmdesk.analysis.words.amounts import (
 )
 from dmdesk.analysis.words.journeys import group_name, itinerary, public_time, trains_taken
 from dmdesk.analysis.words.plans import (
+    EXCEPT_AS_TOLD,
     Figure,
     against,
     against_between,
     assumptions,
+    except_as_told,
     headline,
     method_summary,
     saving_between,
@@ -34,8 +36,17 @@ from dmdesk.analysis.words.scenarios import (
     notices,
     scenario_summary,
 )
-from dmdesk.analysis.words.spoken import arriving, at_platform, capital, has_number, leaving, to_take, whole_train
-from dmdesk.analysis.words.track import goes_first, why_order_is_closed
+from dmdesk.analysis.words.spoken import (
+    arriving,
+    at_platform,
+    capital,
+    has_number,
+    leaving,
+    to_take,
+    train_at,
+    whole_train,
+)
+from dmdesk.analysis.words.track import goes_first, order_to_go_first, why_order_is_closed
 from dmdesk.analysis.words.trains import (
     connection_name,
     connection_parts,
@@ -52,6 +63,7 @@ from dmdesk.analysis.words.trains import (
 )
 
 __all__ = [
+    "EXCEPT_AS_TOLD",
     "INVENTED_DELAYS",
     "MODELLED_DEMAND",
     "NEGLIGIBLE",
@@ -71,6 +83,7 @@ __all__ = [
     "disruption",
     "duration",
     "event",
+    "except_as_told",
     "goes_first",
     "group_name",
     "has_number",
@@ -86,6 +99,7 @@ __all__ = [
     "notices",
     "order",
     "order_to_go",
+    "order_to_go_first",
     "passenger_count",
     "passenger_delay",
     "passengers",
@@ -98,6 +112,7 @@ __all__ = [
     "station_of",
     "status",
     "to_take",
+    "train_at",
     "train_of",
     "trains_taken",
     "unbroken",

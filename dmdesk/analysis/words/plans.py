@@ -9,11 +9,15 @@ import numpy as np
 
 from dmdesk.analysis.words.amounts import NEGLIGIBLE, duration, passenger_count, passenger_delay, percent
 from dmdesk.engine.figures import Figures
+from dmdesk.engine.plan import Plan
+from dmdesk.methods.keeping import is_open
 from dmdesk.methods.method import Method, Status
+from dmdesk.methods.no_wait import NoWait
 from dmdesk.model.clock import MINUTE
 from dmdesk.model.forecast import MINIMUM
 from dmdesk.model.settings import Routing, Settings
 
+EXCEPT_AS_TOLD = ", except as told"
 _AMOUNT = re.compile(r"(-?[\d,.]+)(.*)")
 
 
@@ -29,6 +33,17 @@ def method_summary(method: Method) -> str:
         elif value:
             parts.append(label)
     return f"{method.label} ({', '.join(parts)})" if parts else method.label
+
+
+def except_as_told(method: Method, plan: Plan) -> str:
+    """What follows the name `No waiting` where its plan keeps told orders, and so is not the one to compare with."""
+    problem = plan.problem
+    if not isinstance(method, NoWait):
+        return ""
+    waits = plan.wait_needed[plan.held & ~problem.forced].any()
+    swaps = (each for each in problem.scenario.told if each.order.is_of_order and not each.superseded)
+    gives_way = problem.order_is_chosen and any(is_open(problem, each.order) for each in swaps)
+    return EXCEPT_AS_TOLD * bool(waits or gives_way)
 
 
 def status(status: Status, gap: float | None = None) -> str:

@@ -8,7 +8,7 @@ from dmdesk.analysis.words.platforms import platform
 from dmdesk.common.phrases import listed
 from dmdesk.engine.problem import Problem
 from dmdesk.formats.names import OTHER_NAMES, split_ids
-from dmdesk.model.arrays import EventId, Ints, ints
+from dmdesk.model.arrays import NONE, CallId, EventId, Ints, StationId, ints
 from dmdesk.model.clock import MINUTE, clock_text
 from dmdesk.model.instance import Instance
 
@@ -26,11 +26,25 @@ def whole_train(instance: Instance, event: EventId) -> str:
     )
 
 
-def leaving(problem: Problem, departure: EventId) -> str:
-    """`SPR 6968 to Rotterdam`, or without a number `the 17:25 SPR to Rotterdam`."""
+def leaving(problem: Problem, departure: EventId, as_planned: bool = False, elsewhere: bool = False) -> str:
+    """`SPR 6968 to Rotterdam`, or without a number `the 17:25 SPR to Rotterdam`.
+
+    `as_planned` keeps the destination of a train that ends short. `elsewhere` adds the station that the time is for.
+    """
     instance = problem.instance
-    ends = (_destination(problem, each) for each in _portions(instance, departure).tolist())
-    return f"{_by_time(instance, departure) or whole_train(instance, departure)} to {listed(dict.fromkeys(ends))}"
+    ends = (_destination(problem, each, as_planned) for each in _portions(instance, departure).tolist())
+    if (name := _by_time(instance, departure)) and elsewhere:
+        name += f" from {instance.station_name(int(problem.network.call[departure]))}"
+    return f"{name or whole_train(instance, departure)} to {listed(dict.fromkeys(ends))}"
+
+
+def train_at(problem: Problem, run: CallId, station: StationId) -> str:
+    """`IC 2069 to Utrecht (platform 3)`, at a station on its run from this call to the next. It need not call there."""
+    calls, departure_of = problem.instance.calls, problem.network.departure_of
+    call = next((each for each in (run, run + 1) if calls.station[each] == station), None)
+    named_at = run if call is None or departure_of[call] == NONE else call
+    train = leaving(problem, int(departure_of[named_at]), elsewhere=named_at != call)
+    return train if call is None else train + _in_brackets(problem, call)
 
 
 def arriving(problem: Problem, arrival: EventId) -> str:
@@ -44,7 +58,7 @@ def arriving(problem: Problem, arrival: EventId) -> str:
 def at_platform(problem: Problem, event: EventId) -> str:
     """`Gouda (platform 3)`, or only the station."""
     call = int(problem.network.call[event])
-    return problem.instance.station_name(call) + (f" ({known})" if (known := platform(problem, call)) else "")
+    return problem.instance.station_name(call) + _in_brackets(problem, call)
 
 
 def to_take(problem: Problem, departure: EventId, time: int, name_station: bool) -> str:
@@ -67,6 +81,10 @@ def capital(text: str) -> str:
     return f"The {text[4:]}" if text.startswith("the ") else text
 
 
+def _in_brackets(problem: Problem, call: CallId) -> str:
+    return f" ({known})" if (known := platform(problem, call)) else ""
+
+
 def _by_time(instance: Instance, event: EventId) -> str:
     """Empty for a train that has a number."""
     planned, name = instance.network.planned[event], instance.trains.name[instance.network.train[event]]
@@ -74,11 +92,11 @@ def _by_time(instance: Instance, event: EventId) -> str:
     return f"the {clock_text(planned - planned % MINUTE)} {match[1]}" if match else ""
 
 
-def _destination(problem: Problem, departure: EventId) -> str:
+def _destination(problem: Problem, departure: EventId, as_planned: bool) -> str:
     """Where the train really ends, if the rest of its run is cancelled."""
     instance, network = problem.instance, problem.network
     last = instance.calls_of(network.train[departure])[-1]
-    onward = range(int(network.call[departure]) + 1, last)
+    onward = () if as_planned else range(int(network.call[departure]) + 1, last)
     return instance.station_name(next((call for call in onward if problem.cancelled[network.departure_of[call]]), last))
 
 

@@ -1,5 +1,6 @@
 """The order of trains in a controller's words."""
 
+from dmdesk.analysis.words.spoken import train_at
 from dmdesk.common.phrases import counted
 from dmdesk.engine.problem import Problem
 from dmdesk.model.clock import clock_text
@@ -11,6 +12,13 @@ def goes_first(instance: Instance, override: Override) -> str:
     """`IC 2069 goes before SPR 4069 from Gouda`."""
     train, other = instance.train_name(override.train_call), instance.train_name(override.feeder_call)
     return f"{train} goes before {other} from {instance.stations.name[override.from_station or 0]}"
+
+
+def order_to_go_first(problem: Problem, override: Override) -> str:
+    """`At Gouda, IC 2069 to Utrecht (platform 3) goes before SPR 4069 to Amsterdam (platform 5)`."""
+    station = override.from_station or 0
+    other, train = (train_at(problem, call, station) for call in override.calls)
+    return f"At {problem.instance.stations.name[station]}, {train} goes before {other}"
 
 
 def why_order_is_closed(problem: Problem, override: Override) -> str:

@@ -1,7 +1,7 @@
 """What a train does, and what becomes of a connection."""
 
 from dmdesk.analysis.words.amounts import duration, how_late
-from dmdesk.analysis.words.spoken import arriving, at_platform, capital, leaving, whole_train
+from dmdesk.analysis.words.spoken import arriving, at_platform, capital, has_number, leaving, whole_train
 from dmdesk.analysis.words.track import goes_first
 from dmdesk.engine.plan import ConnectionState, Plan
 from dmdesk.engine.problem import Problem
@@ -58,11 +58,17 @@ def connection_name(plan: Plan, connection: ConnectionId) -> str:
     return "{} → {} at {}".format(*connection_parts(plan.problem, connection))
 
 
-def decision(plan: Plan, connection: ConnectionId) -> str:
-    """What becomes of a connection: `IC 204 waits 3 min at Utrecht Centraal for IC 101`."""
+def decision(plan: Plan, connection: ConnectionId, as_in_orders: bool = False) -> str:
+    """What becomes of a connection: `IC 204 waits 3 min at Utrecht Centraal for IC 101`.
+
+    `as_in_orders` names a train without a number by its time at this station.
+    """
     problem, network = plan.problem, plan.problem.network
     feeder, train, station = connection_parts(problem, connection)
     departure = network.departure[connection]
+    if as_in_orders:
+        feeder = arriving(problem, network.feeder[connection])
+        train = train if has_number(train) else leaving(problem, departure)
     if not problem.exists[connection]:
         return why_closed(problem, connection)
     gone = problem.departed[departure]

@@ -25,11 +25,11 @@ _SECTIONS = (
     sections.hold_orders,
     track.order_of_trains,
     sections.past_holds,
-    shift.log,
     travellers.broken_connections,
     travellers.stranded,
     travellers.worst_hit,
     sections.scenario,
+    shift.log,
     sections.assumptions,
 )
 _FOOTER_SIZE = 7.0

@@ -8,7 +8,7 @@ from dmdesk.analysis.passengers import delay_histogram
 from dmdesk.reports import palette
 from dmdesk.reports.pdf.histogram import Histogram
 from dmdesk.reports.pdf.layout import CELL_SIZE, WIDTH, Bookmark, box, grid, heading, table, text
-from dmdesk.reports.pdf.sections import FEW_ENTRIES, FEW_HOLDS, HOLD_COLUMNS, HOLD_WIDTHS
+from dmdesk.reports.pdf.sections import FEW_ENTRIES, FEW_HOLDS, order_table
 from dmdesk.reports.report import Report
 from dmdesk.reports.tables import Tables
 
@@ -24,11 +24,12 @@ def front_page(tables: Tables) -> list[Flowable]:
     entries = tables.scenario()
     sentences = map(entries.column("sentence").text, range(len(entries)))
     facts = report.facts(list(sentences) if len(entries) <= FEW_ENTRIES else ())
+    lead, *more = report.conclusions
     return [
         Bookmark("Summary"),
         text(TITLE, 21, bold=True, colour=palette.ACCENT),
         text(report.title, 12, colour=palette.MUTED, after=10),
-        box([text(report.conclusion, 11.5, bold=True)], palette.TINT, 9),
+        box([text(lead, 11.5, bold=True, after=3), *(text(each, 10, after=2) for each in more)], palette.TINT, 9),
         Spacer(0, 10),
         grid([[text(label, colour=palette.MUTED), text(fact)] for label, fact in facts], [62, WIDTH - 62], gap=2),
         *_notices(report),
@@ -62,11 +63,9 @@ def main_holds(tables: Tables) -> list[Flowable]:
         title, rows = "Orders that save most", np.argsort(-holds.column("saves").values, kind="stable")
     else:
         title, rows = "Next orders", np.arange(len(holds))
-    columns = [holds.column(key) for key in HOLD_COLUMNS]
-    lines = [[column.text(row) for column in columns] for row in rows[:_PICKED]]
     return [
         *heading(title, f"{_PICKED} of {len(holds):,}. The hold orders follow, by station."),
-        table([column.heading for column in columns], lines, HOLD_WIDTHS, right=(2, 3)),
+        order_table(tables, rows[:_PICKED]),
     ]
 
 

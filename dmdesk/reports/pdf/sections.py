@@ -1,10 +1,11 @@
 """The lists of the PDF about trains. Each shows what matters most, and says so when it leaves rows to the workbook."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from itertools import groupby
 
 import numpy as np
-from reportlab.platypus import Flowable
+from reportlab.platypus import Flowable, Table
 
 from dmdesk.analysis import words
 from dmdesk.analysis.decisions import Advice
@@ -23,8 +24,6 @@ FEW_HOLDS = 12
 """Up to this many need no selection on page one."""
 FEW_ENTRIES = 5
 """A scenario with no more delays and disruptions than this is told on page one."""
-HOLD_COLUMNS = ("deadline", "order", "passengers", "saves")
-HOLD_WIDTHS = (52, None, 58, 54)
 
 
 def overrides(tables: Tables) -> list[Flowable]:
@@ -67,13 +66,20 @@ def hold_orders(tables: Tables) -> list[Flowable]:
         )
     station = holds.column("station")
     rows = holds.sorted_rows(holds.columns.index(station))
-    lines = _under(station.text, rows[rows < MOST_HOLDS], lambda row: _cells(holds, row, HOLD_COLUMNS))
     explanation += " Passengers are those for whom the train waits."
     room = 130 if len(holds) <= FEW_HOLDS else 320  # a long list stays off page one
-    return [
-        *heading("Hold orders", explanation, room),
-        table(_headings(holds, HOLD_COLUMNS), lines, HOLD_WIDTHS, right=(2, 3)),
-    ]
+    return [*heading("Hold orders", explanation, room), order_table(tables, rows[rows < MOST_HOLDS], station.text)]
+
+
+def order_table(tables: Tables, rows: Iterable[int], subheading: Callable[[int], str] | None = None) -> Table:
+    """In the report of a shift, it says which trains are still to be told."""
+    widths = {"deadline": 52, "order": None, "passengers": 58, "saves": 54} | (
+        {"state": 50} if tables.report.log else {}
+    )
+    keys = list(widths)
+    cells = partial(_cells, tables.orders, keys=keys)
+    lines = _under(subheading, rows, cells) if subheading else list(map(cells, rows))
+    return table(_headings(tables.orders, keys), lines, list(widths.values()), right=(2, 3))
 
 
 def past_holds(tables: Tables) -> list[Flowable]:
@@ -87,7 +93,7 @@ def past_holds(tables: Tables) -> list[Flowable]:
     rows = [
         (
             clock_text(decisions.deadline[row]),
-            f"{words.decision(tables.plan, decisions.connection[row])}.",
+            f"{words.capital(words.decision(tables.plan, decisions.connection[row], as_in_orders=True))}.",
             words.passenger_count(decisions.passengers[row]),
         )
         for row in done[-MOST_HOLDS:]
@@ -113,7 +119,7 @@ def scenario(tables: Tables) -> list[Flowable]:
 
 def assumptions(tables: Tables) -> list[Flowable]:
     lines = [text(line, CELL_SIZE, colour=palette.MUTED, after=3) for line in tables.report.assumptions()]
-    return [*heading("How to read the figures", room=110), *lines]
+    return [*heading("How to read the figures", room=230), *lines]
 
 
 def _headings(listing: Listing, keys: Sequence[str]) -> list[str]:

@@ -2,6 +2,7 @@
 
 from reportlab.platypus import Flowable
 
+from dmdesk.analysis import words
 from dmdesk.desk.logbook import log_listing
 from dmdesk.reports.pdf.layout import IN_THE_WORKBOOK, heading, table
 from dmdesk.reports.tables import Tables
@@ -21,6 +22,8 @@ def log(tables: Tables) -> list[Flowable]:
         what = f"{text}." + f" Reason: {reason}" * bool(reason) + f" Cost: {cost}." * bool(cost)
         rows.append((time, kind, what, user, computer_time))
     explanation = "Reports, advice, what was told, and overrides. The first column has the railway's time."
+    if not all(map(words.has_number, tables.instance.trains.name)):
+        explanation += " A train without a number has the time at which it began its run, and its destination."
     if len(lines) > MOST_LINES:
         explanation += f" These are the last {MOST_LINES} of {len(lines):,}. {IN_THE_WORKBOOK}"
     headings = ("Time", "Entry", "What", "User", "Computer's time")

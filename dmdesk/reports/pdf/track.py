@@ -7,12 +7,14 @@ from dmdesk.analysis.blockage_announcement import blockage_announcement
 from dmdesk.analysis.blocked_line import StoppedTrain
 from dmdesk.analysis.ending_short import REST_OF_THE_TRAIN
 from dmdesk.analysis.meetings import Meeting
+from dmdesk.analysis.telling import Telling, meeting_telling, stopped_telling
 from dmdesk.common.phrases import counted
 from dmdesk.engine.track.running import blockages
 from dmdesk.reports.pdf.layout import IN_THE_WORKBOOK, heading, table
 from dmdesk.reports.tables import Tables
 
 MOST_SWAPS, MOST_STOPPED = 100, 30
+_STATES = {Telling.TO_TELL: " Not told yet.", Telling.TO_CHANGE: " Not told yet.", Telling.TOLD: " Told."}
 
 
 def order_of_trains(tables: Tables) -> list[Flowable]:
@@ -24,7 +26,8 @@ def order_of_trains(tables: Tables) -> list[Flowable]:
     for at, swap in swaps[:MOST_SWAPS]:
         told = ". ".join(filter(None, [sentence.text(at), swap.wait(tables.instance)]))
         cost = saves.text(at) if swap.precedence.is_open else "carried out"
-        lines.append((deadline.text(at), f"{told}.{' (Override)' * bool(swap.override)}", cost))
+        state = _STATES.get(meeting_telling(tables.plan, swap), "") * bool(tables.report.log)
+        lines.append((deadline.text(at), f"{told}.{' (Override)' * bool(swap.override)}{state}", cost))
     explanation = f"{counted(len(swaps), 'change')} to the planned order, by time. Savings are against that order."
     explanation += f" These are the first {MOST_SWAPS}. {IN_THE_WORKBOOK}" * (len(swaps) > MOST_SWAPS)
     listed = table(("Decide by", "Who goes first", "Saves"), lines, (52, None, 58), right=(2,))
@@ -35,7 +38,7 @@ def blocked_lines(tables: Tables) -> list[Flowable]:
     stopped = [(at, row) for at, row in enumerate(tables.track.rows.rows) if isinstance(row, StoppedTrain)]
     if not stopped:
         return []
-    deadline, train, advice, saves = map(tables.track.decisions.column, ("deadline", "train", "advice", "saves"))
+    deadline, saves = map(tables.track.decisions.column, ("deadline", "saves"))
     closed = " ".join(f"{words.disruption(tables.instance, each)}." for each in blockages(tables.plan.problem.scenario))
     explanation = f"{closed} Waiting is compared with ending short. {REST_OF_THE_TRAIN}"
     explanation += f" These are the first {MOST_STOPPED} trains. {IN_THE_WORKBOOK}" * (len(stopped) > MOST_STOPPED)
@@ -43,11 +46,18 @@ def blocked_lines(tables: Tables) -> list[Flowable]:
     lines = [
         (
             deadline.text(at),
-            [train.text(at), advice.text(at)],
+            _advice(tables, at, row),
             saves.text(at),
             blockage_announcement(tables.plan, row)[1 : 2 if row.blockage.end <= now else None],
         )
         for at, row in stopped[:MOST_STOPPED]
     ]
     headings = ("Decide by", "Advice", "Saves", "To announce, as the plan is now")
-    return [*heading("Blocked line", explanation), table(headings, lines, (52, 76, 54, None), right=(2,))]
+    return [*heading("Blocked line", explanation), table(headings, lines, (52, 104, 54, None), right=(2,))]
+
+
+def _advice(tables: Tables, at: int, row: StoppedTrain) -> list[str]:
+    """The train, the advice, and how that stands. Until a train is ordered to end short, the plan has it wait."""
+    train, advice, note = (tables.track.decisions.column(key).text(at) for key in ("train", "advice", "note"))
+    told = stopped_telling(tables.plan, row) == Telling.TOLD
+    return [train, advice, note, "Too late to end short" * (row.gap is None), "Told to wait" * told]

@@ -34,9 +34,9 @@ def broken_connections(tables: Tables) -> list[Flowable]:
     arrives = plan.time[feeder]
     past = arrives < (problem.scenario.now or 0)
     shown = broken[np.lexsort((-decisions.passengers[broken], past[broken]))[:MOST_BROKEN]]
-    shown = shown[np.argsort(arrives[shown], kind="stable")]
+    shown = shown[np.lexsort((arrives[shown], past[shown]))]
     alternatives = Alternatives(plan, decisions.connection[shown])
-    rows: list[list[Cell]] = [
+    rows: list[list[Cell] | str] = [
         [
             words.public_time(arrives[row]),
             _break(plan, decisions.connection[row]),
@@ -45,6 +45,8 @@ def broken_connections(tables: Tables) -> list[Flowable]:
         ]
         for row in shown
     ]
+    if past[shown].any():
+        rows.insert(int(past[shown].argmax()), "The feeder has already come in")
     explanation = f"{counted(len(broken), 'connection')} with passengers, by the feeder's arrival."
     if len(broken) > MOST_BROKEN:
         ahead = ", those still ahead first" * bool(past[broken].any())
@@ -53,22 +55,27 @@ def broken_connections(tables: Tables) -> list[Flowable]:
     headings = ("Feeder in", "Connection", "Passengers", "Announce")
     return [
         *heading("Broken connections, and what to announce", explanation + aside),
-        table(headings, rows, (48, 146, 56, None), right=(2,)),
+        table(headings, rows, (48, 170, 56, None), right=(2,)),
     ]
 
 
 def _break(plan: Plan, connection: ConnectionId) -> str:
     if not plan.problem.exists[connection]:
         return f"{words.connection_name(plan, connection)}: {words.decision(plan, connection)}."
-    short = plan.ready[connection] - plan.time[plan.problem.network.departure[connection]]
-    return f"{words.decision(plan, connection)}, which needs {words.duration(short)} more."
+    departure = plan.problem.network.departure[connection]
+    short, needs = (
+        plan.ready[connection] - plan.time[departure],
+        "needed" if plan.problem.departed[departure] else "needs",
+    )
+    what = words.capital(words.decision(plan, connection, as_in_orders=True))
+    return f"{what}, which {needs} {words.duration(short)} more."
 
 
 def _announcements(alternatives: Alternatives, connection: ConnectionId) -> list[str]:
     lines = alternatives.announcements(connection, _DESTINATIONS)
     if len(lines) > _ANNOUNCEMENTS + 1:
         lines[_ANNOUNCEMENTS:] = [f"The Excel report has {len(lines) - _ANNOUNCEMENTS} more."]
-    return lines
+    return lines or ["Nothing: the passengers are already on another route."]
 
 
 def stranded(tables: Tables) -> list[Flowable]:

@@ -67,7 +67,9 @@ class MeetingPage(InspectorPage):
         if entry:
             source = given_by(entry) + f": {entry.reason}" * bool(entry.reason)
         about = Selection(meeting=meeting.trains if meeting else None)
-        self.card.show_order(snapshot, about, meeting.sentence(instance) if meeting else "", ways.verdict, source)
+        self.card.show_order(
+            snapshot, about, meeting.sentence(snapshot.problem) if meeting else "", ways.verdict, source
+        )
         self.keep.setText(menu_text(meeting.label(instance)) if meeting else "")
         self.keep.setChecked(bool(meeting and meeting.override))
         self.keep.setVisible(bool(meeting and meeting.precedence.is_open))
@@ -140,7 +142,9 @@ class BlockagePage(InspectorPage):
         self.subtitle.setText(words.disruption(instance, blockage))
         state = stopped_telling(snapshot.plan, stopped) if stopped else Telling.NOTHING
         source = "✓ Told to wait" if state == Telling.TOLD else "Advice" * bool(ways.advice)
-        self.card.show_text(ways.advice or (stopped.sentence(instance) if stopped else ""), ways.verdict, source)
+        self.card.show_text(
+            ways.advice or (stopped.sentence(snapshot.problem) if stopped else ""), ways.verdict, source
+        )
         self.card.offer(state == Telling.TO_TELL and not snapshot.stored, state)
         way = Way.END_SHORT if ways.advises_ending else Way.WAIT
         self._advised = (snapshot, way) if state == Telling.TO_TELL else None

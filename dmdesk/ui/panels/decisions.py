@@ -30,6 +30,7 @@ from dmdesk.ui.table import Export
 from dmdesk.ui.table_model import BROKEN, HELD, LOSS, PLAIN, SAFE, Look
 
 _NEW, _DUE = Look("very_late", "▲"), Look("very_late", pill=True)
+_WARNINGS, _WARNED = (Note.WAIT_HAS_GROWN, Note.MISSES_LIMIT), Look("very_late", "▲", pill=True)
 _STATE_LOOKS: dict[object, Look] = {
     Telling.TO_TELL: Look("text", "☎"),
     **dict.fromkeys((Telling.TO_CHANGE, Telling.TO_RELEASE), Look("very_late", "☎", pill=True)),
@@ -54,8 +55,8 @@ _LOOKS: dict[object, Look] = {
     TrackAdvice.ENDS_SHORT: Look("override", "✕", pill=True),
     Choice.WAIT: Look("override", "●", pill=True),
     Choice.DEPART: Look("override", "✕", pill=True),
-    **dict.fromkeys((Note.CHANGED, Note.WAIT_HAS_GROWN, Note.MISSES_LIMIT), Look("very_late", "▲")),
-    **dict.fromkeys((Note.ALREADY_LEFT, Note.CARRIED_OUT, Note.AS_ADVISED, NOT_SOLVED), Look("muted")),
+    **dict.fromkeys((Note.CHANGED, *_WARNINGS), Look("very_late", "▲")),
+    **dict.fromkeys((Note.ALREADY_LEFT, Note.CARRIED_OUT, Note.AS_ADVISED, Note.ON_AVERAGE, NOT_SOLVED), Look("muted")),
 }
 
 
@@ -324,11 +325,18 @@ class DecisionsPanel(ListPanel):
                 return _NEW if self.table.listing.ids[row] in self.watch.unseen else PLAIN
             case "time_left":
                 return _DUE if self.table.listing.ids[row] in self._due else PLAIN
+            case "advice" if self._hides_a_warning(row):
+                return _WARNED
             case "state":
                 return _STATE_LOOKS.get(column.code(row), PLAIN)
             case "feeder" if (under := self.table.listing.under) is not None and under[row] != NONE:
                 return Look("muted", "↳")
         return _LOOKS.get(column.code(row), PLAIN)
+
+    def _hides_a_warning(self, row: int) -> bool:
+        """Whether the row's note has one, and the list is too narrow for notes."""
+        note = self.table.listing.column("note")
+        return note.code(row) in _WARNINGS and self.table.isColumnHidden(self.table.listing.columns.index(note))
 
 
 def _decisions(snapshot: Snapshot, kept: list[ConnectionId], draft_will_do: bool, control: TaskControl) -> Decisions:

@@ -1,6 +1,7 @@
 """A run keeps its times and the version of the model.
 
-The override log keeps the further terms of an order and the railway's time, and the rest of the log gets a table.
+The override log keeps the further terms of an order, the railway's time and when a wait was expected to end. The rest
+of the log gets a table.
 """
 
 import hashlib
@@ -46,6 +47,7 @@ def upgrade() -> None:
         op.execute(statement.strip())
     op.execute("ALTER TABLE override_log ADD COLUMN railway_time INTEGER")
     op.execute("ALTER TABLE override_log ADD COLUMN terms TEXT NOT NULL DEFAULT '{}'")
+    op.execute("ALTER TABLE override_log ADD COLUMN ready_time INTEGER")
     op.execute("ALTER TABLE runs ADD COLUMN model_version INTEGER NOT NULL DEFAULT 1")
     op.execute("ALTER TABLE runs ADD COLUMN times BLOB NOT NULL DEFAULT x''")
     op.execute("DROP TRIGGER runs_never_change")
