@@ -104,6 +104,8 @@ class Agenda:
         self._changed = np.isin(self.ids, [*marks.changed, *marks.grown, *track.ids[track.changed]])
         self._waiting = self._both((decisions.advice <= Advice.COVERED) | decisions.ordered, track.waits)
         self._broken = self._both(decisions.advice == Advice.DEPART, nowhere)
+        self._has_passengers = self._both(decisions.passengers > 0, nowhere)
+        """A row without any is only listed for its history."""
         few = np.isin(decisions.advice, (Advice.DEPART, Advice.CANCELLED)) & (decisions.passengers < HANDFUL + 0.5)
         self.is_minor: Flags = self._both(few, nowhere) & (self.state == Telling.NOTHING)
         self.is_minor &= ~self.overridden & ~self._changed
@@ -184,11 +186,11 @@ class Agenda:
         to_come = self.is_mine & self.open
         counts = {
             "Orders that stand": to_come & (self.state == Telling.TOLD),
-            "Connections that will break": to_come & self._broken,
+            "Connections that will break": to_come & self._broken & self._has_passengers,
             "Actions at other stations": self.needs_action & ~self.is_mine,
         }
         rest = " ".join(f"{what}: {rows.sum():,}." for what, rows in counts.items() if rows.any())
-        return f"All is well. Nothing needs action{self._where}.\n{rest}".strip()
+        return f"Nothing needs action{self._where}.\n{rest}".strip()
 
     @property
     def _where(self) -> str:

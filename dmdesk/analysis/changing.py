@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from dmdesk.engine.plan import Plan
-from dmdesk.model.arrays import NONE, Floats, floats
+from dmdesk.model.arrays import NONE, Floats, Ints, floats
 from dmdesk.model.settings import Routing
 
 _rerouted: WeakKeyDictionary[Plan, Floats] = WeakKeyDictionary()
@@ -44,6 +44,19 @@ def rerouted_onto(plan: Plan, draft_will_do: bool = False) -> Floats:
         new = ~np.isin(group * np.int64(count) + taken, before, assume_unique=True)
         _rerouted[plan] = floats(np.bincount(taken[new], plan.problem.groups.passengers[group[new]], count))
     return _rerouted[plan]
+
+
+def changing_at(plan: Plan, connections: Ints, draft_will_do: bool = False) -> tuple[Floats, Floats]:
+    """The changing passengers that lists, the inspector and reports give, and how many of them planned the change.
+
+    The others are rerouted over it. A controller's count takes the place of the sum.
+    """
+    problem = plan.problem
+    planned = problem.planned_flows.on_connection[connections]
+    total = planned + rerouted_onto(plan, draft_will_do)[connections]
+    for each in problem.scenario.counts:
+        total[connections == problem.network.connection_joining((each.feeder_call, each.train_call))] = each.passengers
+    return total, np.minimum(planned, total)
 
 
 def changing(plan: Plan, draft_will_do: bool = False) -> Floats:

@@ -134,15 +134,21 @@ class PlanChanges:
         self.added_delay = after.total_delay - before.total_delay
 
     @property
-    def summary(self) -> str:
-        """`Advice changed on 2 connections; passenger delay +35 min; 46 passengers newly rerouted`."""
-        count, passengers = len(self.connections), self.after.problem.groups.passengers
+    def advice(self) -> str:
+        """`Advice changed on 2 connections`."""
+        count = len(self.connections)
         parts = [f"Advice changed on {counted(count, 'connection')}" if count else "No advice changed"]
         if self.reordered:
             parts = [
                 *parts[: bool(count)],
                 f"{'the' if count else 'The'} order changed for {counted(len(self.reordered), 'pair')} of trains",
             ]
+        return "; ".join(parts)
+
+    @property
+    def summary(self) -> str:
+        """`Advice changed on 2 connections; passenger delay +35 min; 46 passengers newly rerouted`."""
+        parts, passengers = [self.advice], self.after.problem.groups.passengers
         if abs(self.added_delay) >= words.NEGLIGIBLE:
             parts.append(f"passenger delay {words.passenger_delay(self.added_delay, signed=True)}")
         for groups, outcome in ((self.newly_rerouted, "rerouted"), (self.newly_stranded, "stranded")):

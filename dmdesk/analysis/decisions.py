@@ -5,7 +5,7 @@ from enum import Enum, IntEnum, auto
 
 import numpy as np
 
-from dmdesk.analysis.changing import has_only_a_draft, rerouted_onto
+from dmdesk.analysis.changing import changing_at, has_only_a_draft, rerouted_onto
 from dmdesk.analysis.listing import Column, Listing, connection_columns
 from dmdesk.analysis.orders import in_case, limits_of, misses_limit, prospects, refuse_circle
 from dmdesk.engine.plan import Plan
@@ -176,8 +176,8 @@ class Decisions:
         self.connection: Ints = ints(found[order])
         self.departure: Ints = departure[order]
         self.deadline: Ints = plan.deadline[self.departure]
-        self.rerouted: Floats = rerouted[self.connection]
-        self.passengers: Floats = planned[self.connection] + self.rerouted
+        self.passengers, as_planned = changing_at(plan, self.connection, draft_will_do)
+        self.rerouted: Floats = self.passengers - as_planned
         self.wait_needed: Ints = wait[self.connection]
         self.advice = advice(plan, self.connection)
         self.ordered: Flags = np.isin(self.connection, ordered)

@@ -9,13 +9,14 @@ import numpy as np
 from dmdesk.analysis import words
 from dmdesk.analysis.alternatives import Alternatives
 from dmdesk.analysis.causes import Cause, Causes
+from dmdesk.analysis.changing import changing_at
 from dmdesk.analysis.listing import Column, Listing, connection_columns
-from dmdesk.analysis.orders import in_case, misses_limit, refuse_circle
+from dmdesk.analysis.orders import in_case, misses_limit, prospects, refuse_circle
 from dmdesk.analysis.telling import Telling, telling_of
 from dmdesk.common.phrases import listed
 from dmdesk.engine.plan import Plan, evaluate
 from dmdesk.engine.propagation import Deadlock
-from dmdesk.model.arrays import NONE, ConnectionId, Flags, Floats, ints
+from dmdesk.model.arrays import NONE, ConnectionId, EventId, Flags, Floats, ints
 from dmdesk.model.clock import MINUTE, clock_text
 from dmdesk.model.network import CallPair
 from dmdesk.model.override import Choice
@@ -39,6 +40,8 @@ class Inspection:
     notes: list[str]
     """What else an override here does, or why it does nothing."""
     rows: list[Row]
+    basis: str
+    """Which other orders the figures count on. Empty where that makes no difference."""
     destinations: Listing
     """Who gains and who loses by waiting, with a row per station."""
     broken_by_waiting: Listing
@@ -70,6 +73,9 @@ def inspect(plan: Plan, connection: ConnectionId) -> Inspection:
     others = (passengers > 0) & (np.arange(network.connection_count) != connection)
     by_waiting, by_departing = others & depart.usable & ~wait.usable, others & wait.usable & ~depart.usable
     broken = not depart.usable[connection]
+    changing, planned = (float(each[0]) for each in changing_at(plan, ints([connection])))
+    counts = [f"{words.planned_and_rerouted(changing, planned)}."] * (changing - planned > 1e-9)
+    others_broken = int(by_waiting.sum()), int(by_departing.sum())
     return Inspection(
         connection,
         wait,
@@ -79,8 +85,9 @@ def inspect(plan: Plan, connection: ConnectionId) -> Inspection:
         verdict=refusal
         or _about_the_order(plan, connection)
         or _verdict(connection, wait, depart) + _why_all_the_same(plan, connection, wait, depart),
-        notes=_platforms(plan, connection) + _counts(plan, connection) + _notes(connection, wait, depart, by_departing),
-        rows=[] if refusal else _rows(connection, wait, depart, int(by_waiting.sum()), int(by_departing.sum())),
+        notes=_platforms(plan, connection) + counts + _notes(connection, wait, depart, by_departing),
+        rows=[] if refusal else _rows(connection, wait, depart, changing, *others_broken),
+        basis=_basis(plan, connection, wait, depart, bool(by_waiting.any())),
         destinations=gains_by_destination(wait, depart, "if the train waits", "if it departs"),
         broken_by_waiting=_connections(wait, by_waiting, passengers),
         broken_by_departing=_connections(depart, by_departing, passengers),
@@ -110,9 +117,17 @@ def _title(plan: Plan, connection: ConnectionId) -> str:
 
 
 def _subtitle(plan: Plan, connection: ConnectionId) -> str:
-    feeder, train, _ = words.connection_parts(plan.problem, connection)
-    late, needed = plan.lateness[plan.problem.network.feeder[connection]], plan.wait_needed[connection]
-    trains = f"{feeder}{f' ({words.lateness(late)})' if late else ''} → {train}"
+    network, needed = plan.problem.network, plan.wait_needed[connection]
+
+    def named(event: EventId, late: int) -> str:
+        """A train without a number also gets the time by which orders name it."""
+        name = words.whole_train(plan.problem.instance, event)
+        here = "" if words.has_number(name) else f"the {words.public_time(network.planned[event])}"
+        remarks = ", ".join(filter(None, [here, words.lateness(late) if late else ""]))
+        return f"{name} ({remarks})" if remarks else name
+
+    feeder = network.feeder[connection]
+    trains = f"{named(feeder, plan.lateness[feeder])} → {named(network.departure[connection], 0)}"
     if not plan.problem.exists[connection] or plan.waited_for[connection]:
         return trains
     return f"{trains}, needs {words.duration(needed) if needed else 'no wait'}"
@@ -135,7 +150,8 @@ def _verdict(connection: ConnectionId, wait: Plan, depart: Plan) -> str:
     saving = depart.total_delay - wait.total_delay
     if abs(saving) < words.NEGLIGIBLE:
         return "Waiting and departing give the same passenger delay."
-    return f"{'Waiting' if saving > 0 else 'Departing'} saves {words.passenger_delay(abs(saving))} of passenger delay."
+    amount = words.passenger_delay(abs(saving), in_minutes=True)
+    return f"{'Waiting' if saving > 0 else 'Departing'} saves {amount} of passenger delay."
 
 
 def _why_all_the_same(plan: Plan, connection: ConnectionId, wait: Plan, depart: Plan) -> str:
@@ -161,14 +177,19 @@ def _platforms(plan: Plan, connection: ConnectionId) -> list[str]:
     return [f"{', and '.join(parts)}."] if parts else []
 
 
-def _counts(plan: Plan, connection: ConnectionId) -> list[str]:
-    """Why the list of decisions has more passengers than can miss the connection."""
-    meant, taking = (
-        group[at == connection] for group, at in (plan.problem.baseline.routes.changes, plan.routes.changes)
-    )
-    planned, rerouted = (plan.problem.groups.passengers[each].sum() for each in (meant, np.setdiff1d(taking, meant)))
-    who = words.passengers(planned) if planned else "Nobody"
-    return [f"{who} planned on it. Rerouted over it: {words.passenger_count(rerouted)}."] * bool(rerouted)
+def _basis(plan: Plan, connection: ConnectionId, wait: Plan, depart: Plan, breaks_others: bool) -> str:
+    """A solve after a Wait may add orders for the connections that it breaks, and every figure changes with them."""
+    problem, departure = plan.problem, plan.problem.network.departure
+    orders = ints(sorted(prospects(plan).ordered - {connection}))
+    longer = orders[(wait.wait_needed[orders] > depart.wait_needed[orders]) & wait.usable[orders]]
+    further = [
+        "{1} at {2}".format(*words.connection_parts(problem, each))
+        for each in longer[departure[longer] != departure[connection]].tolist()
+    ]
+    if further:
+        return f"The figures for Wait include holding {listed(dict.fromkeys(further), most=2)}."
+    is_to_solve = breaks_others and not plan.usable[connection]
+    return "The figures for Wait include no further orders. With them it may cost less." * is_to_solve
 
 
 def _notes(connection: ConnectionId, wait: Plan, depart: Plan, by_departing: Flags) -> list[str]:
@@ -186,9 +207,11 @@ def _notes(connection: ConnectionId, wait: Plan, depart: Plan, by_departing: Fla
     return notes
 
 
-def _rows(connection: ConnectionId, wait: Plan, depart: Plan, by_waiting: int, by_departing: int) -> list[Row]:
+def _rows(
+    connection: ConnectionId, wait: Plan, depart: Plan, changing: float, by_waiting: int, by_departing: int
+) -> list[Row]:
     problem, departure = wait.problem, wait.problem.network.departure[connection]
-    passengers, planned = problem.groups.passengers, problem.planned_flows.on_connection[connection]
+    passengers = problem.groups.passengers
     best = min(wait.total_delay, depart.total_delay)
 
     def both(label: str, text: Callable[[Plan, Plan], str]) -> Row:
@@ -200,7 +223,7 @@ def _rows(connection: ConnectionId, wait: Plan, depart: Plan, by_waiting: int, b
         return when if problem.serves[departure] else "cancelled"
 
     def extra_delay(plan: Plan, _: Plan) -> str:
-        return words.passenger_delay(plan.total_delay - best, signed=True)
+        return words.passenger_delay(plan.total_delay - best, signed=True, in_minutes=True)
 
     def people(groups: Flags) -> str:
         return words.passenger_count(passengers[groups].sum())
@@ -208,7 +231,7 @@ def _rows(connection: ConnectionId, wait: Plan, depart: Plan, by_waiting: int, b
     rows = [
         both("Train leaves", leaves),
         both("Extra passenger delay", extra_delay),
-        both("Miss this connection", lambda plan, _: words.passenger_count(planned * ~plan.usable[connection])),
+        both("Miss this connection", lambda plan, _: words.passenger_count(changing * ~plan.usable[connection])),
         both("Passengers who arrive later", lambda plan, other: people(plan.delay > other.delay)),
         Row("Other connections broken", f"{by_waiting:,}", f"{by_departing:,}"),
     ]

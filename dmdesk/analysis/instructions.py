@@ -59,6 +59,8 @@ def demand(plan: Plan, message: Message) -> str:
     train = instance.train_name(order.train_call)
     if order.is_of_order:
         return f"Tell {train} to go before {instance.train_name(order.feeder_call)}"
+    if not words.has_number(train):
+        train = words.leaving(plan.problem, int(plan.problem.network.departure_of[order.train_call]))
     if order.choice == Choice.DEPART:
         return f"Tell {train} to go"
     if order.leave_by is not None:

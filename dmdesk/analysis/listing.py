@@ -69,6 +69,11 @@ class Column:
         return None if self.codes is None else self.codes[self.values[row]]
 
     @property
+    def name(self) -> str:
+        """What a table knows it by from one listing to the next. A column without a key has a fixed heading."""
+        return self.key or self.heading
+
+    @property
     def numeric(self) -> bool:
         return self.unit != Unit.TEXT
 

@@ -3,10 +3,11 @@
 import math
 
 from dmdesk.analysis import words
+from dmdesk.analysis.changing import changing_at
 from dmdesk.engine.plan import Plan
 from dmdesk.methods.orders.need import can_be_ordered_later, feeder_is_late
 from dmdesk.methods.orders.outlook import Assessment
-from dmdesk.model.arrays import ConnectionId
+from dmdesk.model.arrays import ConnectionId, ints
 from dmdesk.model.clock import clock_text
 from dmdesk.model.network import CallPair
 from dmdesk.model.scenario import Scenario
@@ -42,7 +43,9 @@ def _saving(assessment: Assessment) -> str:
     if abs(assessment.saves) < words.NEGLIGIBLE:
         return "On average it changes nothing."
     verb = "saves" if assessment.saves > 0 else "adds"
-    return f"Allowing for surprises, it {verb} {words.passenger_delay(abs(assessment.saves))} on average."
+    return (
+        f"Allowing for surprises, it {verb} {words.passenger_delay(abs(assessment.saves), in_minutes=True)} on average."
+    )
 
 
 def _why_not_yet(plan: Plan, connection: ConnectionId, assessment: Assessment) -> str:
@@ -61,9 +64,12 @@ def _flip(plan: Plan, connection: ConnectionId, assessment: Assessment) -> str:
     problem, flips_at = plan.problem, assessment.flips_at
     counted = count_for(problem.scenario, problem.network.calls_joined(connection)) is not None
     source = " (your count)" if counted else " (modelled)" if problem.instance.demand.modelled else ""
-    changing = f"Changing here: {words.passengers(assessment.passengers)}{source}."
+    passengers = float(changing_at(plan, ints([connection]))[0][0])
+    changing = f"Changing here: {words.passengers(passengers)}{source}."
     if flips_at is None:
-        return changing + " They gain nothing by an order." * bool(assessment.passengers)
+        return changing + " They gain nothing by an order." * bool(passengers)
     if flips_at <= 0:
         return f"{changing} An order pays even without them."
+    if (passengers > flips_at) != (assessment.passengers > flips_at):  # or the two would belie the average
+        changing += f" If only this train waits: {words.passenger_count(assessment.passengers)}."
     return f"{changing} An order pays with {math.floor(flips_at) + 1:,} or more."

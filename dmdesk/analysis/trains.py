@@ -67,9 +67,10 @@ def train_events(plan: Plan, train: TrainId) -> Ints:
 
 
 def latest_event(plan: Plan, train: TrainId) -> EventId:
-    """Where a train first reaches its largest delay."""
+    """Where a train first reaches its largest delay. If it has none, where it is first cancelled."""
     events = np.flatnonzero(plan.problem.network.train == train)
-    return int(events[plan.lateness[events].argmax()])
+    late = plan.lateness[events]
+    return int(events[(late if late.any() else plan.problem.cancelled[events]).argmax()])
 
 
 def call_listing(plan: Plan, train: TrainId) -> Listing:

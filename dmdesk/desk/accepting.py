@@ -15,7 +15,9 @@ from dmdesk.model.my_stations import MyStations
 from dmdesk.store import RunRecord, Store, WorkingPlan
 
 
-def accepted(store: Store, before: Snapshot, response: Response, area: MyStations) -> tuple[Snapshot, str]:
+def accepted(
+    store: Store, before: Snapshot, response: Response, area: MyStations, with_figures: bool
+) -> tuple[Snapshot, str]:
     """Store the runs and log the advice. Returns the snapshot to show, and a sentence for the controller."""
     solution = settled(response.solution, before.problem.scenario)
     changes, scenario = PlanChanges(response.request.snapshot.plan, solution.plan), solution.plan.problem.scenario
@@ -34,7 +36,7 @@ def accepted(store: Store, before: Snapshot, response: Response, area: MyStation
     after = replace(after, changed_meetings=changes.reordered if before.run else frozenset())
     if own := response.own if before.problem.overrides else solution:
         after = replace(after, solver_plan=own.plan, solver_proved=own.status == Status.OPTIMAL, solver_outdated=False)
-    return after, _outcome(solution, after, changes if before.run else None)
+    return after, _outcome(solution, after, changes if before.run else None, with_figures)
 
 
 def _keep(store: Store, scenario_id: int, solution: Solution) -> RunRecord:
@@ -47,13 +49,15 @@ def _keep(store: Store, scenario_id: int, solution: Solution) -> RunRecord:
     return run
 
 
-def _outcome(solution: Solution, after: Snapshot, changes: PlanChanges | None) -> str:
+def _outcome(solution: Solution, after: Snapshot, changes: PlanChanges | None, with_figures: bool) -> str:
     """A scenario's first solve has no `changes`."""
     verb = "Stopped" if solution.status == Status.CANCELLED else "Re-solved" if changes else "Solved"
-    summary = changes.summary if changes else f"{counted(solution.plan.figures.trains_held, 'train')} to hold"
-    if not changes and (swaps := sum(each.is_swap for each in meetings(after.plan).values())):
+    summary = f"{counted(solution.plan.figures.trains_held, 'train')} to hold"
+    if changes:
+        summary = changes.summary if with_figures else changes.advice
+    elif swaps := sum(each.is_swap for each in meetings(after.plan).values()):
         summary += f", and {counted(swaps, 'change')} to the order of trains"
     outcome = f"{verb}: {summary[0].lower()}{summary[1:]}."
-    if (cost := after.override_cost) and cost >= words.NEGLIGIBLE:
+    if with_figures and (cost := after.override_cost) and cost >= words.NEGLIGIBLE:
         outcome += f" Your overrides now cost {words.passenger_delay(cost)}."
     return f"{outcome} {solution.details.get('note', '')}".rstrip()

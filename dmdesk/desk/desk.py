@@ -282,13 +282,20 @@ class Desk:
             if not goes_against_told(shown):
                 self.commit(replace(self.current, plan=shown, solved=False), label="")
 
-    def accept(self, response: Response) -> str:
-        """Store a solve and show it, unless the scenario has changed since it was asked for."""
+    def accept(self, response: Response, cause: str = "") -> str:
+        """Store a solve and show it, unless the scenario has changed since it was asked for.
+
+        `cause` is what the edit behind it answered. If that gave an effect, one figure covers the edit and the solve.
+        """
         if not self._still_wants(response.request):
             return ""
-        after, outcome = accepted(self.store, self.current, response, self.my_stations)
+        effect, before = self._last_effect or ("", None)
+        start = before if before and before.scenario_id == self.current.scenario_id and effect in cause else None
+        after, outcome = accepted(self.store, self.current, response, self.my_stations, with_figures=start is None)
         self._show(after)
-        return outcome
+        if start:
+            cause = cause.replace(effect, f"{self._delay_since(start)}.")
+        return f"{cause} {outcome}".strip()
 
     def _still_wants(self, request: Request) -> bool:
         return self.snapshot is not None and self.snapshot.revision is request.snapshot.revision
@@ -335,18 +342,15 @@ class Desk:
             snapshot.listing_its_changes(), undo_label=undo_label, redo_label=redo_label
         )
 
-    def restated(self, message: str) -> str:
-        """What the last edit answered, with its effect as it is now that a solve has changed the plan."""
-        effect, before = self._last_effect or ("", None)
-        is_meant = before is not None and before.scenario_id == self.current.scenario_id and effect in message
-        return message.replace(effect, self._effect(before)) if before and is_meant else message
+    def _delay_since(self, before: Snapshot) -> str:
+        added = self.current.plan.total_delay - before.plan.total_delay
+        change = words.passenger_delay(added, signed=True) if abs(added) >= words.NEGLIGIBLE else "is unchanged"
+        return f"Passenger delay {change}"
 
     def _effect(self, before: Snapshot) -> str:
         """What the edits since `before` did to passengers."""
-        plan, was = self.current.plan, before.plan
-        added, passengers = plan.total_delay - was.total_delay, plan.problem.groups.passengers
-        change = words.passenger_delay(added, signed=True) if abs(added) >= words.NEGLIGIBLE else "is unchanged"
-        later = passengers[plan.delay > was.delay].sum()
-        effect = f"Passenger delay {change}{f'; later arrival for {words.passengers(later)}' if later else ''}."
+        plan = self.current.plan
+        later = plan.problem.groups.passengers[plan.delay > before.plan.delay].sum()
+        effect = f"{self._delay_since(before)}{f'; later arrival for {words.passengers(later)}' if later else ''}."
         self._last_effect = effect, before
         return effect

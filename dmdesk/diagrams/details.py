@@ -61,10 +61,10 @@ def connection_details(plan: Plan, connection: ConnectionId) -> list[str]:
     problem, network = plan.problem, plan.problem.network
     lines = [words.connection_name(plan, connection), instruction(plan, connection)]
     lines += [words.event(plan, int(events[connection])) for events in (network.feeder, network.departure)]
-    count = problem.planned_flows.on_connection[connection]
-    planned = f"{words.passengers(count) if count else 'Nobody'} planned on it"
-    if (rerouted := changing(plan)[connection] - count) > 1e-9:
-        planned += f"; rerouted over it: {words.passenger_count(rerouted)}"
+    count = changing(plan)[connection]
+    planned = "Nobody planned on it"
+    if count:
+        planned = words.planned_and_rerouted(count, problem.planned_flows.on_connection[connection])
     needed = plan.wait_needed[connection] * problem.exists[connection]
     lines.append(f"{planned}; it needs a wait of {words.duration(needed)}" if needed else planned)
     if connection in problem.choices:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dmdesk.analysis import words
-from dmdesk.analysis.decisions import Advice, Decisions
+from dmdesk.analysis.decisions import Decisions
 from dmdesk.analysis.instructions import what_was_told
 from dmdesk.analysis.listing import Column, Listing, connection_columns
 from dmdesk.analysis.orders import limit_of, prospects
@@ -46,16 +46,13 @@ def order_listing(decisions: Decisions) -> Listing:
     connections = connections[np.isin(connections, decisions.connection)]  # those at the stations of the report
     orders = [prospects(plan).orders[each] for each in connections.tolist()]
     departures = plan.problem.network.departure[connections]
-    own = np.bincount(decisions.connection, decisions.passengers, len(plan.held))[connections]
-    kept_too = decisions.passengers * ((decisions.advice <= Advice.COVERED) & ~decisions.ordered)
-    sets_time = plan.ready[connections] == plan.time[departures]
-    passengers = own + np.bincount(decisions.departure, kept_too, len(plan.time))[departures] * sets_time
+    passengers = np.bincount(decisions.connection, decisions.passengers, len(plan.held))[connections]
     columns = (
         Column.times("Decide by", plan.unheld_time[departures]).keyed("deadline"),
         *connection_columns(plan.problem, connections),
         Column.times("Leave by", [NONE if each.leave_by is None else each.leave_by for each in orders]),
         Column.minutes("Wait needed", plan.wait_needed[connections]),
-        Column.passengers("Passengers", passengers, "Those for whom the train waits").keyed("passengers"),
+        Column.passengers("Passengers", passengers, "Those who change from this feeder").keyed("passengers"),
         Column.passenger_delays(
             "Saves on average" if plan.problem.is_uncertain else "Saves", [each.saves for each in orders]
         ).keyed("saves"),

@@ -18,15 +18,19 @@ _MOST_ADDED = 40
 def fitted_widths(columns: Sequence[Column], needed: Sequence[int], room: int, scrolls: bool) -> list[int]:
     """0 for a column that is left out.
 
-    Where room is short, the longest texts give way first, then the spare columns, and then all texts. A number is
-    never cut.
+    Where room is short, spare columns are left out in turn. The spare texts that stay are cut in turn, and then the
+    longest of all texts. A number is never cut.
     """
     widths, is_text = ints(needed), flags([not column.numeric for column in columns])
     floor = ints([_NARROWEST_STATE if column.codes else _NARROWEST_TEXT for column in columns])
-    for turn, at in sorted((column.spare, at) for at, column in enumerate(columns) if column.spare):
+    turns = sorted((column.spare, at) for at, column in enumerate(columns) if column.spare)
+    for turn, at in turns:
         kept = _TEXT_KEPT.get(turn) or np.maximum(floor, _SHORT_TEXT)
         if np.where(is_text, np.minimum(widths, kept), widths).sum() > room:
             widths[at] = 0
+    for _, at in turns:
+        if is_text[at] and widths[at] > _SHORT_TEXT:
+            widths[at] = max(widths[at] - max(widths.sum() - room, 0), _SHORT_TEXT)
     if widths.sum() <= room:
         widths[widths > 0] += min((room - widths.sum()) // np.count_nonzero(widths), _MOST_ADDED)
     else:

@@ -92,10 +92,11 @@ class Headline(Panel):
         plan, idle = snapshot.plan, snapshot.no_wait
         earlier, shares = trains_held_earlier(plan), prospects(plan).saving_range
         against, remark = words.against(plan.total_delay, idle.total_delay), self.tiles["total_delay"].remark
-        room = remark.fontMetrics().horizontalAdvance(words.against_between(0.2, 0.4))  # or all would jump to make it
+        widest = words.against_between(70, 100, 0.2, 0.4)
+        room = remark.fontMetrics().horizontalAdvance(widest)  # or all would jump to make it
         remark.setMinimumWidth(room * snapshot.instance.demand.modelled)
         remarks = {
-            "total_delay": words.against_between(*shares) if shares else against,
+            "total_delay": words.against_between(plan.total_delay, idle.total_delay, *shares) if shares else against,
             "trains_held": f"and {earlier:,} earlier" * bool(earlier),
         }
         for figure in words.headline(plan.figures, idle.figures, snapshot.problem.settings):

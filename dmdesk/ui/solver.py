@@ -4,7 +4,6 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from dmdesk.analysis import words
 from dmdesk.common.progress import Progress
-from dmdesk.desk.desk import Desk
 from dmdesk.desk.library import method_for
 from dmdesk.desk.solving import Request, Response, answer
 from dmdesk.engine.plan import Plan
@@ -123,12 +122,7 @@ class Solver(QObject):
     def _accept(self, response: Response) -> None:
         """Store a result. The status bar keeps the message of the edit, and adds that of its automatic re-solve."""
         cause = self._told if response.request.automatic else ""
-
-        def accept(desk: Desk) -> str:
-            outcome = desk.accept(response)
-            return outcome and f"{desk.restated(cause)} {outcome}"
-
-        self._hub.edit(accept, self._hub.library_changed.emit)
+        self._hub.edit(lambda desk: desk.accept(response, cause), self._hub.library_changed.emit)
 
     def _note_told(self, text: str) -> None:
         self._told = self._told or text

@@ -106,7 +106,7 @@ class StationChoice(QWidget):
         text, help = "All", "Choose the stations that you look after"
         if snapshot and mine:
             stations, count = snapshot.instance.stations, len(mine.codes)
-            first = MyStations(mine.codes[:1]).names(stations) + f" +{count - 1}" * (count > 1)
+            first = MyStations(mine.codes[:1]).names(stations) + f" and {count - 1} more" * (count > 1)
             forms = [mine.names(stations, most=1), first][self._brevity :]
             fitting = (each for each in forms if self.fontMetrics().horizontalAdvance(each) <= _WIDEST_NAMES)
             text = next(fitting, counted(count, "station"))

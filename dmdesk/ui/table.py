@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 from dmdesk.analysis.listing import Column, Listing
 from dmdesk.common.progress import TaskControl
 from dmdesk.model.arrays import Flags, Ints
+from dmdesk.model.clock import MINUTE
 from dmdesk.ui.column_widths import fitted_widths
 from dmdesk.ui.guard import guarded
 from dmdesk.ui.table_model import EMPTY, PADDING, CellPainter, ListingModel, Looks
@@ -21,6 +22,12 @@ Export = Callable[[TaskControl], tuple[Listing, Ints]]
 _ROWS_MEASURED, _STATES_MEASURED = 12, 20
 _WIDEST = 620
 _UNFOLD_KEYS = {Qt.Key.Key_Right: True, Qt.Key.Key_Left: False}
+
+
+def _longest_numbers(values: np.ndarray) -> list[int]:
+    """The rows of the extremes, and of the largest duration that is written with a fraction of a minute."""
+    values = np.nan_to_num(values)
+    return [int(values.argmax()), int(values.argmin()), int(np.where(values % MINUTE, values, 0).argmax())]
 
 
 @guarded
@@ -49,6 +56,8 @@ class ListingTable(QTableView):
         self._only: Flags | None = None
         self._search, self._sorted_by, self.descending = "", "", False
         self._widths: dict[str, int] = {}
+        """The most that each column has needed."""
+        self._needed: list[int] = []
         self._quiet = False
         self._painter = CellPainter(self.rows, self.font())
         self.setAccessibleName(name)
@@ -94,7 +103,7 @@ class ListingTable(QTableView):
 
     @property
     def sorted_by(self) -> Column | None:
-        return next((each for each in self.listing.columns if each.heading == self._sorted_by), None)
+        return next((each for each in self.listing.columns if each.name == self._sorted_by), None)
 
     @property
     def selected_ids(self) -> list[int]:
@@ -135,10 +144,9 @@ class ListingTable(QTableView):
 
     def _arrange(self, listing: Listing) -> None:
         selected, header = self.selected_ids, self.horizontalHeader()
-        headings = [column.heading for column in listing.columns]
+        sorted_by = next((at for at, each in enumerate(listing.columns) if each.name == self._sorted_by), -1)
         with self._quietly():
-            self.rows.arrange(listing, self._only, self._search, self._sorted_by, self.descending)
-            sorted_by = headings.index(self._sorted_by) if self._sorted_by in headings else -1
+            self.rows.arrange(listing, self._only, self._search, sorted_by, self.descending)
             header.setSortIndicator(sorted_by, header.sortIndicatorOrder())
             self._measure(selected)
             header.setVisible(bool(self.rows.rowCount()))
@@ -150,19 +158,21 @@ class ListingTable(QTableView):
 
     def _sort(self, column: int, order: Qt.SortOrder) -> None:
         if not self._quiet:
-            self._sorted_by = self.listing.columns[column].heading if column >= 0 else ""
+            self._sorted_by = self.listing.columns[column].name if column >= 0 else ""
             self.descending = order == Qt.SortOrder.DescendingOrder
             self._arrange(self.listing)
             self.scrollToTop()
             self.view_changed.emit()
 
     def _measure(self, selected: Sequence[int]) -> None:
-        """A column grows to fit its text but never shrinks, so that the table stays still while figures change.
+        """A column grows to fit its text, and a text shrinks only for lack of room, so that the table stays still.
 
         The first listing is sampled more closely than those that replace it. A selected row is always measured.
         """
         count, before, widths = self.rows.rowCount(), {} if self._most_rows else self._widths, {}
         sample = list(range(0, count, max(count // (_ROWS_MEASURED * (1 if self._widths else 5)), 1)))
+        sample += range(min(count, _ROWS_MEASURED))
+        self._needed = []
         if len(selected) == 1:
             sample += np.flatnonzero(self.listing.ids[self.rows.rows] == selected[0]).tolist()
         for at, column in enumerate(self.listing.columns):
@@ -171,16 +181,21 @@ class ListingTable(QTableView):
             if column.codes:
                 states = np.unique(column.values[self.rows.rows], return_index=True)[1]
                 rows = [*sample, *states[:_STATES_MEASURED].tolist()]
-            widest = max((self._painter.width(row, at) for row in rows), default=0)
-            widths[column.heading] = max(heading, min(widest, _WIDEST), before.get(column.heading, 0))
+            elif column.numeric and count:
+                rows = [*sample, *_longest_numbers(column.values[self.rows.rows])]
+            widest = max((self._painter.width(row, at) for row in set(rows)), default=0)
+            needed = max(heading, min(widest, _WIDEST))
+            widths[column.name] = max(needed, before.get(column.name, 0))
+            self._needed.append(widths[column.name] if column.numeric else needed)
         self._widths = widths
 
     def _fit(self) -> None:
         if not self._widths or self._quiet:
             return
-        columns = self.listing.columns
-        needed = [self._widths[column.heading] for column in columns]
-        for at, width in enumerate(fitted_widths(columns, needed, self.viewport().width(), not self._most_rows)):
+        columns, room = self.listing.columns, self.viewport().width()
+        needed = [self._widths[column.name] for column in columns]
+        needed = needed if sum(needed) <= room else self._needed
+        for at, width in enumerate(fitted_widths(columns, needed, room, not self._most_rows)):
             self.setColumnHidden(at, not width)
             if width:
                 self.setColumnWidth(at, width)

@@ -64,11 +64,9 @@ class ListingModel(QAbstractTableModel):
         """Those of the listing that are shown, in the order shown."""
         self.looks: Looks = lambda column, row: PLAIN
 
-    def arrange(self, listing: Listing, only: Flags | None, search: str, heading: str, descending: bool) -> None:
-        headings = [column.heading for column in listing.columns]
-        rows = (
-            listing.sorted_rows(headings.index(heading), descending) if heading in headings else np.arange(len(listing))
-        )
+    def arrange(self, listing: Listing, only: Flags | None, search: str, sorted_by: int, descending: bool) -> None:
+        """`sorted_by` is the position of a column, or -1."""
+        rows = listing.sorted_rows(sorted_by, descending) if sorted_by >= 0 else np.arange(len(listing))
         for wanted in (only, listing.matching(search) if search else None):
             rows = rows if wanted is None else rows[wanted[rows]]
         self.beginResetModel()
@@ -132,9 +130,10 @@ class CellPainter(QStyledItemDelegate):
         area, metrics = cell.adjusted(PADDING, 0, -PADDING, 0), self._metrics[column.numeric]
         ink = palette.text().color() if look is PLAIN else QColor(getattr(colours(), look.colour))
         if look.pill:
-            area.translate(PADDING // 2, 0)
+            on_right = bool(alignment(column) & Qt.AlignmentFlag.AlignRight)
+            area.translate(-PADDING // 2 if on_right else PADDING // 2, 0)
             width = min(metrics.horizontalAdvance(text), area.width()) + 12
-            left = area.right() + 7 - width if alignment(column) & Qt.AlignmentFlag.AlignRight else area.left() - 6
+            left = area.right() + 7 - width if on_right else area.left() - 6
             _tint(painter, QRect(left, cell.top() + 3, width, cell.height() - 7), ink, 0.14)
         if look.bar:
             width = max(round(look.bar * area.width()), 2)

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QToolButton
 
 from dmdesk.analysis.instructions import Message, corrections, demand, message_for
 from dmdesk.analysis.telling import NEEDS_A_CALL
-from dmdesk.analysis.words import public_time
+from dmdesk.analysis.words import has_number, public_time
 from dmdesk.desk.desk import Desk
 from dmdesk.desk.telling import tell
 from dmdesk.ui.banners import Banner
@@ -121,6 +121,11 @@ class CorrectionBanner(Banner):
             plan = hub.snapshot.plan
             self.text.show_text(f"{demand(plan, message)}.")
             where = f"{plan.problem.instance.stations.name[message.station]}, {public_time(message.deadline)}"
+            if not (
+                message.order.is_of_order
+                or has_number(name := plan.problem.instance.train_name(message.order.train_call))
+            ):
+                where = f"{name} at {where}"
             self.more.show_text(where + f", and {len(messages) - 1} more" * (len(messages) > 1))
             self.button.setText("Mark as told (T)" if selected else "Show")
 

@@ -68,9 +68,18 @@ def test_a_wait_of_the_controllers_own_needs_action_again_when_the_feeder_will_m
         assert agenda_of(told).needs_action.any() == needs_action
 
 
-def test_all_is_not_well_before_the_plan_is_solved(railway):
-    assert "All is well" in agenda_of(railway).all_clear(solved=True)
-    assert "All is well" not in agenda_of(railway).all_clear(solved=False)
+def test_all_is_not_well_while_connections_break(railway):
+    assert agenda_of(railway).all_clear(solved=True) == "Nothing needs action.\nConnections that will break: 5."
+    assert "yet to be solved" in agenda_of(railway).all_clear(solved=False)
+
+
+def test_a_row_that_is_only_listed_for_its_history_is_not_counted_as_breaking():
+    trains = {"IC 1": "A 09:50, B 10:03", "SPR 2": "B 10:06, C 10:16", "BUS 5": "B 10:07, G 10:30"}
+    railway = Railway(instance_of(trains, [("A", "C", "09:45", 30)])).delayed("IC 1", "B", 5)
+    plan = holding(railway)
+    for kept in ([], [railway.connection("IC 1", "BUS 5", "B")]):
+        agenda = Agenda(Decisions(plan, kept), TrackDecisions(plan), RowMarks())
+        assert len(agenda.ids) == 1 + len(kept) and agenda.all_clear(solved=True).endswith("will break: 1.")
 
 
 def test_the_most_urgent_row_is_one_that_is_shown(railway):

@@ -61,8 +61,10 @@ def test_a_wait_for_two_feeders_names_both():
 def test_a_range_that_may_be_a_loss_says_so():
     assert words.saving_between(0.012, 0.079).endswith("the saving is likely to be 1.2% to 7.9%")
     assert "loss of 2.0% and a saving of 30.0%. The risk of a loss is 10%." in words.saving_between(-0.02, 0.3, 0.09)
-    assert words.against_between(-0.02, 0.3, 0.09) == "-30% at best, 10% risk of a loss"
-    assert words.against_between(0.04, 0.1, 0.01) == "-4% to -10% against no waiting"
+    assert words.against_between(892, 1000, -0.02, 0.3, 0.09) == "saves 10.8%, 10% risk of a loss"
+    assert words.against_between(939, 1000, 0.04, 0.1, 0.01) == "saves 6.1%, likely 4% to 10%"
+    assert words.against_between(1012, 1000, -0.2, 0.07, 0.8) == "adds 1.2%, 80% risk of a loss"
+    assert words.against_between(1030, 1000, -0.08, -0.01, 1) == "adds 3.0%, likely 1% to 8%"
 
 
 def test_an_itinerary_gives_the_times_to_expect(junction):

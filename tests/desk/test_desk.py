@@ -63,9 +63,9 @@ def test_a_wait_that_has_grown_stays_marked_through_later_changes_until_the_dela
 def test_the_effect_of_an_edit_is_stated_again_once_it_has_been_solved(desk, junction):
     before = desk.snapshot.plan.total_delay
     said = desk.change_entries(junction.delayed("IC 1", "B", 29).scenario.delays)
-    solve(desk)
+    told = desk.accept(answer(Request(desk.snapshot, Exact()), TaskControl()), said)
     effect = f"Passenger delay +{desk.snapshot.plan.total_delay - before:,.0f} min"
-    assert effect in desk.restated(said) and effect not in said
+    assert told.endswith(f" late. {effect}. Re-solved: advice changed on 1 connection.") and effect not in said
 
 
 def test_new_delays_give_the_solver_a_new_plan_of_its_own(desk, junction, connection):

@@ -47,7 +47,7 @@ class ScreenCheck:
         shares = prospects(plan).saving_range
         remarks = (
             words.against(plan.total_delay, snapshot.no_wait.total_delay),
-            shares and words.against_between(*shares),
+            shares and words.against_between(plan.total_delay, snapshot.no_wait.total_delay, *shares),
         )
         assert self.window.headline.tiles["total_delay"].remark.text() in remarks
         held = (plan.hold > 0) & mine.include(snapshot.instance.stations, network.station)

@@ -106,7 +106,8 @@ def test_a_connection_that_may_break_has_an_order_with_its_chances(controller):
 def test_with_modelled_demand_the_headline_saving_is_a_range(controller):
     low, high, _ = saving_range(controller.snapshot.plan, controller.snapshot.no_wait)
     remark = controller.window.headline.tiles["total_delay"].remark.text()
-    assert remark == f"-{low:.0%} to -{high:.0%} against no waiting"
+    saving = 1 - controller.snapshot.plan.total_delay / controller.snapshot.no_wait.total_delay
+    assert remark == f"saves {saving:.1%}, likely {low:.0%} to {high:.0%}"
 
 
 def test_a_toggle_does_not_wait_for_the_slow_figures(controller, monkeypatch):

@@ -177,7 +177,7 @@ def block_a_line(shift):
     assert shift.rows("Train", "State") == [("S 204", "To tell")]
     shift.press("T")
     assert controller.message == "Told: S 204 to Cuijk waits at Baarn until 18:12, because the line is blocked."
-    assert shift.table.footnote.startswith("All is well")
+    assert shift.table.footnote.startswith("Nothing needs action")
 
 
 def hand_over(shift, folder):

@@ -42,3 +42,35 @@ def test_new_figures_keep_the_order_and_the_selected_row_and_tell_nobody(qtbot):
     assert (table.ids, table.selected_ids) == ([7, 9, 8], [8])
     qtbot.keyClick(table, Qt.Key.Key_C, Qt.KeyboardModifier.ControlModifier)
     assert QGuiApplication.clipboard().text() == "SPR 1\t10 min\t2"
+
+
+def test_a_column_stays_sorted_under_another_heading(qtbot):
+    table = shown(qtbot)
+    for heading in ("Delay", "Wait"):
+        table.show_listing(Listing(ints([7, 8, 9]), (Column.minutes(heading, (120, 60, 180)).keyed("wait"),)))
+        assert (table.ids if table.sorted_by else click_heading(qtbot, table, 0)) == [8, 7, 9]
+    assert table.sorted_by.heading == "Wait"
+
+
+def is_whole(table, row, column):
+    return table.columnWidth(column) >= table.itemDelegate().width(row, column)
+
+
+def test_a_number_is_not_cut_wherever_it_stands(qtbot):
+    table, seconds = shown(qtbot), [600] * 500
+    seconds[301] = 978
+    table.resize(200, 200)
+    table.show_listing(
+        Listing(ints(range(500)), (Column.minutes("D", seconds), Column.names("N", [0] * 500, ["x" * 90])))
+    )
+    assert table.listing.text(301, 0) == "16.3 min" and is_whole(table, 301, 0)
+
+
+def test_a_long_name_gets_the_room_of_a_note_and_of_a_text_that_has_gone(qtbot):
+    table = shown(qtbot)
+    train = Column.names("Train", [0], ["IC 16:09 's-Hertogenbosch"])
+    note = Column.names("Note", [0], ["Not worth ending short, " * 3]).sparing(4)
+    table.resize(table.fontMetrics().horizontalAdvance(train.text(0)) + 220, 200)
+    for state in ("Tell the change " * 4, "Told"):
+        table.show_listing(Listing(ints([0]), (train, Column.names("State", [0], [state]), note)))
+    assert is_whole(table, 0, 0) and not table.isColumnHidden(2)

@@ -10,6 +10,7 @@ from dmdesk.analysis.words.amounts import (
     passenger_delay,
     passengers,
     percent,
+    planned_and_rerouted,
     unbroken,
     whole_lateness,
 )
@@ -104,6 +105,7 @@ __all__ = [
     "passenger_delay",
     "passengers",
     "percent",
+    "planned_and_rerouted",
     "platform",
     "platform_names",
     "public_time",

@@ -56,6 +56,14 @@ def passengers(count: float) -> str:
     return "less than 1 passenger" if 1e-9 < count < 0.5 else with_noun(passenger_count(count), "passenger")
 
 
+def planned_and_rerouted(total: float, planned: float) -> str:
+    """`52 passengers: 49 planned this change, 3 rerouted over it`. The parts add up as they are written."""
+    rerouted = int(total + 0.5) - int(planned + 0.5)
+    if rerouted and planned >= 0.5:
+        return f"{passengers(total)}: {passenger_count(planned)} planned this change, {rerouted:,} rerouted over it"
+    return f"{passengers(total)} {'rerouted over' if rerouted or (total and not planned) else 'planned'} this change"
+
+
 def percent(share: float) -> str:
     """A share as a percentage. It is never rounded up to 100%."""
     return "100%" if share > 1 - 1e-9 else f"{min(share, 0.999):.1%}"

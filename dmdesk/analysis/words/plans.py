@@ -65,13 +65,16 @@ def against(total: float, no_wait_total: float) -> str:
     return f"{change / no_wait_total:+.1%} against no waiting"
 
 
-def against_between(low: float, high: float, risk: float = 0) -> str:
-    """`-4% to -9% against no waiting`, from a `SavingRange`. One that spans a loss and a saving names the risk."""
-    digits = 0 if high - low >= 0.05 else 1
-    least, most = (f"{round(-100 * each, digits) + 0:+.{digits}f}%" for each in (low, high))
-    if round(100 * low, digits) < 0 < round(100 * high, digits):
-        return f"{most} at best, {_risk(risk)} risk of a loss"
-    return f"{least if least == most else f'{least} to {most}'} against no waiting"
+def against_between(total: float, no_wait_total: float, low: float, high: float, risk: float = 0) -> str:
+    """`saves 6.1%, likely 4% to 9%`, with a `SavingRange`. One that spans a loss and a saving gives way to the risk."""
+    saving, digits = no_wait_total - total, 0 if high - low >= 0.05 else 1
+    is_tiny = no_wait_total <= 0 or abs(saving) < 0.0005 * no_wait_total
+    amount = passenger_delay(abs(saving)) if is_tiny else f"{abs(saving) / no_wait_total:.1%}"
+    lead = f"{'saves' if saving > 0 else 'adds'} {amount}"
+    least, most = sorted(round(100 * each * (1 if saving > 0 else -1), digits) + 0 for each in (low, high))
+    if least < 0:
+        return f"{lead}, {_risk(risk)} risk of a loss"
+    return lead if least == most else f"{lead}, likely {least:.{digits}f}% to {most:.{digits}f}%"
 
 
 def _risk(share: float) -> str:

@@ -66,7 +66,7 @@ def hold_orders(tables: Tables) -> list[Flowable]:
         )
     station = holds.column("station")
     rows = holds.sorted_rows(holds.columns.index(station))
-    explanation += " Passengers are those for whom the train waits."
+    explanation += " Passengers are those who change from the order's own feeder."
     room = 130 if len(holds) <= FEW_HOLDS else 320  # a long list stays off page one
     return [*heading("Hold orders", explanation, room), order_table(tables, rows[rows < MOST_HOLDS], station.text)]
 

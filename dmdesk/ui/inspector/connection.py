@@ -53,14 +53,14 @@ class ConnectionPage(InspectorPage):
         self.limit, self.count = QToolButton(), QToolButton()
         self.sureness = TextSection("How sure", self.count)
         self.outcomes = SideBySide()
-        self.notes, self.causes = TextSection(), TextSection()
+        self.basis, self.notes, self.causes = TextSection(), TextSection(), TextSection()
         self.destinations = TableSection("Who gains and who loses by waiting", looks=_loss_look)
         self.by_waiting, self.by_departing = TableSection("Waiting breaks"), TableSection("Departing also breaks")
         self.announcements = TextSection("If it departs, announce")
         self.add(self.card)
         self.body.addLayout(row(*self.buttons.values()))
         self.body.addLayout(row(self.reason, self.limit, self.who_pays))
-        self.add(self.outcomes)
+        self.add(self.outcomes, self.basis)
         self.add(self.sureness)
         self.add(self.notes, self.destinations, self.announcements, self.by_waiting, self.by_departing, self.causes)
         self.destinations.table.activated_id.connect(lambda station: hub.select(Selection(station=station)))
@@ -96,6 +96,8 @@ class ConnectionPage(InspectorPage):
         self.limit.setVisible(bool(snapshot.problem.forced[connection]) and not snapshot.stored)
         is_open = snapshot.problem.can_decide(connection)
         self.outcomes.show_lines([("", "Wait", "Depart"), *findings.rows] if is_open and findings.rows else [])
+        basis = " ".join(filter(None, [findings.basis, _beside_the_headline(snapshot, findings)]))
+        self.basis.show_lines([basis] if basis and is_open else [])
         self.notes.show_lines(findings.notes)
         self.destinations.show_listing(findings.destinations)
         self.by_waiting.show_listing(findings.broken_by_waiting, _BROKEN_COLUMNS)
@@ -149,6 +151,15 @@ class ConnectionPage(InspectorPage):
     @property
     def _is_current(self) -> bool:
         return self.hub.snapshot is not None and self.hub.snapshot.scenario_id == self._scenario_id
+
+
+def _beside_the_headline(snapshot: Snapshot, findings: Inspection) -> str:
+    """Why the cost of this override is not that of `Your overrides`."""
+    choice, cost = snapshot.problem.choices.get(findings.connection), snapshot.override_cost
+    alone = -findings.saving if choice == Choice.WAIT else findings.saving
+    if not choice or cost is None or words.as_shown(cost) == words.as_shown(alone):
+        return ""
+    return "Here only this decision changes. Your overrides, at the top, compares whole plans."
 
 
 def _kept_cost(snapshot: Snapshot, connection: ConnectionId, entry: LogEntry | None) -> str:

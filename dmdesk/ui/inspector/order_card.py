@@ -26,6 +26,8 @@ class OrderCard(Card):
         plan, message = snapshot.plan, message_for(snapshot.plan, about)
         state = message.state if message else Telling.NOTHING
         told = what_was_told(plan, message.told) if message and message.told else ""
+        if message and message.is_open and message.order.choice == Choice.DEPART:
+            lead = read_out(plan, message.order)
         if message and state in (Telling.TO_CHANGE, Telling.TO_RELEASE):
             is_complete = message.order.choice != Choice.WAIT or message.order.leave_by is not None
             lead = read_out(plan, message.order) if is_complete else lead

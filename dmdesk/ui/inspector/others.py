@@ -40,8 +40,10 @@ class TrainPage(InspectorPage):
     def _explain(self, event: EventId) -> None:
         if self._causes:
             chosen = bool(self.calls.table.selected_ids)
-            caption = "" if chosen else "Its largest delay. Pick a call to explain another"
-            self.card.show_text(words.event(self._causes.plan, event), caption=caption)
+            caption = "Pick a call to explain it"
+            if self._causes.plan.lateness[event] > 0:
+                caption = "Its largest delay. Pick a call to explain another"
+            self.card.show_text(words.event(self._causes.plan, event), caption="" if chosen else caption)
             self.causes.show_causes("Why", self._causes.chain(event))
 
 
