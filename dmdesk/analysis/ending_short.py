@@ -82,7 +82,7 @@ def weigh(plan: Plan, stopped: StoppedTrain, way: Way = Way.END_SHORT) -> Blocka
 
 def why_wait(plan: Plan, stopped: StoppedTrain, saves: float) -> str:
     """Why a train should wait, if ending short `saves` so many passenger-minutes. Empty if it should not."""
-    problem, amount = plan.problem, words.passenger_delay(abs(saves))
+    problem, amount = plan.problem, words.saving(abs(saves))
     if saves <= -words.NEGLIGIBLE:
         return f"Waiting saves {amount} of passenger delay."
     if saves < words.NEGLIGIBLE:

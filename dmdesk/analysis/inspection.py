@@ -150,7 +150,7 @@ def _verdict(connection: ConnectionId, wait: Plan, depart: Plan) -> str:
     saving = depart.total_delay - wait.total_delay
     if abs(saving) < words.NEGLIGIBLE:
         return "Waiting and departing give the same passenger delay."
-    amount = words.passenger_delay(abs(saving), in_minutes=True)
+    amount = words.saving(abs(saving))
     return f"{'Waiting' if saving > 0 else 'Departing'} saves {amount} of passenger delay."
 
 
@@ -223,7 +223,7 @@ def _rows(
         return when if problem.serves[departure] else "cancelled"
 
     def extra_delay(plan: Plan, _: Plan) -> str:
-        return words.passenger_delay(plan.total_delay - best, signed=True, in_minutes=True)
+        return words.saving(plan.total_delay - best, signed=True)
 
     def people(groups: Flags) -> str:
         return words.passenger_count(passengers[groups].sum())

@@ -113,7 +113,7 @@ class Column:
     @classmethod
     def passenger_delays(cls, heading: str, minutes: ArrayLike, help: str = "", signed: bool = False) -> Self:
         """Large amounts do not turn into hours, so that rows can be compared at a glance."""
-        spell = partial(words.passenger_delay, signed=signed, in_minutes=True)
+        spell = partial(words.saving, signed=signed)
         return cls.numbers(heading, Unit.PASSENGER_MINUTES, minutes, spell, help)
 
     @classmethod

@@ -43,9 +43,8 @@ def _saving(assessment: Assessment) -> str:
     if abs(assessment.saves) < words.NEGLIGIBLE:
         return "On average it changes nothing."
     verb = "saves" if assessment.saves > 0 else "adds"
-    return (
-        f"Allowing for surprises, it {verb} {words.passenger_delay(abs(assessment.saves), in_minutes=True)} on average."
-    )
+    amount = words.saving(abs(assessment.saves))
+    return f"Allowing for surprises, it {verb} {amount} on average."
 
 
 def _why_not_yet(plan: Plan, connection: ConnectionId, assessment: Assessment) -> str:

@@ -57,9 +57,7 @@ def inspect_meeting(plan: Plan, meeting: Meeting) -> TwoWays:
     reversed_meeting = meeting_of(other, meeting.trains)
     label = reversed_meeting.label(instance) if reversed_meeting else "The other order"
     saving = other.total_delay - plan.total_delay
-    verdict = (
-        f"{'This' if saving > 0 else 'The other'} order saves {words.passenger_delay(abs(saving))} of passenger delay."
-    )
+    verdict = f"{'This' if saving > 0 else 'The other'} order saves {words.saving(abs(saving))} of passenger delay."
     lines = [("", "This order", "The other")]
     lines += [_final_delay(plan, other, train) for train in (first.train, first.before)]
     return TwoWays(
@@ -83,13 +81,13 @@ def inspect_stopped(plan: Plan, stopped: StoppedTrain) -> TwoWays:
         return TwoWays(title, f"Nothing to decide: {why}.", announcements=announcements)
     advice = weigh(plan, stopped)
     waiting, short, reason = advice.waiting, advice.ending_short, why_wait(plan, stopped, advice.saves)
-    verdict = f"Ending short saves {words.passenger_delay(advice.saves)} of passenger delay."
+    verdict = f"Ending short saves {words.saving(advice.saves)} of passenger delay."
     verdict += " The train waits until you order it." * (not stopped.ending)
     advised = stopped_train(waiting if reason else short, stopped.blockage, stopped.train) or stopped
     notes = [assumption(plan, stopped, short)]
     if stopped.partner is None and not stopped.ending and has_rest(instance, gap):
         saves = weigh(plan, stopped, Way.SPARE_VEHICLE).saves
-        effect = f"would save {words.passenger_delay(saves)}" if saves >= words.NEGLIGIBLE else "would save nothing"
+        effect = f"would save {words.saving(saves)}" if saves >= words.NEGLIGIBLE else "would save nothing"
         notes.append(f"With a spare vehicle at {instance.station_name(gap.to_call)}, ending short {effect}.")
     return TwoWays(
         title,
@@ -141,7 +139,7 @@ def _passenger_lines(one: Plan, other: Plan) -> list[Line]:
         first, second = (words.passenger_count(passengers[groups(*way)].sum()) for way in ((one, other), (other, one)))
         return label, first, second
 
-    first, second = (words.passenger_delay(plan.total_delay - best, signed=True) for plan in (one, other))
+    first, second = (words.saving(plan.total_delay - best, signed=True) for plan in (one, other))
     lines = [
         ("Extra passenger delay", first, second),
         people("Passengers who arrive later", lambda this, that: this.delay > that.delay),

@@ -121,10 +121,8 @@ class CorrectionBanner(Banner):
             plan = hub.snapshot.plan
             self.text.show_text(f"{demand(plan, message)}.")
             where = f"{plan.problem.instance.stations.name[message.station]}, {public_time(message.deadline)}"
-            if not (
-                message.order.is_of_order
-                or has_number(name := plan.problem.instance.train_name(message.order.train_call))
-            ):
+            name = plan.problem.instance.train_name(message.order.train_call)
+            if not (message.order.is_of_order or has_number(name)):
                 where = f"{name} at {where}"
             self.more.show_text(where + f", and {len(messages) - 1} more" * (len(messages) > 1))
             self.button.setText("Mark as told (T)" if selected else "Show")

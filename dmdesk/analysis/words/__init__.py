@@ -11,6 +11,7 @@ from dmdesk.analysis.words.amounts import (
     passengers,
     percent,
     planned_and_rerouted,
+    saving,
     unbroken,
     whole_lateness,
 )
@@ -109,6 +110,7 @@ __all__ = [
     "platform",
     "platform_names",
     "public_time",
+    "saving",
     "saving_between",
     "scenario_summary",
     "station_of",

@@ -47,6 +47,11 @@ def passenger_delay(minutes: float, signed: bool = False, beside: float = 0, in_
     return f"{sign}{_amount(size / 60)} h" if in_hours else f"{sign}{_amount(size)} min"
 
 
+def saving(minutes: float, signed: bool = False) -> str:
+    """What one decision saves or costs. It stays in minutes, so that a list and the inspector write it alike."""
+    return passenger_delay(minutes, signed, in_minutes=True)
+
+
 def passenger_count(count: float) -> str:
     """A whole number of passengers. Demand is an average, so a fraction that would round to 0 is `<1`."""
     return f"{int(count + 0.5):,}" if count >= 0.5 else "<1" if count > 1e-9 else "0"

@@ -159,7 +159,7 @@ def _beside_the_headline(snapshot: Snapshot, findings: Inspection) -> str:
     alone = -findings.saving if choice == Choice.WAIT else findings.saving
     if not choice or cost is None or words.as_shown(cost) == words.as_shown(alone):
         return ""
-    return "Here only this decision changes. Your overrides, at the top, compares whole plans."
+    return "The cost of your overrides, at the top, also counts the other orders that changed."
 
 
 def _kept_cost(snapshot: Snapshot, connection: ConnectionId, entry: LogEntry | None) -> str:
