@@ -361,7 +361,9 @@ class Problem:
         if not as_planned:
             self.travelled = self.travelled.listed_in(self.network)
         if not as_planned or chose_again.any():
-            self.off_plan |= self.travelled.last_event != past.follow(self.baseline.routes)[0].last_event
+            doubted, planned = chose_again | (not as_planned), self.baseline.routes
+            followed, _ = past.follow(planned.where(doubted[planned.group]))
+            self.off_plan |= doubted & (self.travelled.last_event != followed.last_event)
         self.graph = close_arcs(self.graph, np.ones_like(self.serves), self.departed)
         time = self.no_wait_time[: self.network.event_count]
         self.groups = looking_ahead(self.graph, self.groups, past.nodes(self.travelled), time, now)

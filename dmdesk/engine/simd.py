@@ -12,7 +12,7 @@ from llvmlite import ir
 from dmdesk.engine.native.definitions import Intrinsic
 from dmdesk.engine.native.lanes import LANE, LANES, VECTOR, Operand
 
-__all__ = ["LANES", "equal", "highest_bit", "less", "load", "lowest_bit", "one_lane", "relax", "store"]
+__all__ = ["LANES", "equal", "highest_bit", "less", "lift", "load", "lowest_bit", "one_lane", "relax", "store"]
 
 _WORD = ir.IntType(64)
 
@@ -57,6 +57,13 @@ def relax(builder: Any, row: Any, other: Any, arc_cost: Any) -> Any:
     """Lane by lane, the lesser of `row` and `other + arc_cost`."""
     offer = builder.add(other, _splat(builder, arc_cost))
     return builder.select(builder.icmp_signed("<", offer, row), offer, row)
+
+
+@_intrinsic(Operand.ROW, Operand.ROW, Operand.ROW, returns=Operand.ROW)
+def lift(builder: Any, row: Any, offer: Any, floor: Any) -> Any:
+    """Lane by lane, `offer` where that is above both `row` and `floor`, and else `row`."""
+    above = builder.and_(builder.icmp_signed(">", offer, row), builder.icmp_signed(">", offer, floor))
+    return builder.select(above, offer, row)
 
 
 @_intrinsic(Operand.ROW, Operand.ROW, returns=Operand.WORD)

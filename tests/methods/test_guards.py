@@ -35,9 +35,9 @@ def routes_lost(monkeypatch):
     """A railway of 40 stations, and a fault that lists no candidate routes for destinations past the first 16."""
     list_destination = candidate_routes._list_destination
 
-    def faulty(work, column, members, guaranteed, out):
+    def faulty(work, column, *rest):
         used = work.used.copy()
-        fits = list_destination(work, column, members, guaranteed, out)
+        fits = list_destination(work, column, *rest)
         if column >= 16:
             work.used[:] = used
         return fits

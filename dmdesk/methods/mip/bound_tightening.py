@@ -20,8 +20,11 @@ from dmdesk.engine.problem import Problem
 from dmdesk.engine.propagation import held_time, unheld_time
 from dmdesk.methods.mip.candidate_routes import CandidateRoutes
 from dmdesk.methods.mip.candidate_times import CandidateTimes
-from dmdesk.model.arrays import NONE, Floats, Ints, ints
+from dmdesk.model.arrays import NONE, Flags, Floats, Ints, ints
 from dmdesk.model.network import ActivityKind
+
+_GRAIN = 2.0**-16
+"""Of a passenger. Gains are rounded down to it and losses up, so sums are exact and a term can be taken out again."""
 
 
 class _Tightening(NamedTuple):
@@ -34,14 +37,20 @@ class _Tightening(NamedTuple):
     order_cost: float
     saved_order: Floats
     """Per event: what the cut is certain to save if the event is later than the one before it in its train demands."""
+    counted: Ints
+    """The upper bounds for which `group_cost` holds."""
+    stale: Flags
+    """Per connection: whether the upper bound of its feeder or its departure has risen since."""
+    group_cost: Floats
+    """Per candidate time: the least that the event costs passengers more at this time than at its upper bound."""
     own_cost: Floats
-    """Per candidate time: the least that the event costs more at this time than at its upper bound."""
+    """The same, with the cost of orders."""
     cost: Floats
     """The same, with the cheapest way on along the train."""
     cheapest: Ints
     """Per candidate time: the index of the event's cheapest time that is no earlier."""
-    # Per departure, the terms of (R10) for `last_group`. `at_risk` lists the departures where that group can lose.
-    last_group: Ints
+    # Per departure, the terms of (R10) for one group. `at_risk` lists the departures where that group can lose.
+    is_at_risk: Flags
     ready: Ints
     earliest: Ints
     remaining: Ints
@@ -74,10 +83,14 @@ def tighten_upper_bounds(
         min_duration,
         float(order_cost),
         np.zeros(events),
+        np.full(events, NONE, np.int32),
+        np.zeros(len(problem.timing.feeder), np.bool_),
+        np.zeros(len(times.value)),
         np.empty(len(times.value)),
         np.empty(len(times.value)),
         np.empty(len(times.value), np.int32),
-        *(np.empty(events, np.int32) for _ in range(5)),
+        np.zeros(events, np.bool_),
+        *(np.empty(events, np.int32) for _ in range(4)),
     )
     while _raise_upper_bounds(work, routes):
         if control.stopped:
@@ -87,12 +100,12 @@ def tighten_upper_bounds(
     return work.upper
 
 
-@inner_kernel
-def _add_group_costs(work: _Tightening, routes: CandidateRoutes, group: int) -> None:
-    """Add to `own_cost` what a group is certain to gain from the cut (R9), less the most that it can lose (R10)."""
-    timing, times, upper = work.timing, work.times, work.upper
+@kernel
+def _add_group_costs(work: _Tightening, routes: CandidateRoutes, group: int, upper: Ints, sign: int) -> None:
+    """Add to `group_cost` what a group is certain to gain from a cut (R9), less the most that it can lose (R10)."""
+    timing, times, grains = work.timing, work.times, routes.passengers[group] / _GRAIN
     own = range(routes.first_route[group], routes.first_route[group + 1])
-    passengers = routes.passengers[group]
+    gaining, losing = sign * _GRAIN * int(grains), sign * _GRAIN * (int(grains) + (grains > int(grains)))
 
     # (R8): after the cut the group arrives by `assured`. Before `others_earliest` it can only arrive with `first_end`.
     assured, others_earliest, first, first_end = routes.guaranteed[group], routes.guaranteed[group], NEVER, NONE
@@ -113,7 +126,7 @@ def _add_group_costs(work: _Tightening, routes: CandidateRoutes, group: int) -> 
         assured = min(assured, arrives)
     if first_end != NONE and assured < others_earliest:
         for index in range(times.first[first_end], times.first[first_end + 1]):
-            work.own_cost[index] += passengers * max(min(times.value[index], others_earliest) - assured, 0)
+            work.group_cost[index] += gaining * max(min(times.value[index], others_earliest) - assured, 0)
 
     count = 0
     for route in own:
@@ -128,8 +141,8 @@ def _add_group_costs(work: _Tightening, routes: CandidateRoutes, group: int) -> 
             )
             if upper[feeder] + transfer <= upper[departure]:
                 continue
-            if work.last_group[departure] != group:
-                work.last_group[departure], work.at_risk[count] = group, departure
+            if not work.is_at_risk[departure]:
+                work.is_at_risk[departure], work.at_risk[count] = True, departure
                 work.ready[departure] = work.earliest[departure] = work.remaining[departure] = NEVER
                 count += 1
             work.ready[departure] = min(work.ready[departure], times.low[feeder] + transfer)
@@ -137,11 +150,33 @@ def _add_group_costs(work: _Tightening, routes: CandidateRoutes, group: int) -> 
             work.remaining[departure] = min(work.remaining[departure], routes.remaining[critical])
     for position in range(count):
         departure = work.at_risk[position]
+        work.is_at_risk[departure] = False
         for index in range(times.first[departure], times.first[departure + 1]):
             time = times.value[index]
             if time > upper[departure] and time >= work.ready[departure]:
                 arrives = max(work.earliest[departure], time + work.remaining[departure])
-                work.own_cost[index] -= passengers * max(assured - arrives, 0)
+                work.group_cost[index] -= losing * max(assured - arrives, 0)
+
+
+@kernel
+def _update_group_costs(work: _Tightening, routes: CandidateRoutes) -> None:
+    """Work out (R9) and (R10) again for the groups whose routes touch an upper bound that has risen."""
+    upper, counted, timing, is_first = work.upper, work.counted, work.timing, work.counted[0] == NONE
+    for connection in range(len(work.stale)):
+        feeder, departure = timing.feeder[connection], timing.departure[connection]
+        work.stale[connection] = (upper[feeder] != counted[feeder]) | (upper[departure] != counted[departure])
+    for group in range(len(routes.guaranteed)):
+        first, stop, is_stale = routes.first_route[group], routes.first_route[group + 1], is_first
+        for route in range(first, stop):
+            is_stale |= upper[routes.end[route]] != counted[routes.end[route]]
+        for critical in range(routes.first_critical[first], routes.first_critical[stop]):
+            is_stale |= work.stale[routes.connection[critical]]
+        if is_stale:
+            if not is_first:
+                _add_group_costs(work, routes, group, counted, -1)
+            _add_group_costs(work, routes, group, upper, 1)
+    for event in range(len(upper)):
+        counted[event] = upper[event]
 
 
 @inner_kernel
@@ -192,14 +227,11 @@ def _raise_upper_bounds(work: _Tightening, routes: CandidateRoutes) -> bool:
     """Raise the upper bounds to each train's cheapest sequence of times (R11). Returns whether any bound rose."""
     times, upper, cost, cheapest = work.times, work.upper, work.cost, work.cheapest
     _make_timetable(work)
+    _update_group_costs(work, routes)
     for index in range(len(cost)):
-        work.own_cost[index] = 0
-    for event in range(len(upper)):
-        work.last_group[event] = NONE
-        if work.order_cost:
-            _add_order_costs(work, event)
-    for group in range(len(routes.guaranteed)):
-        _add_group_costs(work, routes, group)
+        work.own_cost[index] = work.group_cost[index]
+    for event in range(len(upper) if work.order_cost else 0):
+        _add_order_costs(work, event)
 
     # Backward along each train, `cost` becomes that of the cheapest way on from each candidate time.
     for event in range(len(upper) - 1, -1, -1):

@@ -16,9 +16,10 @@ from dmdesk.common.progress import TaskControl
 from dmdesk.engine.graph import ALWAYS, Groups, PassengerGraph, Timing
 from dmdesk.engine.jit import inner_kernel, kernel
 from dmdesk.engine.problem import Problem
-from dmdesk.engine.routing import CHANGE_BITS, CLOSED, NO_ROUTE, delay_of, new_rows, sweep
+from dmdesk.engine.routing import CHANGE_BITS, CLOSED, NO_ROUTE, delay_of, sweep
 from dmdesk.engine.simd import LANES
 from dmdesk.methods.mip.candidate_times import CandidateTimes, TooLarge
+from dmdesk.methods.mip.cutoffs import Cutoffs, new_cutoffs, set_cutoffs
 from dmdesk.model.arrays import NONE, EventId, Floats, IntRows, Ints, bucket, floats, ints
 
 
@@ -69,12 +70,7 @@ class _Labelling(NamedTuple):
     """Per arc: 0 if it is open in some timetable, else CLOSED."""
     safe_cost: Ints
     """Per arc: 0 if it is open in every timetable, else CLOSED."""
-    best_case: Ints
-    """The routing rows over the possible arcs at the earliest times."""
-    worst_case: Ints
-    """The routing rows over the safe arcs at the latest times."""
-    cutoff: Ints
-    """Per event: only routes that can arrive before this are of use to any group."""
+    cutoffs: Cutoffs
     first_label: Ints
     label_count: Ints
     labels: IntRows
@@ -131,9 +127,7 @@ def _in_blocks(
         min_run=np.zeros(events, np.int32),
         possible_cost=np.zeros_like(graph.need),
         safe_cost=np.zeros_like(graph.need),
-        best_case=new_rows(events),
-        worst_case=new_rows(events),
-        cutoff=np.zeros(events, np.int32),
+        cutoffs=new_cutoffs(graph),
         first_label=np.zeros(events, np.int32),
         label_count=np.zeros(events, np.int32),
         labels=np.empty((most_routes, 6), np.int32),
@@ -157,12 +151,14 @@ def _in_blocks(
     travels = np.append(groups.in_reach, False)[groups.node]
     first, members = bucket(ints(np.where(travels, groups.column, NONE)), (len(groups.first_in_block) - 1) * LANES)
     for block in blocks:
-        sweep(graph, groups.in_reach, times.low, work.possible_cost, work.best_case, block)
-        sweep(graph, groups.in_reach, times.high, work.safe_cost, work.worst_case, block)
+        sweep(graph, groups.in_reach, times.low, work.possible_cost, work.cutoffs.best_case, block)
+        sweep(graph, groups.in_reach, times.high, work.safe_cost, work.cutoffs.worst_case, block)
+        bound_for_it = members[first[block * LANES] : first[(block + 1) * LANES]]
+        events = set_cutoffs(work.cutoffs, graph, work.possible_cost, groups, bound_for_it, guaranteed)
         for column in range(block * LANES, (block + 1) * LANES):
             if control.stopped:
                 raise Cancelled
-            if not _list_destination(work, column, members[first[column] : first[column + 1]], guaranteed, out):
+            if not _list_destination(work, column, events, members[first[column] : first[column + 1]], guaranteed, out):
                 raise TooLarge
     listed, routes, critical, capped = work.used[_GROUPS_OUT:]
     return CandidateRoutes(
@@ -262,10 +258,11 @@ def _insert_label(work: _Labelling, first: int, new: int) -> int:
 
 
 @kernel
-def _label_event(work: _Labelling, event: EventId, column: int, lane: int) -> bool:
-    """Make an event's labels by extending those at the heads of its arcs (R5). Returns False if an array is full."""
+def _label_event(work: _Labelling, listed: int, column: int) -> bool:
+    """Make a listed event's labels from those at the heads of its arcs (R5). Returns False if an array is full."""
     graph, low, high, labels, links = work.graph, work.times.low, work.times.high, work.labels, work.links
-    cutoff, first = work.cutoff[event], work.used[_LABELS_USED]
+    cutoffs, event, lane = work.cutoffs, work.cutoffs.event[listed], column & (LANES - 1)
+    cutoff, first = cutoffs.rows[event * LANES + lane] >> CHANGE_BITS, work.used[_LABELS_USED]
     if first + work.most_labels + 2 > len(labels):
         return False
     end = first
@@ -273,10 +270,11 @@ def _label_event(work: _Labelling, event: EventId, column: int, lane: int) -> bo
         labels[end, _END], labels[end, _EARLIEST], labels[end, _REMAINING] = event, low[event], 0
         labels[end, _LATEST], labels[end, _FIRST_LINK], labels[end, _SIGNATURE] = high[event], NONE, 0
         end += 1
-    for arc in range(graph.first_arc[event], graph.first_arc[event + 1]):
-        head, via = graph.head[arc], graph.via[arc]
-        if work.possible_cost[arc] == CLOSED or work.best_case[head * LANES + lane] >> CHANGE_BITS >= cutoff:
+    for place in range(cutoffs.first_arc[listed], cutoffs.first_arc[listed + 1]):
+        if not cutoffs.arc_lanes[place] >> lane & 1:
             continue
+        arc = cutoffs.arc[place]
+        head, via = graph.head[arc], graph.via[arc]
         for label in range(work.first_label[head], work.first_label[head] + work.label_count[head]):
             if labels[label, _EARLIEST] >= cutoff:
                 continue
@@ -300,7 +298,7 @@ def _label_event(work: _Labelling, event: EventId, column: int, lane: int) -> bo
                     links[link, _CONNECTION], links[link, _LINK_REMAINING] = graph.connection[arc], remaining
                     links[link, _NEXT], labels[end, _FIRST_LINK] = labels[label, _FIRST_LINK], link
                     labels[end, _SIGNATURE] |= 1 << (graph.connection[arc] % 31)
-            end = _insert_label(work, first, end)
+            end = end + 1 if end == first else _insert_label(work, first, end)
     work.first_label[event], work.label_count[event], work.used[_LABELS_USED] = first, end - first, end
     return True
 
@@ -355,45 +353,23 @@ def _settle_past_arrivals(groups: Groups, time: Ints, guaranteed: Ints) -> None:
 
 
 @kernel
-def _list_destination(work: _Labelling, column: int, members: Ints, guaranteed: Ints, out: CandidateRoutes) -> bool:
-    """List the candidate routes of the groups with one destination, and set their guaranteed arrivals (R4).
+def _list_destination(
+    work: _Labelling, column: int, events: int, members: Ints, guaranteed: Ints, out: CandidateRoutes
+) -> bool:
+    """List the candidate routes (R7) of the groups with one destination. Returns False if an array is full.
 
-    A forward pass sets the cutoffs, and a backward pass makes the labels. Returns False if an array is full.
+    `events` is how many the cutoffs list.
     """
-    graph, groups, cutoff, lane = work.graph, work.groups, work.cutoff, column % LANES
-    begin, last = len(cutoff), 0
-    for group in members:
-        node = groups.node[group]
-        planned, worst = groups.planned_arrival[group], work.worst_case[node * LANES + lane] >> CHANGE_BITS
-        guaranteed[group] = planned + delay_of(groups, group, worst)
-        of_use = NO_ROUTE if guaranteed[group] > planned + groups.give_up else guaranteed[group]
-        if work.best_case[node * LANES + lane] >> CHANGE_BITS < of_use and groups.passengers[group] > 0:
-            cutoff[node], begin, last = max(cutoff[node], of_use), min(begin, node), max(last, node)
-
-    for event in range(begin, len(cutoff)):
-        if event > last:
-            break
-        if cutoff[event]:
-            cutoff[event] = min(cutoff[event], (work.worst_case[event * LANES + lane] >> CHANGE_BITS) + 1)
-            for arc in range(graph.first_arc[event], graph.first_arc[event + 1]):
-                head = graph.head[arc]
-                if (
-                    work.possible_cost[arc] != CLOSED
-                    and work.best_case[head * LANES + lane] >> CHANGE_BITS < cutoff[event]
-                ):
-                    cutoff[head], last = max(cutoff[head], cutoff[event]), max(last, head)
-
+    groups, cutoffs, bit = work.groups, work.cutoffs, 1 << column % LANES
     work.used[_LABELS_USED] = work.used[_LINKS_USED] = 0
-    for event in range(last, begin - 1, -1):
-        if cutoff[event] and not _label_event(work, event, column, lane):
+    for listed in range(events - 1, -1, -1):
+        if cutoffs.lanes[cutoffs.event[listed]] & bit and not _label_event(work, listed, column):
             return False
     for group in members:
-        if cutoff[groups.node[group]]:
+        if cutoffs.lanes[groups.node[group]] & bit:
             give_up = groups.planned_arrival[group] + groups.give_up
             if not _write_group(work, group, min(guaranteed[group], give_up), out):
                 return False
             if guaranteed[group] > give_up and not _write_group(work, group, NO_ROUTE, out):
                 return False
-    for event in range(begin, last + 1):
-        cutoff[event] = 0
     return True

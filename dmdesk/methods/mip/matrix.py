@@ -8,7 +8,7 @@ import numpy as np
 from dmdesk.engine.jit import inner_kernel, kernel
 from dmdesk.methods.mip.candidate_times import TooLarge
 from dmdesk.methods.mip.variables import ONE
-from dmdesk.model.arrays import Floats, Ints, bucket, floats, ints, offsets, spread
+from dmdesk.model.arrays import Floats, Ints, bucket, floats, ints, offsets, pair_key, spread
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,8 +104,11 @@ class MatrixBuilder:
         row, column, coefficient = (np.concatenate(each) for each in zip(*self._entries, strict=True))
         limit = -np.bincount(row[column == ONE], coefficient[column == ONE], self._row_count)
         variable = column >= 0
-        place, entry = np.unique(row[variable].astype(np.int64) << 32 | column[variable], return_inverse=True)
-        coefficient = floats(np.bincount(entry, coefficient[variable], len(place)))
+        place = pair_key(row[variable], column[variable])
+        order = np.argsort(place, kind="stable")  # quick, as the entries come in sorted runs
+        place, coefficient = place.take(order), coefficient[variable].take(order)
+        is_new = np.diff(place, prepend=-1) != 0
+        place, coefficient = place[is_new], floats(np.bincount(np.cumsum(is_new) - 1, coefficient))
         row, column = place >> 32, ints(place & 0xFFFFFFFF)
         binds = np.bincount(row, np.maximum(coefficient, 0), self._row_count) > limit
         keep = binds[row] & (coefficient != 0)

@@ -17,6 +17,8 @@ from dmdesk.model.arrays import Flags, Ints, ints
 from dmdesk.model.clock import MINUTE
 
 _WORTH_ANOTHER_ROUND = 0.85
+_FEW_BINARIES = 0.02
+"""Per event. HiGHS solves such a program sooner than the routes are listed again."""
 
 
 @dataclass(frozen=True)
@@ -83,7 +85,8 @@ def reduce(
             upper = tighten_upper_bounds(problem, times, routes, times.low, control, order_cost, margin)
             times = candidate_times(timing, fixed, times.free, upper, limits.entries)
         # Routes beyond the cap may need times above the new upper bounds, so a capped list is never made again (B4).
-        if not routes.complete or _binary_count(times) >= _WORTH_ANOTHER_ROUND * _binary_count(wider):
+        shrinks = _FEW_BINARIES * len(upper) <= _binary_count(times) < _WORTH_ANOTHER_ROUND * _binary_count(wider)
+        if not (routes.complete and shrinks):
             reduction = Reduction(times, routes, constrained_from, order_cost, relaxed)
             return reduction if margin is None else reduction.of_plans_only()
 

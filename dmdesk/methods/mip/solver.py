@@ -13,6 +13,8 @@ from dmdesk.methods.mip.matrix import Matrix
 from dmdesk.model.arrays import Floats, floats
 
 _SMALLEST_PART = 1000
+_FEW_ENTRIES = 5000
+"""In the parts that are not integral. Branching on these is quicker than finding a better start."""
 _INTEGRALITY_TOLERANCE = 1e-6
 # The start is good and the relaxation nearly integral, so HiGHS's own search for solutions only costs time.
 _BRANCHING = {
@@ -62,7 +64,7 @@ def solve_matrix(
             values[binaries] = found
         else:
             fractional.append(position)
-    if fractional and better_start:
+    if better_start and sum(len(parts[each][1].column) for each in fractional) > _FEW_ENTRIES:
         start = better_start(relaxed)
     for position in fractional:
         columns, part = parts[position]
