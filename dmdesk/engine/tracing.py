@@ -38,7 +38,9 @@ def trace(
     """
     graph, planned = arrange(graph, time), network.planned
     if graph.actual:  # nobody needs what happens before the first group sets out
-        sets_out = np.where(groups.node >= 0, time.take(groups.node, mode="clip"), groups.start)[wanted].min(initial=NEVER)
+        sets_out = np.where(groups.node >= 0, time.take(groups.node, mode="clip"), groups.start)[wanted].min(
+            initial=NEVER
+        )
         graph = graph._replace(order=graph.order[np.count_nonzero(time < sets_out) :])
     arc_cost, rows = arc_costs(graph, time, 1), new_rows(len(time))
     work = _Tracing(graph, groups, planned, network.train, time, arc_cost, rows, latest(planned, time), leave_last)

@@ -20,6 +20,7 @@ from dmdesk.model.override import Choice
 TABLE_BYTES = 400 << 20
 """The most memory that one `WhatIf` spends on rows. A larger instance only makes its trials slower."""
 _ROW_BYTES = 4 * LANES
+_FEW_TRIALS = 3
 _JOURNAL_SIZE = 1 << 22
 SPARE_FLIPS = 1 << 14
 """Beyond one per connection: how many decisions may be changed before they are kept or taken back."""
@@ -77,6 +78,11 @@ class WhatIf:
         self.state.timing.longest_hold[runs_into_blockage(problem, plan.time) & ~plan.held] = 0
         incremental.refresh(self.state)
         self.flip([])
+
+    @classmethod
+    def for_trials(cls, plan: Plan, count: int) -> "WhatIf":
+        """For a few trials, routing again each time is quicker than filling the table."""
+        return cls(plan, TABLE_BYTES if count > _FEW_TRIALS else 0)
 
     @property
     def held(self) -> Flags:

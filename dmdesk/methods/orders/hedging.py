@@ -23,7 +23,14 @@ from dmdesk.methods.orders.demand_error import DemandError
 from dmdesk.methods.orders.expectation import SMALLEST_GAIN
 from dmdesk.methods.orders.futures import CENTRAL, FUTURES, sample_futures
 from dmdesk.methods.orders.margins import limits_with_margin
-from dmdesk.methods.orders.need import can_be_ordered_later, feeder_is_late, horizon, nobody_changes, open_to_orders
+from dmdesk.methods.orders.need import (
+    can_be_ordered_later,
+    feeder_is_late,
+    horizon,
+    nobody_changes,
+    open_to_orders,
+    pretexts,
+)
 from dmdesk.methods.orders.pool import RoutePool, RoutingTimes
 from dmdesk.methods.orders.simulation import Simulation, orders_in
 from dmdesk.methods.orders.timetables import (
@@ -113,7 +120,7 @@ class Hedging:
             needless = np.flatnonzero(plan.held & ~problem.forced & (no_news | nobody_changes(plan)))
             for connection in needless.tolist():
                 simulation.order(connection, NONE)
-            if len(needless):
+            if len(needless) or self._replace_pretexts(plan):
                 continue
             if plan.total_delay <= unordered + SMALLEST_GAIN or not self._withdraw_harmful(plan, unordered):
                 ordered = np.flatnonzero(plan.held).tolist()
@@ -257,6 +264,17 @@ class Hedging:
                     simulation.order(connection, NONE)
             if np.array_equal(given, simulation.leave_by):
                 return
+
+    def _replace_pretexts(self, plan: Plan) -> bool:
+        """Their trains may wait for a late feeder instead. Returns whether there were any."""
+        problem, found, departure = plan.problem, pretexts(plan), plan.problem.network.departure
+        for connection in found:
+            self._simulation.order(connection, NONE)
+        self._allowed[found] = False
+        late = self._candidates[(self._allowed & feeder_is_late(problem, plan.time))[self._candidates]]
+        others = late[np.isin(departure[late], departure[found])]
+        expectation.choose_limits(self._simulation.state, ints(others), self._prices)
+        return bool(found)
 
     def _withdraw_harmful(self, plan: Plan, unordered: float) -> bool:
         """Nobody would follow advice whose own forecast is worse than no waiting. Returns whether any train waited."""

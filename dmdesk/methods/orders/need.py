@@ -10,7 +10,8 @@ from dmdesk.engine.graph import NEVER
 from dmdesk.engine.plan import Plan
 from dmdesk.engine.problem import Problem
 from dmdesk.engine.track.ordering import runs_into_blockage
-from dmdesk.model.arrays import Flags, Ints
+from dmdesk.engine.whatif import WhatIf
+from dmdesk.model.arrays import ConnectionId, Flags, Ints
 from dmdesk.model.clock import HOUR, MINUTE
 
 _NOTICE = 15 * MINUTE
@@ -50,3 +51,19 @@ def nobody_changes(plan: Plan) -> Flags:
     """Per connection: it is held, but it is on no planned route and on none that is taken."""
     unplanned = plan.held & (plan.problem.planned_flows.on_connection == 0)
     return unplanned & (plan.flows.on_connection == 0) if unplanned.any() else unplanned
+
+
+def pretexts(plan: Plan) -> list[ConnectionId]:
+    """The waits for a punctual feeder, on no planned route, that do not earn their cost in the central forecast.
+
+    In some futures a train does better for being later. That is no reason to name a feeder with which all is well.
+    """
+    problem, found = plan.problem, []
+    unplanned = plan.held & (plan.wait_needed > 0) & (problem.planned_flows.on_connection == 0) & ~problem.forced
+    if len(doubtful := np.flatnonzero(unplanned & ~feeder_is_late(problem, plan.time))):
+        trial = WhatIf.for_trials(plan, len(doubtful))
+        for connection in doubtful.tolist():
+            if trial.cost_of_flipping([connection]) <= problem.settings.hold_cost:
+                trial.flip([connection])
+                found.append(connection)
+    return found

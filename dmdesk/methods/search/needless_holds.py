@@ -4,14 +4,12 @@ import numpy as np
 
 from dmdesk.common.progress import TaskControl
 from dmdesk.engine.plan import Plan, evaluate
-from dmdesk.engine.whatif import TABLE_BYTES, WhatIf
+from dmdesk.engine.whatif import WhatIf
 from dmdesk.methods.bounds import SMALLEST_GAIN
 from dmdesk.model.arrays import Flags, ints
 
 _MOST_HOLDS_TRIED = 500
 """Trying more would keep the user waiting for a plan that is no better."""
-_FEW_HOLDS = 3
-"""Routing again for each of these is quicker than filling a table of routes."""
 
 
 def drop_needless_holds(plan: Plan, control: TaskControl | None = None) -> Flags:
@@ -27,7 +25,7 @@ def drop_needless_holds(plan: Plan, control: TaskControl | None = None) -> Flags
 def _without_idle_holds(plan: Plan, control: TaskControl) -> Flags:
     """In time order, let each waiting train go for as long as that costs nothing."""
     problem, network = plan.problem, plan.problem.network
-    trial = WhatIf(plan, TABLE_BYTES if np.count_nonzero(plan.hold) > _FEW_HOLDS else 0)
+    trial = WhatIf.for_trials(plan, int(np.count_nonzero(plan.hold)))
     time = trial.state.time
     for departure in np.unique(network.departure[plan.held & (plan.ready > problem.no_wait_time[network.departure])]):
         connections = ints(network.connections_into(departure))

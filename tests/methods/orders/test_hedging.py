@@ -11,6 +11,7 @@ from dmdesk.engine.routing import arrivals
 from dmdesk.methods import Search, Status, WaitingTime, solve
 from dmdesk.methods.orders.futures import CENTRAL, FUTURES, sample_futures
 from dmdesk.methods.orders.margins import with_margins
+from dmdesk.methods.orders.need import pretexts
 from dmdesk.methods.orders.pool import RoutePool, RoutingTimes
 from dmdesk.methods.orders.simulation import Simulation, orders_in
 from dmdesk.methods.orders.timetables import reach_of
@@ -165,3 +166,14 @@ def test_limits_counts_and_a_calibrated_forecast_survive_a_hand_over(tmp_path):
         plan = stored_run(theirs, theirs.load_instance(received.instance_id), theirs.runs(received.id)[0].id).plan
     assert plan.limits.leave_by.tolist() == [solution.orders[0].leave_by]
     assert (plan.problem.settings, plan.figures.passengers) == (railway.settings, 35)
+
+
+@pytest.mark.parametrize(("changing", "is_pretext"), [(0.5, True), (40, False)])
+def test_a_wait_for_a_punctual_feeder_on_no_planned_route_must_pay_as_forecast(changing, is_pretext):
+    trains = {"R 7": "F 09:50, B 10:05", "SPR 2": "B 10:06, C 10:16", "SPR 4": "B 10:36, C 10:46"}
+    railway = typical(Railway(instance_of(trains, [("F", "C", "09:45", changing)])).delayed("SPR 4", "C", 10))
+    network = railway.problem.network
+    change = network.find_connections([railway.call("R 7", "B")], [railway.call("SPR 2", "B")])
+    plan = evaluate(railway.problem, np.isin(np.arange(network.connection_count), change))
+    assert plan.hold.sum() == 60
+    assert pretexts(plan) == change.tolist() * is_pretext
