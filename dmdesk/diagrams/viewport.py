@@ -10,6 +10,7 @@ from dmdesk.model.clock import MINUTE
 
 _PIXELS_PER_STATION = 20
 _FEWEST_STATIONS = 14
+_FEWEST_AROUND_HOME = 6
 _INK = 0.04
 _NEARLY_ALL = 0.62
 """A corridor is shown whole if this share of it would fit at the normal spacing."""
@@ -19,8 +20,14 @@ _EDGE = 0.06
 """What lies within this share of the view from its edge does not count as seen."""
 
 
-def opening(geometry: Geometry, frame: Frame, spot: Spot | None = None, time: float | None = None) -> Frame:
-    """A readable view: on the spot, or else at the time if trains run then, or else where most happens."""
+def opening(
+    geometry: Geometry, frame: Frame, spot: Spot | None = None, time: float | None = None, home: Spot | None = None
+) -> Frame:
+    """A readable view: on the spot, or else at the time if trains run then, or else where most happens.
+
+    `home` has the controller's stations. They get half of the view, unless the spot lies elsewhere.
+    """
+    spot = spot or home
     layout, (along, across) = geometry.layout, frame.size
     period = geometry.busiest_period(layout.readable_span(along))
     if time is not None and layout.period[0] <= time <= layout.period[1]:
@@ -32,6 +39,10 @@ def opening(geometry: Geometry, frame: Frame, spot: Spot | None = None, time: fl
     arcs = geometry.arcs.lines
     soon = arcs[(arcs[:, 2] >= period[0]) & (arcs[:, 2] <= period[1])]
     middle = float(np.mean(spot.places)) if spot else soon[0, 3] if len(soon) else 0
+    if home and spot and _shows(home.places, spot.places, 0) and (length := home.places[1] - home.places[0]):
+        near = max(2 * length, _FEWEST_AROUND_HOME / len(layout.place))
+        if near < min(share, _NEARLY_ALL):
+            share, middle = near, float(np.mean(home.places))
     first = min(max(middle - share / 2, 0), 1 - share)
     frame = frame._replace(x=period, y=padded((first, first + share), across))
     if spot and spot.period:

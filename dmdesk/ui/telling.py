@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtWidgets import QToolButton
+from PySide6.QtWidgets import QSizePolicy, QToolButton
 
 from dmdesk.analysis.instructions import Message, corrections, demand, message_for
 from dmdesk.analysis.telling import NEEDS_A_CALL
@@ -87,6 +87,8 @@ class CorrectionBanner(Banner):
         super().__init__("", self.more, self.button)
         self.setProperty("urgent", True)
         self.text.setProperty("role", "strong")
+        self.text.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
+        self.more.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)  # it gives way to the order
         self._hub, self._tell_selected = hub, tell_selected
         self._shown: Message | None = None
         self._known: set[tuple[int, ...]] = set()

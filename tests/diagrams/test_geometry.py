@@ -3,10 +3,12 @@ import pytest
 
 from dmdesk.diagrams.axes import ticks
 from dmdesk.diagrams.corridors import corridor_of_train, line_corridors
+from dmdesk.diagrams.focus import Spot
 from dmdesk.diagrams.geometry import Geometry, Running
 from dmdesk.diagrams.layout import CorridorLayout
-from dmdesk.diagrams.picture import Box, Hit, Thing
+from dmdesk.diagrams.picture import Box, Frame, Hit, Thing
 from dmdesk.diagrams.sheet import diagram_sheet
+from dmdesk.diagrams.viewport import opening
 from dmdesk.engine.plan import ConnectionState
 from dmdesk.model.clock import clock, clock_text
 from dmdesk.model.scenario import Cancellation, SkippedStop, SlowSection
@@ -137,3 +139,12 @@ def test_lines_are_cut_at_the_edge_of_the_view():
 def test_a_long_name_is_cut_short_but_keeps_its_delay():
     shown = texts(sheet_of(renamed(late_feeder(), trains={"RE 7": "Regional express 10:03 to\nSomewhere"})))
     assert "Regional express 10… +4 from X" in shown
+
+
+def test_a_diagram_opens_on_the_stretch_between_my_stations_unless_the_selection_lies_elsewhere():
+    calls = ", ".join(f"{name} {clock_text(36_000 + at * 300)}" for at, name in enumerate("ABCDEFGHIJKLMNOP"))
+    geometry = geometry_of(Railway(instance_of({"SPR 1": calls}, [("A", "P", "09:55", 5)])), "AP")
+    blank, home = Frame(Box(0, 0, 900, 400), (0, 1), (0, 1)), Spot(None, (0, geometry.layout.place[3]))
+    low, high = opening(geometry, blank, home=home).y
+    assert low < 0 and home.places[1] < high < 0.5
+    assert opening(geometry, blank, Spot(None, (0.9, 0.9)), home=home).y == opening(geometry, blank).y

@@ -130,6 +130,7 @@ def release_it_when_the_delay_grows(shift):
     shell.resize(*small)
     shift.controller.settle()
     assert shell.size().toTuple() == small and not shift.window.correction.button.visibleRegion().isEmpty()
+    assert shift.window.correction.text.width() >= shift.window.correction.text.sizeHint().width()
     shell.resize(1366, 768)
     shift.press("T")
     assert shift.controller.message == "Told: S 202 to Cuijk leaves Baarn without waiting for IC 102."

@@ -220,11 +220,11 @@ class DiagramView(CanvasView):
         self._now = now
         if not before or self._starts_afresh(plan):
             self._opening = viewport.keeping_up(
-                viewport.opening(geometry, blank, spot or home), None, None if spot else now
+                viewport.opening(geometry, blank, spot, home=home), None, None if spot else now
             )
             return self._opening
         if is_new or (before == self._opening and before.size != blank.size):
-            self._opening = viewport.opening(geometry, blank, spot or home, sum(before.x) / 2)
+            self._opening = viewport.opening(geometry, blank, spot, sum(before.x) / 2, home)
             return self._opening
         frame = viewport.keeping_up(blank._replace(x=before.x, y=before.y), was, now)
         if before.y[0] < 0 and before.y[1] > 1:
