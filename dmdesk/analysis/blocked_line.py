@@ -1,5 +1,6 @@
 """The trains that a blocked line stops, and which of them could turn back in each other's place."""
 
+import math
 from dataclasses import dataclass, replace
 from itertools import combinations
 
@@ -14,9 +15,8 @@ from dmdesk.engine.track.running import blockages, entering, waiting_place
 from dmdesk.model.arrays import NONE, CallId, StationId, TrainId
 from dmdesk.model.clock import MINUTE
 from dmdesk.model.instance import Instance
-from dmdesk.model.scenario import Blockage, Cancellation
+from dmdesk.model.scenario import TIME_TO_TURN, Blockage, Cancellation
 
-TIME_TO_TURN = 5 * MINUTE
 SHORT_WAIT = 15 * MINUTE
 """Nobody empties a train and turns it back when the line opens sooner than this."""
 
@@ -99,7 +99,7 @@ def ready_to_turn(plan: Plan, gap: Cancellation) -> int:
 
 
 def ending_text(problem: Problem, ending: Cancellation, partner: TrainId | None = None) -> str:
-    """`SPR 8670 to Gouda ends at Boskoop (platform 1) and starts again from Waddinxveen`."""
+    """`SPR 8670 to Gouda ends at Boskoop (platform 1), and another vehicle runs the rest from Waddinxveen`."""
     instance, network = problem.instance, problem.network
     departure, goes_on = int(network.departure_of[ending.from_call]), has_rest(instance, ending)
     train = words.capital(words.leaving(problem, departure, as_planned=True))
@@ -109,7 +109,7 @@ def ending_text(problem: Problem, ending: Cancellation, partner: TrainId | None 
         return f"{train} starts from {there} instead of {here}" if goes_on else f"{train} is cancelled"
     ends = f"{train} ends at {words.at_platform(problem, departure)}"
     if partner is None:
-        return ends + f" and starts again from {there}" * goes_on
+        return ends + f", and another vehicle runs the rest from {there}" * goes_on
     station = instance.calls.station
     back = (each for each in reversed(instance.calls_of(partner)[:-1]) if station[each] == station[ending.from_call])
     names = (words.leaving(problem, int(network.departure_of[each])) for each in back)
@@ -146,14 +146,28 @@ def _ended_short(plan: Plan, order: TrainOrder, blockage: Blockage) -> list[Stop
         if not (ending := next((each for each in endings if each.from_call <= call < each.to_call), None)):
             continue
         last, arrival = ending.from_call, network.arrival_of[ending.from_call]
-        late = int(max(problem.source_delay[network.departure_of[last]], plan.lateness[arrival] * (arrival != NONE)))
-        if blockage.start <= lines.nodes.planned[lines.passages.entry[stretch[0]]] + late < blockage.end:
-            train, station, due = int(calls.train[last]), int(calls.station[last]), int(calls.departure[last]) + late
+        due = int(calls.departure[last] + problem.source_delay[network.departure_of[last]])
+        if arrival != NONE:
+            due = max(due, int(plan.time[arrival] + calls.min_dwell[last]))
+        enters = lines.nodes.planned[lines.passages.entry[stretch[0]]] + due - calls.departure[last]
+        if (
+            blockage.start
+            <= enters
+            < (blockage.end if ending.vehicle_call is None else _next_closure(problem, blockage))
+        ):
+            train, station = int(calls.train[last]), int(calls.station[last])
             has_gone_on = has_rest(problem.instance, ending) and problem.departed[network.departure_of[ending.to_call]]
             gap, is_open = replace(_gap(lines, call, stretch), from_call=last), now < blockage.end and not has_gone_on
             deadline = max(due, now) if is_open else due
             found.append(StoppedTrain(blockage, train, station, last, due, NONE, deadline, gap, is_open, ending))
     return found
+
+
+def _next_closure(problem: Problem, blockage: Blockage) -> float:
+    """When the same line is blocked again. Until then a train that is to turn back belongs here, however late it is."""
+    ends = {blockage.from_station, blockage.to_station}
+    starts = (each.start for each in blockages(problem.scenario) if {each.from_station, each.to_station} == ends)
+    return min((each for each in starts if each >= blockage.end), default=math.inf)
 
 
 def _gap(lines: Layout, call: CallId, stretch: range) -> Cancellation:
@@ -166,23 +180,30 @@ def _gap(lines: Layout, call: CallId, stretch: range) -> Cancellation:
 
 
 def _paired(plan: Plan, trains: list[StoppedTrain]) -> list[StoppedTrain]:
-    """Partners are of one category, and each ends where the other would start again. The closest in time pair first."""
+    """Partners are of one category, and each ends where the other would start again. The closest in time pair first.
+
+    Those that have been ordered to turn back keep the partner that they were given.
+    """
     instance, now = plan.problem.instance, plan.problem.scenario.now
     station, category = instance.calls.station, instance.trains.category
     able = [
         (each, gap, ready_to_turn(plan, gap))
         for each in trains
-        if (gap := each.gap) and (each.ending == gap if each.ending else not each.has_short_wait(now))
+        if (gap := each.gap) and not (each.ending or each.has_short_wait(now))
     ]
     pairs = [
         (abs(ready - other_ready), ready + other_ready, one.train, other.train)
         for (one, gap, ready), (other, back, other_ready) in combinations(able, 2)
         if (station[gap.from_call], station[gap.to_call]) == (station[back.to_call], station[back.from_call])
         and category[one.train] == category[other.train]
-        and bool(one.ending) == bool(other.ending)
         and (has_rest(instance, gap) or has_rest(instance, back))
     ]
-    partner: dict[TrainId, TrainId] = {}
+    ended = {each.ending.from_call: each.train for each in trains if each.ending}
+    partner = {
+        each.train: ended[each.ending.vehicle_call]
+        for each in trains
+        if each.ending and each.ending.vehicle_call in ended
+    }
     for *_, first, second in sorted(pairs):
         if first not in partner and second not in partner:
             partner |= {first: second, second: first}

@@ -93,6 +93,13 @@ class Causes:
             awaited = plan.awaited(event)  # a wait that runs to its limit is a source: the feeder does not set the time
             return CauseKind.HOLD, problem.network.feeder[awaited] if plan.usable[awaited] else NONE
         if plan.lateness[event] == problem.source_delay[event]:
+            turns = problem.turns
+            if len(
+                vehicle := turns.tail[
+                    (turns.head == event) & (plan.time[turns.tail] + turns.duration == plan.time[event])
+                ]
+            ):
+                return CauseKind.TURNAROUND, int(vehicle[0])
             return CauseKind.SOURCE, NONE
         if obstruction := in_the_way(plan, event):
             is_on_time = obstruction.precedence and not plan.lateness[obstruction.event]

@@ -3,7 +3,7 @@
 The advice counts on no spare vehicle. The rest of a train runs only if a train from the other side turns back for it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 import numpy as np
@@ -11,8 +11,8 @@ import numpy as np
 from dmdesk.analysis import words
 from dmdesk.analysis.blocked_line import (
     SHORT_WAIT,
-    TIME_TO_TURN,
     StoppedTrain,
+    has_no_headway,
     has_rest,
     ready_to_turn,
     stopped_train,
@@ -23,8 +23,8 @@ from dmdesk.engine.plan import Plan, evaluate_like
 from dmdesk.engine.problem import Problem
 from dmdesk.methods.ordering.reordering import improved
 from dmdesk.model.arrays import NONE
-from dmdesk.model.clock import MINUTE
-from dmdesk.model.scenario import Cancellation, Delay
+from dmdesk.model.clock import MINUTE, clock_text
+from dmdesk.model.scenario import TIME_TO_TURN, Blockage, Cancellation, Delay
 from dmdesk.model.timetable import EventKind
 
 _SECONDS_TO_IMPROVE = 1
@@ -89,13 +89,29 @@ def why_wait(plan: Plan, stopped: StoppedTrain, saves: float) -> str:
         return "Ending short saves nothing."
     if not stopped.ending and stopped.has_short_wait(problem.scenario.now):
         return f"Ending short would save {amount}, but the wait is under {SHORT_WAIT // MINUTE} minutes."
-    trains, network = decided_together(plan, stopped), problem.network
-    on_board = [each.gap.from_call for each in trains if each.gap and network.arrival_of[each.gap.from_call] != NONE]
-    put_off = float(problem.planned_flows.on_departure[network.departure_of[on_board]].sum())
-    if saves <= _FOR_GETTING_OFF * put_off + problem.settings.hold_cost * len(trains):
-        trouble = f"putting {words.passengers(put_off)} off" if put_off else "an order"
-        return f"Ending short would save {amount}, which is not worth {trouble}."
-    return ""
+    put_off, orders = _put_off(plan, stopped), problem.settings.hold_cost * len(decided_together(plan, stopped))
+    if saves > (needed := _FOR_GETTING_OFF * put_off + orders):
+        return ""
+    parts = [f"{_FOR_GETTING_OFF} min a head for putting {words.passengers(put_off)} off"] * bool(put_off)
+    parts += [f"{words.passenger_delay(orders)} for the order"] * bool(orders)
+    return (
+        f"Ending short would save {amount}, but must save over {words.passenger_delay(needed)}: {', and '.join(parts)}."
+    )
+
+
+def _put_off(plan: Plan, stopped: StoppedTrain) -> float:
+    """The passengers who planned to stay on the train, or on its partner, where it would end."""
+    network, gaps = plan.problem.network, (each.gap for each in decided_together(plan, stopped))
+    on_board = [each.from_call for each in gaps if each and network.arrival_of[each.from_call] != NONE]
+    return float(plan.problem.planned_flows.on_departure[network.departure_of[on_board]].sum())
+
+
+def no_headway_caveat(plan: Plan, blockage: Blockage) -> str:
+    """Empty where a headway parts the trains that wait."""
+    return has_no_headway(plan, blockage) * (
+        f"No headway is known here, so these figures let all waiting trains leave together at "
+        f"{clock_text(blockage.end)}. Cancelling one can then look free. Confirm the track to change that."
+    )
 
 
 def going(plan: Plan, stopped: StoppedTrain, way: Way) -> Plan:
@@ -119,8 +135,7 @@ def entries_for(plan: Plan, stopped: StoppedTrain, way: Way) -> tuple[list[Entry
     elif len(gaps) == 1:
         new = [Cancellation(gaps[0].from_call, instance.calls_of(stopped.train)[-1])]
     else:
-        turns = zip(gaps, (ready_to_turn(plan, each) for each in reversed(gaps)), strict=True)
-        new = [entry for gap, ready in turns for entry in _starting_again(plan, gap, ready, old)]
+        new = [*_turning(plan, gaps[0], gaps[1], old), *_turning(plan, gaps[1], gaps[0], old)]
     return new, [*endings, *old]
 
 
@@ -143,6 +158,14 @@ def assumption(plan: Plan, stopped: StoppedTrain, short: Plan) -> str:
         return "No train from the other side can turn back for it, so the rest is cancelled."
     turns = [f"The vehicle of {name[each.partner or 0]} runs {rest(each)}." for each in going_on]
     return " ".join([f"{name[stopped.partner]} ends short too.", *turns, "Crews are not checked."])
+
+
+def _turning(plan: Plan, gap: Cancellation, partner: Cancellation, removed: list[Entry]) -> list[Entry]:
+    """The gap, whose rest waits for the partner's vehicle whenever that comes. No turn begins before it is ordered."""
+    problem = plan.problem
+    arrives = problem.network.arrival_of[partner.from_call] != NONE
+    soonest = (problem.scenario.now or 0) + TIME_TO_TURN if arrives else ready_to_turn(plan, partner)
+    return _starting_again(plan, replace(gap, vehicle_call=partner.from_call), soonest, removed)
 
 
 def _starting_again(plan: Plan, gap: Cancellation, ready: int, removed: list[Entry]) -> list[Entry]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dmdesk.analysis import words
+from dmdesk.analysis.blocked_line import stopped_trains
 from dmdesk.analysis.causes import Causes
 from dmdesk.analysis.listing import Column, Listing
 from dmdesk.analysis.local import my_groups
@@ -133,6 +134,12 @@ class Passengers:
         if reason in (Reason.CANCELLED, Reason.SKIPPED_STOP):
             return words.not_served(plan.problem, subject)
         if reason == Reason.BROKEN_CONNECTION:
+            arrival = int(plan.problem.network.feeder[subject])
+            if blocked := self._at_blockage(arrival):
+                feeder, train, station = words.connection_parts(plan.problem, subject)
+                return (
+                    f"{feeder} is {words.how_late(plan.lateness[arrival])}{blocked}, too late for {train} at {station}"
+                )
             return words.decision(plan, subject)
         train, late = words.train_of(instance, subject), plan.lateness[subject]
         if reason == Reason.HELD_TRAIN:
@@ -141,8 +148,16 @@ class Passengers:
             itself = instance.network.train[plan.problem.network.departure[hold]] == instance.network.train[subject]
             return waits if itself else f"{train} is delayed because {waits}"
         if reason == Reason.LATE_TRAIN:
-            return f"{train} is {words.how_late(late)}"
-        return f"Another route is faster than {train}, which is {words.how_late(late)}"
+            return f"{train} is {words.how_late(late)}{self._at_blockage(subject)}"
+        return f"Another route is faster than {train}, which is {words.how_late(late)}{self._at_blockage(subject)}"
+
+    def _at_blockage(self, arrival: EventId) -> str:
+        """The words to add if a blocked line has stopped the train before it arrives late here."""
+        network = self.plan.problem.network
+        for each in stopped_trains(self.plan) if self.plan.lateness[arrival] > 0 else ():
+            if each.train == network.train[arrival] and network.call[arrival] > each.call:
+                return " beyond the blocked line" if each.ending else " after waiting for the blocked line"
+        return ""
 
 
 def _trains_by_group(instance: Instance, routes: Routes) -> Callable[[GroupId], str]:

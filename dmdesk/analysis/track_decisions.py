@@ -171,17 +171,19 @@ class TrackDecisions:
 
     def _stopped_cells(self, row: StoppedTrain, cost: float) -> _Cells:
         advice, note, remark = TrackAdvice.ENDS_SHORT if row.ending else TrackAdvice.BLOCKED, None, ""
-        station, wait = row.waits_at, np.nan if row.ending else row.leaves - row.due
+        instance = self.plan.problem.instance
+        station, wait = row.decided_at(instance), np.nan if row.ending else row.leaves - row.due
         is_weighed = not math.isnan(cost)
         if is_weighed and row.ending:
             note = Note.AGAINST_ADVICE if why_wait(self.plan, row, cost) else Note.AS_ADVISED
         elif is_weighed and why_wait(self.plan, row, -cost):
-            advice, remark = TrackAdvice.WAIT_FOR_THE_LINE, "Not worth ending short" if cost < 0 else ""
-            if abs(cost) < NEGLIGIBLE:  # the train must be told to wait because of the line, and not for a saving
-                remark, cost = "Ending short is no better", np.nan
+            advice = TrackAdvice.WAIT_FOR_THE_LINE
+            if cost < NEGLIGIBLE:  # the train must be told to wait because of the line, and not for a saving
+                remark, cost = "Ending short is no better" if cost > -NEGLIGIBLE else "Not worth ending short", np.nan
         elif is_weighed:
             advice, remark, cost = TrackAdvice.END_SHORT, "Not ordered yet", -cost
-            station = row.decided_at(self.plan.problem.instance)
+            if row.partner is not None:
+                remark = f"With {instance.trains.name[row.partner]}. {remark}"
         return _Cells(station, NONE, row.train, wait, advice, _STOPPED_LABELS[advice], cost, note, remark)
 
 

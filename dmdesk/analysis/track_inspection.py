@@ -7,13 +7,14 @@ import numpy as np
 
 from dmdesk.analysis import words
 from dmdesk.analysis.blockage_announcement import blockage_announcement
-from dmdesk.analysis.blocked_line import StoppedTrain, has_no_headway, has_rest, stopped_train
+from dmdesk.analysis.blocked_line import StoppedTrain, has_rest, stopped_train
 from dmdesk.analysis.causes import Cause, Causes
-from dmdesk.analysis.ending_short import Way, assumption, weigh, why_wait
+from dmdesk.analysis.ending_short import Way, assumption, decided_together, no_headway_caveat, weigh, why_wait
 from dmdesk.analysis.inspection import gains_by_destination
 from dmdesk.analysis.listing import Listing
 from dmdesk.analysis.meetings import Meeting, meeting_of
 from dmdesk.analysis.precedence import with_override
+from dmdesk.analysis.telling import Telling, stopped_telling
 from dmdesk.engine.plan import Plan
 from dmdesk.engine.propagation import Deadlock
 from dmdesk.model.arrays import NONE, EventId, Flags, TrainId, ints
@@ -37,10 +38,10 @@ class TwoWays:
     announcements: list[str] = field(default_factory=list)
     causes: list[Cause] = field(default_factory=list)
     advises_ending: bool = False
-    advice: str = ""
-    """What a stopped train should do."""
-    leave_together: bool = False
-    """No headway parts the trains that wait for the line."""
+    advice: list[str] = field(default_factory=list)
+    """What a stopped train should do, and then its partner if both are to turn back."""
+    caveat: str = ""
+    """What a reader must know to trust the lines."""
 
 
 def inspect_meeting(plan: Plan, meeting: Meeting) -> TwoWays:
@@ -82,8 +83,17 @@ def inspect_stopped(plan: Plan, stopped: StoppedTrain) -> TwoWays:
     advice = weigh(plan, stopped)
     waiting, short, reason = advice.waiting, advice.ending_short, why_wait(plan, stopped, advice.saves)
     verdict = f"Ending short saves {words.saving(advice.saves)} of passenger delay."
-    verdict += " The train waits until you order it." * (not stopped.ending)
-    advised = stopped_train(waiting if reason else short, stopped.blockage, stopped.train) or stopped
+    if not stopped.ending:
+        verdict += (
+            " Until you tell it, the plan has the train wait."
+            if stopped.partner is None
+            else " Until you tell them, the plan has both wait."
+        )
+    outcome = waiting if reason else short
+    advised = stopped_train(outcome, stopped.blockage, stopped.train)
+    if advised and stopped_telling(plan, stopped) == Telling.TO_TELL and not reason:
+        announcements = blockage_announcement(outcome, advised)
+    to_tell = decided_together(outcome, advised) if advised and advised.ending else [advised or stopped]
     notes = [assumption(plan, stopped, short)]
     if stopped.partner is None and not stopped.ending and has_rest(instance, gap):
         saves = weigh(plan, stopped, Way.SPARE_VEHICLE).saves
@@ -96,9 +106,9 @@ def inspect_stopped(plan: Plan, stopped: StoppedTrain) -> TwoWays:
         gains_by_destination(waiting, short, "if the train waits", "if it ends short"),
         notes=notes,
         announcements=announcements,
-        advice=advised.sentence(plan.problem),
+        advice=[each.sentence(plan.problem) for each in to_tell],
         advises_ending=not reason,
-        leave_together=has_no_headway(plan, stopped.blockage),
+        caveat=no_headway_caveat(plan, stopped.blockage),
     )
 
 

@@ -199,11 +199,16 @@ class Desk:
     # The scenario.
 
     def change_entries(
-        self, add: Iterable[Entry] = (), remove: Iterable[Entry] = (), label: str = "edit delays", said: str = ""
+        self,
+        add: Iterable[Entry] = (),
+        remove: Iterable[Entry] = (),
+        label: str = "edit delays",
+        said: str = "",
+        remarks: Iterable[Remark] = (),
     ) -> str:
         """`said` begins the answer, in place of a description of what was added."""
         add = tuple(add)
-        return self._change(edited(self.current.problem.scenario, add, remove), add, label, said)
+        return self._change(edited(self.current.problem.scenario, add, remove), add, label, said, remarks)
 
     def add_rows(self, rows: Scenario, label: str) -> str:
         """Add the entries, extra trains and platforms of pasted rows."""
@@ -212,9 +217,11 @@ class Desk:
         scenario = replace(edited(scenario, add), extra_trains=rows.extra_trains, platforms=platforms)
         return self._change(scenario, add, label)
 
-    def _change(self, scenario: Scenario, add: tuple[Entry, ...], label: str, said: str = "") -> str:
+    def _change(
+        self, scenario: Scenario, add: tuple[Entry, ...], label: str, said: str = "", remarks: Iterable[Remark] = ()
+    ) -> str:
         before = self.current
-        self.set_scenario(scenario, label)
+        self.set_scenario(scenario, label, remarks)
         after = self.current
         summary = f"The scenario has {words.scenario_summary(after.problem.scenario)}"
         known = set(map(before.problem.network.calls_joined, before.grown))

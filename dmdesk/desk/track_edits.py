@@ -8,9 +8,11 @@ from dmdesk.analysis.precedence import overrides_with
 from dmdesk.analysis.selection import Selection, TrainPair
 from dmdesk.common.phrases import counted, listed
 from dmdesk.desk.desk import Desk
+from dmdesk.desk.shift_notes import Remark
 from dmdesk.model.arrays import TrainId
 from dmdesk.model.override import Override
 from dmdesk.model.scenario import Blockage, Cancellation
+from dmdesk.store import NoteKind
 
 
 def let_go_first(desk: Desk, override: Override) -> str:
@@ -61,10 +63,14 @@ def decide_stopped(desk: Desk, blockage: Blockage, train: TrainId, way: Way) -> 
     if way == way_taken(plan, stopped):
         return f"{stopped.sentence(plan.problem)}."
     add, remove = entries_for(plan, stopped, way)
-    said = [ending_text(plan.problem, each) for each in add if isinstance(each, Cancellation)]
-    if not said:
+    endings = [each for each in add if isinstance(each, Cancellation)]
+    if not endings:
         said = [f"{name[each.train]} waits for the line" for each in decided_together(plan, stopped)]
-    return desk.change_entries(add, remove, said[0], ". ".join(said))
+        return desk.change_entries(add, remove, said[0], ". ".join(said))
+    partners = [None if each.vehicle_call is None else int(instance.calls.train[each.vehicle_call]) for each in endings]
+    said = [ending_text(plan.problem, *each) for each in zip(endings, partners, strict=True)]
+    told = [Remark(NoteKind.TOLD, each) for each in said]
+    return desk.change_entries(add, remove, said[0], f"Told: {'. '.join(said)}", told)
 
 
 def _outcome(desk: Desk, trains: TrainPair) -> str:

@@ -8,7 +8,16 @@ import numpy as np
 from dmdesk.model.arrays import NONE, Flags, Ints, ints
 from dmdesk.model.instance import Instance
 from dmdesk.model.network import Activities, ActivityKind, EventNetwork, Network
-from dmdesk.model.scenario import Cancellation, ClosedDoors, Delay, ExtraTime, Scenario, SkippedStop, SlowSection
+from dmdesk.model.scenario import (
+    TIME_TO_TURN,
+    Cancellation,
+    ClosedDoors,
+    Delay,
+    ExtraTime,
+    Scenario,
+    SkippedStop,
+    SlowSection,
+)
 from dmdesk.model.tracks import tracks
 
 
@@ -27,6 +36,22 @@ def cancelled_events(network: Network, scenario: Scenario) -> Flags:
             cancelled[network.departure_of[each.from_call : each.to_call]] = True
             cancelled[network.arrival_of[each.from_call + 1 : each.to_call + 1]] = True
     return ~_passed_to_leaders(network, ~cancelled)  # a coupled train runs as long as any of its portions does
+
+
+def turns(network: EventNetwork, scenario: Scenario, cancelled: Flags) -> Activities:
+    """From the arrival of each train that ends short and turns back, to the departure that its vehicle then runs."""
+    calls = [
+        (each.vehicle_call, each.to_call)
+        for each in scenario.disruptions
+        if isinstance(each, Cancellation) and each.vehicle_call is not None
+    ]
+    ends, starts = ints(calls).reshape(-1, 2).T
+    tail, head, onward = network.arrival_of[ends], network.departure_of[starts], network.departure_of[ends]
+    runs = (
+        (tail != NONE) & (head != NONE) & ~cancelled[tail] & ~cancelled[head] & ((onward == NONE) | cancelled[onward])
+    )
+    tail, head = network.leader[tail[runs]], network.leader[head[runs]]
+    return Activities(tail, head, np.full_like(tail, TIME_TO_TURN), np.full_like(tail, ActivityKind.TURNAROUND))
 
 
 def closed_events(network: Network, scenario: Scenario) -> Flags:

@@ -24,7 +24,7 @@ from dmdesk.model.arrays import NONE, ConnectionId, EventId, Flags, Ints, ints
 from dmdesk.model.extension import with_extra_trains
 from dmdesk.model.forecast import MINIMUM
 from dmdesk.model.instance import Instance
-from dmdesk.model.network import Network
+from dmdesk.model.network import Activities, Network
 from dmdesk.model.override import Choice, Override
 from dmdesk.model.scenario import Scenario
 from dmdesk.model.settings import Routing, Settings
@@ -76,17 +76,18 @@ class Problem:
         self.serves = self.baseline.serves & ~self.cancelled & ~disruptions.closed_events(network, scenario)
         headway = ordering.fixed_headway(instance, settings)
         extra = forecast_extra(network, scenario, settings.forecast, self.extra_time)
-        self.activities = disruptions.disrupted_activities(network, self.cancelled, extra, headway)
-        earliest = network.planned + np.maximum(self.source_delay, self.past_hold) * ~self.cancelled
-        self.timing = build_timing(network, ints(earliest), self.activities)
-        self.no_wait_time, _ = propagate(self.timing, np.zeros(network.connection_count, np.bool_))
-        self.traffic: Traffic | None = ordering.traffic_of(self)
-        """None where the order of trains is no question."""
-        self.train_order: TrainOrder | None = None
+        fixed = disruptions.disrupted_activities(network, self.cancelled, extra, headway)
+        self.turns = turns = disruptions.turns(network, scenario, self.cancelled)
+        if len(turns):
+            fixed = ordering.joined(fixed, ordering.only(turns, turns.tail < turns.head))
         self.order_is_chosen = False
         """If not, trains go first come, first served."""
-        if self.traffic:
-            self._put_in_order(self.traffic.first_come)
+        self._run_trains(fixed)
+        # A turn against the planned order could close a circle with the order of trains, so it counts as a delay.
+        if (self.no_wait_time[turns.tail] + turns.duration > self.no_wait_time[turns.head]).any():
+            ready = ordering.only(turns, turns.tail > turns.head).soonest(network.planned, self.no_wait_time)
+            self.source_delay = np.maximum(self.source_delay, ready - network.planned)
+            self._run_trains(fixed)
 
         self.graph = close_arcs(self.baseline.graph, self.serves, self.cancelled)
         self.groups = self.baseline.groups._replace(
@@ -260,6 +261,18 @@ class Problem:
 
     def _served(self, graph: PassengerGraph) -> PassengerGraph:
         return close_arcs(graph, self.serves, self.cancelled | self.departed)
+
+    def _run_trains(self, activities: Activities) -> None:
+        """Set the times when nothing is held and trains go first come, first served."""
+        network, self.activities = self.network, activities
+        earliest = network.planned + np.maximum(self.source_delay, self.past_hold) * ~self.cancelled
+        self.timing = build_timing(network, ints(earliest), activities)
+        self.no_wait_time, _ = propagate(self.timing, np.zeros(network.connection_count, np.bool_))
+        self.traffic: Traffic | None = ordering.traffic_of(self)
+        """None where the order of trains is no question."""
+        self.train_order: TrainOrder | None = None
+        if self.traffic:
+            self._put_in_order(self.traffic.first_come)
 
     def _put_in_order(self, order: TrainOrder) -> None:
         assert self.traffic

@@ -220,7 +220,16 @@ def _cancellations(table: Table, names: CallNames, instance: Instance) -> list[C
             f"on to {instance.station_name(end[row])}"
         ),
     )
-    return list(map(Cancellation, start.tolist(), end.tolist()))
+    turning, there = (
+        table.parse("feeder", names.train_named, NONE),
+        table.parse("to_station", names.station_named, NONE),
+    )
+    table.reject(
+        table.filled("feeder") & ~table.filled("to_station"),
+        lambda row: f"say in 'to_station' where the vehicle of {table['feeder'][row]} turns back",
+    )
+    vehicle = names.find(table, turning, there, ANY_EVENT, "feeder_visit").tolist()
+    return list(map(Cancellation, start.tolist(), end.tolist(), [None if each == NONE else each for each in vehicle]))
 
 
 def _counts(table: Table, names: CallNames) -> list[ChangeCount]:
@@ -295,8 +304,13 @@ def _rows(scenario: Scenario, instance: Instance) -> Iterator[dict[str, str]]:
 
     def disrupted(item: Disruption) -> dict[str, str]:
         match item:
-            case Cancellation(start, end):
-                return at(start, Entry.CANCELLED) | {"to_station": instance.station_code(end), "to_visit": visit[end]}
+            case Cancellation(start, end, vehicle):
+                row = at(start, Entry.CANCELLED) | {"to_station": instance.station_code(end), "to_visit": visit[end]}
+                return (
+                    row
+                    if vehicle is None
+                    else row | {"feeder": instance.train_name(vehicle), "feeder_visit": visit[vehicle]}
+                )
             case SkippedStop(call):
                 return at(call, Entry.SKIPPED)
             case ClosedDoors(call, event):

@@ -4,9 +4,13 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from dmdesk.model.arrays import CallId, StationId
+from dmdesk.model.clock import MINUTE
 from dmdesk.model.extra_trains import ExtraTrain
 from dmdesk.model.instruction import Instruction, LineWait
 from dmdesk.model.timetable import EventKind
+
+TIME_TO_TURN = 5 * MINUTE
+"""From the arrival of a train that ends short, until its vehicle can leave as another."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,8 @@ class Cancellation:
 
     from_call: CallId
     to_call: CallId
+    vehicle_call: CallId | None = None
+    """Where another train ends short, if its vehicle turns back to run this one on from `to_call`."""
 
 
 @dataclass(frozen=True)

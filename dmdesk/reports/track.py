@@ -8,10 +8,13 @@ import numpy as np
 
 from dmdesk.analysis import words
 from dmdesk.analysis.blockage_announcement import blockage_announcement
+from dmdesk.analysis.blocked_line import stopped_train
+from dmdesk.analysis.ending_short import Way, going
 from dmdesk.analysis.listing import Column, Listing
 from dmdesk.analysis.meetings import Meeting, meeting_of, order_overrides, trains_of
 from dmdesk.analysis.selection import Selection
-from dmdesk.analysis.track_decisions import TrackDecisions
+from dmdesk.analysis.telling import Telling, stopped_telling
+from dmdesk.analysis.track_decisions import TrackAdvice, TrackDecisions
 from dmdesk.common.progress import TaskControl
 from dmdesk.model.arrays import ints
 from dmdesk.model.override import Override
@@ -36,15 +39,25 @@ class TrackTables:
     def decisions(self) -> Listing:
         listing, rows = self.rows.listing(self._costs), self.rows.rows
 
-        def announcement(at: int) -> str:
-            row = rows[at]
-            return "" if isinstance(row, Meeting) else " ".join(blockage_announcement(self._plan, row))
-
         extra = (
             _texts("In words", [row.sentence(self._plan.problem) for row in rows]).keyed("sentence"),
-            Column.sentences("To announce", listing.ids, announcement).keyed("announcement"),
+            Column.sentences("To announce", listing.ids, lambda at: " ".join(self.announcement(at))).keyed(
+                "announcement"
+            ),
         )
         return replace(listing, columns=(*(each for each in listing.columns if each.key != "time_left"), *extra))
+
+    def announcement(self, at: int) -> list[str]:
+        """For a train at a blocked line: of what it has been told, or else of what is advised."""
+        plan, row = self._plan, self.rows.rows[at]
+        if isinstance(row, Meeting):
+            return []
+        is_to_end = self.decisions.column("advice").codes[at] == TrackAdvice.END_SHORT
+        if is_to_end and stopped_telling(plan, row) == Telling.TO_TELL:
+            short = going(plan, row, Way.END_SHORT)
+            if ended := stopped_train(short, row.blockage, row.train):
+                return blockage_announcement(short, ended)
+        return blockage_announcement(plan, row)
 
     @cached_property
     def overrides(self) -> Listing:

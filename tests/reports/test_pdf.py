@@ -126,4 +126,6 @@ def test_a_connection_that_broke_earlier_is_set_apart_and_names_its_trains_as_an
 
 
 def test_advice_to_end_short_says_that_it_has_not_been_ordered(pages):
-    assert "SPR 1 End short Not ordered yet" in " ".join(pages(Report(Closed(UP | DOWN).plan)))
+    written = " ".join(pages(Report(Closed(UP | DOWN).plan)))
+    assert "SPR 1 End short With SPR 2. Not ordered yet" in written
+    assert "SPR 1 to S ends at Q, and another vehicle runs the rest from R, at 08:29" in written

@@ -129,7 +129,7 @@ def test_the_card_of_a_train_at_a_blocked_line_names_its_destination_and_platfor
     assert stopped.sentence(plan.problem) == "SPR to S waits at Q (platform 3) until 08:40"
     short = going(plan, stopped, Way.SPARE_VEHICLE)
     assert [each.sentence(short.problem) for each in stopped_trains(short)] == [
-        "SPR to S ends at Q (platform 3) and starts again from R"
+        "SPR to S ends at Q (platform 3), and another vehicle runs the rest from R"
     ]
 
 

@@ -15,8 +15,10 @@ from dmdesk.model.clock import clock
 from dmdesk.model.scenario import Blockage, Cancellation, Delay, Scenario
 from dmdesk.model.sections import SINGLE
 from dmdesk.model.timetable import EventKind
+from dmdesk.store import NoteKind
 from tests.railways import instance_of
 from tests.track.lines import conflicts_in, on_track
+from tests.track.test_ending_short import DOWN, UP, Closed
 from tests.ui.controller import LEFT
 
 SHIFT = Qt.KeyboardModifier.ShiftModifier
@@ -129,9 +131,30 @@ def test_a_line_is_blocked_with_a_drag_and_a_train_is_ended_short(controller):
     assert controller.snapshot.plan.total_delay - waiting.total_delay == pytest.approx(cost)
     controller.click(page.ways[Way.SPARE_VEHICLE])
     assert [way for way, each in page.ways.items() if each.isChecked()] == [Way.SPARE_VEHICLE]
-    assert "North to S ends at Q and starts again from R, at 08:26" in sheet_rows(controller, "Track")[0]["To announce"]
+    assert (
+        "North to S ends at Q, and another vehicle runs the rest from R, at 08:26"
+        in sheet_rows(controller, "Track")[0]["To announce"]
+    )
     controller.click(page.ways[Way.WAIT])
     assert controller.snapshot.plan.total_delay == waiting.total_delay
+
+
+def test_one_key_tells_two_trains_to_turn_back_and_the_card_and_the_log_name_both(controller):
+    railway = Closed(UP | DOWN, now="08:06")
+    instance = replace(railway.railway.instance, settings={"train_order": "free"})
+    controller.hub.change_library(lambda store: library.add_instance(store, instance, [railway.plan.problem.scenario]))
+    controller.settle()
+    controller.press("F5")
+    page, table = controller.window.inspector.blockage, controller.window.decisions.table
+    controller.click_row(table, -2)
+    orders = ["SPR 2 to P ends at R and turns back as SPR 1 to S", "SPR 1 to S ends at Q and turns back as SPR 2 to P"]
+    assert " ".join(page.card.lead.text().split()) == ". ".join(orders) and page.card.tell.text() == "Both told (T)"
+    assert [way for way, each in page.ways.items() if each.isChecked()] == [Way.END_SHORT]
+    assert "to P ends at R" in page.announcements.text.text()
+    controller.press("T")
+    assert [each.text for each in controller.snapshot.notes if each.kind == NoteKind.TOLD] == orders
+    stored = controller.hub.store.load_scenario(controller.snapshot.scenario_id).scenario
+    assert stored.disruptions[1:] == (Cancellation(5, 6, vehicle_call=1), Cancellation(1, 2, vehicle_call=5))
 
 
 def test_only_confirmed_sections_become_single_track_and_the_stored_runs_stay(controller):

@@ -7,6 +7,7 @@ from dmdesk.analysis.words.track import track_notices
 from dmdesk.analysis.words.trains import connection_parts, why_closed
 from dmdesk.common.phrases import counted, listed
 from dmdesk.engine.problem import Problem
+from dmdesk.model.arrays import NONE
 from dmdesk.model.clock import clock_text
 from dmdesk.model.instance import Instance
 from dmdesk.model.scenario import (
@@ -35,6 +36,9 @@ def delay(instance: Instance, delay: Delay) -> str:
 def disruption(instance: Instance, disruption: Disruption) -> str:
     train, station = instance.train_name, instance.station_name
     match disruption:
+        case Cancellation(start, end, int(vehicle)) if instance.calls.departure[end] != NONE:
+            gap = f"{train(start)} is cancelled between {station(start)} and {station(end)}"
+            return f"{gap}, where the vehicle of {train(vehicle)} turns back to run the rest"
         case Cancellation(start, end):
             whole = instance.is_whole_train(start, end)
             return f"{train(start)} is cancelled{f' between {station(start)} and {station(end)}' * (not whole)}"

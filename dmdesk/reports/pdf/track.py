@@ -3,9 +3,8 @@
 from reportlab.platypus import Flowable
 
 from dmdesk.analysis import words
-from dmdesk.analysis.blockage_announcement import blockage_announcement
 from dmdesk.analysis.blocked_line import StoppedTrain
-from dmdesk.analysis.ending_short import REST_OF_THE_TRAIN
+from dmdesk.analysis.ending_short import REST_OF_THE_TRAIN, no_headway_caveat
 from dmdesk.analysis.meetings import Meeting
 from dmdesk.analysis.telling import Telling, meeting_telling, stopped_telling
 from dmdesk.common.phrases import counted
@@ -41,6 +40,8 @@ def blocked_lines(tables: Tables) -> list[Flowable]:
     deadline, saves = map(tables.track.decisions.column, ("deadline", "saves"))
     closed = " ".join(f"{words.disruption(tables.instance, each)}." for each in blockages(tables.plan.problem.scenario))
     explanation = f"{closed} Waiting is compared with ending short. {REST_OF_THE_TRAIN}"
+    caveats = (no_headway_caveat(tables.plan, each) for each in blockages(tables.plan.problem.scenario))
+    explanation += "".join(f" {each}" for each in caveats if each)
     explanation += f" These are the first {MOST_STOPPED} trains. {IN_THE_WORKBOOK}" * (len(stopped) > MOST_STOPPED)
     now = tables.plan.problem.scenario.now or 0  # once the line is open, passengers need no way round
     lines = [
@@ -48,11 +49,11 @@ def blocked_lines(tables: Tables) -> list[Flowable]:
             deadline.text(at),
             _advice(tables, at, row),
             saves.text(at),
-            blockage_announcement(tables.plan, row)[1 : 2 if row.blockage.end <= now else None],
+            tables.track.announcement(at)[1 : 2 if row.blockage.end <= now else None],
         )
         for at, row in stopped[:MOST_STOPPED]
     ]
-    headings = ("Decide by", "Advice", "Saves", "To announce, as the plan is now")
+    headings = ("Decide by", "Advice", "Saves", "To announce")
     return [*heading("Blocked line", explanation), table(headings, lines, (52, 104, 54, None), right=(2,))]
 
 

@@ -17,7 +17,6 @@ class OrderCard(Card):
     def __init__(self) -> None:
         self.tell = QToolButton()
         super().__init__(self.tell)
-        self.tell.setText("Mark as told (T)")
         self.tell.setToolTip("The train has been told. Go to the next thing to do")
         self.tell.clicked.connect(self.tell_wanted)
 
@@ -39,7 +38,8 @@ class OrderCard(Card):
         self.show_text(lead, more, source)
         self.offer(bool(message and message.can_be_told and snapshot.advised and not snapshot.stored), state)
 
-    def offer(self, can_be_told: bool, state: Telling) -> None:
+    def offer(self, can_be_told: bool, state: Telling, both: bool = False) -> None:
+        self.tell.setText("Both told (T)" if both else "Mark as told (T)")
         self.tell.setVisible(can_be_told)
         self.tell.setProperty("urgent", state in NEEDS_A_CALL)
         self.tell.style().polish(self.tell)

@@ -26,7 +26,6 @@ from dmdesk.ui.inspector.order_card import OrderCard
 from dmdesk.ui.inspector.page import InspectorPage, SideBySide, TableSection, TextSection
 from dmdesk.ui.widgets import button, column, holder, label, menu_text, row
 
-_NO_HEADWAY = "No headway is known here, so the waiting trains all go on at once. Confirm the track to change that."
 _WAY_LABELS = {Way.WAIT: "Wait", Way.END_SHORT: "End short", Way.SPARE_VEHICLE: "Spare vehicle"}
 
 
@@ -113,9 +112,9 @@ class BlockagePage(InspectorPage):
         self.destinations = TableSection("Who gains and who loses by waiting")
         self.trains = TableSection("Trains that it stops", most_rows=8)
         self.change = button("Change the blockage…", lambda: self.change_wanted.emit(self.blockage))
-        self.no_headway = label(_NO_HEADWAY, "muted", wrap=True)
-        self.add(self.card, self._choices, self.outcomes, self.assumed, self.announcements, self.change)
-        self.add(self.no_headway, self.trains, self.destinations)
+        self.caveat = label("", "muted", wrap=True)
+        self.add(self.card, self._choices, self.outcomes, self.caveat, self.assumed, self.announcements, self.change)
+        self.add(self.trains, self.destinations)
         self.trains.table.picked.connect(lambda train: hub.select(Selection(blockage=self.blockage, train=train)))
 
     @staticmethod
@@ -141,22 +140,24 @@ class BlockagePage(InspectorPage):
         self.title.setText(ways.title)
         self.subtitle.setText(words.disruption(instance, blockage))
         state = stopped_telling(snapshot.plan, stopped) if stopped else Telling.NOTHING
-        source = "✓ Told to wait" if state == Telling.TOLD else "Advice" * bool(ways.advice)
-        self.card.show_text(
-            ways.advice or (stopped.sentence(snapshot.problem) if stopped else ""), ways.verdict, source
-        )
-        self.card.offer(state == Telling.TO_TELL and not snapshot.stored, state)
-        way = Way.END_SHORT if ways.advises_ending else Way.WAIT
-        self._advised = (snapshot, way) if state == Telling.TO_TELL else None
+        for_two = len(ways.advice) > 1
+        source = "Advice for two trains" if for_two else "Advice" * bool(ways.advice)
+        lead = ".\n".join(ways.advice) or (stopped.sentence(snapshot.problem) if stopped else "")
+        self.card.show_text(lead, ways.verdict, "✓ Told to wait" if state == Telling.TOLD else source)
+        self.card.offer(state == Telling.TO_TELL and not snapshot.stored, state, both=for_two)
+        advised = Way.END_SHORT if ways.advises_ending else Way.WAIT
+        self._advised = (snapshot, advised) if state == Telling.TO_TELL else None
+        marked = advised if self._advised else stopped and way_taken(snapshot.plan, stopped)
         for way, each in self.ways.items():
-            each.setChecked(stopped is not None and way == way_taken(snapshot.plan, stopped))
+            each.setChecked(way == marked)
         self._choices.setVisible(bool(stopped and stopped.is_open))
         self.ways[Way.SPARE_VEHICLE].setVisible(bool(stopped and stopped.gap and has_rest(instance, stopped.gap)))
         self.outcomes.show_lines(ways.lines)
         self.announcements.show_lines(ways.announcements)
         self.assumed.show_lines(ways.notes)
         self.change.setVisible(exists)
-        self.no_headway.setVisible(ways.leave_together)
+        self.caveat.setText(ways.caveat)
+        self.caveat.setVisible(bool(ways.caveat))
         self.destinations.show_listing(ways.destinations)
         self.trains.show_listing(_stopped_listing(snapshot, blockage))
         self.trains.table.show_ids([stopped.train] if stopped else [], scroll=False)
