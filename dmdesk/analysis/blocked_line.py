@@ -98,6 +98,15 @@ def ready_to_turn(plan: Plan, gap: Cancellation) -> int:
     return max(int(stands), problem.scenario.now or 0) + TIME_TO_TURN
 
 
+def order_text(plan: Plan, stopped: StoppedTrain) -> str:
+    """What to tell a train of this plan. One that turns back as a late train also hears when that leaves."""
+    sentence, partner = stopped.sentence(plan.problem), stopped_train(plan, stopped.blockage, stopped.partner)
+    if not (partner and partner.ending and has_rest(plan.problem.instance, partner.ending)):
+        return sentence
+    leaves = plan.problem.network.departure_of[partner.ending.to_call]
+    return sentence + f", leaving at {words.public_time(plan.time[leaves])}" * bool(plan.lateness[leaves] >= MINUTE)
+
+
 def ending_text(problem: Problem, ending: Cancellation, partner: TrainId | None = None) -> str:
     """`SPR 8670 to Gouda ends at Boskoop (platform 1), and another vehicle runs the rest from Waddinxveen`."""
     instance, network = problem.instance, problem.network

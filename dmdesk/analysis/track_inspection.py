@@ -7,7 +7,7 @@ import numpy as np
 
 from dmdesk.analysis import words
 from dmdesk.analysis.blockage_announcement import blockage_announcement
-from dmdesk.analysis.blocked_line import StoppedTrain, has_rest, stopped_train
+from dmdesk.analysis.blocked_line import StoppedTrain, has_rest, order_text, stopped_train
 from dmdesk.analysis.causes import Cause, Causes
 from dmdesk.analysis.ending_short import Way, assumption, decided_together, no_headway_caveat, weigh, why_wait
 from dmdesk.analysis.inspection import gains_by_destination
@@ -106,7 +106,7 @@ def inspect_stopped(plan: Plan, stopped: StoppedTrain) -> TwoWays:
         gains_by_destination(waiting, short, "if the train waits", "if it ends short"),
         notes=notes,
         announcements=announcements,
-        advice=[each.sentence(plan.problem) for each in to_tell],
+        advice=[order_text(outcome, each) for each in to_tell],
         advises_ending=not reason,
         caveat=no_headway_caveat(plan, stopped.blockage),
     )

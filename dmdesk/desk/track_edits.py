@@ -1,8 +1,8 @@
 """What a controller can decide about the track: who goes first, a blocked line, and a train that ends short."""
 
 from dmdesk.analysis import words
-from dmdesk.analysis.blocked_line import ending_text, stopped_train, stopped_trains
-from dmdesk.analysis.ending_short import Way, decided_together, entries_for, way_taken
+from dmdesk.analysis.blocked_line import ending_text, order_text, stopped_train, stopped_trains
+from dmdesk.analysis.ending_short import Way, decided_together, entries_for, going, way_taken
 from dmdesk.analysis.meetings import meeting_of, order_overrides, trains_of
 from dmdesk.analysis.precedence import overrides_with
 from dmdesk.analysis.selection import Selection, TrainPair
@@ -67,8 +67,13 @@ def decide_stopped(desk: Desk, blockage: Blockage, train: TrainId, way: Way) -> 
     if not endings:
         said = [f"{name[each.train]} waits for the line" for each in decided_together(plan, stopped)]
         return desk.change_entries(add, remove, said[0], ". ".join(said))
-    partners = [None if each.vehicle_call is None else int(instance.calls.train[each.vehicle_call]) for each in endings]
-    said = [ending_text(plan.problem, *each) for each in zip(endings, partners, strict=True)]
+    short = going(plan, stopped, way)
+    ended = stopped_train(short, blockage, train)
+    said = (
+        [order_text(short, each) for each in decided_together(short, ended)]
+        if ended
+        else [ending_text(plan.problem, endings[0])]
+    )
     told = [Remark(NoteKind.TOLD, each) for each in said]
     return desk.change_entries(add, remove, said[0], f"Told: {'. '.join(said)}", told)
 

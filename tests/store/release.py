@@ -29,6 +29,7 @@ from dmdesk.store import Store, WorkingPlan
 from tests.railways import junction
 from tests.store.samples import work_a_shift
 from tests.track.lines import blockage, branch, first, late
+from tests.track.test_ending_short import DOWN, UP, Closed, turned_back
 
 FOLDER = Path(__file__).with_name("released")
 
@@ -58,6 +59,12 @@ def single_track():
     waited = PastWait(railway.call("South", "R"), railway.instance.stations.by_code["R"], 30)
     scenario = replace(railway.scenario, name="track", past_waits=(waited,))
     return replace(railway, scenario=scenario, overrides=(first(railway, "South", "North", "Q", "P"),))
+
+
+def turning_back():
+    """Two trains that end short at a blocked line, and turn back as each other."""
+    railway = turned_back(Closed(UP | DOWN))
+    return replace(railway, scenario=replace(railway.scenario, name="turn"))
 
 
 def solve_and_overrule(store, railway):
@@ -99,7 +106,7 @@ def write_release(folder, version):
         with Store.open(database := Path(scratch, "desk.db")) as store:
             store.user = "controller"
             files = {f"{version}.dmdesk": work_a_shift(store)}
-            for railway in (live_junction(), single_track()):
+            for railway in (live_junction(), single_track(), turning_back()):
                 files[f"{version}-{railway.scenario.name}.dmdesk"] = solve_and_overrule(store, railway)
             for name, scenario_id in files.items():
                 write_handover(store, scenario_id, folder / name)

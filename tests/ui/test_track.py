@@ -147,7 +147,10 @@ def test_one_key_tells_two_trains_to_turn_back_and_the_card_and_the_log_name_bot
     controller.press("F5")
     page, table = controller.window.inspector.blockage, controller.window.decisions.table
     controller.click_row(table, -2)
-    orders = ["SPR 2 to P ends at R and turns back as SPR 1 to S", "SPR 1 to S ends at Q and turns back as SPR 2 to P"]
+    orders = [
+        "SPR 2 to P ends at R and turns back as SPR 1 to S, leaving at 08:29",
+        "SPR 1 to S ends at Q and turns back as SPR 2 to P",
+    ]
     assert " ".join(page.card.lead.text().split()) == ". ".join(orders) and page.card.tell.text() == "Both told (T)"
     assert [way for way, each in page.ways.items() if each.isChecked()] == [Way.END_SHORT]
     assert "to P ends at R" in page.announcements.text.text()

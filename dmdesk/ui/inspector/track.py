@@ -142,6 +142,8 @@ class BlockagePage(InspectorPage):
         state = stopped_telling(snapshot.plan, stopped) if stopped else Telling.NOTHING
         for_two = len(ways.advice) > 1
         source = "Advice for two trains" if for_two else "Advice" * bool(ways.advice)
+        if stopped and stopped.ending and ways.advises_ending:
+            source = "✓ Both told" if for_two else "✓ Told to end short"
         lead = ".\n".join(ways.advice) or (stopped.sentence(snapshot.problem) if stopped else "")
         self.card.show_text(lead, ways.verdict, "✓ Told to wait" if state == Telling.TOLD else source)
         self.card.offer(state == Telling.TO_TELL and not snapshot.stored, state, both=for_two)
