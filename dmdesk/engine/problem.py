@@ -1,6 +1,7 @@
 """One delay management problem: an instance under a scenario, with the controller's overrides."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 from typing import Self
@@ -77,17 +78,10 @@ class Problem:
         headway = ordering.fixed_headway(instance, settings)
         extra = forecast_extra(network, scenario, settings.forecast, self.extra_time)
         fixed = disruptions.disrupted_activities(network, self.cancelled, extra, headway)
-        self.turns = turns = disruptions.turns(network, scenario, self.cancelled)
-        if len(turns):
-            fixed = ordering.joined(fixed, ordering.only(turns, turns.tail < turns.head))
+        self.turns = disruptions.turns(network, scenario, self.cancelled)
         self.order_is_chosen = False
         """If not, trains go first come, first served."""
-        self._run_trains(fixed)
-        # A turn against the planned order could close a circle with the order of trains, so it counts as a delay.
-        if (self.no_wait_time[turns.tail] + turns.duration > self.no_wait_time[turns.head]).any():
-            ready = ordering.only(turns, turns.tail > turns.head).soonest(network.planned, self.no_wait_time)
-            self.source_delay = np.maximum(self.source_delay, ready - network.planned)
-            self._run_trains(fixed)
+        self._run_with_turns(fixed)
 
         self.graph = close_arcs(self.baseline.graph, self.serves, self.cancelled)
         self.groups = self.baseline.groups._replace(
@@ -261,6 +255,24 @@ class Problem:
 
     def _served(self, graph: PassengerGraph) -> PassengerGraph:
         return close_arcs(graph, self.serves, self.cancelled | self.departed)
+
+    def _run_with_turns(self, fixed: Activities) -> None:
+        """A turn is an activity. Where that would close a circle, or lead to an earlier event with no dispatcher to
+        allow for it, it is a delay of the train that the vehicle runs.
+        """
+        turns, planned = self.turns, self.network.planned
+        if not len(turns):
+            return self._run_trains(fixed)
+        backward = turns.tail > turns.head
+        with suppress(Deadlock):
+            self._run_trains(ordering.joined(fixed, turns))
+            if self.traffic or not backward.any():
+                return None
+        fixed = ordering.joined(fixed, ordering.only(turns, ~backward))
+        self._run_trains(fixed)
+        ready = ordering.only(turns, backward).soonest(planned, self.no_wait_time)
+        self.source_delay = np.maximum(self.source_delay, ready - planned)
+        return self._run_trains(fixed)
 
     def _run_trains(self, activities: Activities) -> None:
         """Set the times when nothing is held and trains go first come, first served."""

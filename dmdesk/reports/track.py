@@ -52,8 +52,8 @@ class TrackTables:
         plan, row = self._plan, self.rows.rows[at]
         if isinstance(row, Meeting):
             return []
-        is_to_end = self.decisions.column("advice").codes[at] == TrackAdvice.END_SHORT
-        if is_to_end and stopped_telling(plan, row) == Telling.TO_TELL:
+        advice = self.decisions.column("advice").codes
+        if advice and advice[at] == TrackAdvice.END_SHORT and stopped_telling(plan, row) == Telling.TO_TELL:
             short = going(plan, row, Way.END_SHORT)
             if ended := stopped_train(short, row.blockage, row.train):
                 return blockage_announcement(short, ended)

@@ -14,6 +14,7 @@ from dmdesk.engine.plan import evaluate
 from dmdesk.formats.scenario import read_scenario, write_scenario
 from dmdesk.methods import METHODS, solve
 from dmdesk.model.clock import clock
+from dmdesk.model.override import Choice
 from tests.track.lines import blockage, line, main_line
 
 UP = {"SPR 1": "P 08:00, Q 08:12-08:13, R 08:25-08:26, S 08:40"}
@@ -122,14 +123,25 @@ def test_later_news_of_a_train_carries_through_its_turn(vehicle, rest, at, minut
     assert [closed.stopped(plan, train).partner for train in (0, 1)] == [1, 0]
 
 
+@pytest.mark.parametrize("withdrawn", [False, True])
 @pytest.mark.parametrize("method", METHODS)
-def test_a_vehicle_is_waited_for_even_if_it_was_planned_to_come_after_the_rest_leaves(method):
+def test_a_vehicle_is_waited_for_even_if_it_was_planned_to_come_after_the_rest_leaves(method, withdrawn):
     closed = Closed(UP | {"SPR 2": "S 08:20, R 08:34-08:35, Q 08:47-08:48, P 09:00"})
     railway = turned_back(closed).delayed("SPR 2", "R", 10)
+    if withdrawn:
+        scenario = replace(railway.scenario, disruptions=railway.scenario.disruptions[1:])
+        railway = replace(railway, instance=replace(railway.instance, sections=None), scenario=scenario)
     plan = solve(railway.problem, METHODS[method]()).plan
     assert railway.departure(plan, "SPR 1", "R") == "08:49"
     chain = Causes(plan).chain(plan.problem.network.departure_of[railway.call("SPR 1", "R")])
     assert "its vehicle comes from SPR 2" in chain[-1].text
+
+
+def test_holding_a_vehicle_delays_the_rest_that_it_runs():
+    trains = {"SPR 2": "S 08:20, R 08:34-08:35, Q 08:47-08:48, P 09:00", "IC 9": "T 08:00, S 08:18"}
+    railway = turned_back(Closed(UP | trains)).delayed("IC 9", "S", 7).set(routing="actual")
+    plan = evaluate(railway.ordered("SPR 2", Choice.WAIT, "IC 9", "S").problem)
+    assert railway.departure(plan, "SPR 1", "R") == "08:46"
 
 
 def test_a_delay_file_keeps_the_turn(tmp_path):
