@@ -41,10 +41,10 @@ def late_trains(day):
     return [Scenario(delays=(Delay(each, EventKind.ARRIVAL, 9 * MINUTE),), now=NOW) for each in first]
 
 
-def noting_orders(times):
+def noting_plans(times):
     from dmdesk.common.progress import TaskControl
 
-    return TaskControl(lambda news: news.plan and news.plan.held.any() and times.append(time.perf_counter()))
+    return TaskControl(lambda news: news.plan and times.append(time.perf_counter()))
 
 
 def measure(title, day, scenarios, chosen=None, time_limit=2):
@@ -53,11 +53,11 @@ def measure(title, day, scenarios, chosen=None, time_limit=2):
         began, reports, options = time.perf_counter(), [], {}
         problem = Problem(day, scenario, (), chosen)
         if hasattr(settings, "AS_ON_THE_RAILWAY"):
-            options = {"control": noting_orders(reports), "spent": time.perf_counter() - began}
+            options = {"control": noting_plans(reports), "spent": time.perf_counter() - began}
         solution = methods.solve(problem, methods.Search(time_limit=time_limit), **options)
         reports.append(time.perf_counter())
         print(
-            f"{title}: first orders in {reports[0] - began:.2f} s, last in {reports[-1] - began:.2f} s, "
+            f"{title}: first plan in {reports[0] - began:.2f} s, last in {reports[-1] - began:.2f} s, "
             f"{solution.plan.total_delay:,.0f} for {evaluate(problem).total_delay:,.0f}, "
             f"{solution.plan.held.sum()} orders, {solution.status}, "
             + ("no bound" if solution.gap is None else f"{solution.gap:.2%} above its bound")
