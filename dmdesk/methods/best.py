@@ -19,7 +19,7 @@ from dmdesk.model.arrays import Flags
 
 _FEW_ENTRIES, _MOST_ENTRIES = 200_000, 4_000_000
 """The size of a model of the whole problem, in little time and in much. Above it, pieces bring more, sooner."""
-_EVALUATIONS_FOR_A_LARGE_MODEL, _EVALUATIONS_FOR_A_PROOF = 120, 12
+_EVALUATIONS_FOR_A_LARGE_MODEL, _EVALUATIONS_FOR_A_PROOF = 100, 12
 
 
 @dataclass(frozen=True)
