@@ -16,6 +16,8 @@ from dmdesk.model.arrays import Floats, Ints, floats
 Singles = NDArray[np.float32]
 
 _STEPS_PER_ROUND = 30
+_STEPS_PER_LOOK = 8
+"""One step in so many looks at every row. The others skip the rows that have no multiplier."""
 _LEAST_WEIGHT = 4.0
 """In passenger-minutes. A row's weight is about its multiplier, so that busy and quiet trains converge alike."""
 _WEIGHT_KEPT = 0.4
@@ -61,8 +63,10 @@ class FirstOrderRelaxation:
         iterate = self._iterate
         _restart(iterate)
         for number in range(_STEPS_PER_ROUND - 1):
-            _step(iterate, 2.0, 1 / (number + 2))
-        _step(iterate, 1.0, 0.0)
+            if number % _STEPS_PER_LOOK == 0:
+                rows = np.arange(len(iterate.limit), dtype=np.int32)
+            rows = rows[: _step(iterate, rows, 2.0, 1 / (number + 2))]
+        _step(iterate, rows, 1.0, 0.0)
         iterate.weight[:] = _WEIGHT_KEPT * iterate.weight + (1 - _WEIGHT_KEPT) * (iterate.dual + _LEAST_WEIGHT)
         return self._matrix.offset + self._matrix.bound_from(floats(iterate.dual))
 
@@ -84,16 +88,21 @@ def _restart(it: _Iterate) -> None:
 
 
 @kernel
-def _step(it: _Iterate, reflection: float, pull: float) -> None:
-    """Go `reflection` times as far as the plain method would, and then this share of the way back to the anchor."""
+def _step(it: _Iterate, rows: Ints, reflection: float, pull: float) -> int:
+    """Go `reflection` times as far as the plain method would, and then this share of the way back to the anchor.
+
+    The rows that have a multiplier move to the front of `rows`. Returns how many they are.
+    """
     far, back, zero, one = np.float32(reflection), np.float32(pull), np.float32(0), np.float32(1)
     for column in range(len(it.cost)):
         value = it.value[column]
         move = min(max(value - it.step[column] * it.reduced_cost[column], zero), one) - value
         it.reflected[column], it.reduced_cost[column] = value + move + move, it.cost[column]
         it.value[column] = (one - back) * (value + far * move) + back * it.anchor[column]
-    for row in range(len(it.limit)):
-        first, stop = np.uint32(it.first_entry[row]), np.uint32(it.first_entry[row + 1])
+    count = 0
+    for number in rows:
+        row = np.uint32(number)
+        first, stop = np.uint32(it.first_entry[row]), np.uint32(it.first_entry[number + 1])
         excess, dual = -it.limit[row], it.dual[row]
         for entry in range(first, stop):
             excess += it.coefficient[entry] * it.reflected[np.uint32(it.column[entry])]
@@ -102,3 +111,6 @@ def _step(it: _Iterate, reflection: float, pull: float) -> None:
         if dual != zero:
             for entry in range(first, stop):
                 it.reduced_cost[np.uint32(it.column[entry])] += it.coefficient[entry] * dual
+        rows[np.uint32(count)] = number
+        count += (dual != zero) | (it.dual_anchor[row] != zero)
+    return count

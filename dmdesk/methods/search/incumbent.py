@@ -42,6 +42,8 @@ class Incumbent:
         """A plan was better than a bound. No bound is believed after that."""
         self.model_too_large = False
         """The model of the whole problem did not fit in the size allowed."""
+        self.past_relaxation = threading.Event()
+        """Set when the proof has made a plan from its relaxation, or will make none."""
         self._solver_error: SolverError | None = None
         self._control, self._lock = control, threading.Lock()
         self._reported_at = 0.0

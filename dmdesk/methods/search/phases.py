@@ -19,6 +19,7 @@ FIRST_STEPS = 2
 _SHARE_FOR_ITERATIVE = 0.2
 """Of the time, under actual routing. There it is far behind the local search, unless the problem is large."""
 _MANY_EVENTS = 10_000
+_POLL_SECONDS = 0.01
 
 
 def is_papers_kind(problem: Problem) -> bool:
@@ -43,8 +44,10 @@ def steps(incumbent: Incumbent, most_entries: int, seed: int, proof_first: bool 
     iterative: list[Step] = [partial(_iterate, incumbent)] if runs_in_planned_order(problem) else []
     if is_papers_kind(problem):
         descent: list[Step] = [partial(descend, incumbent, slice(None))]
-        plans = iterative + descent if _is_large(problem) else descent + iterative
         proof: list[Step] = [] if problem.groups.board_late else [partial(prove, incumbent, most_entries)]
+        if proof and _is_large(problem):
+            descent = [partial(_descend_after_relaxation, incumbent)]
+        plans = iterative + descent if _is_large(problem) else descent + iterative
         if proof and problem.settings.hold_cost and not proof_first:
             plans.append(partial(thin_out_free_optimum, incumbent, most_entries))
         proof_first = proof_first or proves_at_once(problem) or _is_large(problem)  # there it gives the best plan
@@ -54,6 +57,14 @@ def steps(incumbent: Incumbent, most_entries: int, seed: int, proof_first: bool 
     else:
         yield from iterative + descents if _is_large(problem) else descents + iterative
         yield from Annealing(incumbent, seed)
+
+
+def _descend_after_relaxation(incumbent: Incumbent, control: TaskControl) -> None:
+    """Until then the proof uses both cores, and gains more with them."""
+    while not (control.stopped or incumbent.past_relaxation.wait(_POLL_SECONDS)):
+        continue
+    if not control.stopped:
+        descend(incumbent, slice(None), control)
 
 
 def _iterate(incumbent: Incumbent, control: TaskControl) -> None:

@@ -43,6 +43,8 @@ def prove(incumbent: Incumbent, most_entries: int, control: TaskControl) -> None
                 _prove_within_margin(incumbent, bound, most_entries, control)
     except TooLarge:
         incumbent.model_too_large = True
+    finally:
+        incumbent.past_relaxation.set()
 
 
 def thin_out_free_optimum(incumbent: Incumbent, most_entries: int, control: TaskControl) -> None:
@@ -81,6 +83,7 @@ def _solve(
 
     if gives_bound and len(program.matrix.column) > _MANY_ENTRIES:
         relax_roughly(incumbent, program, note, control)
+    incumbent.past_relaxation.set()
     if not (incumbent.proved or control.stopped):
         start = program.values_for(incumbent.plan.held)
         values, _ = solve_matrix(program.matrix, start, control, note, better_start if gives_bound else None)
