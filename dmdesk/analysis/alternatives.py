@@ -50,6 +50,7 @@ class Alternatives:
         rows = np.flatnonzero(wanted & ~problem.cancelled[network.feeder[connection]])
         rows = rows[np.argsort(connection[rows], kind="stable")]
         self._group, self._connection = group[rows], connection[rows]
+        self._taken = plan.routes_for(self._group)
         self._from_feeder = self._traced(network.feeder[self._connection])
         self._departures: dict[tuple[EventId, bool], str] = {}
         self._over_real_trains: Routes | None = None
@@ -105,7 +106,7 @@ class Alternatives:
         real = self._over_real_trains.legs(row) if self._over_real_trains else ()
         if real and plan.time[real[-1].alight] < plan.arrival[group]:
             return real
-        return () if plan.without_route[group] else plan.routes.legs(group)
+        return () if plan.without_route[group] else self._taken.legs(group)
 
     def _from_boarding(self, feeder: EventId, legs: tuple[Leg, ...]) -> tuple[Leg, ...]:
         """The rest of a route from its ride on the feeder. Empty if it has none that begins before this arrival."""

@@ -14,7 +14,7 @@ from dmdesk.analysis.listing import Column, Listing, connection_columns
 from dmdesk.analysis.orders import in_case, misses_limit, prospects, refuse_circle
 from dmdesk.analysis.telling import Telling, telling_of
 from dmdesk.common.phrases import listed
-from dmdesk.engine.plan import Plan, evaluate
+from dmdesk.engine.plan import Plan
 from dmdesk.engine.propagation import Deadlock
 from dmdesk.model.arrays import NONE, ConnectionId, EventId, Flags, Floats, ints
 from dmdesk.model.clock import MINUTE, clock_text
@@ -63,10 +63,10 @@ class Inspection:
 
 def inspect(plan: Plan, connection: ConnectionId) -> Inspection:
     problem, network = plan.problem, plan.problem.network
-    depart, refusal = _decided(plan, connection, Choice.DEPART), ""
+    depart, refusal = plan.with_choice(connection, Choice.DEPART), ""
     try:
         refuse_circle(plan, connection)
-        wait = _decided(plan, connection, Choice.WAIT)
+        wait = plan.with_choice(connection, Choice.WAIT)
     except Deadlock as circle:
         wait, refusal = depart, f"It cannot wait, because {circle}."
     passengers = np.maximum(problem.planned_flows.on_connection, plan.flows.on_connection)
@@ -94,17 +94,6 @@ def inspect(plan: Plan, connection: ConnectionId) -> Inspection:
         announcements=Alternatives(depart, ints([connection])).announcements(connection) if broken else [],
         causes=Causes(plan).chain(network.feeder[connection]),
     )
-
-
-def _decided(plan: Plan, connection: ConnectionId, choice: Choice) -> Plan:
-    """As `Plan.with_choice`, without rerouting everyone for the choice that the plan already makes."""
-    problem = plan.problem.with_choice(connection, choice)
-    limits = (
-        (each.timing.leave_by[connection], each.timing.longest_hold[connection]) for each in (problem, plan.problem)
-    )
-    if np.array_equal(problem.obey(plan.held), plan.held) and (not plan.held[connection] or len(set(limits)) == 1):
-        return Plan(problem, plan.held, plan.time, plan.unheld_time, plan.arrival)
-    return evaluate(problem, plan.held)
 
 
 def _title(plan: Plan, connection: ConnectionId) -> str:

@@ -32,6 +32,11 @@ class Prospects:
     assessments: dict[ConnectionId, Assessment] = field(default_factory=dict)
     saving_range: SavingRange | None = None
 
+    @property
+    def about_orders(self) -> int:
+        """A count that grows whenever more is known about an order."""
+        return len(self.orders) + sum(each in self.ordered for each in list(self.assessments))
+
 
 _prospects: WeakKeyDictionary[Plan, Prospects] = WeakKeyDictionary()
 

@@ -7,6 +7,7 @@ import numpy as np
 from dmdesk.engine.graph import Groups, PassengerGraph, Timing
 from dmdesk.engine.propagation import propagate
 from dmdesk.engine.routes import Routes
+from dmdesk.engine.routing import arrivals
 from dmdesk.engine.tracing import trace
 from dmdesk.model.arrays import NONE, EventId, Flags, Floats, Ints
 from dmdesk.model.network import Network
@@ -26,7 +27,9 @@ def rerouted_over(
     nothing, earliest = np.zeros(network.connection_count, np.bool_), timing.earliest.copy()
     earliest[departure] = max(earliest[departure], propagate(timing, nothing)[0][feeder] + needed)
     time, _ = propagate(timing._replace(earliest=earliest), nothing)
-    return changing_between(trace(network, graph, groups, time, groups.node != NONE), feeder, departure)
+    arrival = arrivals(graph, groups, network.planned, time)
+    under_way = (groups.node != NONE) & (groups.start <= time[feeder]) & (arrival >= time[departure])
+    return changing_between(trace(network, graph, groups, time, under_way), feeder, departure)
 
 
 def scaled(passengers: Floats, counts: Iterable[tuple[Ints, float]]) -> Floats:

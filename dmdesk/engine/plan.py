@@ -49,7 +49,8 @@ def evaluate(problem: Problem, held: Flags | None = None, known: "Plan | None" =
                 raise problem.refusal(circle) from None
             held[free[np.argmax(problem.network.feeder[free] - problem.network.departure[free])]] = False
     time, unheld = ordering.clear_of_blockages(problem, held, time, unheld)
-    if known and known.problem is problem and np.array_equal(known.time, time):
+    same_passengers = known and known.problem.graph is problem.graph and known.problem.groups is problem.groups
+    if known and same_passengers and np.array_equal(known.time, time):
         return Plan(problem, held, time, unheld, known.arrival)
     return Plan(problem, held, time, unheld, arrivals(problem.graph, problem.groups, problem.network.planned, time))
 
@@ -92,7 +93,7 @@ class Plan:
 
     def with_choice(self, connection: ConnectionId, choice: Choice | None) -> "Plan":
         """The direct effect of an override: every other decision stays as it is."""
-        return evaluate(self.problem.with_choice(connection, choice), self.held)
+        return evaluate(self.problem.with_choice(connection, choice), self.held, self)
 
     def listed_in(self, network: Network) -> "Plan":
         """The same plan, with the numbers of a network that lists more connections."""
@@ -227,11 +228,16 @@ class Plan:
     def flows(self) -> Flows:
         return Flows(self.problem.network, self.routes, self.problem.groups.passengers)
 
-    def legs(self, group: GroupId) -> tuple[Leg, ...]:
-        """One group's route, without tracing the others'."""
+    def routes_for(self, groups: Ints) -> Routes:
+        """The routes of at least these groups. No others are traced for it."""
         if "routes" in self.__dict__:
-            return self.routes.legs(group)
-        return self._routes_of(np.arange(len(self.arrival)) == group).legs(group)
+            return self.routes
+        wanted = np.zeros(len(self.arrival), np.bool_)
+        wanted[groups] = True
+        return self._routes_of(wanted & self.problem.baseline.routed)
+
+    def legs(self, group: GroupId) -> tuple[Leg, ...]:
+        return self.routes_for(ints([group])).legs(group)
 
     def _routes_of(self, wanted: Flags) -> Routes:
         problem, planned = self.problem, self.problem.baseline.routes

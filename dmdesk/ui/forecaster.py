@@ -1,5 +1,6 @@
 """Working out the slow figures of the plan that is shown, on a thread that no edit waits for."""
 
+import time
 from collections.abc import Callable
 
 from PySide6.QtCore import QObject
@@ -9,6 +10,9 @@ from dmdesk.methods.orders.outlook import Outlook
 from dmdesk.model.arrays import ConnectionId
 from dmdesk.ui.hub import Hub
 from dmdesk.ui.solver import Solver
+
+HEAD_START_SECONDS = 0.1
+"""For the views, which show a new plan sooner if they have the processor to themselves."""
 
 
 class Forecaster(QObject):
@@ -44,6 +48,7 @@ class Forecaster(QObject):
     def _start(self) -> None:
         self._worker.drop()
         if (snapshot := self._hub.snapshot) and (outlook := self._outlook) and not self._solving:
+            self._worker.submit(lambda _: time.sleep(HEAD_START_SECONDS))
             self._submit(lambda: work_out_range(snapshot.plan, snapshot.no_wait))
             self._assess()
             self._submit(lambda: work_out_orders(outlook))

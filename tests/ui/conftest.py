@@ -10,7 +10,13 @@ from dmdesk.desk.demo import installing
 from dmdesk.desk.demo.installing import install_demo
 from dmdesk.desk.demo.railway import demo_instance
 from dmdesk.store import Store
+from dmdesk.ui import forecaster
 from tests.ui.controller import Controller
+
+
+@pytest.fixture(autouse=True)
+def no_head_start(monkeypatch):
+    monkeypatch.setattr(forecaster, "HEAD_START_SECONDS", 0)
 
 
 @pytest.fixture(scope="session")

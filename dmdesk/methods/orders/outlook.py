@@ -141,7 +141,7 @@ class Outlook:
 
     def _waiting(self, connection: ConnectionId, leave_by: int | None) -> Plan:
         try:
-            return evaluate(self.plan.problem.with_choice(connection, Choice.WAIT, leave_by), self.plan.held)
+            return evaluate(self.plan.problem.with_choice(connection, Choice.WAIT, leave_by), self.plan.held, self.plan)
         except Deadlock:
             return self.plan
 

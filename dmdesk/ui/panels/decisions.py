@@ -11,6 +11,7 @@ from dmdesk.analysis.changing import has_only_a_draft
 from dmdesk.analysis.decisions import IN_CASE, NOT_SOLVED, Advice, Decisions, Note
 from dmdesk.analysis.folds import Folds, feeder_of, is_fold
 from dmdesk.analysis.listing import PENDING, Column, Listing
+from dmdesk.analysis.orders import prospects
 from dmdesk.analysis.savings import Savings
 from dmdesk.analysis.selection import NOTHING, Selection
 from dmdesk.analysis.telling import Telling, on_record, told_on_meetings
@@ -88,6 +89,7 @@ class DecisionsPanel(ListPanel):
         self._unfolded: set[int] = set()
         self._picked_fold: int | None = None
         self._due: set[int] = set()
+        self._worked_out = 0
         self._lister, self._drafter = hub.worker(reads_plan=True), hub.worker()
         self.filter = QComboBox()
         self.filter.setAccessibleName("Which decisions")
@@ -282,12 +284,14 @@ class DecisionsPanel(ListPanel):
             self.follow_selection()
 
     def _list_again(self) -> None:
-        if self._listed and self.hub.snapshot and self._listed.plan is self.hub.snapshot.plan:
+        is_current = self._listed and self.hub.snapshot and self._listed.plan is self.hub.snapshot.plan
+        if self._listed and is_current and self._worked_out != prospects(self._listed.plan).about_orders:
             self._list()
 
     def _list(self) -> None:
         if not ((agenda := self.agenda) and (snapshot := self._listed)):
             return
+        self._worked_out = prospects(snapshot.plan).about_orders
         wanted, is_searching = self._wanted(agenda), bool(self.search.text().strip())
         self._folds = Folds(agenda, wanted & (agenda.ids != self._lingering) & (not is_searching))
         is_clear = self.filter.currentData() == RowFilter.TO_DO and not agenda.rows(RowFilter.TO_DO).any()
