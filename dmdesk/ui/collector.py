@@ -9,6 +9,8 @@ import gc
 from PySide6.QtCore import QObject, QTimer
 
 _EVERY_MS = 200
+_FIRST_AFTER_MS = 2000
+"""What the libraries load at the start is no garbage."""
 
 
 class Collector(QObject):
@@ -20,7 +22,7 @@ class Collector(QObject):
         gc.disable()
         self._timer = QTimer(self)
         self._timer.timeout.connect(self._collect)
-        self._timer.start(_EVERY_MS)
+        self._timer.start(_FIRST_AFTER_MS)
 
     def close(self) -> None:
         self._timer.stop()
@@ -28,6 +30,7 @@ class Collector(QObject):
             gc.enable()
 
     def _collect(self) -> None:
+        self._timer.setInterval(_EVERY_MS)
         due = [count > most for count, most in zip(gc.get_count(), gc.get_threshold(), strict=True)]
         if due[0]:
             gc.collect(max(generation for generation, is_due in enumerate(due) if is_due))
