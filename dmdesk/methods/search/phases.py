@@ -20,6 +20,8 @@ _SHARE_FOR_ITERATIVE = 0.2
 """Of the time, under actual routing. There it is far behind the local search, unless the problem is large."""
 _MANY_EVENTS = 10_000
 _POLL_SECONDS = 0.01
+_SECONDS_FOR_A_RELAXATION = 5
+"""With less than this left, that of a large model seldom gives a plan in time."""
 
 
 def is_papers_kind(problem: Problem) -> bool:
@@ -61,8 +63,9 @@ def steps(incumbent: Incumbent, most_entries: int, seed: int, proof_first: bool 
 
 def _descend_after_relaxation(incumbent: Incumbent, control: TaskControl) -> None:
     """Until then the proof uses both cores, and gains more with them."""
-    while not (control.stopped or incumbent.past_relaxation.wait(_POLL_SECONDS)):
-        continue
+    waits = control.seconds_left > _SECONDS_FOR_A_RELAXATION
+    while waits and not control.stopped:
+        waits = not incumbent.past_relaxation.wait(_POLL_SECONDS)
     if not control.stopped:
         descend(incumbent, slice(None), control)
 
