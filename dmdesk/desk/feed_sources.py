@@ -5,8 +5,8 @@ from typing import TypeAlias
 
 from dmdesk.common.errors import Cancelled, InputError
 from dmdesk.common.progress import TaskControl
-from dmdesk.formats.realtime.fetching import Poller, Server
 from dmdesk.formats.realtime.opening import parse_update, read_update
+from dmdesk.formats.realtime.server import Server
 from dmdesk.formats.realtime.update import LiveUpdate
 from dmdesk.model.instance import Instance
 
@@ -31,6 +31,8 @@ class FeedReader:
     """Reads one source again and again, on one thread at a time."""
 
     def __init__(self, source: FeedSource, instance: Instance) -> None:
+        from dmdesk.formats.realtime.fetching import Poller  # the HTTP client is slow to import
+
         self._source, self._instance = source if isinstance(source, Path) else Poller(source), instance
         self._last = LiveUpdate()
 

@@ -21,9 +21,10 @@ import urllib3
 from urllib3.exceptions import HTTPError, InvalidHeader
 
 from dmdesk import __version__
-from dmdesk.common.errors import Cancelled, InputError, SystemFault
+from dmdesk.common.errors import Cancelled, SystemFault
 from dmdesk.formats.realtime import opening
 from dmdesk.formats.realtime.proxies import Proxy, connections, proxy_for
+from dmdesk.formats.realtime.server import Server, is_upgrade, origin
 from dmdesk.formats.realtime.siri import siri_request
 from dmdesk.model.clock import HOUR
 
@@ -37,32 +38,7 @@ _REDIRECTS = (301, 302, 303, 307, 308)
 _WITH_FEED = (HTTPStatus.OK, HTTPStatus.NON_AUTHORITATIVE_INFORMATION)
 _NOTHING_NEW = (HTTPStatus.NO_CONTENT, HTTPStatus.NOT_MODIFIED)
 _CONDITIONS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
-_PORTS = {"http": 80, "https": 443}
 _BLOCK = 2**16
-_HEADER_NAME = re.compile(r"[A-Za-z0-9!#$%&'*+.^_`|~-]+")
-
-
-@dataclass(frozen=True)
-class Server:
-    url: str = field(repr=False)
-    header: str = ""
-    key: str = field(default="", repr=False)
-
-    def __post_init__(self) -> None:
-        if _origin(self.url) is None:
-            raise InputError("the address must start with http:// or https://, followed by the name of a server")
-        if "@" in urlsplit(self.url).netloc:
-            raise InputError("an address cannot hold a user name or password. Send it in the Authorization header")
-        if bool(self.header) != bool(self.key):
-            raise InputError("give both the header's name and the key, or neither")
-        if self.header and not _HEADER_NAME.fullmatch(self.header):
-            raise InputError("the header's name is one word without a colon, such as api_key or Authorization")
-        if not (self.key.isascii() and self.key.isprintable()):
-            raise InputError("the key has a line break or another character that a header cannot hold")
-
-    @property
-    def name(self) -> str:
-        return urlsplit(self.url).hostname or ""
 
 
 @dataclass
@@ -144,10 +120,10 @@ class _Download:
                     raise self._refusal(response, url, trusted)
                 target = urljoin(url, response.headers.get("Location", ""))
                 post = post and response.status != HTTPStatus.SEE_OTHER
-            before, after = _origin(url), _origin(target)
+            before, after = origin(url), origin(target)
             if before is None or after is None:
                 raise SystemFault(f"{name} redirects to an address that is not http or https")
-            url, trusted = target, trusted and (after == before or _is_upgrade(before, after))
+            url, trusted = target, trusted and (after == before or is_upgrade(before, after))
         raise SystemFault(f"{name} redirects more than {_MOST_REDIRECTS} times")
 
     def _ask(self, pool: urllib3.PoolManager, url: str, trusted: bool, post: bool) -> urllib3.BaseHTTPResponse:
@@ -216,22 +192,6 @@ def _retry_after(response: urllib3.BaseHTTPResponse) -> float:
     with suppress(InvalidHeader, ValueError, OverflowError):
         return min(urllib3.Retry().parse_retry_after(response.headers.get("Retry-After", "0")), LONGEST_REST)
     return 0
-
-
-def _origin(url: str) -> tuple[str, str, int] | None:
-    try:
-        parts = urlsplit(url)
-        return (
-            (parts.scheme, parts.hostname, parts.port or _PORTS[parts.scheme])
-            if parts.hostname and parts.scheme in _PORTS and "\\" not in parts.netloc
-            else None
-        )
-    except ValueError:
-        return None
-
-
-def _is_upgrade(before: tuple[str, str, int], after: tuple[str, str, int]) -> bool:
-    return before == ("http", after[1], _PORTS["http"]) and after == ("https", before[1], _PORTS["https"])
 
 
 def _status_text(status: int) -> str:

@@ -13,7 +13,8 @@ from dmdesk.common.errors import Cancelled, DeskError, InputError
 from dmdesk.common.progress import TaskControl
 from dmdesk.desk.feed_sources import FeedReader
 from dmdesk.formats.realtime import fetching, opening
-from dmdesk.formats.realtime.fetching import Poller, Server
+from dmdesk.formats.realtime.fetching import Poller
+from dmdesk.formats.realtime.server import Server
 from tests.trip_updates import feed, live, serving, stop, trip
 
 KEY = "made-up-key"
