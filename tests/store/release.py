@@ -20,7 +20,7 @@ from dmdesk.desk.handover.files import write_handover
 from dmdesk.methods import DEFAULT_METHOD, solve
 from dmdesk.model.clock import clock
 from dmdesk.model.extension import with_extra_trains
-from dmdesk.model.instruction import Instruction
+from dmdesk.model.instruction import Instruction, LineWait
 from dmdesk.model.override import Choice, Override
 from dmdesk.model.scenario import ChangeCount, ClosedDoors, PastWait, Platform, Scenario
 from dmdesk.model.settings import AS_ON_THE_RAILWAY
@@ -57,7 +57,9 @@ def single_track():
     railway = late(branch(up=900, down=10), "North", "P", 15).at("08:01")
     railway = railway.disrupted(blockage(railway, "Q", "R", "08:26", "08:35"))
     waited = PastWait(railway.call("South", "R"), railway.instance.stations.by_code["R"], 30)
-    scenario = replace(railway.scenario, name="track", past_waits=(waited,))
+    at = railway.instance.stations.by_code
+    told = LineWait(railway.call("North", "P"), at["Q"], at["R"], clock("08:35"))
+    scenario = replace(railway.scenario, name="track", past_waits=(waited,), line_waits=(told,))
     return replace(railway, scenario=scenario, overrides=(first(railway, "South", "North", "Q", "P"),))
 
 
