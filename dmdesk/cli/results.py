@@ -31,7 +31,7 @@ def as_text(solution: Solution, no_wait: Plan) -> str:
         *(f"{label:<20}{value:>12}{base:>13}{change:>15}".rstrip() for label, value, base, change in table),
         "",
     ]
-    if saving := saving_range(plan, no_wait):
+    if (saving := saving_range(plan, no_wait)) and any(saving):
         lines.insert(3, f"{words.saving_between(*saving)}.")
     lines.append("Hold orders, by the time to decide:" if solution.orders else "No train waits.")
     lines += [f"  {_order_text(plan, each)}" for each in solution.orders[:HOLDS_SHOWN]]
