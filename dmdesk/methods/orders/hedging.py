@@ -54,6 +54,8 @@ _USUAL_LOSS = 60
 """In minutes: what a missed connection is taken to cost each passenger, to choose which to look at first."""
 _TIMETABLES_PER_ROUND = 4
 _EVALUATIONS_TO_FINISH, _EVALUATIONS_PER_ORDER = 10, 0.1
+_WIDESPREAD = 0.5
+"""Where the news reaches this share of the events, there is little gain in leaving out the rest."""
 _MOST_ROUNDS = 12
 _SETTLED = 1e-4
 """The search ends once two rounds have each gained less than this share of the expected delay."""
@@ -98,7 +100,8 @@ class Hedging:
                 if quiet == 2 or self._due:
                     break
                 self._report()
-                self._widen(self._problem.planned_flows.on_connection > 0, all_waiting=False)
+                everywhere = bool(self._pool.reached.mean() > _WIDESPREAD)
+                self._widen(self._used if everywhere else self._problem.planned_flows.on_connection > 0, everywhere)
                 pool, gained = self._pool, self._objective
                 found = [thread.submit(pool.find, each) for each in islice(timetables, self._timetables_in_time)]
                 self._try_together()
