@@ -3,7 +3,7 @@ import random
 from dataclasses import replace
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from dmdesk.cli.dispatch import main
@@ -19,7 +19,7 @@ from dmdesk.model.settings import Routing
 from dmdesk.model.timetable import Connections
 from tests.engine import reference_router
 from tests.methods.test_exact import brute_force, with_few_choices
-from tests.random_railways import START, problems
+from tests.random_railways import START, problems, random_problem
 
 each_routing = pytest.mark.parametrize("routing", list(Routing))
 
@@ -108,6 +108,7 @@ def test_passengers_take_extra_trains_as_a_plain_router_would(planned):
 
 @settings(max_examples=25)
 @given(st.one_of(problems(disruptions=True), problems(disruptions=True, now=True)))
+@example(random_problem(9309, disruptions=True))  # a hold lets a group arrive before its planned time
 def test_the_exact_method_finds_the_optimum_with_extra_trains(planned):
     problem = with_few_choices(with_fast_extra_trains(planned), 7)
     solution = solve(problem, METHODS["exact"]())

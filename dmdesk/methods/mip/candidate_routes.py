@@ -47,6 +47,8 @@ class CandidateRoutes(NamedTuple):
     """In passenger-seconds: the total delay if every group had its guaranteed arrival."""
     complete: bool = True
     """Whether no route was beyond the cap. Otherwise the model can underestimate the delay (B4)."""
+    raised: bool = False
+    """Whether being early earns nothing. A route that is sooner than `earliest` then counts as arriving at it."""
 
 
 _MANY_GROUPS = 50_000
@@ -95,7 +97,8 @@ def candidate_routes(
             routes = _joined(in_blocks(blocks[::2]), others.result())
         if len(routes.end) > most_routes:
             raise TooLarge
-    return routes._replace(worst_total=float((groups.passengers * (guaranteed - groups.planned_arrival)).sum()))
+    worst_total = float((groups.passengers * (guaranteed - groups.planned_arrival)).sum())
+    return routes._replace(worst_total=worst_total, raised=groups.least_delay == 0)
 
 
 def _joined(one: CandidateRoutes, other: CandidateRoutes) -> CandidateRoutes:
@@ -103,8 +106,8 @@ def _joined(one: CandidateRoutes, other: CandidateRoutes) -> CandidateRoutes:
         first_route=other.first_route[1:] + one.first_route[-1],
         first_critical=other.first_critical[1:] + one.first_critical[-1],
     )
-    columns = [np.append(getattr(one, name), getattr(other, name)) for name in one._fields[:-2]]
-    return CandidateRoutes._make([*columns, 0.0, one.complete and other.complete])
+    columns = [np.append(getattr(one, name), getattr(other, name)) for name in one._fields[:-3]]
+    return CandidateRoutes._make([*columns, 0.0, one.complete and other.complete, False])
 
 
 def _in_blocks(

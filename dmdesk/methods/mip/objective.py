@@ -195,7 +195,7 @@ def _add_groups(work: _Merging, first: int, stop: int) -> bool:
             after = routes.guaranteed[group]
             for route in range(routes.first_route[group], routes.first_route[group + 1]):
                 end, earliest = routes.end[route], routes.earliest[route]
-                if end == NONE:
+                if end == NONE or (routes.raised and earliest > time):
                     after = min(after, earliest if earliest > time else NEVER)
                 elif max(time, earliest - 1) < times.high[end]:
                     after = min(after, times.value[_index_at(times, end, max(time, earliest - 1)) + 1])
