@@ -7,7 +7,7 @@ import pytest
 from hypothesis import HealthCheck, is_hypothesis_test, settings
 
 import dmdesk
-from dmdesk.methods import bounds
+from dmdesk.methods import bounds, warm_up
 from tests import railways
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -18,6 +18,12 @@ _QUICK = {"derandomize": True, "deadline": None, "database": None, "suppress_hea
 settings.register_profile("quick", max_examples=100, **_QUICK)
 settings.register_profile("thorough", max_examples=3000, **_QUICK)
 settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled():
+    """Or the first test to solve would spend its time limit on compiling."""
+    warm_up()
 
 
 @pytest.fixture(scope="session", autouse=True)
