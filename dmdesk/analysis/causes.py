@@ -94,11 +94,8 @@ class Causes:
             return CauseKind.HOLD, problem.network.feeder[awaited] if plan.usable[awaited] else NONE
         if plan.lateness[event] == problem.source_delay[event]:
             turns = problem.turns
-            if len(
-                vehicle := turns.tail[
-                    (turns.head == event) & (plan.time[turns.tail] + turns.duration == plan.time[event])
-                ]
-            ):
+            sets_time = plan.time[turns.tail] + turns.duration == plan.time[event]
+            if len(vehicle := turns.tail[(turns.head == event) & sets_time]):
                 return CauseKind.TURNAROUND, int(vehicle[0])
             return CauseKind.SOURCE, NONE
         if obstruction := in_the_way(plan, event):

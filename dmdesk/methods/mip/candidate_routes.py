@@ -6,7 +6,7 @@ from each destination, and drops the dominated ones.
 
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -106,8 +106,9 @@ def _joined(one: CandidateRoutes, other: CandidateRoutes) -> CandidateRoutes:
         first_route=other.first_route[1:] + one.first_route[-1],
         first_critical=other.first_critical[1:] + one.first_critical[-1],
     )
-    columns = [np.append(getattr(one, name), getattr(other, name)) for name in one._fields[:-3]]
-    return CandidateRoutes._make([*columns, 0.0, one.complete and other.complete, False])
+    arrays = (name for name in one._fields if isinstance(getattr(one, name), np.ndarray))
+    columns: dict[str, Any] = {name: np.append(getattr(one, name), getattr(other, name)) for name in arrays}
+    return one._replace(**columns, complete=one.complete and other.complete)
 
 
 def _in_blocks(

@@ -283,9 +283,13 @@ class DecisionsPanel(ListPanel):
             self.table.scrollTo(first, QAbstractItemView.ScrollHint.PositionAtTop)
             self.follow_selection()
 
+    @property
+    def _is_current(self) -> bool:
+        """Whether the list is that of the plan which the desk shows."""
+        return bool(self._listed and self.hub.snapshot and self._listed.plan is self.hub.snapshot.plan)
+
     def _list_again(self) -> None:
-        is_current = self._listed and self.hub.snapshot and self._listed.plan is self.hub.snapshot.plan
-        if self._listed and is_current and self._worked_out != prospects(self._listed.plan).about_orders:
+        if self._listed and self._is_current and self._worked_out != prospects(self._listed.plan).about_orders:
             self._list()
 
     def _list(self) -> None:
@@ -304,7 +308,7 @@ class DecisionsPanel(ListPanel):
 
     def _price(self) -> None:
         """Only the rows in view, unless the list is sorted by their savings."""
-        if self._listed and self.hub.snapshot and self._listed.plan is self.hub.snapshot.plan:
+        if self._is_current:
             column = self.table.sorted_by
             others = self.table.ids if column and column.key == "saves" else []
             self.pricing.ask_for(list(dict.fromkeys([*self.table.selected_ids, *self.table.ids_in_view, *others])))
